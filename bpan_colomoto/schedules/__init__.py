@@ -1,0 +1,1 @@
+"""Schedules, their notation, and spaces of them. Knows no model."""

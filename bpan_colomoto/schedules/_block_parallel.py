@@ -1,0 +1,152 @@
+"""Block-parallel schedules: the paper's partitioned orders."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Any
+
+from .._errors import ScheduleError, check_option, whole_number
+from ._schedule import (
+    EQUIVALENCES,
+    OBlock,
+    Schedule,
+    Track,
+    check_distinct,
+    name_order,
+    node_name,
+    quoted,
+    unnamed,
+)
+
+
+class BlockParallel(Schedule):
+    """O-blocks that run side by side, each cycling through its nodes.
+
+    A node that is left out is updated at every substep. ``None`` is an idle slot. ``==`` ignores
+    the order of the o-blocks, and o-blocks of one node.
+
+    Raises
+    ------
+    ScheduleError
+        If a node is named twice, or an o-block has no node.
+
+    Examples
+    --------
+    >>> mu = bpan.BlockParallel([("a", "b"), ("c", "d", "e")])
+    >>> mu.period
+    6
+    >>> ["".join(sorted(block)) for block in mu.blocks()]
+    ['ac', 'bd', 'ae', 'bc', 'ad', 'be']
+    >>> print(mu.shift(1))
+    {(b,a),(e,c,d)}
+    """
+
+    __slots__ = ("_oblocks",)
+    _oblocks: tuple[OBlock, ...]
+
+    def __init__(self, oblocks: Iterable[Sequence[str | int | None]] = ()) -> None:
+        if isinstance(oblocks, str) or not isinstance(oblocks, Iterable):
+            raise ScheduleError(
+                f"Expected a list of o-blocks, not {oblocks!r}. Text goes to parse_schedule."
+            )
+        checked = tuple(_oblock(oblock, i) for i, oblock in enumerate(oblocks, 1))
+        if isinstance(oblocks, Set):
+            checked = tuple(sorted(checked, key=repr))
+        object.__setattr__(self, "_oblocks", checked)
+        check_distinct(self.nodes, "The schedule")
+
+    @classmethod
+    def _unchecked(cls, oblocks: tuple[OBlock, ...]) -> BlockParallel:
+        schedule = object.__new__(cls)
+        object.__setattr__(schedule, "_oblocks", oblocks)
+        return schedule
+
+    @property
+    def oblocks(self) -> tuple[OBlock, ...]:
+        return self._oblocks
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        return tuple(node for oblock in self._oblocks for node in oblock if node is not None)
+
+    @property
+    def slowed(self) -> tuple[str, ...]:
+        """The nodes in o-blocks longer than one."""
+        return self._short().nodes
+
+    @property
+    def period(self) -> int:
+        return math.lcm(*map(len, self._oblocks))
+
+    @property
+    def _open(self) -> bool:
+        return True
+
+    def over(self, nodes: Any) -> BlockParallel:
+        return self._unchecked(self._oblocks + tuple((node,) for node in unnamed(self.nodes, nodes)))
+
+    def shift(self, i: int) -> BlockParallel:
+        i = whole_number("The shift", i, least=None)
+        return self._unchecked(tuple(o[-i % len(o) :] + o[: -i % len(o)] for o in self._oblocks))
+
+    def canonical(self, up_to: str) -> BlockParallel:
+        check_option("up_to", up_to, EQUIVALENCES)
+        if up_to == "limit":
+            return self.shift(self._anchoring_shift()).canonical("step")
+        columns = ([sorted(turn, key=name_order) for turn in track] for track in self._tracks())
+        return self._unchecked(tuple(row for c in columns for row in itertools.zip_longest(*c)))
+
+    def _anchoring_shift(self) -> int:
+        """The shift that meets the condition of the paper's Algorithm 1.
+
+        From the widest matrix down, each matrix's least node goes to its earliest column among
+        those that the shifts which keep the wider matrices in place can reach.
+        """
+        shift, stride = 0, 1
+        for track in reversed(self._tracks()):
+            size = len(track)
+            column = min((name_order(node), t) for t, turn in enumerate(track) for node in turn)[1]
+            while (column + shift) % size >= math.gcd(stride, size):
+                shift += stride
+            stride = math.lcm(stride, size)
+        return shift
+
+    def _tracks(self) -> tuple[Track, ...]:
+        return tuple(
+            tuple(frozenset(filter(None, column)) for column in zip(*rows))
+            for rows in self.matrices().values()
+        )
+
+    def _short(self) -> BlockParallel:
+        """The same schedule without its o-blocks of one node."""
+        return self._unchecked(tuple(oblock for oblock in self._oblocks if len(oblock) > 1))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, BlockParallel):
+            return NotImplemented
+        return set(self._short()._oblocks) == set(other._short()._oblocks)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._short()._oblocks))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return BlockParallel, (self._oblocks,)
+
+    def __str__(self) -> str:
+        rows = (",".join("_" if n is None else quoted(n) for n in o) for o in self._oblocks)
+        return "{" + ",".join(f"({row})" for row in rows) + "}" if self._oblocks else "synchronous"
+
+
+def _oblock(given: object, position: int) -> OBlock:
+    if isinstance(given, str | Set | Mapping) or not isinstance(given, Iterable):
+        raise ScheduleError(
+            f"O-block {position} is {given!r}, but an o-block is an ordered list of nodes, "
+            'as in BlockParallel([("a", "b"), ("c",)]).'
+        )
+    oblock = tuple(None if item is None else node_name(item) for item in given)
+    if not any(oblock):
+        cause = "has only idle slots" if oblock else "is empty"
+        raise ScheduleError(f"O-block {position} {cause}. An o-block needs at least one node.")
+    return oblock

@@ -1,0 +1,215 @@
+"""What all schedules share: a periodic sequence of blocks."""
+
+from __future__ import annotations
+
+import json
+import math
+import numbers
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Self
+
+from .. import _outlets
+from .._errors import ScheduleError, check_option, suggestion, whole_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+OBlock = tuple[str | None, ...]
+#: Sets of nodes that take turns, one per substep. A block is the union of every track's turn.
+Track = tuple[frozenset[str], ...]
+#: A node is updated at the substeps t with ``t % modulus in residues``; the modulus is the least.
+Rhythm = tuple[int, frozenset[int]]
+
+EQUIVALENCES = ("step", "limit")
+
+
+def name_order(name: str) -> tuple[Any, ...]:
+    """The order of nodes that picks canonical schedules: by name, with numbers as numbers.
+
+    >>> sorted(["x10", "x9", "a"], key=name_order)
+    ['a', 'x9', 'x10']
+    """
+    parts = re.split(r"([0-9]+)", name)
+    return [(len(part), part) if i % 2 else (0, part) for i, part in enumerate(parts)], name
+
+
+def node_name(item: object) -> str:
+    """A name as the user gave it. The paper numbers its nodes, so 3 stands for ``"3"``."""
+    if isinstance(item, numbers.Integral) and not isinstance(item, bool):
+        return str(item)
+    if not isinstance(item, str) or not item:
+        raise ScheduleError(f"{item!r} is not the name of a node.")
+    return item
+
+
+def node_names(nodes: Any) -> tuple[str, ...]:
+    """The names in a list, in a network, or up to a number."""
+    nodes = getattr(nodes, "nodes", nodes)
+    if isinstance(nodes, numbers.Integral):
+        nodes = range(whole_number("The number of nodes", nodes, least=1))
+    if isinstance(nodes, str) or not isinstance(nodes, Iterable):
+        raise ScheduleError(f"Expected a list of nodes, a network or a number, not {nodes!r}.")
+    names = tuple(map(node_name, nodes))
+    check_distinct(names, "The list of nodes")
+    return names
+
+
+def check_distinct(names: Iterable[str], what: str) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise ScheduleError(f'{what} names "{name}" twice.')
+        seen.add(name)
+
+
+def unnamed(named: Iterable[str], nodes: Any, what: str = "The schedule") -> list[str]:
+    """Those of ``nodes`` that are not named, once it is sure that nothing else is."""
+    rest = dict.fromkeys(names := node_names(nodes))
+    for node in named:
+        if node not in rest:
+            hint = suggestion(node, names)
+            raise ScheduleError(f'{what} names "{node}", which is not a node.{hint}')
+        del rest[node]
+    return list(rest)
+
+
+def quoted(name: str) -> str:
+    """A name as the notation writes it."""
+    plain = name != "_" and re.fullmatch(r"\w[\w.+/-]*", name)
+    return name if plain else json.dumps(name, ensure_ascii=False)
+
+
+class Schedule(_outlets.Shown, ABC):
+    """The base of :class:`BlockParallel`, :class:`Periodic` and :class:`BlockSequential`."""
+
+    __slots__ = ()
+
+    @property
+    @abstractmethod
+    def nodes(self) -> tuple[str, ...]:
+        """The nodes that the schedule names."""
+
+    @property
+    @abstractmethod
+    def oblocks(self) -> tuple[OBlock, ...]:
+        """The o-blocks, with None for an idle slot."""
+
+    @property
+    @abstractmethod
+    def period(self) -> int:
+        """The number of substeps in a step."""
+
+    @abstractmethod
+    def over(self, nodes: Any) -> Self:
+        """The same schedule with every one of ``nodes`` (names, or a network) named."""
+
+    @abstractmethod
+    def shift(self, i: int) -> Self:
+        """The paper's σ: ``shift(i).block(t) == block(t - i)``."""
+
+    @abstractmethod
+    def canonical(self, up_to: str) -> Self:
+        """The schedule that stands for this one's ``"step"`` or ``"limit"`` class in a space."""
+
+    @abstractmethod
+    def _tracks(self) -> tuple[Track, ...]:
+        """The named nodes' substeps, in a size that does not grow with the period."""
+
+    @property
+    @abstractmethod
+    def _open(self) -> bool:
+        """Whether the schedule says what the nodes that it does not name do."""
+
+    def block(self, t: int) -> frozenset[str]:
+        """The named nodes that substep ``t`` updates, for any integer ``t``."""
+        t = whole_number("The substep", t, least=None)
+        return frozenset().union(*(track[t % len(track)] for track in self._tracks()))
+
+    def blocks(self) -> Iterator[frozenset[str]]:
+        """The blocks of one step, lazily: the paper's φ."""
+        tracks = self._tracks()
+        for t in range(self.period):
+            yield frozenset().union(*(track[t % len(track)] for track in tracks))
+
+    def matrices(self) -> dict[int, tuple[OBlock, ...]]:
+        """The paper's matrix representation: for each size, the o-blocks of that size as rows."""
+        rows: dict[int, list[OBlock]] = {}
+        for oblock in sorted(self.oblocks, key=len):
+            rows.setdefault(len(oblock), []).append(oblock)
+        return {size: tuple(matrix) for size, matrix in rows.items()}
+
+    def equivalent(self, other: Schedule | str, up_to: str, nodes: Any = None) -> bool:
+        """Whether two schedules have the same substeps (``"step"``), or do up to rotation.
+
+        These are the paper's ≡0 and ≡⋆ (``"limit"``). ``nodes`` defaults to the nodes that
+        either schedule names.
+
+        Examples
+        --------
+        >>> mu = bpan.parse_schedule("{(a,b),(c,d)}")
+        >>> mu.equivalent("{(a,d),(c,b)}", "step"), mu.equivalent("({b,d},{a,c})", "limit")
+        (True, True)
+        """
+        from ._notation import as_schedule
+
+        check_option("up_to", up_to, EQUIVALENCES)
+        other = as_schedule(other)
+        if nodes is None:
+            nodes = {*self.nodes, *other.nodes}
+            if self._open and other._open:
+                nodes.add("+" + max(nodes, key=len, default=""))  # stands for all unnamed nodes
+            elif not all(mu._open or len(mu.nodes) == len(nodes) for mu in (self, other)):
+                return False
+        left, right = self.over(nodes), other.over(nodes)
+        if left.period != right.period:
+            return False
+        mine, theirs = left._rhythms(), right._rhythms()
+        return mine == theirs if up_to == "step" else _rotate_into(mine, theirs)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the nodes against the substeps."""
+        return _outlets.plots.schedule(self, ax)
+
+    def _rhythms(self) -> dict[str, Rhythm]:
+        rhythms = {}
+        for track in self._tracks():
+            turns: dict[str, set[int]] = {}
+            for t, turn in enumerate(track):
+                for node in turn:
+                    turns.setdefault(node, set()).add(t)
+            for node, times in turns.items():
+                rhythms[node] = _rhythm(times, len(track))
+        return rhythms
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self}>"
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A schedule cannot be changed.")
+
+
+def _rhythm(times: set[int], length: int) -> Rhythm:
+    for repeats in range(len(times), 1, -1):
+        modulus = length // repeats
+        if length % repeats == 0 and all((t + modulus) % length in times for t in times):
+            return modulus, frozenset(t % modulus for t in times)
+    return length, frozenset(times)
+
+
+def _rotate_into(mine: dict[str, Rhythm], theirs: dict[str, Rhythm]) -> bool:
+    """Whether one shift turns every rhythm of mine into theirs, by the Chinese remainders."""
+    shifts, known = {0}, 1  # the shifts that still fit, modulo known
+    for node, (modulus, residues) in mine.items():
+        if theirs[node][0] != modulus:
+            return False
+        wider = math.lcm(known, modulus)
+        shifts = {
+            i
+            for shift in shifts
+            for i in range(shift, wider, known)
+            if {(t + i) % modulus for t in residues} == theirs[node][1]
+        }
+        known = wider
+    return bool(shifts)
