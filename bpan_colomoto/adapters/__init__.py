@@ -1,0 +1,1 @@
+"""One module per outside format or tool. Nothing else imports those tools."""

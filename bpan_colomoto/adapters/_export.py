@@ -1,0 +1,112 @@
+"""Handing a network to other tools: the work behind ``Network.save`` and each ``to_*``."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from .._errors import ArgumentError, warn
+from .._files import PathLike, as_path, write_atomically
+from ..model._encodings import target_circuit, threshold_names, van_ham_circuit
+from ..model._formulas import formula, infix
+from ..model._network import Network
+from . import _biolqm, _minibn, _mpbn, _names, _pyboolnet
+from ._bnet import write_bnet
+from ._formula_sizes import writable
+from ._rule_text import NAME
+from ._signs import regulations
+
+if TYPE_CHECKING:
+    import networkx
+
+WORD_CONSTANTS = ("false", "true")
+
+
+def boolean_rules(
+    net: Network, names: Sequence[str], constants: tuple[str, str] = ("0", "1")
+) -> dict[str, str]:
+    """The rule of each threshold, as text on the given names. An input has the rule ``u, u``."""
+    circuit = writable(van_ham_circuit(net, net.stepwise), threshold_names(net))
+    syntax = infix(names, constants)
+    return {name: formula(circuit, o, syntax) for name, o in zip(names, circuit.outputs)}
+
+
+def _rules_for(
+    net: Network, naming: _names.Naming, constants: tuple[str, str] = ("0", "1")
+) -> dict[str, str]:
+    if not net.stepwise and not net.is_boolean:
+        warn(
+            "This multi-valued model jumps to its targets, so its Boolean form "
+            "holds for synchronous updates only."
+        )
+    return boolean_rules(net, _names.safe_names(threshold_names(net), naming), constants)
+
+
+def rules(net: Network) -> dict[str, str | dict[int, str]]:
+    def atom(node: str, k: int) -> str:
+        plain = re.fullmatch(NAME, node) and node.lower() not in _names.BNET.reserved
+        text = node if plain and not node.isdecimal() else json.dumps(node, ensure_ascii=False)
+        return text if k == 1 else f"{text}:{k}"
+
+    thresholds = [(node, k) for node in net.nodes for k in range(1, net.max_levels[node] + 1)]
+    circuit = writable(target_circuit(net), [node for node, _ in thresholds])
+    syntax = infix([atom(*threshold) for threshold in thresholds])
+    texts = [formula(circuit, literal, syntax) for literal in circuit.outputs]
+    return {
+        node: texts[span[0]] if len(span) == 1 else {k: texts[i] for k, i in enumerate(span, 1)}
+        for node, span in net._spans.items()
+    }
+
+
+def save(net: Network, path: PathLike) -> None:
+    suffix = as_path(path).suffix.lower()
+    if suffix not in (".bnet", ".sbml", ".xml"):
+        raise ArgumentError(f"{path}: the extension must be .bnet or .sbml, to choose the format.")
+    text = write_bnet(_rules_for(net, _names.BNET)) if suffix == ".bnet" else _sbml(net)
+    write_atomically(path, text)
+
+
+def _sbml(net: Network) -> str:
+    from ._sbml_writer import write_sbml
+
+    if not net.stepwise and not net.is_boolean:
+        warn(
+            "This multi-valued model jumps to its targets. The SBML file says so in an annotation "
+            "that load honours, but other tools may move one level at a time."
+        )
+    return write_sbml(net)
+
+
+def to_minibn(net: Network) -> Any:
+    return _minibn.to_minibn(_rules_for(net, _names.MINIBN))
+
+
+def to_mpbn(net: Network) -> Any:
+    return _mpbn.to_mpbn(_rules_for(net, _names.MINIBN._replace(tool="mpbn")))
+
+
+def to_pyboolnet(net: Network) -> dict[str, Any]:
+    return _pyboolnet.to_primes(write_bnet(_rules_for(net, _names.PYBOOLNET)))
+
+
+def to_aeon(net: Network) -> Any:
+    from . import _aeon
+
+    return _aeon.to_aeon(_rules_for(net, _names.AEON, WORD_CONSTANTS)).infer_valid_graph()
+
+
+def to_biolqm(net: Network) -> Any:
+    return _biolqm.model_of_sbml(_sbml(net))
+
+
+def influence_graph(net: Network) -> networkx.MultiDiGraph:
+    import networkx
+
+    graph = networkx.MultiDiGraph()
+    graph.add_nodes_from(net.nodes)
+    for (regulator, target), signs in regulations(net).items():
+        for sign in signs:
+            graph.add_edge(regulator, target, sign=sign, label="-?+"[sign + 1])
+    return graph

@@ -1,0 +1,68 @@
+"""Names that a format cannot hold, and what stands in for them."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Container, Sequence
+from typing import NamedTuple
+
+from .._errors import warn
+from .._words import listed
+
+
+class Naming(NamedTuple):
+    """What a tool takes as a name. Reserved words are in lower case, and clash in any case."""
+
+    tool: str
+    pattern: str = r"[A-Za-z_][A-Za-z0-9_]*"
+    reserved: frozenset[str] = frozenset()
+
+
+_KEYWORDS = frozenset(["and", "or", "not", "true", "false", "none"])
+_BOOLNET = ["all", "any", "maj", "sumgt", "sumlt", "sumis", "timeis", "timegt", "timelt"]
+
+BNET = Naming(".bnet", reserved=_KEYWORDS | {*_BOOLNET, "targets", "factors"})
+PYBOOLNET = BNET._replace(tool="pyboolnet", pattern=r"[A-Za-z][A-Za-z0-9_]*")
+MINIBN = Naming("minibn", r"[A-Za-z_][A-Za-z0-9_.:-]*", _KEYWORDS | {"self"})
+AEON = Naming("AEON", r"[A-Za-z0-9_]*[A-Za-z_][A-Za-z0-9_]*", frozenset(["true", "false"]))
+SBML = Naming("An SBML id")
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    """``name``, with the first suffix that makes it new."""
+    candidate, suffix = name, 1
+    while candidate in taken:
+        suffix += 1
+        candidate = f"{name}_{suffix}"
+    return candidate
+
+
+def safe_names(names: Sequence[str], naming: Naming) -> list[str]:
+    """Distinct names that the tool takes. The user is warned of each change."""
+
+    def fits(name: str) -> bool:
+        return bool(re.fullmatch(naming.pattern, name)) and name.lower() not in naming.reserved
+
+    taken, kept = set(filter(fits, names)), set()
+    result = []
+    for name in names:
+        if name in kept or not fits(name):
+            plain = re.sub(r"[^A-Za-z0-9_]", "_", _spelt_out(name))
+            name = unused(plain if fits(plain) else f"v_{plain}", taken)
+            taken.add(name)
+        kept.add(name)
+        result.append(name)
+    if changes := [f'"{old}" is {new}' for old, new in zip(names, result) if old != new]:
+        warn(f"{naming.tool} cannot hold every name, so {listed(changes, most=50)}.")
+    return result
+
+
+def _spelt_out(name: str) -> str:
+    """Without accents, and with Greek letters by name."""
+    letters = []
+    for letter in unicodedata.normalize("NFKD", name):
+        title = unicodedata.name(letter, "")
+        if not unicodedata.combining(letter):
+            letters.append(title.split()[-1].lower() if title.startswith("GREEK") else letter)
+    return "".join(letters)

@@ -1,0 +1,91 @@
+"""A model file as text, whatever its encoding and its line ends."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from .._errors import ArgumentError, LimitError, ModelError, suggestion
+
+MAX_BYTES = 64 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+
+
+@dataclass(frozen=True)
+class Source:
+    """The text of a file, with "\\n" for every line end."""
+
+    name: str
+    text: str
+    #: Whether the file was read as Windows-1252 for want of any sign of its encoding.
+    guessed: bool = False
+
+    def place(self, line: int) -> str:
+        return f"{self.name}, line {line}"
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, or one byte more than the limit."""
+    try:
+        with path.open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        nearby = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
+        raise ModelError(f"{path}: no such file.{suggestion(path.name, nearby)}") from None
+    except OSError as error:
+        raise ModelError(f"{str(path)[:200]} could not be read: {error.strerror}.") from error
+
+
+def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
+    """Decode by the caller's word, a byte-order mark, an XML declaration, or the bytes' look."""
+    if len(data) > MAX_BYTES:
+        raise LimitError(f"{name} is larger than {MAX_BYTES >> 20} MB, which is the limit.")
+    guessed = False
+    if encoding is None:
+        encoding = _marked_encoding(data)
+    if encoding is None:
+        encoding, guessed = "cp1252", True
+    try:
+        text = data.decode(encoding, "replace" if guessed else "strict")
+    except (LookupError, TypeError):
+        raise ArgumentError(f"{name}: there is no text encoding called {encoding!r}.") from None
+    except UnicodeError as error:
+        line = data[: getattr(error, "start", 0)].count(b"\n") + 1
+        raise ModelError(
+            f"{name}, line {line}: the file is not valid {encoding}. "
+            "Save it as UTF-8, or give its encoding with encoding=."
+        ) from None
+    if "\0" in text:
+        raise ModelError(f"{name} is not a text file. Save the model as .bnet or as SBML-qual.")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return Source(name, re.sub("\r+\n|[\r\x85\u2028\u2029]", "\n", text), guessed)
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) // 2 and not even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) // 2 and not odd.count(0):
+        return "utf-16-be"
+    # Other encodings are next to never valid UTF-8, whereas editors leave declarations stale.
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        declared = _DECLARED.match(data)
+        if declared and not declared[1].lower().startswith(b"utf"):
+            return declared[1].decode()
+        return None
+    return "utf-8"
