@@ -1,0 +1,1 @@
+"""The algorithms. Integers and arrays in and out, and no names."""
