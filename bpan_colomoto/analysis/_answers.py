@@ -1,0 +1,112 @@
+"""Answers to questions: yes or no with the evidence, and lists of states."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+from .. import _outlets
+from .._watch import Watch
+from ..engines._jit import Array
+from ..engines._simulation import Simulator
+from ..engines._states import Found, ints_of
+from ..engines._timing import Timing
+from ..model._network import Levels
+from ._system import System
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Answer(_outlets.Shown):
+    """A yes or a no, which is truthy or falsy, and equal to True or False.
+
+    Each question's docstring says what its evidence is.
+    """
+
+    holds: bool
+    #: The answer in a sentence.
+    text: str
+    #: The evidence for a yes, where there is any.
+    witness: Any = None
+    #: The evidence for a no, where there is any.
+    counterexample: Any = None
+
+    def __bool__(self) -> bool:
+        return self.holds
+
+    def __eq__(self, other: object) -> bool:
+        return self.holds == (other.holds if isinstance(other, Answer) else other)
+
+    def __hash__(self) -> int:
+        return hash(self.holds)
+
+    def __repr__(self) -> str:
+        return f"<Answer: {self.text}>"
+
+
+class Collision(NamedTuple):
+    """Two states that one substep sends to the same state."""
+
+    substep: int
+    first: dict[str, int]
+    second: dict[str, int]
+
+
+class State(Levels):
+    """A state that a search found."""
+
+    #: Whether it is a fixed point of the rules themselves.
+    steady: bool
+
+
+class States(_outlets.Shown, Sequence[State]):
+    """Fixed points or preimages, in ascending order. Each is a mapping with ``.steady``."""
+
+    def __init__(self, system: System, found: Found, noun: str) -> None:
+        self._system, self._found, self._noun = system, found, noun
+
+    @property
+    def complete(self) -> bool:
+        """False when a limit, a timeout or Ctrl-C cut the search short."""
+        return self._stopped is None
+
+    @property
+    def _stopped(self) -> str | None:
+        return self._found.stopped
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row per state: whether it is ``steady``, and its levels."""
+        return _outlets.tables.states(self)
+
+    def __len__(self) -> int:
+        return len(self._found.rows)
+
+    @overload
+    def __getitem__(self, index: int) -> State: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[State]: ...
+    def __getitem__(self, index: int | slice) -> State | list[State]:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        state = State(self._system.decode(ints_of(self._found.rows[[index]])[0]))
+        state.steady = bool(self._steady[index])
+        return state
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, States | list | tuple):
+            return NotImplemented
+        return list(self) == list(other)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    @cached_property
+    def _steady(self) -> Array:
+        machine, rows = self._system.machine, self._found.rows
+        images = Simulator(machine, Timing.of(machine, [])).images(rows, Watch())
+        steady: Array = (images == rows).all(axis=1)
+        return steady
