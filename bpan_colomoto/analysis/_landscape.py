@@ -95,6 +95,14 @@ class Landscape(_outlets.Shown):
     def _steady_states(self) -> int:
         return sum(MOVES not in levels for levels in self._phenotypes)
 
+    @property
+    def _commonest_spectra(self) -> list[tuple[tuple[int, ...], Occurrence]]:
+        return sorted(self._spectra.items(), key=lambda item: (-item[1].schedules, item[0]))
+
+    @property
+    def _commonest_phenotypes(self) -> list[tuple[tuple[int | str, ...], Occurrence]]:
+        return sorted(self._phenotypes.items(), key=lambda item: (-item[1].schedules, str(item[0])))
+
     def _whole(self) -> Landscape:
         expected = self.sample or self.space.count
         if self._classes != expected:

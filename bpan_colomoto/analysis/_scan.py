@@ -32,7 +32,6 @@ from ..engines._states import Subcube
 from ..engines._sweep import Goal, Tally, Task
 from ..engines._sweep_kernel import MAX_BITS
 from ..engines._timing import MAX_GATES, check_period, unrolled_size
-from ..schedules._block_parallel import BlockParallel
 from ..schedules._mould import Mould, Turn
 from ..schedules._schedule import Schedule, unnamed
 from ..schedules._space import ScheduleSpace
@@ -192,8 +191,8 @@ class Scan:
     def member(self, mould: Mould, filling: Iterable[int]) -> Schedule:
         """The member of the space for a filling, without its fast nodes."""
         schedule = self.space._maker(mould)(tuple(filling))
-        schedule = schedule.canonical(self.space.up_to) if self.space.up_to else schedule
-        return schedule._short() if isinstance(schedule, BlockParallel) else schedule
+        up_to = self.space.up_to
+        return self.space._brief(schedule.canonical(up_to) if up_to else schedule)
 
     def run(
         self, strata: list[Stratum], wanted: str, goal: Goal, watch: Watch, skip: int = 0

@@ -16,6 +16,7 @@ from ..engines._sweep import NEVER
 from ..schedules._space import ScheduleSpace
 from ._outcomes import Outcome, checked_outcome
 from ._scan import MAX_HOURS, Scan
+from ._shares import interval
 
 if TYPE_CHECKING:
     import pandas
@@ -76,6 +77,31 @@ class Sensitivity(_outlets.Shown):
         ratios = self._by_size.get(nodes, {}).values()
         inside = Ratio(sum(r.shown for r in ratios), sum(r.total for r in ratios))
         return Ratio(self._overall.shown - inside.shown, self._overall.total - inside.total), inside
+
+    @property
+    def _pairs(self) -> list[tuple[str, ...]]:
+        """The pairs that share an o-block in some schedule, in the order of the nodes."""
+        place = {node: i for i, node in enumerate(self.space.nodes)}
+        pairs = (group for group in self._by_size if len(group) == 2)
+        return sorted(pairs, key=lambda pair: [place[node] for node in pair])
+
+    def _ranked(self, size: int) -> list[tuple[str, ...]]:
+        """The nodes (size 1) or the pairs (size 2), by how far their timing moves the share.
+
+        In a sample, that is how far apart the two intervals are, so that noise does not lead.
+        """
+        groups = self._pairs if size == 2 else [(node,) for node in self.space.nodes]
+        return sorted(groups, key=lambda group: -self._effect(*group))
+
+    def _effect(self, *nodes: str) -> float:
+        """Positive if the timing of a node or a pair surely moves the share."""
+        outside, inside = self._contrast(*nodes)
+        if not (outside.total and inside.total):
+            return -2.0
+        if not self.sampled:
+            return abs(inside.share - outside.share)
+        (a, b), (c, d) = interval(*outside), interval(*inside)
+        return max(c - b, a - d)
 
     def __repr__(self) -> str:
         return str(self)

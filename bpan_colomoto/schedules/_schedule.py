@@ -186,6 +186,9 @@ class Schedule(_outlets.Shown, ABC):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self}>"
 
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A schedule cannot be changed.")
 

@@ -244,6 +244,11 @@ class ScheduleSpace(_outlets.Shown):
 
         return make
 
+    @staticmethod
+    def _brief(member: Schedule) -> Schedule:
+        """A member without its fast nodes, which are most of a large model."""
+        return member._short() if isinstance(member, BlockParallel) else member
+
     def _fit(self, schedule: Schedule) -> tuple[Shape, Schedule]:
         """The shape of a schedule of this family, and the schedule in the form of a member."""
         whole = schedule.over(self.nodes)

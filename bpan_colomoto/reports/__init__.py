@@ -1,0 +1,1 @@
+"""Tables, text, HTML and plots of results."""
