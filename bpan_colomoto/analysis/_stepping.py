@@ -12,6 +12,7 @@ from .._watch import Watch
 from ..adapters._loading import load
 from ..engines._simulation import Simulator
 from ..engines._states import ints_of, rows_of
+from ..engines._timing import MAX_PERIOD
 from ..schedules._notation import as_schedule
 from ..schedules._schedule import Schedule
 from ._attractors import Run
@@ -70,6 +71,18 @@ class Stepping(_outlets.Shown):
         """The state after each substep of one step, lazily. The last is ``step(x)``."""
         states = self._run.simulator.trace(self._system.encode(x), 1, self.period, Watch())
         return map(self._system.decode, states)
+
+    def after_substeps(self, x: StateLike, t: int, *, progress: bool = True) -> dict[str, int]:
+        """The state after the first ``t`` substeps, however long the period.
+
+        For a bijective step and ``t`` in binary, this is complete for FP^PSPACE (Corollary 2).
+        """
+        state, t = self._system.encode(x), whole_number("t", t)
+        if t > MAX_PERIOD:
+            raise LimitError(f"t is {t}, and the limit is {MAX_PERIOD:,} substeps.")
+        with Watch(progress) as watch:
+            states = self._run.simulator.trace(state, t, 1, watch) if t else [state]
+            return self._system.decode(*states)
 
     def trajectory(self, x: StateLike, *, progress: bool = True) -> list[dict[str, int]]:
         """``x`` and the states after each step, up to the last one before a state repeats."""

@@ -1,0 +1,33 @@
+"""What a reduction returns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..analysis._dynamics import Dynamics
+from ..model._network import Network
+from ..schedules._block_parallel import BlockParallel
+
+
+@dataclass(frozen=True)
+class Question:
+    """A method of :class:`~bpan_colomoto.Dynamics`, with its arguments. Call it on a Dynamics."""
+
+    method: str
+    arguments: tuple[Any, ...] = ()
+
+    def __call__(self, dynamics: Dynamics) -> Any:
+        return getattr(dynamics, self.method)(*self.arguments)
+
+
+class Instance(NamedTuple):
+    """A problem on a network under a schedule, whose answer is that of the source problem."""
+
+    network: Network
+    schedule: BlockParallel
+    question: Question
+
+    def ask(self, engine: str = "auto") -> Any:
+        """Answer the question."""
+        return self.question(Dynamics(self.network, self.schedule, engine))

@@ -1,0 +1,199 @@
+"""The reductions from Iter-CVP: does iterating a circuit from a state ever set a given node to 1?
+
+In each, ``circuit`` is a Boolean network (anything that ``load`` takes) whose synchronous step is
+the paper's C, ``x`` is the first state, and ``node`` is the one watched. The automata B (``b0``...)
+count substeps, D (``d_...``) iterate the circuit, and R (``r``) records a 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+from .._errors import ArgumentError, ModelError, check_option, whole_number
+from ..adapters._loading import load
+from ..analysis._questions import successor_sets
+from ..analysis._system import system_of
+from ..model._circuit import FALSE, TRUE, constant_word
+from ..model._encodings import target_circuit
+from ._clock import Clocked
+from ._instance import Instance, Question
+
+
+class _Iteration(Clocked):
+    """The automata P, B, D and R, with B wide enough for ``steps`` steps, and no rules for the three."""
+
+    def __init__(self, circuit: Any, x: Mapping[str, int], node: str, steps: int = 1) -> None:
+        net = load(circuit)
+        if not net.is_boolean:
+            raise ModelError("The circuit must be Boolean, but has multi-valued nodes.")
+        net._check_node(node, "The question")
+        system = system_of(net)
+        super().__init__(len(net.nodes))
+        self.count = self.register("b", steps * self.period)
+        self.data = [self.declare(f"d_{name}")[0] for name in net.nodes]
+        self.record = self.declare("r")[0]
+        self.start = list(system.decode(system.encode(x)).values())
+        self._circuit, self._watched = target_circuit(net), net.nodes.index(node)
+        #: Whether the counter is below ℓ - 1.
+        self.running = self.gates.at_least(self.count, self.period - 1) ^ 1
+        self.recorded = self.gates.either(self.record, self.data[self._watched])
+
+    def iterating_then_resetting(self) -> list[int]:
+        """D iterates the circuit, and goes back to x at the end of the count."""
+        image = self.gates.apply(self._circuit, self.data)
+        return self.gates.choose_each(self.running, image, self.start)
+
+    def restart_at_zero(self, record: int) -> None:
+        """D and R forget their state when the counter is 0, and D ends as all 0."""
+        gates, zero = self.gates, self.equals(self.count, 0)
+        image = gates.apply(self._circuit, gates.choose_each(zero, self.start, self.data))
+        self.assign(self.data, [gates.both(self.running, bit) for bit in image])
+        self.assign([self.record], [gates.choose(zero, self.start[self._watched], record)])
+
+    def cycle_rules(self, k: int) -> list[int]:
+        """The rules of B, D and R, joined, that close a cycle of k steps on a yes-instance."""
+        gates = self.gates
+        held = gates.differ(self.record, self.equals(self.count, self.period - 1))
+        return [
+            *self.wrapping(self.count, k * self.period),
+            *self.iterating_then_resetting(),
+            gates.choose(self.running, self.recorded, held),
+        ]
+
+    @property
+    def registers(self) -> list[int]:
+        return [*self.count, *self.data, self.record]
+
+    def instance(self, method: str, *arguments: Any) -> Instance:
+        return Instance(self.finish(), self.schedule, Question(method, arguments))
+
+
+def iter_cvp_to_step(
+    circuit: Any, x: Mapping[str, int], node: str, problem: str = "step"
+) -> Instance:
+    """Theorem 4: one step runs through the whole orbit of ``x``.
+
+    ``problem`` is ``"step"``, ``"step-bit"`` or ``"fixed-point-verification"``. The last has the
+    opposite answer: the state is fixed when the node is never 1.
+    """
+    check_option("problem", problem, ("step", "step-bit", "fixed-point-verification"))
+    draft = _Iteration(circuit, x, node)
+    rules = [*draft.cycling(draft.count, draft.period), *draft.iterating_then_resetting()]
+    draft.assign(draft.registers, [*rules, draft.recorded])
+    first = draft.state((draft.data, sum(bit << i for i, bit in enumerate(draft.start))))
+    if problem == "step":
+        return draft.instance("steps_to", first, first | {"r": 1})
+    if problem == "step-bit":
+        return draft.instance("step_bit", first, "r")
+    return draft.instance("is_fixed_point", first)
+
+
+def iter_cvp_to_preimage(circuit: Any, x: Mapping[str, int], node: str) -> Instance:
+    """Theorem 12: the state with R alone at 1 has a preimage.
+
+    The paper writes that state with ℓ zeros for the counter, which has ⌈log₂ ℓ⌉ bits.
+    """
+    draft = _Iteration(circuit, x, node)
+    draft.assign(draft.count, draft.cycling(draft.count, draft.period))
+    draft.restart_at_zero(draft.recorded)
+    return draft.instance("has_preimage", draft.state(([draft.record], 1)))
+
+
+def iter_cvp_to_fixed_point(circuit: Any, x: Mapping[str, int], node: str) -> Instance:
+    """Theorem 5: R flips once in every step, so only a recorded 1 can bring it back."""
+    draft = _Iteration(circuit, x, node)
+    draft.assign(draft.registers, draft.cycle_rules(1))
+    return draft.instance("has_fixed_point")
+
+
+def iter_cvp_to_limit_cycle(circuit: Any, x: Mapping[str, int], node: str, k: int) -> Instance:
+    """Theorem 5: as for a fixed point, with a counter that takes ``k`` steps to come round.
+
+    R holds still once the counter is past ℓ - 1. As printed it goes on recording, and the cycle
+    is then not the one that the paper names when ``x`` itself has the node at 1.
+    """
+    k = whole_number("k", k, 1)
+    draft = _Iteration(circuit, x, node, k)
+    draft.assign(draft.registers, draft.cycle_rules(k))
+    return draft.instance("has_cycle", k)
+
+
+def iter_cvp_to_constant(circuit: Any, x: Mapping[str, int], node: str) -> Instance:
+    """Theorem 11: a counter that does not start at 0 overflows and sets R, as a recorded 1 does."""
+    draft = _Iteration(circuit, x, node)
+    all_ones = 2 ** len(draft.count) - 1
+    draft.assign(draft.count, draft.wrapping(draft.count, draft.period, then=all_ones))
+    overflown = draft.gates.at_least(draft.count, draft.period)
+    draft.restart_at_zero(draft.gates.either(overflown, draft.recorded))
+    return draft.instance("is_constant")
+
+
+def iter_cvp_to_subdynamics(circuit: Any, x: Mapping[str, int], node: str, graph: Any) -> Instance:
+    """Theorem 6: the dynamics holds all of a functional graph but one cycle, which is Theorem 5's.
+
+    With the switch ``s`` on, the register ``v`` holds a vertex of the rest of the graph. Two things
+    differ from the printed text, where that rest advances at every substep:
+
+    - It advances at the last substep only, which the counter tells.
+    - A counter that is out of phase would make ℓ copies of the rest, and so of its cycles. The first
+      node of each prime o-block therefore checks the counter's residue, and any state that is not
+      in the one true copy turns the switch off. So there are no spare fixed points either, and a
+      graph of isolated fixed points needs no case of its own.
+    """
+    successor = _functional(graph)
+    cycle = _a_cycle(successor)
+    rest = [vertex for vertex in successor if vertex not in cycle]
+    draft = _Iteration(circuit, x, node, len(cycle))
+    gates, period, count = draft.gates, draft.period, draft.count
+    switch, vertex = draft.declare("s")[0], draft.register("v", max(len(rest), 1))
+
+    alarms = []
+    for oblock in draft.schedule.oblocks:
+        alarms += draft.levels[str(oblock[0])]
+        in_phase = _divisible(draft, count, len(oblock))
+        draft.assign(alarms[-1:], [gates.both(switch, in_phase ^ 1)])
+    faults = [*alarms, gates.at_least(count, period), gates.at_least(vertex, len(rest))]
+
+    def encoded(counted: int, on: int, held: int) -> list[int]:
+        return [*constant_word(counted, len(count)), on, *constant_word(held, len(vertex))]
+
+    off = advanced = encoded(0, FALSE, 0)
+    for i, tail in enumerate(rest):
+        head = successor[tail]
+        goal = (
+            encoded(cycle.index(head) * period, FALSE, 0)
+            if head in cycle
+            else encoded(0, TRUE, rest.index(head))
+        )
+        advanced = gates.choose_each(draft.equals(vertex, i), goal, advanced)
+    waiting = [*draft.incremented(count), TRUE, *vertex]
+    moved = gates.choose_each(draft.running, waiting, advanced)
+    moved = gates.choose_each(gates.any_of(faults), off, moved)
+    when_on = [*moved[: len(count)], *draft.start, FALSE, *moved[len(count) :]]
+    when_off = [*draft.cycle_rules(len(cycle)), *off[len(count) :]]
+    draft.assign([*draft.registers, switch, *vertex], gates.choose_each(switch, when_on, when_off))
+    return draft.instance("find_subdynamics", successor)
+
+
+def _functional(graph: Any) -> dict[Hashable, Hashable]:
+    successors = successor_sets(graph)
+    if not successors or any(len(heads) != 1 for heads in successors.values()):
+        raise ArgumentError("The graph must be functional: each vertex has exactly one successor.")
+    return {vertex: head for vertex, (head,) in successors.items()}
+
+
+def _a_cycle(successor: Mapping[Hashable, Hashable]) -> list[Hashable]:
+    path = [next(iter(successor))]
+    while successor[path[-1]] not in path:
+        path.append(successor[path[-1]])
+    return path[path.index(successor[path[-1]]) :]
+
+
+def _divisible(draft: Clocked, word: Sequence[int], modulus: int) -> int:
+    """Whether a word is a multiple of ``modulus``, by following its residue bit by bit."""
+    residues = [TRUE] + [FALSE] * (modulus - 1)
+    for i, bit in enumerate(word):
+        shifted = [residues[(r - 2**i) % modulus] for r in range(modulus)]
+        residues = draft.gates.choose_each(bit, shifted, residues)
+    return residues[0]
