@@ -18,7 +18,7 @@ class Watch:
         if timeout is not None and not (isinstance(timeout, numbers.Real) and timeout >= 0):
             raise ArgumentError(f"timeout must be a number of seconds, not {timeout!r}.")
         self._progress = progress
-        self._timeout = timeout
+        self._timeout: float | None = timeout
         self._started = time.monotonic()
         self._bar: Any = None
         self.stage("Working")

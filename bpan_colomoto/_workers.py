@@ -145,8 +145,9 @@ def serve(preload: str) -> None:
 
     with contextlib.suppress(ImportError, ValueError):
         import_module(preload)
-    while sys.stdin.buffer.peek():
-        function, argument = pickle.load(sys.stdin.buffer)
+    jobs = os.fdopen(0, "rb")
+    while jobs.peek():
+        function, argument = pickle.load(jobs)
         try:
             for item in function(argument):
                 reply("item", item)

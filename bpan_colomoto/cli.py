@@ -46,7 +46,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt as interruption:
         _say("Interrupted.")
         if isinstance(interruption, Interrupted):
-            print(interruption.partial, file=sys.stdout if arguments.format == "table" else sys.stderr)
+            print(
+                interruption.partial, file=sys.stdout if arguments.format == "table" else sys.stderr
+            )
         return 130
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -178,7 +180,9 @@ def _sweep(arguments: Namespace) -> None:
 
 def _sensitivity(arguments: Namespace) -> None:
     with _executor(arguments) as executor:
-        result = bpan.sensitivity(**_scan(arguments), outcome=_outcome(arguments), executor=executor)
+        result = bpan.sensitivity(
+            **_scan(arguments), outcome=_outcome(arguments), executor=executor
+        )
     facts = {"sampled": result.sampled, "share": result.share}
     tables = {"nodes": result.to_frame, "pairs": result.pairs}
     _show(result, arguments, facts, tables, arguments.pairs)
@@ -190,7 +194,11 @@ def _find(arguments: Namespace) -> None:
     if witness is not None:
         facts = {"schedule": witness.schedule, "phenotype": witness.attractor}
         if arguments.format == "csv":
-            row = [str(witness.schedule), witness.schedule.period, *(witness.attractor or {}).values()]
+            row = [
+                str(witness.schedule),
+                witness.schedule.period,
+                *(witness.attractor or {}).values(),
+            ]
             header = ["schedule", "period", *(witness.attractor or {})]
             _show(witness, arguments, facts, {"witness": lambda: _frame(header, row)})
         else:

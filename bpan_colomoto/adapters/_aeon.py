@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import biodivine_aeon
@@ -60,7 +60,9 @@ def _blame(source: Source, lines: list[str], message: str) -> str:
                     suspects.append(number)
                 if ":" not in line or line.count("(") != line.count(")"):
                     return source.place(number)
-                biodivine_aeon.BooleanExpression(re.sub(r"\w+\([^()]*\)", "f", line.split(":", 1)[1]))
+                biodivine_aeon.BooleanExpression(
+                    re.sub(r"\w+\([^()]*\)", "f", line.split(":", 1)[1])
+                )
             elif line.strip():
                 biodivine_aeon.BooleanNetwork.from_aeon(line)
         except RuntimeError:
@@ -102,7 +104,7 @@ def _place_of(name: str, source: Source | None) -> str:
 
 def _literal(function: Any, draft: Draft, literals: Mapping[Any, int]) -> int:
     gates = draft.gates
-    operators = {
+    operators: dict[str, Callable[[int, int], int]] = {
         "and": gates.both,
         "or": gates.either,
         "xor": gates.differ,
@@ -157,6 +159,7 @@ def asynchronous_attractors(rules: Mapping[str, str]) -> Iterator[tuple[str, int
         if not states.is_singleton():
             bdd = states.to_bdd()
             takes = [[not bdd.r_select({b: v}).is_false() for v in (False, True)] for b in bits]
-            yield "".join("*" if off and on else str(int(on)) for off, on in takes), int(
-                states.cardinality()
+            yield (
+                "".join("*" if off and on else str(int(on)) for off, on in takes),
+                int(states.cardinality()),
             )

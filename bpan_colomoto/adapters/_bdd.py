@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -92,7 +93,8 @@ def _factored(gates: Builder, cubes: list[frozenset[int]]) -> int:
         if isinstance(item, int):
             values.append(gates.either(gates.both(item, values.pop()), values.pop()))
         elif len(item) <= 1 or not all(item):
-            values.append(gates.all_of(sorted(min(item, key=len))) if item else FALSE)
+            shortest = min(item, key=len, default=None)
+            values.append(FALSE if shortest is None else gates.all_of(sorted(shortest)))
         else:
             uses = Counter(literal for cube in item for literal in cube)
             common = max(sorted(uses), key=uses.__getitem__)
@@ -115,10 +117,14 @@ def satisfiable(rule: Circuit) -> bool:
 def shrunk(
     circuit: Circuit,
     worth_it: Callable[[Circuit], bool],
-    cost: Callable[[Circuit], Any],
+    cost: Callable[[Circuit], int],
+    budget: float = math.inf,
     watch: Watch | None = None,
 ) -> Circuit:
-    """The same circuit, with each rule that is worth it replaced by its cheapest known form."""
+    """The same circuit, with each rule that is worth it replaced by its cheapest known form.
+
+    Once the cheapest forms cost more than ``budget`` together, the other rules stay as they are.
+    """
     better = {}
     for output in range(len(circuit.outputs)):
         support, rule = circuit.rule(output)
@@ -128,6 +134,8 @@ def shrunk(
             best = min([rule, *Diagram(rule).circuits()], key=cost)
             if best is not rule:
                 better[output] = support, best
+            if (budget := budget - min(cost(best), 2**62)) < 0:
+                break
     if not better:
         return circuit
     gates = Builder()

@@ -17,14 +17,16 @@ MAX_NAMES = 2_000_000
 MAX_DEPTH = 200
 
 
-def _cost(rule: Circuit) -> tuple[bool, int]:
+def _cost(rule: Circuit) -> int:
     ((size, depth),) = extent(rule)
-    return depth > MAX_DEPTH, size
+    return size + MAX_NAMES * (depth > MAX_DEPTH)
 
 
 def shortened(circuit: Circuit, keep: int = 0, watch: Watch | None = None) -> Circuit:
     """The circuit with short formulas. Those of up to ``keep`` names stay as they were written."""
-    return shrunk(circuit, lambda rule: _cost(rule) > (False, max(keep, rule.inputs)), _cost, watch)
+    return shrunk(
+        circuit, lambda rule: _cost(rule) > max(keep, rule.inputs), _cost, MAX_NAMES, watch
+    )
 
 
 def writable(circuit: Circuit, nodes: Sequence[str]) -> Circuit:

@@ -11,6 +11,7 @@ from typing import Any
 import libsbml
 
 from .._errors import LimitError, ModelError, suggestion, warn
+from .._words import listed
 from ..model._circuit import TRUE
 from ..model._network import Draft, Network
 from . import _bdd
@@ -37,7 +38,8 @@ class _Rule:
 
 def read_sbml(source: Source, names: str) -> Network:
     """Read an SBML-qual file. ``names`` is ``"auto"``, ``"id"`` or ``"name"``."""
-    document = libsbml.readSBMLFromString(checked_xml(source))
+    text, counts = checked_xml(source)
+    document = libsbml.readSBMLFromString(text)
     model = document.getModel()
     qual = None if model is None else model.getPlugin("qual")
     if qual is None or not qual.getNumQualitativeSpecies():
@@ -45,9 +47,9 @@ def read_sbml(source: Source, names: str) -> Network:
             f"{source.name} is SBML with no qual part: it has no qualitative species. "
             "Reaction models are not supported; CaSQ can turn some into SBML-qual."
         )
+    _check_all_was_read(source, qual, counts)
     species = _species(source, qual)
     rules = _rules(source, qual, species)
-    _check_math_was_read(source, document, rules)
     ours = _annotation(model)
     if names == "auto" and ours.get("names") == "name":
         names = "name"
@@ -63,6 +65,23 @@ def read_sbml(source: Source, names: str) -> Network:
     initial = {node_of[k]: s.getInitialLevel() for k, s in species.items() if s.isSetInitialLevel()}
     net = draft.finish(ours.get("stepwise") != "false", initial)
     return net.fix(_fixed(source, species, node_of, net))
+
+
+def _check_all_was_read(source: Source, qual: Any, counts: Counter[str]) -> None:
+    """After a fault that it does not expect, libsbml can skip whole elements."""
+    transitions = qual.getListOfTransitions()
+    read = {
+        "qualitativeSpecies": qual.getNumQualitativeSpecies(),
+        "transition": len(transitions),
+        "output": sum(transition.getNumOutputs() for transition in transitions),
+        "functionTerm": sum(transition.getNumFunctionTerms() for transition in transitions),
+    }
+    for tag, count in read.items():
+        if count != counts[tag]:
+            raise ModelError(
+                f"{source.name} has {counts[tag]} <{tag}> elements, but libsbml reads {count}. "
+                "Check the file with an SBML validator."
+            )
 
 
 def _annotation(element: Any) -> dict[str, str]:
@@ -104,7 +123,9 @@ def _names(source: Source, species: dict[str, Any], names: str) -> dict[str, str
         node_of = {key: key for key in species}
         if names == "auto":
             opaque = filter(_OPAQUE_ID.fullmatch, species)
-            node_of |= {k: given[k] for k in opaque if uses[given[k]] == 1 and given[k] not in species}
+            node_of |= {
+                k: given[k] for k in opaque if uses[given[k]] == 1 and given[k] not in species
+            }
     if source.guessed and not all(map(str.isascii, node_of.values())):
         warn(f"{source.name} is not UTF-8, and its names were read as Windows-1252.")
     return node_of
@@ -153,7 +174,12 @@ def _rule(source: Source, transition: Any, species: dict[str, Any]) -> _Rule | N
     for term in transition.getListOfFunctionTerms():
         place = source.place(term.getLine())
         if not term.isSetMath():
-            raise ModelError(f"{place}: the function term has no condition that can be read.")
+            if transition.getNumInputs() or transition.getNumFunctionTerms() > 1:
+                raise ModelError(f"{place}: the function term has no condition that can be read.")
+            # CellNOpt writes a node that nothing regulates in this way.
+            outputs = listed(o.getQualitativeSpecies() for o in transition.getListOfOutputs())
+            warn(f"{place}: the condition is empty, so {outputs} is read as an input.")
+            return None
         program = program_of(term.getMath(), constants, place)
         for kind, key in program:
             if kind == "species":
@@ -166,13 +192,6 @@ def _result_level(term: Any, place: str) -> int:
     if not term.isSetResultLevel():
         raise ModelError(f"{place}: a term has no resultLevel.")
     return int(term.getResultLevel())
-
-
-def _check_math_was_read(source: Source, document: Any, rules: dict[str, _Rule]) -> None:
-    """libsbml reads a malformed number as 0, and says so only in its log."""
-    for error in map(document.getError, range(document.getNumErrors())):
-        if rules and "cn" in re.findall(r"\w+", error.getMessage()) and error.isError():
-            raise ModelError(f"{source.place(error.getLine())}: {error.getShortMessage()}.")
 
 
 def _tops(source: Source, species: dict[str, Any], rules: dict[str, _Rule]) -> dict[str, int]:

@@ -7,6 +7,7 @@ log that sound files fill too. This pass refuses such files, and any that declar
 from __future__ import annotations
 
 import re
+from collections import Counter
 from typing import NoReturn
 from xml.parsers import expat
 
@@ -36,11 +37,15 @@ _PARENTS = {
     "defaultTerm": "listOfFunctionTerms",
     "functionTerm": "listOfFunctionTerms",
 }
+_NOTHING = "an empty apply"
 _REPEATABLE = ("qualitativeSpecies", "transition", "input", "output", "functionTerm")
 
 
-def checked_xml(source: Source) -> str:
-    """The text for libsbml: declared as UTF-8, and with every element still on its line."""
+def checked_xml(source: Source) -> tuple[str, Counter[str]]:
+    """The text for libsbml, and how many of each element of SBML-qual it must find there.
+
+    The text is declared as UTF-8, and has every element still on its line.
+    """
     body = source.text.lstrip()
     lines_before = source.text[: len(source.text) - len(body)].count("\n")
     if declaration := re.match(r"<\?xml\s[^>]*\?>", body):
@@ -48,10 +53,11 @@ def checked_xml(source: Source) -> str:
         body = body[declaration.end() :]
     text = '<?xml version="1.0" encoding="UTF-8"?>' + "\n" * lines_before + body
     data = bytearray(text.encode(errors="replace"))
-    for start in _Scan(source).run(bytes(data)):
-        stop = data.index(b">", start) + 1
+    scan = _Scan(source)
+    for start, last in scan.run(bytes(data)):
+        stop = data.index(b">", last) + 1
         data[start:stop] = re.sub(rb"[^\n]", b" ", data[start:stop])
-    return data.decode()
+    return data.decode(), scan.counts
 
 
 class _Scan:
@@ -59,15 +65,21 @@ class _Scan:
         self._source = source
         #: Each open element, with the names of its children so far and the place of its tag.
         self._open: list[tuple[str, list[str], int]] = []
-        self._redundant: list[int] = []
+        self._redundant: list[tuple[int, int]] = []
+        self.counts: Counter[str] = Counter()
         self._notes = self._terms = 0
+        self._text: list[str] = []
         self._parser = expat.ParserCreate(namespace_separator=" ")
         self._parser.StartElementHandler = self._start
         self._parser.EndElementHandler = self._end
+        self._parser.CharacterDataHandler = self._text.append
         self._parser.StartDoctypeDeclHandler = self._doctype
 
-    def run(self, data: bytes) -> list[int]:
-        """Check the file. Give the tags of each <apply> that only wraps one value, as some do."""
+    def run(self, data: bytes) -> list[tuple[int, int]]:
+        """Check the file. Give the first and the last tag of each stretch to hide from libsbml.
+
+        CellNOpt writes an <apply> that only wraps one value, and an empty one as a condition.
+        """
         try:
             self._parser.Parse(data, True)
         except expat.ExpatError as error:
@@ -90,12 +102,17 @@ class _Scan:
             self._fail(f"the file is XML, but holds <{tag}> and not <sbml>.")
         parent, siblings, _ = self._open[-1] if self._open else ("", [], 0)
         self._notes += tag in ("notes", "annotation")
+        self._text.clear()
         if not self._notes:
             if self._terms:
                 self._check_math(space, tag, parent, siblings)
+                kind, base = attributes.get("type", "real"), attributes.get("base", "10")
+                if tag == "cn" and (kind not in ("integer", "real") or base != "10"):
+                    self._fail("a <cn> must be of the type integer or real, in base 10.")
             elif space == _QUAL or tag in _PARENTS:
                 self._check_qual(space, tag, parent, siblings)
                 self._check_attributes(tag, attributes)
+                self.counts[tag] += 1
             siblings.append(tag)
         self._terms += tag == "functionTerm"
         self._open.append((tag, [], self._parser.CurrentByteIndex))
@@ -103,10 +120,20 @@ class _Scan:
     def _end(self, name: str) -> None:
         tag, children, start = self._open.pop()
         if tag in ("apply", "math") and self._terms and not self._notes:
+            end = self._parser.CurrentByteIndex
             if not children:
-                self._fail(f"<{tag}> is empty.")
-            if tag == "apply" and children[0] in _VALUES:
-                self._redundant += [start, self._parser.CurrentByteIndex]
+                if self._open[-1][0] != "math":
+                    self._fail(f"<{tag}> is empty.")
+                self._open[-1][1][0] = _NOTHING
+            elif children[0] == _NOTHING:
+                self._redundant.append((start, end))
+            elif tag == "apply" and children[0] in _VALUES:
+                self._redundant += [(start, start), (end, end)]
+        if tag == "cn" and self._terms and not self._notes:
+            # libsbml reads a malformed number as 0, or as its first digits.
+            number = "".join(self._text).strip()
+            if not re.fullmatch(r"[+-]?[0-9]{1,9}(\.0*)?", number):
+                self._fail(f'a term holds "{number[:40]}", which is not a whole number.')
         self._notes -= tag in ("notes", "annotation")
         self._terms -= tag == "functionTerm"
 
@@ -121,7 +148,9 @@ class _Scan:
         if parent == "apply":
             fits = not siblings or (siblings[0] in _OPERATORS and tag in _VALUES)
         else:
-            fits = not siblings and tag in {"functionTerm": ["math"], "math": _VALUES}.get(parent, ())
+            fits = not siblings and tag in {"functionTerm": ["math"], "math": _VALUES}.get(
+                parent, ()
+            )
         if not fits:
             self._fail(f"<{tag}> cannot stand here, inside <{parent}>.")
 
@@ -142,6 +171,6 @@ class _Scan:
                 self._fail(f'constant is "{value[:40]}", but must be "true" or "false".')
             if name == "transitionEffect" and value != _EFFECTS.get(tag, value):
                 self._fail(
-                    f'an {tag} has the transitionEffect "{value[:40]}". Consumption and production, '
-                    f'as in Petri nets, are not supported: only "{_EFFECTS[tag]}" is.'
+                    f'an {tag} has the transitionEffect "{value[:40]}". Consumption and '
+                    f'production, as in Petri nets, are not supported: only "{_EFFECTS[tag]}" is.'
                 )

@@ -31,7 +31,7 @@ class BasinEstimate(_outlets.Shown):
     samples: int
 
     def to_frame(self) -> pandas.DataFrame:
-        """A row per attractor, with ``draws``, ``share`` and its 95% interval ``low`` to ``high``."""
+        """A row per attractor, with ``draws``, ``share`` and its 95% bounds ``low``, ``high``."""
         return _outlets.tables.basin_estimate(self)
 
     def plot(self, ax: Axes | None = None) -> Axes:

@@ -60,14 +60,15 @@ class Comparison(_outlets.Shown):
     trap_spaces: StateSets
 
     def summary(self) -> pandas.DataFrame:
-        """A row per mode: ``attractors``, ``fixed_points``, ``new_fixed_points``, ``cycles``, ``status``.
+        """A row per mode, with its counts and its ``status``.
 
+        The counts are ``attractors``, ``fixed_points``, ``new_fixed_points`` and ``cycles``.
         ``fixed_points`` includes the new ones, which are hidden oscillations.
         """
         return _outlets.tables.summary(self)
 
     def to_frame(self) -> pandas.DataFrame:
-        """A row per attractor, grouped by ``trap_space``, with a column per mode that says who has it.
+        """A row per attractor, grouped by ``trap_space``, with a yes-or-no column per mode.
 
         ``timing`` says whether the compared modes differ on it, and ``moving`` names its nodes that
         move. The phenotype follows.
@@ -172,8 +173,8 @@ def _with_status(result: Result) -> tuple[Result, str]:
 def _modes(mu: Any, against: Iterable[str]) -> dict[str, Schedule | str]:
     """Each label's schedule, or the name of its mode, from the most rigid mode to the loosest."""
     against = [against] if isinstance(against, str) else list(against or ())
-    for mode in against:
-        check_option("against", mode, MODES)
+    for name in against:
+        check_option("against", name, MODES)
     modes: dict[str, Schedule | str] = {}
     first = [mode for mode in against if mode == "synchronous"]
     for label, mode in [*_labelled(first), *_labelled(mu), *_labelled(against)]:

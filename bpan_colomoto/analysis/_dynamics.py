@@ -34,7 +34,7 @@ class Dynamics(Questions):
     --------
     >>> dyn = bpan.Dynamics("pyboolnet:faure_cellcycle", "{(Cdc20,CycA)}")
     >>> [(a.kind, a.basin) for a in dyn.attractors()][:2]
-    [('steady', 413), ('hidden oscillation', 95)]
+    [('hidden oscillation', 95), ('steady', 413)]
     >>> dyn.has_cycle(4)
     <Answer: Yes: there is an attractor of length 4.>
     """

@@ -44,7 +44,7 @@ class Witness(_outlets.Shown):
     attractor: Attractor | None
 
     def to_frame(self) -> pandas.DataFrame:
-        """Which ``node`` of the attractor moves at which ``substep``, from ``before`` to ``after``."""
+        """Which ``node`` moves at which ``substep`` of the orbit, from ``before`` to ``after``."""
         return _outlets.tables.moves([] if self.attractor is None else self.attractor.moves())
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -130,7 +130,9 @@ def _has_loop(machine: Machine) -> bool:
     """Whether the influence graph has a cycle, inputs' own loops aside."""
     influences = signed_inputs(machine.circuit)
     regulators = {
-        bit: {source for source, _ in own} for bit, own in enumerate(influences) if own != {(bit, 1)}
+        bit: {source for source, _ in own}
+        for bit, own in enumerate(influences)
+        if own != {(bit, 1)}
     }
     try:
         graphlib.TopologicalSorter(regulators).prepare()

@@ -143,7 +143,9 @@ class Landscape(_outlets.Shown):
         phenotypes = table(body["phenotypes"], "levels")
         if any(len(levels) != len(nodes) for levels in phenotypes):
             raise ValueError("a phenotype does not have one level for each node")
-        sample, seed = (None if body[k] is None else checked(body[k], int) for k in ("sample", "seed"))
+        sample, seed = (
+            None if body[k] is None else checked(body[k], int) for k in ("sample", "seed")
+        )
         space = ScheduleSpace(**body["space"])
         return cls(nodes, space, sample, seed, table(body["spectra"], "lengths"), phenotypes)
 

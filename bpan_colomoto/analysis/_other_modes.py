@@ -53,7 +53,9 @@ class StateSet(Phenotyped):
 class StateSets(_outlets.Shown, Sequence[StateSet]):
     """The attractors of a mode that has no steps; none, for a mode that could not be computed."""
 
-    def __init__(self, nodes: Sequence[str], items: Iterable[StateSet], stopped: str | None) -> None:
+    def __init__(
+        self, nodes: Sequence[str], items: Iterable[StateSet], stopped: str | None
+    ) -> None:
         self.nodes = tuple(nodes)
         self._items = sorted(items, key=lambda item: list(item.ranges.values()))
         self._stopped = stopped

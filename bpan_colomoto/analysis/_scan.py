@@ -75,7 +75,9 @@ class Scan:
     ) -> None:
         check_option("engine", engine, ENGINES)
         if executor is not None and not hasattr(executor, "submit"):
-            raise ArgumentError(f"executor must be a concurrent.futures.Executor, not {executor!r}.")
+            raise ArgumentError(
+                f"executor must be a concurrent.futures.Executor, not {executor!r}."
+            )
         self.net = load(net)
         self.space = ScheduleSpace(self.net, up_to="limit") if space is None else space
         _check_space(self.space, self.net.nodes)
@@ -83,7 +85,9 @@ class Scan:
         self.system = system_of(self.net).settled
         self.machine = self.system.machine
         self.nodes = tuple(self.system.place[name] for name in self.space._names)
-        self.by_table = engine == "exhaustive" or (engine == "auto" and self.machine.bits <= MAX_BITS)
+        self.by_table = engine == "exhaustive" or (
+            engine == "auto" and self.machine.bits <= MAX_BITS
+        )
         if self.by_table and self.machine.bits > MAX_BITS:
             raise LimitError(
                 f"The model has {self.machine.bits} bits that do not settle, and the exhaustive "

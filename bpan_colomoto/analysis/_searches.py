@@ -110,7 +110,9 @@ class Searches(Stepping):
         Whether there is one is BP-Preimage, which is PSPACE-complete (Theorem 12).
         """
         with Watch(progress, timeout) as watch:
-            found = self._engine(self._run, watch).preimages(self._system.encode(y), checked_limit(limit))
+            found = self._engine(self._run, watch).preimages(
+                self._system.encode(y), checked_limit(limit)
+            )
         return _unless_interrupted(States(self._system, found, "preimage"))
 
     def estimate_basins(

@@ -133,7 +133,9 @@ def sensitivity(
     """
     scan = Scan(net, space, engine, jobs, executor)
     if not scan.space._parallel:
-        raise ScheduleError("sensitivity needs a block-parallel space: only there are nodes slowed.")
+        raise ScheduleError(
+            "sensitivity needs a block-parallel space: only there are nodes slowed."
+        )
     goal = checked_outcome(outcome)._goal(scan.system) or NEVER
     strata = scan.plan(sample, seed, max_hours)
     shown = total = 0

@@ -26,9 +26,7 @@ _MAX_LEVELS_LISTED = 50_000_000
 
 
 class Stepping(_outlets.Shown):
-    def __init__(
-        self, net: Any, mu: Schedule | str = "synchronous", engine: str = "auto"
-    ) -> None:
+    def __init__(self, net: Any, mu: Schedule | str = "synchronous", engine: str = "auto") -> None:
         check_option("engine", engine, ENGINES)
         #: The model.
         self.network = load(net)

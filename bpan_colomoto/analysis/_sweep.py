@@ -66,14 +66,18 @@ def sweep(
     --------
     >>> land = bpan.sweep({"a": "!c", "b": "a", "c": "b"})
     >>> land.to_frame()[["lengths", "classes", "schedules"]]
-    ... # doctest: +SKIP
+      lengths  classes  schedules
+    0    (4,)        4          9
+    1    (2,)        1          3
+    2  (2, 6)        1          1
+
     """
     scan = Scan(net, space, engine, jobs, executor)
     strata = scan.plan(sample, seed, max_hours)
     total = sum(stratum.size for stratum in strata)
-    drawn = (None, None) if sample is None else (total, int(seed))
+    draws, seeded = (None, None) if sample is None else (total, int(seed))
     # One variable holds both, so that Ctrl-C cannot come between their updates.
-    state = 0, Landscape(scan.net.nodes, scan.space, *drawn, {}, {})
+    state = 0, Landscape(scan.net.nodes, scan.space, draws, seeded, {}, {})
     keeper = None if checkpoint is None else Checkpoint(checkpoint, system_of(scan.net))
     if keeper is not None:
         state = keeper.resume(state[1])

@@ -68,7 +68,9 @@ class System:
         net = self.net
         if isinstance(levels, str):
             digits = levels.split(",") if "," in levels else list(levels)
-            if len(digits) != len(net.nodes) or not all(d.isdecimal() and len(d) < 4 for d in digits):
+            if len(digits) != len(net.nodes) or not all(
+                d.isdecimal() and len(d) < 4 for d in digits
+            ):
                 raise ModelError(f'{what} is "{levels}", but needs a level for each of the nodes.')
             levels = dict(zip(net.nodes, map(int, digits)))
         checked = net._checked(levels, what)

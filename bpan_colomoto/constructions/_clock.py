@@ -67,7 +67,7 @@ class Clocked(Draft):
         return self.gates.choose_each(ends, constant_word(then, len(word)), self.incremented(word))
 
     def cycling(self, word: Sequence[int], modulus: int) -> list[int]:
-        """The next value of a counter modulo ``modulus``, which leaves larger values as they are."""
+        """The next value of a counter modulo ``modulus``, which leaves larger values alone."""
         outside = self.gates.at_least(word, modulus)
         return self.gates.choose_each(outside, word, self.wrapping(word, modulus))
 

@@ -21,7 +21,7 @@ from ._instance import Instance, Question
 
 
 class _Iteration(Clocked):
-    """The automata P, B, D and R, with B wide enough for ``steps`` steps, and no rules for the three."""
+    """The automata P, B, D and R. Only P has rules, and B is wide enough for ``steps`` steps."""
 
     def __init__(self, circuit: Any, x: Mapping[str, int], node: str, steps: int = 1) -> None:
         net = load(circuit)
@@ -136,10 +136,10 @@ def iter_cvp_to_subdynamics(circuit: Any, x: Mapping[str, int], node: str, graph
     differ from the printed text, where that rest advances at every substep:
 
     - It advances at the last substep only, which the counter tells.
-    - A counter that is out of phase would make ℓ copies of the rest, and so of its cycles. The first
-      node of each prime o-block therefore checks the counter's residue, and any state that is not
-      in the one true copy turns the switch off. So there are no spare fixed points either, and a
-      graph of isolated fixed points needs no case of its own.
+    - A counter that is out of phase would make ℓ copies of the rest, and so of its cycles. The
+      first node of each prime o-block therefore checks the counter's residue, and any state that
+      is not in the one true copy turns the switch off. So there are no spare fixed points either,
+      and a graph of isolated fixed points needs no case of its own.
     """
     successor = _functional(graph)
     cycle = _a_cycle(successor)

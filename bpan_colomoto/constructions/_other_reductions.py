@@ -63,7 +63,9 @@ def reaction_system_to_reachability(
     try:
         triples = [(set(needs), set(stops), set(makes)) for needs, stops, makes in reactions]
     except (TypeError, ValueError):
-        raise ModelError("A reaction must be three sets: reactants, inhibitors, products.") from None
+        raise ModelError(
+            "A reaction must be three sets: reactants, inhibitors, products."
+        ) from None
     ends = set(start), set(goal)
     entities = set().union(*ends, *itertools.chain(*triples))
     if not all(isinstance(entity, str) for entity in entities):
@@ -71,7 +73,9 @@ def reaction_system_to_reachability(
     draft = Draft()
     present = {entity: draft.declare(entity)[0] for entity in sorted(entities, key=name_order)}
     enabled = [
-        draft.gates.all_of([present[e] for e in sorted(needs)] + [present[e] ^ 1 for e in sorted(stops)])
+        draft.gates.all_of(
+            [present[e] for e in sorted(needs)] + [present[e] ^ 1 for e in sorted(stops)]
+        )
         for needs, stops, _ in triples
     ]
     for entity in present:
@@ -84,7 +88,7 @@ def reaction_system_to_reachability(
 def reversible_automaton(
     rule: Callable[[int, int, int], int], states: int, cells: Sequence[int], t: int
 ) -> Instance:
-    """Corollary 2: each substep is a step of a cellular automaton on a ring, and the period passes t.
+    """Corollary 2: each substep runs a cellular automaton on a ring, and the period passes t.
 
     ``rule(left, centre, right)`` gives a cell's next state, from 0 to ``states - 1``. The question
     gives the state after t substeps, whose nodes ``c0``, ``c1``... are the cells. They are

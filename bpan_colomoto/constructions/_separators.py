@@ -35,7 +35,9 @@ def _slots(mu: Schedule | str, nu: Schedule | str, nodes: Any, up_to: str) -> tu
     def slots(schedule: Schedule) -> _Slots:
         whole = schedule.over(names)
         if any(None in oblock for oblock in whole.oblocks):
-            raise ScheduleError(f"{schedule} needs idle slots, which the paper's proofs do not cover.")
+            raise ScheduleError(
+                f"{schedule} needs idle slots, which the paper's proofs do not cover."
+            )
         places = {n: (len(o), column) for o in whole.oblocks for column, n in enumerate(o)}
         return {n: _Slot(*places[n], whole.period // places[n][0]) for n in names}
 
@@ -61,7 +63,9 @@ def _update_counter(first: _Slots, second: _Slots) -> Network | None:
             modulus = max(first[node].updates, second[node].updates)
             draft = _draft(first, {node: modulus})
             own = draft.levels[node]
-            draft.set_by_level(node, [(k + 1, exactly(draft.gates, own, k)) for k in range(len(own))])
+            draft.set_by_level(
+                node, [(k + 1, exactly(draft.gates, own, k)) for k in range(len(own))]
+            )
             return _finished(draft)
     return None
 
@@ -127,7 +131,9 @@ def _swap(first: _Slots, second: _Slots) -> Network | None:
                 size = len(own) + 1
                 conditions = [((k + 2) % size, exactly(gates, own, k)) for k in range(2, size)]
                 copying = own[1] ^ 1 if size > 2 else 1
-                conditions += [(2 % size + bit, gates.both(copying, odd ^ 1 ^ bit)) for bit in (0, 1)]
+                conditions += [
+                    (2 % size + bit, gates.both(copying, odd ^ 1 ^ bit)) for bit in (0, 1)
+                ]
                 draft.set_by_level(node, conditions)
             return _finished(draft)
     return None
@@ -139,7 +145,9 @@ def _ring(first: _Slots, second: _Slots) -> Network:
     def in_turn(slots: _Slots, i: str, j: str, k: str) -> bool:
         size, start = slots[i].size, slots[i].column
         same_matrix = slots[j].size == slots[k].size == size
-        return same_matrix and 0 < (slots[j].column - start) % size < (slots[k].column - start) % size
+        return (
+            same_matrix and 0 < (slots[j].column - start) % size < (slots[k].column - start) % size
+        )
 
     triples = itertools.permutations(first, 3)
     i, j, k = next(t for t in triples if in_turn(first, *t) and not in_turn(second, *t))

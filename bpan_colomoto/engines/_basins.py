@@ -19,7 +19,7 @@ from .._parallel import check_memory, in_order, threads
 from .._watch import Watch
 from .._words import counted
 from ..model._encodings import Machine
-from ._jit import Array, inlined, kernel
+from ._jit import Array, inlined, int64, kernel
 from ._states import Found, Subcube, rows_of_words
 from ._successors import IMPOSSIBLE, check_size, empty_table, fill
 from ._timing import Timing
@@ -43,16 +43,16 @@ def _weigh(part: Array, weights: Array, touched: Array) -> None:
 def _close_cycle(table: Array, state: int) -> tuple[int, int]:
     """The smallest state and the length of the cycle through a state."""
     root, length = state, 1
-    other = np.int64(table[state] & _STATE)
+    other = int64(table[state] & _STATE)
     while other != state:
         root, length = min(root, other), length + 1
-        other = np.int64(table[other] & _STATE)
+        other = int64(table[other] & _STATE)
     return root, length
 
 
 @inlined
 def _root(table: Array, labelled: int) -> int:
-    return labelled if table[labelled] & _SEEN else np.int64(table[labelled] & _STATE)
+    return labelled if table[labelled] & _SEEN else int64(table[labelled] & _STATE)
 
 
 @kernel
@@ -66,14 +66,14 @@ def _label(table: Array, weights: Array, touched: Array, start: int, stop: int) 
             state, length = first, 0
             while table[state] < _SEEN:
                 table[state] |= _SEEN
-                state = np.int64(table[state] & _STATE)
+                state = int64(table[state] & _STATE)
             if table[state] & _DONE:
                 root = _root(table, state)
             else:
                 root, length = _close_cycle(table, state)
             state, weight = first, 0
             while not table[state] & _DONE:
-                following = np.int64(table[state] & _STATE)
+                following = int64(table[state] & _STATE)
                 weight += weights[state]
                 table[state] = _DONE | root
                 state = following
@@ -108,7 +108,7 @@ def _mark_reached(table: Array, weights: Array, mask: int, value: int) -> None:
         if weights[state]:
             weights[_root(table, state)] |= _DONE
         elif table[state] < IMPOSSIBLE:
-            weights[_root(table, np.int64(table[state]))] |= _DONE
+            weights[_root(table, int64(table[state]))] |= _DONE
         others = (others - free) & free
         if not others:
             break

@@ -11,13 +11,14 @@ from ._jit import Array
 from ._successors import IMPOSSIBLE
 
 
-def _search_order(arcs: Sequence[int | None]) -> tuple[list[int], dict[int, int]]:
+def _search_order(arcs: Sequence[int | None]) -> tuple[list[int], set[int], dict[int, int]]:
     """The vertices, each after its successor but for one root per component.
 
-    Also the length of each root's cycle, which is 0 for a root with no successor.
+    Also those roots, and for each vertex on a cycle, that cycle's length.
     """
     order: list[int] = []
-    roots: dict[int, int] = {}
+    roots: set[int] = set()
+    lengths: dict[int, int] = {}
     for vertex in range(len(arcs)):
         path: list[int] = []
         at: int | None = vertex
@@ -25,27 +26,28 @@ def _search_order(arcs: Sequence[int | None]) -> tuple[list[int], dict[int, int]
             path.append(at)
             at = arcs[at]
         if at not in order:
-            roots[path[-1]] = 0 if at is None else len(path) - path.index(at)
+            roots.add(path[-1])
+            cycle = [] if at is None else path[path.index(at) :]
+            lengths |= dict.fromkeys(cycle, len(cycle))
         order += reversed(path)
-    return order, roots
+    return order, roots, lengths
 
 
 def embed(table: Array, arcs: Sequence[int | None], watch: Watch) -> list[int] | None:
     """Backtrack from each component's root through preimages, among the states that could fit."""
     possible = table < IMPOSSIBLE
     degrees = np.bincount(table[possible], minlength=len(table))
-    order, roots = _search_order(arcs)
+    order, roots, lengths = _search_order(arcs)
     fits = [possible & (degrees >= list(arcs).count(vertex)) for vertex in range(len(arcs))]
     for vertex in reversed(order):
-        if vertex not in roots:
-            parent = arcs[vertex]
-            assert parent is not None
-            fits[parent] &= np.bincount(table[fits[vertex]], minlength=len(table)) > 0
-        elif roots[vertex]:
+        # A state on a cycle has one preimage on it, so a cycle of such states closes by itself.
+        if vertex in lengths:
             states = ends = np.flatnonzero(fits[vertex])
-            for steps in range(1, roots[vertex] + 1):
+            for steps in range(1, lengths[vertex] + 1):
                 ends = table[ends]
-                fits[vertex][states[(ends == states) != (steps == roots[vertex])]] = False
+                fits[vertex][states[(ends == states) != (steps == lengths[vertex])]] = False
+        if (parent := arcs[vertex]) is not None:
+            fits[parent] &= np.bincount(table[fits[vertex]], minlength=len(table)) > 0
     if not all(map(np.any, fits)) or np.logical_or.reduce(fits).sum() < len(arcs):
         return None
     by_image = np.argsort(table, kind="stable")

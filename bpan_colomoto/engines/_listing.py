@@ -103,7 +103,7 @@ def _mixed(word: np.uint64) -> np.uint64:
 
 @kernel
 def _draw(key: np.uint64, first: int, n: int, out: Array) -> None:
-    """Each row is the start of a random order of the n nodes, so a uniform schedule of its shape."""
+    """Each row starts a random order of the n nodes, so it is a uniform schedule of its shape."""
     golden = np.uint64(0x9E3779B97F4A7C15)
     row = np.empty(n, np.uint32)
     for i in range(len(out)):

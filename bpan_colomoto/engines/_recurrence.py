@@ -19,7 +19,7 @@ def could_recur(flips: Array, possible: Array, most: int) -> Array:
     varies within the component, or is stable in one of its states.
     """
     bits = len(flips).bit_length() - 1
-    moving = possible & (flips != 0)
+    moving: Array = possible & (flips != 0)
     subsets = (itertools.combinations(range(bits), k) for k in range(1, most + 1))
     changes = [*itertools.islice(itertools.chain(*subsets), _MAX_WORK // len(flips) + 1)]
     if len(changes) * len(flips) > _MAX_WORK or not moving.any():
@@ -39,4 +39,5 @@ def could_recur(flips: Array, possible: Array, most: int) -> Array:
     ones, zeros, stable = np.zeros((3, count), np.int32)
     for seen, values in (ones, states), (zeros, ~states), (stable, ~unstable):
         np.bitwise_or.at(seen, labels[states], values)
-    return moving & (ones & zeros | stable == -1)[labels]
+    moving &= (ones & zeros | stable == -1)[labels]
+    return moving

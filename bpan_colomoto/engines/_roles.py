@@ -63,8 +63,8 @@ class Roles:
             rows = places.reshape(rows.shape).astype(np.uint32)
         counts = np.zeros((self._matrices, len(nodes), len(nodes), 2), np.int64)
         _count_pairs(rows, hits, self._pairs, counts)
-        matrix, a, b, shown = places = np.nonzero(counts)
+        matrix, a, b, shown = seen = np.nonzero(counts)
         low, high = np.minimum(nodes[a], nodes[b]), np.maximum(nodes[a], nodes[b])
         roles = zip(matrix.tolist(), low.tolist(), high.tolist(), shown.tolist())
-        for role, count in zip(roles, counts[places].tolist()):
+        for role, count in zip(roles, counts[seen].tolist()):
             self.counts[role] += count

@@ -199,7 +199,9 @@ class Simulator:
 
     def cycle_states(self, first: int, length: int, watch: Watch) -> list[int]:
         """The states of a cycle, in order."""
-        return [first, *self.trace(first, self.period, length - 1, watch)] if length > 1 else [first]
+        return (
+            [first, *self.trace(first, self.period, length - 1, watch)] if length > 1 else [first]
+        )
 
     def random_rows(self, count: int, generator: np.random.Generator) -> Array:
         """States drawn uniformly."""

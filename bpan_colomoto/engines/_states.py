@@ -66,7 +66,9 @@ class Found:
     def of(cls, lengths: dict[int, int], bits: int, stopped: str | None = None) -> Found:
         """From the length of the cycle of each state."""
         states = sorted(lengths)
-        return cls(rows_of(states, bits), np.array([lengths[x] for x in states], int), None, stopped)
+        return cls(
+            rows_of(states, bits), np.array([lengths[x] for x in states], int), None, stopped
+        )
 
     def take(self, which: Array | slice) -> Found:
         basins = None if self.basins is None else self.basins[which]

@@ -72,8 +72,8 @@ class Task:
     #: Whether the compiled kernel runs it, rather than the SAT engine.
     by_table: bool
     #: "landscape" for spectra and phenotypes, "roles" for sensitivity, "first" for the first hit.
-    wanted: str = "landscape"
-    goal: Goal = Goal()
+    wanted: str
+    goal: Goal
 
     @property
     def period(self) -> int:
@@ -97,7 +97,7 @@ class Tally:
 def seconds_per_schedule(machine: Machine, period: int, by_table: bool) -> float:
     """A rough cost on one core, to refuse what would not finish and to size the first tasks."""
     if by_table:
-        return 1e-7 + 2e-10 * 2**machine.bits + 1e-8 * period
+        return 1e-7 + 2e-10 * (1 << machine.bits) + 1e-8 * period
     return 2e-3 + 5e-6 * unrolled_size(machine, period)
 
 
@@ -235,7 +235,9 @@ class _Tables:
         for key, count, first, _ in _counted(self._phenotypes):
             _add(tally.phenotypes, divmod(key, 1 << 32), count, first)
         for key, count, first, _ in _counted(self._spectra):
-            _add(tally.spectra, (1,) * steady + kernel.spectrum_of(self._spectra, key), count, first)
+            _add(
+                tally.spectra, (1,) * steady + kernel.spectrum_of(self._spectra, key), count, first
+            )
 
 
 def _counted(table: Array) -> list[list[int]]:

@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._jit import Array, inlined, kernel
+from ._jit import Array, inlined, int64, kernel, uint32
 
 MAX_BITS = 20
 DEAD = np.uint32(0xFFFFFFFF)
@@ -74,7 +74,9 @@ _STATES, _MOVED, _VISITS, _LENGTHS, _FIRSTS = range(5)
 
 
 @inlined
-def _write_masks(model: Model, layout: Layout, rows: Array, i: int, turns: Array, masks: Array) -> int:
+def _write_masks(
+    model: Model, layout: Layout, rows: Array, i: int, turns: Array, masks: Array
+) -> int:
     """Write the mask of each substep, and say how many of the first ones were already there."""
     turns[:] = 0
     slowed = np.uint32(0)
@@ -112,16 +114,21 @@ def _substep_set(
         sets[end] = image
         end += np.uint64(stamp < tick)
         stamps[image] = max(stamp, tick)
-    return np.int64(end)
+    return int64(end)
 
 
 @inlined
-def _take_lap(flips: Array, scratch: Scratch, start: int, size: int, masks: Array, t: int, period: int) -> None:
+def _take_lap(
+    flips: Array, scratch: Scratch, start: int, size: int, masks: Array, t: int, period: int
+) -> None:
     """Take a set through ``period`` substeps from substep t. Four states at a time hide latency."""
     sets, lap, last = scratch.sets, scratch.lap, start + size - 1
     for at in range(0, size, 4):
         a, b = sets[np.uint64(start + at)], sets[np.uint64(min(start + at + 1, last))]
-        c, d = sets[np.uint64(min(start + at + 2, last))], sets[np.uint64(min(start + at + 3, last))]
+        c, d = (
+            sets[np.uint64(min(start + at + 2, last))],
+            sets[np.uint64(min(start + at + 3, last))],
+        )
         moved_a = moved_b = moved_c = moved_d = np.uint32(0)
         for substep in range(np.uint64(t), np.uint64(t + period)):
             mask = masks[substep]
@@ -177,7 +184,7 @@ def _row_of(table: Array, key: int, used: Array) -> int:
             used[0] += 1
         else:
             row = (row + np.uint64(1)) & last
-    return np.int64(row)
+    return int64(row)
 
 
 @inlined
@@ -198,7 +205,7 @@ def _spectrum_row(lap: Array, cycles: int, spectra: Array, used: Array) -> int:
     while counted < cycles:
         length, count = 1 << 21, 0
         for c in range(cycles):
-            own = np.int64(lap[_LENGTHS, c])
+            own = int64(lap[_LENGTHS, c])
             count = 0 if done < own < length else count
             length = own if done < own < length else length
             count += own == length
@@ -244,12 +251,12 @@ def analyse(
     for at in range(len(model.alive)):
         sets[at] = model.alive[at]
         stamps[model.alive[at]] = 0
-    tick, depth = np.uint32(0), 0
+    tick, depth = uint32(0), 0
     for i in range(len(rows)):
         t = min(depth, _write_masks(model, layout, rows, i, turns, masks))
         start, stop = ends[t], ends[t + 1]
         while t < period and stop - start > _SMALL_SET:
-            tick = np.uint32(tick + _ONE)
+            tick = uint32(tick + _ONE)
             to = stop if t <= kept else start
             start, stop = to, _substep_set(flips, stamps, sets, start, stop, to, masks[t], tick)
             t += 1
@@ -263,7 +270,7 @@ def analyse(
         fits = False
         for c in range(cycles):
             place = lap[_FIRSTS, c]
-            moved = np.int64(lap[_MOVED, place])
+            moved = int64(lap[_MOVED, place])
             for mask in model.wide_masks:
                 moved |= mask if moved & mask else 0
             key = moved << 32 | sets[start + place] & ~moved

@@ -30,7 +30,7 @@ def _spread(builder: Any, word: Any) -> Any:
 
 @intrinsic  # type: ignore[untyped-decorator]
 def and_rows(typing: Any, rows: Any, target: Any, a: Any, b: Any) -> Any:
-    """``rows[target] = a & b``, where a and b are literals: twice a row, plus 1 for its negation."""
+    """``rows[target] = a & b``, for literals a and b: twice a row, plus 1 for its negation."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         array, index, *literals = arguments

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from functools import cached_property
 from ._circuit import FALSE, Builder, Circuit, constant_word
 from ._levels import (
     constant_thresholds,
+    leading_ones,
     one_level_towards,
     thresholds_of_word,
     word_of_thresholds,
@@ -142,7 +142,7 @@ def van_ham_circuit(net: Network, stepwise: bool) -> Circuit:
     """
     gates = Builder()
     bits = {node: gates.variables(net.max_levels[node]) for node in net.nodes}
-    levels = {node: list(itertools.accumulate(own, gates.both)) for node, own in bits.items()}
+    levels = {node: leading_ones(gates, own) for node, own in bits.items()}
     wanted = _targets(net, gates, levels)
     if stepwise:
         for node in (node for node in net.nodes if node not in net.fixed):

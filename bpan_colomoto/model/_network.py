@@ -147,10 +147,11 @@ class Network(_outlets.Shown):
         for node, level in levels.items():
             self._check_node(node, what)
             top = self.max_levels[node]
-            if isinstance(level, numbers.Real | numbers.Integral) or hasattr(level, "dtype"):
-                if level in range(top + 1):
-                    continue
-            raise ModelError(f"{what} gives {node} the level {level!r}; its levels are 0 to {top}.")
+            scalar = isinstance(level, numbers.Real) or getattr(level, "shape", None) == ()
+            if not scalar or level not in range(top + 1):
+                raise ModelError(
+                    f"{what} gives {node} the level {level!r}; its levels are 0 to {top}."
+                )
         return {node: int(level) for node, level in levels.items()}
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -23,7 +24,9 @@ from ._views import shortened, view
 #: A comparison with more attractors than this shows its summary alone.
 MAX_LINED_UP = 50_000
 STAR = "* marks a node that moves."
-HIDDEN_NOTE = "A hidden oscillation is a new fixed point: it moves within a step, and is back after."
+HIDDEN_NOTE = (
+    "A hidden oscillation is a new fixed point: it moves within a step, and is back after."
+)
 _CAUSES = {"limit": "the limit", "timeout": "the timeout", "interrupt": "Ctrl-C"}
 
 
@@ -45,8 +48,9 @@ def _census(counts: Counts) -> str:
 def _found(count: int, noun: str, stopped: str | None) -> str:
     if stopped is None:
         return counted(count, noun)
-    return f"Incomplete{f', stopped by {_CAUSES[stopped]}' if stopped in _CAUSES else ''}: " + counted(
-        count, noun
+    return (
+        f"Incomplete{f', stopped by {_CAUSES[stopped]}' if stopped in _CAUSES else ''}: "
+        + counted(count, noun)
     )
 
 
@@ -62,12 +66,16 @@ def most_telling(result: Attractors, most: int) -> list[int]:
         return list(range(min(len(result), most)))
     least = np.partition(basins, -most)[-most]
     larger = np.flatnonzero(basins > least)
-    return sorted([*larger.tolist(), *np.flatnonzero(basins == least)[: most - len(larger)].tolist()])
+    return sorted(
+        [*larger.tolist(), *np.flatnonzero(basins == least)[: most - len(larger)].tolist()]
+    )
 
 
 @view.register
 def _attractors(result: Attractors) -> Report:
-    what = " ".join(filter(None, [_found(len(result), "attractor", result._stopped), result._scope]))
+    what = " ".join(
+        filter(None, [_found(len(result), "attractor", result._stopped), result._scope])
+    )
     headline = f"{what} {under(result.schedule)}"
     if not result:
         return Report(headline + ".")
@@ -92,9 +100,11 @@ def moves_table(attractor: Attractor) -> Table:
     orbit = run.states(attractor._first, 1, count + 1)
     rows: list[list[str]] = [["", "", "start"]]
     states = orbit[:1]
-    for t, (before, after) in enumerate(zip(orbit, orbit[1:])):
+    for t, (before, after) in enumerate(itertools.pairwise(orbit)):
         if before != after:
-            changes = (f"{n}{'↑' if after[n] > before[n] else '↓'}" for n in after if after[n] != before[n])
+            changes = (
+                f"{n}{'↑' if after[n] > before[n] else '↓'}" for n in after if after[n] != before[n]
+            )
             rows.append([Figure(t // period), Figure(t % period), listed(changes, most=5)])
             states.append(after)
     table = Table(["step", "substep", "moves"], rows[:MAX_ROWS])
@@ -105,7 +115,9 @@ def moves_table(attractor: Attractor) -> Table:
 
 @view.register
 def _attractor(attractor: Attractor) -> Report:
-    basin = "" if attractor.basin is None else f", with a basin of {counted(attractor.basin, 'state')}"
+    basin = (
+        "" if attractor.basin is None else f", with a basin of {counted(attractor.basin, 'state')}"
+    )
     if attractor.steady:
         table = with_levels(Table(["kind"], [["steady"]]), [attractor])
         return Report(f"A steady state, fixed under every schedule{basin}.", [table])
@@ -209,7 +221,9 @@ def _verdict(result: Comparison, lines: Sequence[Line] | None) -> str:
         return f"{counted(steady, 'steady state')} hold under every timing."
     if len(results) == 1:
         return f"{counted(len(lines), 'attractor')} in one mode, with none to compare it to."
-    shared = [line.attractor for line in lines if line.timing is False and not line.attractor.steady]
+    shared = [
+        line.attractor for line in lines if line.timing is False and not line.attractor.steady
+    ]
     cycles = len({tuple(attractor.values()) for attractor in shared})
     robust = [counted(steady, "steady state")] * (steady > 0)
     robust += [counted(cycles, "oscillating phenotype")] * (cycles > 0)

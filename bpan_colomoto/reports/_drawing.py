@@ -1,4 +1,4 @@
-"""The parts that plots share. Colours are Okabe and Ito's, which colour-blind readers tell apart."""
+"""The parts that plots share. Colours are Okabe and Ito's, safe for colour-blind readers."""
 
 from __future__ import annotations
 

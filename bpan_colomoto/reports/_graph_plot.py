@@ -52,7 +52,9 @@ def state_graph(graph: StateGraph, ax: Axes | None) -> Axes:
             area = size if edge == "none" else 2 * size
             ax.scatter(x, y, area, colour, edgecolors=edge, linewidths=1.5, zorder=3)
         for state in basin if labelled else ():
-            ax.annotate(state, places[state], (0, 8), textcoords="offset points", ha="center", size=8)
+            ax.annotate(
+                state, places[state], (0, 8), textcoords="offset points", ha="center", size=8
+            )
         kind = "fixed point" if len(cycle) == 1 else f"{len(cycle)}-cycle"
         handles.append(draw.swatch(colour, f"{kind}, {counted(len(basin), 'state')}"))
     ax.set(aspect="equal", xticks=[], yticks=[], xlim=(-0.5, columns - 0.5), ylim=(0.5 - rows, 0.5))

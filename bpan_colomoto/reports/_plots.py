@@ -1,4 +1,4 @@
-"""The plot of each kind of result. Each draws on the given Axes, or on new ones, and returns them."""
+"""The plot of each kind of result. It takes the given Axes or new ones, and returns them."""
 
 from __future__ import annotations
 
@@ -64,7 +64,9 @@ def orbit(attractor: Attractor, ax: Axes | None) -> Axes:
     ends = range(0, count + 1, period)
     if period > 1:
         for t in ends:
-            ax.axvspan(t - 0.5, t + 0.5, fill=False, edgecolor="black", linewidth=1.5, clip_on=False)
+            ax.axvspan(
+                t - 0.5, t + 0.5, fill=False, edgecolor="black", linewidth=1.5, clip_on=False
+            )
         handles.append(Patch(fill=False, linewidth=1.5, label="step boundary"))
     part = f" ({len(nodes)} of {len(attractor)})" if len(nodes) < len(attractor) else ""
     draw.label_rows(ax, nodes, "node" + part)

@@ -8,7 +8,7 @@ import textwrap
 from html import escape
 from typing import Any
 
-from ._report import Figure, Report, Table
+from ._report import Figure, Table
 from ._views import report_of
 
 _MAX_TEXT_NODES = 60
@@ -76,7 +76,9 @@ def _html_note(note: str) -> str:
 
 def _html_table(table: Table) -> str:
     right = [any(isinstance(cell, Figure) for cell in cells) for cells in zip(*table.rows)]
-    sides = [f"text-align:{'right' if r else 'left'}" for r in right or [False] * len(table.headers)]
+    sides = [
+        f"text-align:{'right' if r else 'left'}" for r in right or [False] * len(table.headers)
+    ]
     head = [f'<th style="{_HEADER}{s}">{escape(h)}</th>' for h, s in zip(table.headers, sides)]
     head += [
         f'<th style="{_HEADER}padding:4px 2px;text-align:center">'
@@ -100,5 +102,7 @@ def _html_table(table: Table) -> str:
 
 def _level_cell(level: Any) -> str:
     colour = _LEVEL_COLOURS.get(level, _HIGHER_LEVEL)
-    style = f"background:{colour};color:black;text-align:center;padding:2px 6px;border:1px solid #bbb"
+    style = (
+        f"background:{colour};color:black;text-align:center;padding:2px 6px;border:1px solid #bbb"
+    )
     return f'<td style="{style}">{escape(str(level))}</td>'

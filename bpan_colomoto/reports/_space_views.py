@@ -58,7 +58,9 @@ def _landscape(result: Landscape) -> Report:
         (shortened(spectrum_in_words(lengths, steady)), *_frequency(result, row, total))
         for lengths, row in spectra[:_ROWS]
     ]
-    by_spectrum = Table(["attractors", *headers], rows, counted(len(spectra), "spectrum", "spectra"))
+    by_spectrum = Table(
+        ["attractors", *headers], rows, counted(len(spectra), "spectrum", "spectra")
+    )
     rows = [
         (Figure(i), "moving" if MOVES in levels else "steady", *_frequency(result, row, total))
         for i, (levels, row) in enumerate(phenotypes[:_ROWS])
@@ -90,7 +92,9 @@ def _contrast_table(result: Sensitivity, size: int, headers: list[str], source: 
     rows = []
     for group in shown:
         outside, inside = result._contrast(*group)
-        change = f"{100 * (inside.share - outside.share):+.1f}" if outside.total * inside.total else "·"
+        change = (
+            f"{100 * (inside.share - outside.share):+.1f}" if outside.total * inside.total else "·"
+        )
         by_size = (result._by_size.get(group, {}).get(s, Ratio(0, 0)) for s in sizes)
         cells = _share(result, outside), _share(result, inside), Figure(change)
         rows.append((" & ".join(group), *cells, *(_share(result, ratio) for ratio in by_size)))
@@ -127,7 +131,9 @@ def _witness(witness: Witness) -> Report:
     size = f"period {schedule.period}"
     if isinstance(schedule, BlockParallel):
         size = f"{counted(len(schedule.slowed), 'slowed node')}, {size}"
-    headline = f"{shortened(schedule, 120)} is a simplest schedule that gives {witness.outcome} ({size})."
+    headline = (
+        f"{shortened(schedule, 120)} is a simplest schedule that gives {witness.outcome} ({size})."
+    )
     if attractor is None:
         return Report(headline)
     if attractor.steady:

@@ -49,7 +49,9 @@ def _network(net: Network) -> Report:
     traits = [counted(len(net.inputs), "input")]
     if net.fixed:
         traits.append(f"{len(net.fixed)} fixed")
-    kind = "Boolean" if net.is_boolean else f"{'stepwise' if net.stepwise else 'jumping'} multi-valued"
+    kind = (
+        "Boolean" if net.is_boolean else f"{'stepwise' if net.stepwise else 'jumping'} multi-valued"
+    )
     headline = f"A {kind} network of {counted(len(net.nodes), 'node')} ({', '.join(traits)})."
     try:
         rules = net.rules
@@ -83,7 +85,9 @@ def _schedule(schedule: Schedule) -> Report:
         notes.append(f"The first {len(blocks)} substeps are shown.")
     if schedule._open:
         fast = "..." not in str(schedule)
-        notes.append(f"Nodes that are not named are updated {'at every substep' if fast else 'at ...'}.")
+        notes.append(
+            f"Nodes that are not named are updated {'at every substep' if fast else 'at ...'}."
+        )
     headline = f"{shortened(schedule, 120)}: {counted(schedule.period, 'substep')} in a step."
     tables = [cut_short(table, len(schedule.nodes), source=".nodes")] if rows else []
     return Report(headline, tables, notes)

@@ -85,7 +85,9 @@ class BlockParallel(Schedule):
         return True
 
     def over(self, nodes: Any) -> BlockParallel:
-        return self._unchecked(self._oblocks + tuple((node,) for node in unnamed(self.nodes, nodes)))
+        return self._unchecked(
+            self._oblocks + tuple((node,) for node in unnamed(self.nodes, nodes))
+        )
 
     def shift(self, i: int) -> BlockParallel:
         i = whole_number("The shift", i, least=None)

@@ -179,7 +179,8 @@ def _rotated(row: Row, cells: int) -> Row:
 
 def _unrank_pick(pool: list[int], take: int, rank: int) -> list[int]:
     """The combination of that rank in lexicographic order, followed by the rest of the pool."""
-    chosen, passed = [], []
+    chosen: list[int] = []
+    passed: list[int] = []
     for i, node in enumerate(pool):
         if not take:
             return chosen + passed + pool[i:]

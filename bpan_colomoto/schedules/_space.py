@@ -159,7 +159,9 @@ class ScheduleSpace(_outlets.Shown):
         """The same schedules, grouped otherwise."""
         if up_to == self.up_to:
             return self
-        return ScheduleSpace(**self._arguments() | {"up_to": up_to})
+        return ScheduleSpace(
+            self.nodes, self.family, up_to, self.max_period, self.max_slowed, self.shapes
+        )
 
     @property
     def _parallel(self) -> bool:

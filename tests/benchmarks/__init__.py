@@ -1,0 +1,1 @@
+"""Benchmarks. From the tests folder, run one alone: ``python -m benchmarks.sweep``."""

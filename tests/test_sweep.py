@@ -1,0 +1,179 @@
+import random
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import naive
+import networkx
+import pytest
+from colomoto import minibn
+from shared_data import expected, needs_shared
+
+import bpan_colomoto as bpan
+from bpan_colomoto import ScheduleSpace
+
+FAURE = "pyboolnet:faure_cellcycle"
+
+
+def results_of(net, mu):
+    found = bpan.Dynamics(net, mu).attractors()
+    return tuple(sorted(a.length for a in found)), {tuple(a.values()) for a in found}
+
+
+def rows(frame, keys):
+    return {key: (row.classes, row.schedules) for key, row in zip(keys, frame.itertuples())}
+
+
+def check_sweep(net, space, **options):
+    """A sweep equals one Dynamics run for each member, and its examples are the simplest."""
+    members, schedules, simplest = Counter(), Counter(), {}
+
+    def simplicity(mu):
+        return len(getattr(mu, "slowed", ())), mu.period
+
+    for mu in space:
+        lengths, phenotypes = results_of(net, mu)
+        for key in [("spectrum", lengths), *phenotypes]:
+            members[key] += 1
+            schedules[key] += space.weight(mu)
+            simplest[key] = min(simplicity(mu), simplest.get(key, simplicity(mu)))
+    land = bpan.sweep(net, space, **options)
+    spectra, phenotypes = land.to_frame(), land.phenotypes()
+    keys = [("spectrum", lengths) for lengths in spectra["lengths"]]
+    levels = [*map(tuple, phenotypes[list(net.nodes)].to_numpy().tolist())]
+    assert rows(spectra, keys) | rows(phenotypes, levels) == {
+        key: (members[key], schedules[key]) for key in members
+    }
+    assert spectra["share"].sum() == pytest.approx(1)
+    for key, example in zip(keys + levels, [*spectra["example"], *phenotypes["example"]]):
+        lengths, found = results_of(net, example)
+        assert key in [("spectrum", lengths), *found]
+        assert example in space and simplicity(example) == simplest[key]
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_sweep_equals_one_run_for_each_schedule(seed):
+    net = naive.random_model(seed, 1 + seed % 5).network()
+    check_sweep(net, ScheduleSpace(net, up_to=[None, "step", "limit"][seed // 8]))
+
+
+@pytest.mark.parametrize(("seed", "up_to"), [(1, None), (2, "limit"), (4, "limit"), (5, "limit")])
+def test_six_nodes(seed, up_to):
+    net = naive.random_model(seed, 6).network()
+    check_sweep(net, ScheduleSpace(net, up_to=up_to))
+
+
+@pytest.mark.parametrize("engine", ["exhaustive", "sat"])
+@pytest.mark.parametrize("up_to", [None, "limit"])
+@pytest.mark.parametrize("family", ["block-parallel", "block-sequential", "sequential", "both"])
+@pytest.mark.parametrize("seed", [1, 2])
+def test_every_family_on_both_engines(seed, family, up_to, engine):
+    net = naive.random_model(seed, 4).network()
+    check_sweep(net, ScheduleSpace(net, family, up_to), engine=engine)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_nodes_outside_the_space_stay_fast(seed):
+    net = naive.random_model(seed, 10).network()
+    check_sweep(net, ScheduleSpace(random.Random(seed).sample(net.nodes, 5), up_to="limit"))
+
+
+def test_a_model_with_more_results_than_the_kernels_first_tables():
+    net = bpan.load({f"u{i}": f"u{i}" for i in range(10)} | {"a": "!b", "b": "a"})
+    land = bpan.sweep(net, ScheduleSpace(["a", "b", "u0"], up_to="limit"))
+    assert land.phenotypes()["classes"].tolist() == [6] * 1024
+    spectra = Counter(results_of(net, mu)[0] for mu in land.space)
+    assert dict(land.to_frame()[["lengths", "classes"]].to_numpy()) == spectra
+
+
+def test_a_large_model_over_a_bounded_space():
+    net = bpan.load("pyboolnet:grieco_mapk")
+    net = net.fix(dict.fromkeys(net.inputs, 0))
+    check_sweep(net, ScheduleSpace(["ERK", "p53", "JNK", "GRB2"], up_to="limit", max_slowed=2))
+
+
+@pytest.fixture(scope="module")
+def faure():
+    return bpan.sweep(FAURE, progress=False)
+
+
+@needs_shared
+def test_the_full_sweep_of_the_cell_cycle(faure):
+    """The expected file gives some classes with three 2-cycles to two fixed points and a 4-cycle.
+
+    The two spectra have as many attractors and as many states. So such rows are compared as pairs,
+    and the next test shows with minibn that the file cannot be right in them.
+    """
+
+    def merged(table):
+        sums = {}
+        for lengths, counts in table.items():
+            if lengths.count(2) >= 3:
+                lengths = tuple(sorted((Counter(lengths) - Counter([2] * 3)).elements()))
+                lengths = tuple(sorted((*lengths, 1, 1, 4)))
+            sums[lengths] = tuple(map(sum, zip(counts, sums.get(lengths, (0, 0)))))
+        return sums
+
+    frame = faure.to_frame()
+    ours = rows(frame, frame["lengths"])
+    theirs = {
+        tuple(r["lengths"]): (r["classes"], r["schedules"]) for r in expected("faure_spectra")
+    }
+    assert merged(ours) == merged(theirs)
+    assert sum(ours[lengths] == counts for lengths, counts in theirs.items()) >= 136
+
+
+def test_minibn_confirms_more_classes_with_three_2_cycles_than_the_expected_files_3(faure):
+    lengths, net = (1, 1, 1, 2, 2, 2), bpan.load(FAURE)
+    witnesses = [
+        "{(Cdc20,CycB),(CycD,Rb,E2F,CycE)}",
+        "{(CycB,Cdc20),(CycD,CycE,Rb,E2F)}",
+        "{(CycB,Cdc20),(CycD,Rb,p27,E2F)}",
+        "{(CycB,CycE),(CycD,UbcH10,Rb,E2F)}",
+    ]
+    steps = [naive.blocks_over(bpan.parse_schedule(text), net) for text in witnesses]
+    assert len({naive.class_of(blocks, "limit") for blocks in steps}) == 4
+    for blocks in steps:
+        graph = minibn.PeriodicDynamics(blocks, net.to_minibn()).dynamics()
+        assert tuple(sorted(map(len, networkx.attracting_components(graph)))) == lengths
+    assert rows(frame := faure.to_frame(), frame["lengths"])[lengths][0] == 31
+
+
+def test_samples_estimate_shares_of_schedules(faure):
+    exact = dict(zip(*faure.to_frame()[["lengths", "share"]].T.to_numpy()))
+    land = bpan.sweep(FAURE, sample=200_000, seed=3)
+    frame = land.to_frame()
+    assert land.sampled and str(land).startswith("Sampled") and frame["draws"].sum() == 200_000
+    assert list(frame) == [
+        "lengths",
+        "new_fixed_points",
+        "draws",
+        "share",
+        "low",
+        "high",
+        "example",
+    ]
+    covered = [row.low <= exact[row.lengths] <= row.high for row in frame[:60].itertuples()]
+    assert sum(covered) >= 53
+
+
+def test_a_sample_depends_on_its_seed_alone():
+    land = bpan.sweep(FAURE, sample=300_000, seed=1, jobs=1)
+    assert land == bpan.sweep(FAURE, sample=300_000, seed=1, jobs=3)
+    assert not land.to_frame().equals(bpan.sweep(FAURE, sample=300_000, seed=2).to_frame())
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        assert land == bpan.sweep(FAURE, sample=300_000, seed=1, executor=pool)
+    assert bpan.sweep(FAURE, sample=40, engine="sat") == bpan.sweep(FAURE, sample=40)
+
+
+@pytest.mark.parametrize("n", [16, 40, 300])
+def test_a_space_that_would_not_finish_is_refused_with_the_ways_out(n):
+    ring = {f"x{i}": f"x{(i + 1) % n}" for i in range(n)}
+    with pytest.raises(bpan.LimitError, match=r"limit classes.*(years|days).*sample=.*max_slowed="):
+        bpan.sweep(ring)
+
+
+def test_a_node_named_like_a_column_gets_a_suffix():
+    frame = bpan.sweep({"share": "!steady", "steady": "share"}).phenotypes()
+    assert list(frame)[:3] == ["share_", "steady_", "steady"]
+    assert frame["share"].tolist() == [1.0]
