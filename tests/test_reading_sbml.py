@@ -118,7 +118,7 @@ def test_sbml_with_no_qual_part():
 def test_no_entity_is_expanded(entity):
     Path("other.txt").write_text("text")
     text = THREE.replace("<sbml", f"<!DOCTYPE sbml [<!ENTITY e {entity}>]>\n<sbml")
-    with pytest.raises(bpan.ModelError, match="line 2: .*entities"):
+    with pytest.raises(bpan.ModelError, match=r"line 2: .*entities"):
         read(text.replace('qual:id="s"', 'qual:id="s" qual:name="&e;"'))
 
 

@@ -4,7 +4,6 @@ import itertools
 import json
 import os
 import random
-
 from pathlib import Path
 
 import biodivine_aeon

@@ -28,7 +28,7 @@ def boolean_rules(
     net: Network, names: Sequence[str], constants: tuple[str, str] = ("0", "1")
 ) -> dict[str, str]:
     """The rule of each threshold, as text on the given names. An input has the rule ``u, u``."""
-    circuit = writable(van_ham_circuit(net, net.stepwise), threshold_names(net))
+    circuit = writable(van_ham_circuit(net, net.stepwise), threshold_names(net), net.is_boolean)
     syntax = infix(names, constants)
     return {name: formula(circuit, o, syntax) for name, o in zip(names, circuit.outputs)}
 
@@ -51,7 +51,7 @@ def rules(net: Network) -> dict[str, str | dict[int, str]]:
         return text if k == 1 else f"{text}:{k}"
 
     thresholds = [(node, k) for node in net.nodes for k in range(1, net.max_levels[node] + 1)]
-    circuit = writable(target_circuit(net), [node for node, _ in thresholds])
+    circuit = writable(target_circuit(net), [node for node, _ in thresholds], net.is_boolean)
     syntax = infix([atom(*threshold) for threshold in thresholds])
     texts = [formula(circuit, literal, syntax) for literal in circuit.outputs]
     return {

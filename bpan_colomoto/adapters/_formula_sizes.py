@@ -29,9 +29,12 @@ def shortened(circuit: Circuit, keep: int = 0, watch: Watch | None = None) -> Ci
     )
 
 
-def writable(circuit: Circuit, nodes: Sequence[str]) -> Circuit:
-    """The circuit in a form that can be written out. ``nodes`` has the owner of each output."""
-    circuit = shortened(circuit, keep=40)
+def writable(circuit: Circuit, nodes: Sequence[str], as_written: bool) -> Circuit:
+    """The circuit in a form that can be written out. ``nodes`` has the owner of each output.
+
+    ``as_written`` says that the rules are the author's, as Boolean ones are. Short ones then stay.
+    """
+    circuit = shortened(circuit, keep=40 * as_written)
     extents = extent(circuit)
     total = sum(size for size, _ in extents)
     if total > MAX_NAMES:

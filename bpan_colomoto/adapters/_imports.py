@@ -11,18 +11,19 @@ from typing import Any
 def import_quietly(name: str) -> Any:
     """Import a module, and undo what mpbn and pyboolnet do to the interpreter as they load.
 
-    mpbn raises the recursion limit, pyboolnet configures the root logger, and colomoto-jupyter
-    logs that its optional toolbar is missing.
+    mpbn raises the recursion limit, pyboolnet configures the root logger, and both it and
+    colomoto-jupyter log which of their optional programs are missing.
     """
     if name in sys.modules:
         return import_module(name)
-    root, toolbar = logging.getLogger(), logging.getLogger("colomoto_jupyter")
+    root = logging.getLogger()
     limit, level, handlers = sys.getrecursionlimit(), root.level, root.handlers[:]
-    disabled, toolbar.disabled = toolbar.disabled, True
+    silenced = root.manager.disable
+    logging.disable()
     try:
         return import_module(name)
     finally:
         sys.setrecursionlimit(limit)
         root.setLevel(level)
         root.handlers[:] = handlers
-        toolbar.disabled = disabled
+        logging.disable(silenced)

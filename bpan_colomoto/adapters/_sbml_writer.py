@@ -49,7 +49,7 @@ def write_sbml(net: Network) -> str:
             species.setInitialLevel(net.initial_levels[node])
 
     owners = [node for node in net.nodes for _ in net._spans[node]]
-    terms = writable(_level_conditions(net), owners)
+    terms = writable(_level_conditions(net), owners, net.is_boolean)
     syntax = _mathml([(ids[n], k, net.max_levels[n]) for n in net.nodes for k in _levels(net, n)])
     signs = regulations(net)
     for node, span in net._spans.items():

@@ -8,11 +8,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from .. import _outlets
-from .._watch import Watch
 from ..engines._jit import Array
-from ..engines._simulation import Simulator
 from ..engines._states import Found, ints_of
-from ..engines._timing import Timing
 from ..model._network import Levels
 from ._system import System
 
@@ -106,7 +103,4 @@ class States(_outlets.Shown, Sequence[State]):
 
     @cached_property
     def _steady(self) -> Array:
-        machine, rows = self._system.machine, self._found.rows
-        images = Simulator(machine, Timing.of(machine, [])).images(rows, Watch())
-        steady: Array = (images == rows).all(axis=1)
-        return steady
+        return self._system.are_steady(self._found.rows)

@@ -79,12 +79,12 @@ class Phenotyped(_outlets.Shown, Levels):
     @property
     def moving(self) -> tuple[str, ...]:
         """The nodes that change."""
-        return tuple(node for node, level in self.phenotype.items() if level == MOVES)
+        return tuple(node for node, level in self.items() if level == MOVES)
 
     @property
     def steady(self) -> bool:
         """Whether it is a fixed point of the rules themselves, and so of every schedule."""
-        return not self.moving
+        return MOVES not in self.values()
 
     @property
     def kind(self) -> str:

@@ -81,7 +81,7 @@ class Comparison(_outlets.Shown):
 
     @cached_property
     def _lines(self) -> list[Line]:
-        return line_up(self.attractors, self.trap_spaces)
+        return line_up(self.attractors, self.trap_spaces, self.network.max_levels)
 
     def __repr__(self) -> str:
         return str(self)

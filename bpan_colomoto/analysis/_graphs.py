@@ -32,6 +32,8 @@ class StateGraph(networkx.DiGraph):  # type: ignore[misc]
 
     #: The nodes of the model, in the order of the digits of a state.
     digits: tuple[str, ...] = ()
+    #: The states that are fixed points of the rules themselves.
+    steady: frozenset[str] = frozenset()
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw a small graph, coloured by basin."""
@@ -69,6 +71,9 @@ def state_graph(run: Run, init: StateLike | None, form: str, watch: Watch) -> St
         graph.digits, separator = tuple(name for name, _ in ordered), ""
         _pyboolnet.style_graph(graph)
     label = {state: separator.join(map(str, row)) for state, row in zip(arcs, levels.tolist())}
+    fixed = [state for state, image in arcs.items() if state == image]
+    steady = system.are_steady(rows_of(fixed, system.bits))
+    graph.steady = frozenset(label[state] for state in itertools.compress(fixed, steady))
     graph.add_nodes_from(label.values())
     graph.add_edges_from((label[state], label[image]) for state, image in arcs.items())
     return graph

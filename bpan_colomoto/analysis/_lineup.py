@@ -8,6 +8,9 @@ from dataclasses import dataclass, field
 
 from ._attractors import Attractor, Attractors, Phenotyped
 from ._other_modes import StateSet, StateSets
+from ._system import MOVES
+
+_Ranges = dict[str, tuple[int, int]]
 
 
 @dataclass
@@ -22,12 +25,14 @@ class Line:
     timing: bool | None = None
 
 
-def line_up(results: Mapping[str, Attractors | StateSets], trap_spaces: StateSets) -> list[Line]:
+def line_up(
+    results: Mapping[str, Attractors | StateSets], trap_spaces: StateSets, tops: Mapping[str, int]
+) -> list[Line]:
     """A line for each distinct attractor, grouped by trap space.
 
     A counterpart has the same kind and phenotype, and the same length if both modes have steps.
     """
-    finder = _Finder(trap_spaces)
+    finder = _Finder(trap_spaces, tops)
     lines: dict[Hashable, Line] = {}
     lengths: dict[str, dict[Hashable, set[int | None]]] = {label: {} for label in results}
     for label, result in results.items():
@@ -67,23 +72,27 @@ def _identity(attractor: Attractor | StateSet) -> Hashable:
 class _Finder:
     """Finds the trap space around an attractor, with one look-up per set of pinned nodes."""
 
-    def __init__(self, trap_spaces: StateSets) -> None:
-        self._groups: dict[tuple[str, ...], dict[Hashable, list[tuple[int, StateSet]]]] = {}
+    def __init__(self, trap_spaces: StateSets, tops: Mapping[str, int]) -> None:
+        #: By pinned nodes and then by their levels: each space's number, and its other bounds.
+        self._groups: dict[tuple[str, ...], dict[Hashable, list[tuple[int, _Ranges]]]] = {}
         for number, space in enumerate(trap_spaces, 1):
-            pinned = tuple(node for node, (low, high) in space.ranges.items() if low == high)
+            pinned = tuple([node for node, level in space.items() if level != MOVES])
+            bounds = {n: space.ranges[n] for n in space.moving if space.ranges[n] != (0, tops[n])}
             group = self._groups.setdefault(pinned, {})
-            group.setdefault(tuple(space[node] for node in pinned), []).append((number, space))
+            group.setdefault(tuple(map(space.get, pinned)), []).append((number, bounds))
 
     def around(self, attractor: Attractor | StateSet) -> int | None:
-        # A trap space cannot be left, so it holds a whole cycle if it holds one state.
-        if isinstance(attractor, Attractor):
-            state = attractor._run.system.decode(attractor._first)
-            ranges = {node: (level, level) for node, level in state.items()}
-        else:
-            ranges = attractor.ranges
         for pinned, group in self._groups.items():
-            for number, space in group.get(tuple(attractor[node] for node in pinned), ()):
-                pairs = zip(space.ranges.values(), ranges.values())
-                if all(low <= a and b <= high for (low, high), (a, b) in pairs):
+            for number, bounds in group.get(tuple(map(attractor.get, pinned)), ()):
+                if not bounds or _within(attractor, bounds):
                     return number
         return None
+
+
+def _within(attractor: Attractor | StateSet, bounds: _Ranges) -> bool:
+    """A trap space cannot be left, so it holds a whole cycle if it holds one state."""
+    if isinstance(attractor, Attractor):
+        state = attractor._run.system.decode(attractor._first)
+        return all(low <= state[node] <= high for node, (low, high) in bounds.items())
+    ranges = attractor.ranges
+    return all(low <= ranges[n][0] and ranges[n][1] <= high for n, (low, high) in bounds.items())

@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from .._errors import ModelError
+from .._watch import Watch
 from .._words import listed
 from ..adapters._bdd import with_fewer_gates
 from ..engines._jit import Array
+from ..engines._simulation import Simulator
 from ..engines._states import Subcube, bits_of
 from ..engines._timing import Timing
 from ..model._encodings import Machine, machine_of
@@ -106,6 +108,12 @@ class System:
             node: MOVES if moved >> at & mask else state >> at & mask | fixed
             for node, at, mask, fixed in self._fields
         }
+
+    def are_steady(self, rows: Array) -> Array:
+        """Which states are fixed points of the rules themselves."""
+        images = Simulator(self.machine, Timing.of(self.machine, [])).images(rows, Watch())
+        steady: Array = (images == rows).all(axis=1)
+        return steady
 
     def levels(self, rows: Array, moved: Array | None = None) -> Array:
         """A matrix with a row for each state and a column for each node."""

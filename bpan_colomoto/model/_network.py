@@ -22,7 +22,7 @@ MAX_NODES = 100_000
 MAX_LEVEL = 255
 
 
-class Levels(dict[str, int]):
+class Levels(dict[str, Any]):
     """A dict from node to level that cannot be changed, and so can be hashed."""
 
     def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:

@@ -1,4 +1,4 @@
-"""Reports on one model under given schedules: attractors, states, answers and comparisons."""
+"""Reports on one model under given schedules: attractors, states and answers."""
 
 from __future__ import annotations
 
@@ -10,10 +10,8 @@ import numpy as np
 
 from .._words import counted, listed, number, percent
 from ..analysis._answers import Answer, Collision, States
-from ..analysis._attractors import CYCLE, HIDDEN, Attractor, Attractors, Counts, Phenotyped
+from ..analysis._attractors import HIDDEN, Attractor, Attractors, Counts, Phenotyped
 from ..analysis._basins import BasinEstimate
-from ..analysis._compare import Comparison
-from ..analysis._lineup import Line
 from ..analysis._other_modes import StateSet, StateSets
 from ..analysis._shares import interval
 from ..analysis._stepping import Stepping
@@ -21,8 +19,6 @@ from ..schedules._schedule import Schedule
 from ._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
 from ._views import shortened, view
 
-#: A comparison with more attractors than this shows its summary alone.
-MAX_LINED_UP = 50_000
 STAR = "* marks a node that moves."
 HIDDEN_NOTE = (
     "A hidden oscillation is a new fixed point: it moves within a step, and is back after."
@@ -40,7 +36,7 @@ def kind_of(attractor: Phenotyped) -> str:
     return f"{attractor.length}-cycle" if (attractor.length or 1) > 1 else attractor.kind
 
 
-def _census(counts: Counts) -> str:
+def census(counts: Counts) -> str:
     nouns = "steady state", "hidden oscillation", "cycle"
     return listed(counted(count, noun) for count, noun in zip(counts, nouns) if count)
 
@@ -48,10 +44,8 @@ def _census(counts: Counts) -> str:
 def _found(count: int, noun: str, stopped: str | None) -> str:
     if stopped is None:
         return counted(count, noun)
-    return (
-        f"Incomplete{f', stopped by {_CAUSES[stopped]}' if stopped in _CAUSES else ''}: "
-        + counted(count, noun)
-    )
+    cause = f", stopped by {_CAUSES[stopped]}" if stopped in _CAUSES else ""
+    return f"Incomplete{cause}: {counted(count, noun)}"
 
 
 def legend(attractors: Sequence[Phenotyped]) -> list[str]:
@@ -90,7 +84,14 @@ def _attractors(result: Attractors) -> Report:
     counted_basins = shown[0].basin is not None
     notes = legend(shown) + [f"Basins are out of {number(total)} states."] * counted_basins
     cut_short(table, len(result), "largest" if counted_basins else "first")
-    return Report(f"{headline}: {_census(result._counts)}.", [table], notes)
+    return Report(f"{headline}: {census(result._counts)}.", [table], notes)
+
+
+def _changes(before: Mapping[str, int], after: Mapping[str, int]) -> str:
+    """As many of the nodes that rise or fall as fit in a cell."""
+    changes = [n + "↓↑"[after[n] > before[n]] for n in after if after[n] != before[n]]
+    texts = (listed(changes, most) for most in range(5, 0, -1))
+    return next((text for text in texts if len(text) <= 48), listed(changes, 1))
 
 
 def moves_table(attractor: Attractor) -> Table:
@@ -102,10 +103,7 @@ def moves_table(attractor: Attractor) -> Table:
     states = orbit[:1]
     for t, (before, after) in enumerate(itertools.pairwise(orbit)):
         if before != after:
-            changes = (
-                f"{n}{'↑' if after[n] > before[n] else '↓'}" for n in after if after[n] != before[n]
-            )
-            rows.append([Figure(t // period), Figure(t % period), listed(changes, most=5)])
+            rows.append([Figure(t // period), Figure(t % period), _changes(before, after)])
             states.append(after)
     table = Table(["step", "substep", "moves"], rows[:MAX_ROWS])
     if len(rows) > MAX_ROWS or count < attractor.length * period:
@@ -135,7 +133,7 @@ def _state_sets(result: StateSets) -> Report:
         return Report(headline + ".")
     rows = [(Figure(i), a.kind, Figure(number(a.size))) for i, a in enumerate(shown)]
     table = cut_short(with_levels(Table(["#", "kind", "states"], rows), shown), len(result))
-    return Report(f"{headline}: {_census(result._counts)}.", [table], legend(shown))
+    return Report(f"{headline}: {census(result._counts)}.", [table], legend(shown))
 
 
 @view.register
@@ -201,96 +199,3 @@ def _answer(answer: Answer) -> Report:
         evidence = {"witness" if answer else "counterexample": evidence}
     table = Table(["state"], [[str(label)] for label in evidence])
     return Report(answer.text, [with_levels(table, evidence.values())])
-
-
-def mode_letters(result: Comparison) -> dict[str, str]:
-    """A short name for each mode, to head a column."""
-    known = {"synchronous": "sync", "asynchronous": "async", "most-permissive": "MP"}
-    long = [label for label in result.status if label not in known and len(label) > 16]
-    return {
-        label: f"S{long.index(label) + 1}" if label in long else known.get(label, label)
-        for label in result.status
-    }
-
-
-def _verdict(result: Comparison, lines: Sequence[Line] | None) -> str:
-    """The answer to: which attractors are biology, and which come from the timing?"""
-    results = result.attractors.values()
-    steady = max(found._counts.steady for found in results)
-    if lines is None:
-        return f"{counted(steady, 'steady state')} hold under every timing."
-    if len(results) == 1:
-        return f"{counted(len(lines), 'attractor')} in one mode, with none to compare it to."
-    shared = [
-        line.attractor for line in lines if line.timing is False and not line.attractor.steady
-    ]
-    cycles = len({tuple(attractor.values()) for attractor in shared})
-    robust = [counted(steady, "steady state")] * (steady > 0)
-    robust += [counted(cycles, "oscillating phenotype")] * (cycles > 0)
-    timed = [line.attractor.kind for line in lines if line.timing]
-    verdict = f"In every mode: {listed(robust) or 'no attractor'}. "
-    if timed:
-        verdict += f"Dependent on timing: {_census(Counts(0, *map(timed.count, (HIDDEN, CYCLE))))}."
-    else:
-        verdict += "The modes do not differ."
-    unfinished = sum(not found.complete for found in results)
-    if unfinished:
-        return f"Incomplete in {counted(unfinished, 'mode')}. " + verdict.replace(
-            "The modes do not differ", "No difference was found"
-        )
-    return verdict
-
-
-def _summary(result: Comparison, letters: Mapping[str, str]) -> Table:
-    rows = []
-    for label, found in result.attractors.items():
-        name = f"{letters[label]} = {shortened(label)}" if letters[label][0] == "S" else label
-        known = found.complete or len(found) > 0
-        counts = (Figure(number(n) if known else "?") for n in (len(found), *found._counts))
-        rows.append((label if letters[label] == label else name, *counts))
-    table = Table(["mode", "attractors", "steady", "new fixed points", "cycles"], rows)
-    failed = ((label, text) for label, text in result.status.items() if text != "ok")
-    table.notes += [f"{shortened(label)} is {text}" for label, text in failed]
-    return table
-
-
-def _presence(line: Line, label: str, complete: bool) -> Figure:
-    if label not in line.modes:
-        return Figure("·" if complete else "?")
-    basin = line.modes[label].basin
-    return Figure("yes" if basin is None else number(basin))
-
-
-@view.register
-def _comparison(result: Comparison) -> Report:
-    letters, found = mode_letters(result), result.attractors
-    summary = _summary(result, letters)
-    if sum(map(len, found.values())) > MAX_LINED_UP:
-        note = "There are too many attractors to line up here. Fix inputs, or use to_frame()."
-        return Report(_verdict(result, None), [summary], [note])
-    lines, outside = result._lines[:MAX_ROWS], "none" if result.trap_spaces.complete else "?"
-    rows = [
-        (
-            Figure(i),
-            Figure(line.trap_space or outside),
-            kind_of(line.attractor),
-            {True: "yes", False: "no", None: "?"}[line.timing],
-            *(_presence(line, label, found[label].complete) for label in found),
-        )
-        for i, line in enumerate(lines)
-    ]
-    table = Table(["#", "trap space", "kind", "timing", *letters.values()], rows)
-    shown = [line.attractor for line in lines]
-    cut_short(with_levels(table, shown), len(result._lines))
-    notes = [
-        "A mode that has the attractor shows its basin, or yes. Timing: whether the modes differ.",
-        *legend(shown),
-    ]
-    notes += [
-        f"In #{i}, {listed(a.moving, most=8)} {'moves' if len(a.moving) == 1 else 'move'}."
-        for i, a in enumerate(shown)
-        if a.kind == HIDDEN
-    ][:8]
-    if outside == "none" and any(line.trap_space is None for line in lines):
-        notes.append("Trap space none: the attractor has no most-permissive counterpart.")
-    return Report(_verdict(result, result._lines), [summary, table] if rows else [summary], notes)

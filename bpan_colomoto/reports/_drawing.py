@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
-from matplotlib.ticker import PercentFormatter
 
+from .._words import percent
 from ..analysis._attractors import CYCLE, HIDDEN, STEADY
 from ..analysis._system import MOVES
 from ._report import telling_nodes
@@ -115,7 +115,8 @@ def shown_nodes(rows: Sequence[Mapping[str, Any]]) -> tuple[list[str], str]:
     shown = telling[:MAX_NODES]
     if len(telling) == len(nodes) == len(shown):
         return shown, "node"
-    return shown, f"node ({len(shown)} of the {len(telling)} that differ, among {len(nodes)})"
+    part = f"{len(shown)} of " * (len(shown) < len(telling))
+    return shown, f"node ({part}the {len(telling)} of {len(nodes)} that differ)"
 
 
 def phenotype_grid(ax: Axes, rows: Sequence[Mapping[str, Any]]) -> list[Patch]:
@@ -136,14 +137,16 @@ def share_bars(
     errors = None
     if bounds is not None:
         errors = np.abs(np.array(bounds).reshape(-1, 2).T - np.array(shares))
-    ax.barh(range(len(shares)), shares, xerr=errors, color=colours, height=0.7)
+    bars = ax.barh(range(len(shares)), shares, xerr=errors, color=colours, height=0.7)
+    ax.bar_label(bars, [*map(percent, shares)], padding=2, fontsize="small")
+    ax.set_xlim(0, 1.4 * max([0.01, *shares, *(high for _, high in bounds or ())]))
     ax.set_ylim(max(len(shares), 1) - 0.5, -0.5)
     ax.set_yticks([])
     as_shares(ax, name + ("" if bounds is None else "\n(sampled, 95% interval)"))
 
 
 def as_shares(ax: Axes, name: str) -> None:
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%" if share <= 1 else "")
     ax.locator_params(axis="x", nbins=4)
     ax.set_xlabel(name)
     ax.spines[["top", "right"]].set_visible(False)

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from .._errors import LimitError
 from .._words import counted
+from ..analysis._attractors import HIDDEN, STEADY
 from . import _drawing as draw
 
 if TYPE_CHECKING:
@@ -29,11 +30,12 @@ def state_graph(graph: StateGraph, ax: Axes | None) -> Axes:
         )
     cycles = sorted(networkx.attracting_components(graph), key=min)
     basins = [_layout(graph, min(cycle)) for cycle in cycles]
-    columns = math.ceil(math.sqrt(len(basins)))
+    columns = max(min(len(basins), 3), math.ceil(math.sqrt(len(basins))))
+    columns -= len(basins) == 4
     rows = math.ceil(len(basins) / columns)
     labelled = len(graph) <= _LABELLED_STATES and len(graph.digits) <= 12
-    side = min(4.5, 9 / columns)
-    ax = draw.axes(ax, side * columns + 2.2, side * rows + 0.8)
+    side = min(1.8 + 0.3 * math.sqrt(max(map(len, basins))), 5 - 0.6 * min(columns, 3), 9 / columns)
+    ax = draw.axes(ax, side * columns + 3.2, side * rows + 0.8)
     size = 90 if labelled else 14
     handles = []
     for i, (cycle, basin) in enumerate(zip(cycles, basins)):
@@ -44,7 +46,7 @@ def state_graph(graph: StateGraph, ax: Axes | None) -> Axes:
         colour = draw.PALETTE[i % (len(draw.PALETTE) - 1)]
         arcs = [(a, b) for a, b in graph.out_edges(basin) if a != b]
         networkx.draw_networkx_edges(
-            graph, places, arcs, ax=ax, edge_color=draw.GREY, arrows=labelled, node_size=size,
+            graph, places, arcs, ax=ax, edge_color=draw.GREY, arrows=labelled, node_size=2 * size,
             width=1 if labelled else 0.4,
         )  # fmt: skip
         for states, edge in ([s for s in basin if s not in cycle], "none"), (cycle, "black"):
@@ -53,11 +55,12 @@ def state_graph(graph: StateGraph, ax: Axes | None) -> Axes:
             ax.scatter(x, y, area, colour, edgecolors=edge, linewidths=1.5, zorder=3)
         for state in basin if labelled else ():
             ax.annotate(
-                state, places[state], (0, 8), textcoords="offset points", ha="center", size=8
+                state, places[state], (0, 9), textcoords="offset points", ha="center", size=8
             )
-        kind = "fixed point" if len(cycle) == 1 else f"{len(cycle)}-cycle"
+        kind = STEADY if cycle <= graph.steady else HIDDEN
+        kind = kind if len(cycle) == 1 else f"{len(cycle)}-cycle"
         handles.append(draw.swatch(colour, f"{kind}, {counted(len(basin), 'state')}"))
-    ax.set(aspect="equal", xticks=[], yticks=[], xlim=(-0.5, columns - 0.5), ylim=(0.5 - rows, 0.5))
+    ax.set(xticks=[], yticks=[], xlim=(-0.5, columns - 0.5), ylim=(0.5 - rows, 0.5))
     ax.spines[:].set_visible(False)
     ax.set_xlabel(draw.plain(f"states, as the levels of {', '.join(graph.digits)}", 90))
     ax.set_ylabel("steps lead inwards")

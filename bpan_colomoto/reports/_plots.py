@@ -21,6 +21,7 @@ from ..analysis._shares import interval
 from ..schedules._schedule import Schedule
 from . import _drawing as draw
 from ._attractor_views import kind_of, most_telling, under
+from ._comparison_views import telling_lines
 from ._graph_plot import state_graph
 from ._space_views import spectrum_in_words
 
@@ -115,7 +116,7 @@ def basin_estimate(result: BasinEstimate, ax: Axes | None) -> Axes:
 
 
 def comparison(result: Comparison, ax: Axes | None) -> Axes:
-    lines, found = result._lines[:_ROWS], result.attractors
+    lines, found = [*telling_lines(result, _ROWS).values()], result.attractors
     shown = [line.attractor for line in lines]
     widths = [0.5 + 0.45 * len(found), max(1.5, _INCH * len(draw.shown_nodes(shown)[0]))]
     ax, grid = draw.split(draw.axes(ax, sum(widths) + 5, 2.6 + 0.32 * len(lines)), widths)
@@ -133,7 +134,7 @@ def comparison(result: Comparison, ax: Axes | None) -> Axes:
     places = (f"trap space {line.trap_space}" if line.trap_space else outside for line in lines)
     draw.label_rows(ax, (f"{kind_of(a)}, {where}" for a, where in zip(shown, places)), "attractor")
     draw.label_columns(ax, found, "update mode")
-    draw.title(ax, "Which modes have it", len(lines), len(result._lines))
+    draw.title(ax, "Which modes have it", len(lines), len(result._lines), "most telling")
     kinds = [
         Line2D([], [], marker=markers[kind], color=colour, linestyle="", label=kind)
         for kind, colour in draw.KIND_COLOURS.items()
@@ -190,6 +191,6 @@ def sensitivity(result: Sensitivity, ax: Axes | None) -> Axes:
         sampled = f"\n({counted(result.sample, 'draw')}, 95% interval)" if result.sample else ""
         draw.as_shares(panel, f"share of schedules with {draw.plain(result.outcome, 32)}{sampled}")
         draw.title(panel, f"{noun.capitalize()}s", len(contrasts), len(ranked), "strongest")
-        panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.9 / (0.6 + _INCH * rows)), ncols=3,
+        panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.7 / (0.6 + _INCH * rows)), ncols=3,
                      frameon=False, columnspacing=0.8, handletextpad=0.3)  # fmt: skip
     return panels[0]

@@ -8,10 +8,11 @@ import textwrap
 from html import escape
 from typing import Any
 
-from ._report import Figure, Table
+from ._report import Figure, Table, narrowed
 from ._views import report_of
 
-_MAX_TEXT_NODES = 60
+_MAX_TEXT_NODES = 24
+_MAX_HTML_NODES = 60
 # Only cells of levels have colours of their own, so that the rest follows a light or a dark theme.
 # Styles are inline because a notebook that is not trusted drops <style>.
 _LEVEL_COLOURS = {0: "white", 1: "lime", "*": "lightgray"}
@@ -36,12 +37,10 @@ def _wrapped(note: str, width: int) -> str:
 
 def _text_table(table: Table, width: int) -> str:
     """Columns that do not fit go below, with the first column repeated."""
-    nodes, notes = table.nodes[:_MAX_TEXT_NODES], list(table.notes)
-    if len(nodes) < len(table.nodes):
-        notes.append(f"{len(table.nodes) - len(nodes)} more nodes are not shown.")
-    levels = [[Figure(level) for level in row[: len(nodes)]] for row in table.levels]
+    table = narrowed(table, _MAX_TEXT_NODES)
+    levels = [[Figure(level) for level in row] for row in table.levels]
     rows = [[*row, *more] for row, more in zip(table.rows, levels or itertools.repeat([]))]
-    columns = [_padded(cells) for cells in zip([*table.headers, *nodes], *rows)]
+    columns = [_padded(cells) for cells in zip([*table.headers, *table.nodes], *rows)]
 
     def span(group: list[list[str]]) -> int:
         return sum(len(column[0]) + 2 for column in group) - 2
@@ -53,7 +52,7 @@ def _text_table(table: Table, width: int) -> str:
             groups.append(columns[:1])
         groups[-1].append(column)
     blocks = ["\n".join("  ".join(line).rstrip() for line in zip(*group)) for group in groups]
-    below = [_wrapped(note, width) for note in notes]
+    below = [_wrapped(note, width) for note in table.notes]
     return "\n".join(filter(None, [table.title, "\n\n".join(blocks), *below]))
 
 
@@ -75,6 +74,7 @@ def _html_note(note: str) -> str:
 
 
 def _html_table(table: Table) -> str:
+    table = narrowed(table, _MAX_HTML_NODES)
     right = [any(isinstance(cell, Figure) for cell in cells) for cells in zip(*table.rows)]
     sides = [
         f"text-align:{'right' if r else 'left'}" for r in right or [False] * len(table.headers)
@@ -90,9 +90,9 @@ def _html_table(table: Table) -> str:
         + "".join(map(_level_cell, levels))
         for row, levels in zip(table.rows, table.levels or itertools.repeat([]))
     )
-    title = f'<p style="margin:10px 0 2px">{escape(table.title)}</p>' if table.title else ""
+    title = f'<p style="margin:14px 0 0">{escape(table.title)}</p>' if table.title else ""
     return (
-        f'{title}<div style="overflow-x:auto;margin:4px 0">'
+        f'{title}<div style="overflow-x:auto;margin:10px 0 4px">'
         '<table style="border-collapse:collapse;margin:0;width:auto;table-layout:auto">'
         f"<thead><tr>{''.join(head)}</tr></thead>"
         f"<tbody>{''.join(f'<tr>{row}</tr>' for row in rows)}</tbody></table></div>"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from .._words import listed
@@ -48,6 +48,8 @@ def with_levels(table: Table, rows: Iterable[Mapping[str, Any]]) -> Table:
     rows = list(rows)
     if rows:
         table.nodes = telling_nodes(list(rows[0]), rows)
+        if len(rows) == 1 and not table.nodes:
+            table.nodes = [node for node, level in rows[0].items() if level != 0]
         table.levels = [[row[node] for node in table.nodes] for row in rows]
         shown, shared = set(table.nodes), dict[Any, list[str]]()
         for node, level in rows[0].items():
@@ -55,9 +57,18 @@ def with_levels(table: Table, rows: Iterable[Mapping[str, Any]]) -> Table:
                 shared.setdefault(level, []).append(node)
         for level in sorted(shared, key=str):
             state = "Moving" if level == "*" else f"At {level}"
-            where = " in every row" if len(rows) > 1 else ""
+            where = " in every row above" if len(rows) > 1 else ""
             table.notes.append(f"{state}{where}: {listed(shared[level], most=12)}.")
     return table
+
+
+def narrowed(table: Table, most: int) -> Table:
+    """The table with at most so many columns of levels."""
+    if len(table.nodes) <= most:
+        return table
+    levels = [row[:most] for row in table.levels]
+    note = f"{len(table.nodes) - most} more nodes have no column here."
+    return replace(table, nodes=table.nodes[:most], levels=levels, notes=[note, *table.notes])
 
 
 def cut_short(table: Table, total: int, which: str = "first", source: str = "to_frame()") -> Table:

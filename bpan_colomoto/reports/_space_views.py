@@ -98,7 +98,7 @@ def _contrast_table(result: Sensitivity, size: int, headers: list[str], source: 
         by_size = (result._by_size.get(group, {}).get(s, Ratio(0, 0)) for s in sizes)
         cells = _share(result, outside), _share(result, inside), Figure(change)
         rows.append((" & ".join(group), *cells, *(_share(result, ratio) for ratio in by_size)))
-    table = Table([*headers, "points", *(f"size {s}" for s in sizes)], rows)
+    table = Table([*headers, "change", *(f"size {s}" for s in sizes)], rows)
     return cut_short(table, len(groups), "strongest", source)
 
 
@@ -120,8 +120,8 @@ def _sensitivity(result: Sensitivity) -> Report:
         _contrast_table(result, 1, ["node", "fast", "slowed"], "to_frame()"),
         _contrast_table(result, 2, ["pair", "apart", "together"], "pairs()"),
     ]
-    detail = "with 95% intervals" if result.sampled else "and by the size of the o-block"
-    note = f"Each cell is the share of such schedules with the outcome, {detail}."
+    detail = "Brackets hold 95% intervals" if result.sampled else "Size is that of the o-block"
+    note = f"Shares are of the schedules of each kind, and changes are in points. {detail}."
     return Report(headline, [table for table in tables if table.rows], [note])
 
 

@@ -30,7 +30,7 @@ def view(result: object) -> Report:
 
 def report_of(result: object) -> Report:
     if not isinstance(result, Network | Schedule | ScheduleSpace):
-        for module in "_attractor_views", "_space_views":  # which register theirs
+        for module in "_attractor_views", "_comparison_views", "_space_views":  # each registers
             import_module(f".{module}", __package__)
     return view(result)
 

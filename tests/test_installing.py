@@ -1,0 +1,79 @@
+"""The package as users get it."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from processes import python
+
+import bpan_colomoto as bpan
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_importing_loads_no_heavy_library():
+    heavy = "numba numpy pandas mpbn colomoto libsbml networkx matplotlib pysat biodivine_aeon"
+    loaded = python("import sys; bpan.ScheduleSpace(9).count; print(*sys.modules)").split()
+    assert "bpan_colomoto" in loaded and not set(heavy.split()).intersection(loaded)
+
+
+def test_every_public_name_loads():
+    assert all(getattr(bpan, name).__doc__ for name in bpan.__all__)
+
+
+def test_other_tools_leave_the_interpreter_as_it_was():
+    code = """
+        import logging, sys
+        def settings():
+            return sys.getrecursionlimit(), logging.root.level, logging.root.handlers[:]
+        before, net = settings(), bpan.load("pyboolnet:raf")
+        net.to_mpbn(), net.to_pyboolnet(), bpan.compare(net)
+        print(settings() == before, logging.root.isEnabledFor(logging.ERROR))
+    """
+    assert python(code) == "True True"
+
+
+def copy_of_the_source():
+    source = Path("source").resolve()
+    shutil.copytree(
+        ROOT / "bpan_colomoto",
+        source / "bpan_colomoto",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    for name in "pyproject.toml", "README.md", "LICENSE":
+        shutil.copy(ROOT / name, source)
+    return source
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_installed_command_runs_with_nowhere_to_write(origin):
+    """Dependencies come from this environment, and the package from a folder of its own."""
+    source, site = copy_of_the_source(), Path("site").resolve()
+    pip, options = [sys.executable, "-m", "pip", "-q"], ["--no-deps", "--no-build-isolation"]
+    if origin == "wheel":
+        subprocess.run([*pip, "wheel", *options, source], check=True)
+        (package,) = Path().glob("*-py3-none-any.whl")
+    else:
+        if shutil.which("git") is None:
+            pytest.skip("git is not installed")
+        git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+        for step in ["init", "-q"], ["add", "."], ["commit", "-qm", "Test"]:
+            subprocess.run([*git, *step], check=True)
+        package = f"git+{source.as_uri()}"
+    subprocess.run(
+        [*pip, "install", *options, "--no-compile", "--target", site, package], check=True
+    )
+    assert (site / "bpan_colomoto" / "py.typed").exists()
+    # A file in the place of each cache folder stops even root from writing there.
+    for folder in [Path(), *(path.parent for path in site.rglob("__init__.py"))]:
+        (folder / "__pycache__").touch()
+    nowhere = str(Path("__pycache__").resolve())
+    caches = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], nowhere)
+    env = os.environ | caches | {"PYTHONPATH": str(site)}
+    assert python("print(bpan.__file__)", env=env).startswith(str(site))
+    compare = [site / "bin" / "bpan", "compare", "pyboolnet:faure_cellcycle", "{(Cdc20,CycA)}"]
+    printed = subprocess.check_output(compare, env=env, text=True)
+    assert printed.startswith("In every mode: 1 steady state and 1 oscillating phenotype")
