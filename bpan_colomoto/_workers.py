@@ -11,6 +11,7 @@ from __future__ import annotations
 import atexit
 import contextlib
 import ctypes
+import gc
 import os
 import pickle
 import queue
@@ -143,8 +144,11 @@ def serve(preload: str) -> None:
         channel.write(pickle.dumps((kind, value)))
         channel.flush()
 
+    gc.disable()  # imports make no garbage, and looking for it slows them
     with contextlib.suppress(ImportError, ValueError):
         import_module(preload)
+    gc.freeze()
+    gc.enable()
     jobs = os.fdopen(0, "rb")
     while jobs.peek():
         function, argument = pickle.load(jobs)

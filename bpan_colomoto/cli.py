@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import itertools
 import os
@@ -30,6 +32,8 @@ _PICTURES = (".png", ".svg", ".pdf")
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 2 for a user's error, and 130 after Ctrl-C."""
+    if argv is None:
+        _collect_rarely()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -53,6 +57,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
+
+
+def _collect_rarely() -> None:
+    """In a short run, a quarter of the time would go to searching the imports for garbage."""
+    gc.set_threshold(500_000)
+    atexit.register(gc.freeze)
 
 
 def _say(message: str) -> None:

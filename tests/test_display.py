@@ -99,8 +99,8 @@ def test_a_dark_page_of_results_in_a_browser(results):
     flags = (
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
         "--disable-component-update --disable-sync --window-size=900,900 --dump-dom"
-    ).split()
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    browser = [BROWSER, *flags, f"--user-data-dir={page.parent / 'profile'}", page.as_uri()]
+    )
+    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    browser = [BROWSER, *flags.split(), f"--user-data-dir={page.parent / 'profile'}", page.as_uri()]
     dom = subprocess.run(browser, capture_output=True, text=True, timeout=120).stdout
     assert re.findall("<title>(.*)</title>", dom) == ["0 true true true"]
