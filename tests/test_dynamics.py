@@ -209,3 +209,34 @@ def test_published_models(part):
         found = bpan.Dynamics(published(key).fix(case["fix"]), case["schedule"], "sat").attractors()
         assert found.complete
         assert Counter(str(a.length) for a in found) == case["attractors_by_length"], key
+
+
+@pytest.mark.parametrize("gates", [1, 3000, 4000, 5000, 7000])
+def test_cutting_a_simulation_into_short_calls_changes_nothing(gates, monkeypatch):
+    """On a large model, a compiled call ends in the middle of a step.
+
+    A rare setting of the inputs starts a long cycle, so most batches of 64 states end sooner.
+    """
+    ring = {f"r{i}": f"r{i - 1}" for i in range(1, 7)} | {"r0": "!r6 & all(u, v, w, x, y, z)"}
+    rules = ring | {"a": "!b", "b": "a", "c": "!c", "d": "c", "e": "d"}
+    dyn = bpan.Dynamics(rules, "{(a,b),(c,d,e)}")
+
+    def results():
+        estimate = dyn.estimate_basins(1000)
+        path = dyn.trajectory("1" * 18)
+        return [*estimate.attractors], estimate.draws, path, dyn.reaches(path[0], path[-1]).witness
+
+    whole = results()
+    monkeypatch.setattr("bpan_colomoto.engines._simulation._GATES_PER_CALL", gates)
+    assert results() == whole and set(whole[0]) <= set(dyn.attractors())
+
+
+def test_many_attractors_with_tiny_basins():
+    """Each ring oscillates only from a few of its states, and the rings' phases combine."""
+    rules = {}
+    for ring in "abcd":
+        for i in range(5):
+            others = " | ".join(f"{ring}{j}" for j in range(5) if j != i)
+            rules[f"{ring}{(i + 1) % 5}"] = f"{ring}{i} & !({others})"
+    counted, solved = (bpan.Dynamics(rules, engine=engine).attractors() for engine in ENGINES)
+    assert len(solved) == 1 + (6**4 - 1) // 5 and solved == counted

@@ -4,16 +4,21 @@ Simulating random states finds most attractors cheaply. The solver then looks fo
 whose end lies in no known attractor. Simulating from such a path either finds a new attractor, or
 reaches a known one late, and then k grows. When there is no such path, every state is in a known
 attractor after k steps, so the list is complete.
+
+Attractors are many when loops that do not feel each other combine their phases. Flipping one bit
+of such an attractor often leads to another, which is far cheaper than asking the solver.
 """
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
 
 from .._errors import LimitError
 from .._watch import Watch
+from ._jit import Array
 from ._simulation import Simulator
 from ._solver import Solver
 from ._states import Subcube, ints_of, rows_of
@@ -21,6 +26,8 @@ from ._timing import MAX_GATES, Unrolling, feedback_core
 
 #: The most literals in the clauses that forbid the states of known attractors.
 MAX_LITERALS = 100_000_000
+_MANY = 16
+_NEIGHBOURS = 4096
 
 
 def search(simulator: Simulator, start: Subcube, watch: Watch) -> Iterator[tuple[int, int]]:
@@ -35,12 +42,13 @@ def search(simulator: Simulator, start: Subcube, watch: Watch) -> Iterator[tuple
     yield from _by_simulation(simulator, start, known, watch)
     if not core:
         return
+    # A flip must stay within ``start``, and make no impossible code.
+    flips = [] if start.mask else sorted({1 << bit for bit in core}.intersection(machine.masks))
+    yield from _by_flipping(simulator, flips, [*known], known, watch)
     with Solver(watch) as solver:
         state = end = solver.state(machine, start)
         recurrent: list[int] = []
-        for first, length in known.items():
-            _add_states(recurrent, simulator, first, length, len(core), watch)
-        steps = 0
+        steps = listed = 0
         while True:
             for _ in range(max(1, steps // 2) if steps else 2):
                 end, steps = unrolling.step(solver, end, watch), steps + 1
@@ -52,10 +60,12 @@ def search(simulator: Simulator, start: Subcube, watch: Watch) -> Iterator[tuple
                     )
             forbidden = 0
             while True:
+                for first, length in itertools.islice(known.items(), listed, None):
+                    _add_states(recurrent, simulator, first, length, len(core), watch)
                 for known_state in recurrent[forbidden:]:
                     solver.forbid(end, core, known_state)
                     watch.tick()
-                forbidden = len(recurrent)
+                forbidden, listed = len(recurrent), len(known)
                 if not solver.solve():
                     return
                 first, length = simulator.cycle(solver.value(state), watch)
@@ -63,7 +73,7 @@ def search(simulator: Simulator, start: Subcube, watch: Watch) -> Iterator[tuple
                     break
                 known[first] = length
                 yield first, length
-                _add_states(recurrent, simulator, first, length, len(core), watch)
+                yield from _by_flipping(simulator, flips, [first], known, watch)
 
 
 def _add_states(
@@ -86,12 +96,32 @@ def _by_simulation(
     count = 64
     while True:
         rows = simulator.random_rows(count, generator) & ~mask | value
-        least, lengths = simulator.cycles(rows, watch)
-        before = len(known)
-        for first, length in zip(ints_of(least), lengths.tolist()):
-            if first not in known:
-                known[first] = length
-                yield first, length
-        if 64 * (len(known) - before) < 4 * count:
+        new = _discover(simulator, rows, known, watch)
+        yield from new.items()
+        if 16 * len(new) < count:
             return
         count = min(4 * count, 16_384)
+
+
+def _by_flipping(
+    simulator: Simulator, flips: list[int], seeds: list[int], known: dict[int, int], watch: Watch
+) -> Iterator[tuple[int, int]]:
+    """Record and give the attractors one flip away from the seeds, for as long as some are new."""
+    fruitless = 0
+    while flips and seeds and len(known) >= _MANY and fruitless < 2 + len(known) // 1000:
+        taken = [seeds.pop() for _ in range(min(len(seeds), 1 + _NEIGHBOURS // len(flips)))]
+        rows = rows_of([seed ^ flip for seed in taken for flip in flips], simulator.bits)
+        new = _discover(simulator, rows, known, watch)
+        yield from new.items()
+        seeds += new
+        fruitless = 0 if new else fruitless + 1
+
+
+def _discover(
+    simulator: Simulator, rows: Array, known: dict[int, int], watch: Watch
+) -> dict[int, int]:
+    """Record the attractors that some states lead to, and give the new ones."""
+    least, lengths = simulator.cycles(rows, watch)
+    new = {x: length for x, length in zip(ints_of(least), lengths.tolist()) if x not in known}
+    known |= new
+    return new

@@ -98,6 +98,8 @@ def _run(
     values = np.zeros(2 * (1 + len(program.outputs) + len(program.gates)), np.uint64)
     values[1] = ~values[0]
     for w in range(len(planes)):
+        if len(lookout.pending) and not lookout.pending[w]:
+            continue  # it stopped at the end of a step, and ``start`` may lie within one
         state, changes = planes[w], moved[w]
         for t in range(start, stop):
             _substep(program, values, state, changes, t)

@@ -15,13 +15,12 @@ def basins(net, mu="synchronous"):
     return sorted((attractor.length, attractor.basin) for attractor in found)
 
 
-def random_network(bits):
-    rng = random.Random(bits)
-
-    def name():
-        return rng.choice(["", "!"]) + f"x{rng.randrange(bits)}"
-
-    return bpan.load({f"x{i}": f"{name()} & ({name()} | {name()})" for i in range(bits)})
+def grown_022(bits):
+    """Model 022, with more nodes that each read two of its own."""
+    rules, rng = published("022").rules, random.Random(0)
+    nodes = list(rules)
+    more = {f"x{i}": "{} & !{}".format(*rng.sample(nodes, 2)) for i in range(len(nodes), bits)}
+    return bpan.load(rules | more)
 
 
 def shift_register(bits):
@@ -31,7 +30,7 @@ def shift_register(bits):
 
 
 def weigh(make, bits):
-    basins(make(14))
+    basins(shift_register(14))
     before = peak_bytes()
     dynamics = bpan.Dynamics(make(bits), engine="exhaustive")
     seconds, _ = best_time(lambda: len(dynamics.attractors(progress=False)), 1)
@@ -53,7 +52,7 @@ def main():
     assert found == expected
     print(f"Fauré, period 6: {ours:.4f} s, minibn {theirs:.2f} s, ratio {theirs / ours:.0f}")
 
-    for make, sizes in (random_network, (22, 24, 26, 28, 30)), (shift_register, (24, 28)):
+    for make, sizes in (grown_022, (22, 24, 26, 28, 30)), (shift_register, (24, 26, 28)):
         for bits in sizes:
             seconds, size = in_new_process(weigh, make, bits)
             print(

@@ -3,6 +3,7 @@
 import random
 import statistics
 from collections import Counter
+from functools import partial
 
 import boolnet
 from shared_data import expected, published
@@ -14,9 +15,17 @@ from .measuring import best_time, peak_bytes
 HARD = "002", "004", "079", "209"
 
 
-def lengths(net, mu="synchronous", timeout=None):
-    found = bpan.Dynamics(net, mu, "sat").attractors(timeout=timeout, progress=False)
+def lengths(net, mu="synchronous"):
+    found = bpan.Dynamics(net, mu, "sat").attractors(progress=False)
     return found.complete, sorted(attractor.length for attractor in found)
+
+
+def attempt(net, mu):
+    try:
+        found = bpan.Dynamics(net, mu, "sat").attractors(timeout=30, progress=False)
+    except bpan.LimitError as error:
+        return str(error).partition(".")[0]
+    return f"{len(found):,} attractors, {'complete' if found.complete else 'INCOMPLETE'}"
 
 
 def random_case(net, seed):
@@ -65,13 +74,11 @@ def main():
     searches, finds = {}, {}
     for key, case in cases.items():
         net = published(key).fix(case["fix"])
-        searches[key], (complete, found) = best_time(lambda: lengths(net, case["schedule"]), 1)  # noqa: B023
+        searches[key], (complete, found) = best_time(partial(lengths, net, case["schedule"]), 1)
         assert complete and Counter(map(str, found)) == case["attractors_by_length"], key
         space = bpan.ScheduleSpace(net, max_slowed=6)
-        finds[key], witness = best_time(
-            lambda: bpan.find_schedule(net, bpan.NewFixedPoint(), space, progress=False),  # noqa: B023
-            1,
-        )
+        find = partial(bpan.find_schedule, net, bpan.NewFixedPoint(), space, progress=False)
+        finds[key], witness = best_time(find, 1)
         mu = witness and witness.schedule
         assert (mu and {"slowed": len(mu.slowed), "period": mu.period}) == simplest[key], key
     print(f"Attractors: {spread(searches)}")
@@ -81,13 +88,8 @@ def main():
     large = sorted(cases, key=lambda key: -cases[key]["nodes"])[:4]
     for name, net in [("joined", joined(cases, large)), *((key, published(key)) for key in HARD)]:
         for seed in range(3):
-            case = random_case(net, seed)
-            seconds, (complete, found) = best_time(lambda case=case: lengths(*case, timeout=60), 1)
-            print(
-                f"{name} ({len(net.nodes)} nodes), seed {seed}: {seconds:.1f} s, "
-                f"{'complete' if complete else 'INCOMPLETE'}, {len(found)} attractors, "
-                f"{sum(found)} states"
-            )
+            seconds, outcome = best_time(partial(attempt, *random_case(net, seed)), 1)
+            print(f"{name} ({len(net.nodes)} nodes), seed {seed}: {seconds:.1f} s, {outcome}")
 
 
 if __name__ == "__main__":

@@ -45,7 +45,10 @@ def by_libsbml(path):
 
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        for name, make, peer in ("m.bnet", bnet_times, by_minibn), ("m.sbml", sbml_times, by_libsbml):
+        for name, make, peer in (
+            ("m.bnet", bnet_times, by_minibn),
+            ("m.sbml", sbml_times, by_libsbml),
+        ):
             for copies in 1, 3, 10:
                 path = Path(folder, name)
                 megabytes = path.write_text(make(copies)) / 2**20

@@ -1,6 +1,7 @@
 """Sweeps, beside minibn with networkx. With ``--all``, Tournier's model is swept in full too."""
 
 import sys
+from functools import partial
 
 import bpan_colomoto as bpan
 
@@ -24,15 +25,19 @@ def main():
     bn, drawn = net.to_minibn(), space.sample(40)
     theirs = best_time(lambda: [with_minibn(bn, mu) for mu in drawn], 1)[0] / len(drawn)
     print(f"minibn with networkx: {theirs:.3f} s a class, over {len(drawn)} sampled classes")
-    times = {}
-    for jobs in 1, 2:
-        times[jobs], _ = best_time(lambda jobs=jobs: bpan.sweep(net, jobs=jobs, progress=False))
+    runs = [partial(bpan.sweep, net, jobs=jobs, progress=False) for jobs in (1, 2)]
+    turns = [[best_time(run, 1)[0] for run in runs] for _ in range(12)]
+    times = dict(enumerate(map(min, zip(*turns)), 1))
+    for jobs in times:
         each = times[jobs] / space.count
         print(f"Fauré, jobs={jobs}: {times[jobs]:.2f} s, {1e9 * each:.0f} ns a class, ", end="")
         print(f"ratio {theirs / each:,.0f}")
     print(f"Two cores against one: {times[1] / times[2]:.2f}")
     seconds, _ = best_time(lambda: bpan.sensitivity(net, bpan.NewFixedPoint(), progress=False))
     print(f"Sensitivity: {seconds:.2f} s, {seconds / times[2]:.2f} times the sweep")
+    mutant = net.fix({"CycD": 1})
+    seconds, _ = best_time(lambda: bpan.sweep(mutant, progress=False))
+    print(f"With CycD fixed at 1, which settles Rb and p27: {seconds:.2f} s")
     seconds, _ = best_time(lambda: sum(1 for _ in space), 1)
     print(f"Listing the {space.count:,} classes as Python objects: {seconds:.1f} s")
 
