@@ -169,8 +169,8 @@ class Attractors(_outlets.Shown, Sequence[Attractor]):
     ``pandas.DataFrame(result)`` has a row for each phenotype, and :meth:`to_frame` says more.
     """
 
-    def __init__(self, run: Run, found: Found, scope: str = "") -> None:
-        self._run, self._found = run, found
+    def __init__(self, run: Run, found: Found, scope: str = "", progress: bool = False) -> None:
+        self._run, self._found, self._progress = run, found, progress
         #: What the search was confined to, in words.
         self._scope = scope
         self._pages: dict[int, Array] = {}
@@ -230,7 +230,7 @@ class Attractors(_outlets.Shown, Sequence[Attractor]):
         return str(self)
 
     def _movements(self, found: Found) -> Array:
-        with Watch(progress=True) as watch:
+        with Watch(self._progress) as watch:
             watch.stage("Following the orbits")
             return self._run.simulator.movements(found.rows, found.lengths, watch)
 

@@ -60,7 +60,7 @@ class Searches(Stepping):
             start = self._system.start(reachable_from, "reachable_from")
         with watch:
             found = self._engine(run, watch, AUTO_BITS).attractors(start, limit)
-        return _unless_interrupted(Attractors(run, found, scope))
+        return _unless_interrupted(Attractors(run, found, scope, progress))
 
     def fixedpoints(
         self,
@@ -95,7 +95,7 @@ class Searches(Stepping):
         k = whole_number("k", k, 1)
         run, found = self._cycles(k, divides, {}, limit, Watch(progress, timeout))
         scope = f"of a length that divides {k}" if divides else f"of length {k}"
-        return _unless_interrupted(Attractors(run, found, scope))
+        return _unless_interrupted(Attractors(run, found, scope, progress))
 
     def preimages(
         self,

@@ -19,7 +19,7 @@ from .._parallel import check_memory, in_order, threads
 from .._watch import Watch
 from .._words import counted
 from ..model._encodings import Machine
-from ._jit import Array, inlined, int64, kernel
+from ._jit import Array, inlined, int64, kernel, uint32
 from ._states import Found, Subcube, rows_of_words
 from ._successors import IMPOSSIBLE, check_size, empty_table, fill
 from ._timing import Timing
@@ -27,16 +27,32 @@ from ._timing import Timing
 _DONE = np.uint32(1 << 31)
 _SEEN = np.uint32(1 << 30)
 _STATE = np.uint32((1 << 30) - 1)
-_LINE = 1024  # states per entry of ``touched``, which lets labelling skip empty stretches
+# An entry of ``touched`` says whether its line of states has a weight, or even a root.
+_LINE = 32
+_WEIGHTED, _ROOTED = 1, 2
 _PART = 2**22
+_TALLY_BITS = 11
+
+
+@inlined
+def _add_weight(state: int, count: int, weights: Array, touched: Array) -> None:
+    if state < IMPOSSIBLE:
+        weights[state] += count
+        touched[uint32(state // _LINE)] = _WEIGHTED
 
 
 @kernel
 def _weigh(part: Array, weights: Array, touched: Array) -> None:
+    """Count in a small hash table first, as successors lie at strides that defeat caches."""
+    tally = np.full((1 << _TALLY_BITS, 2), IMPOSSIBLE, np.uint32)
     for successor in part:
-        if successor < IMPOSSIBLE:
-            weights[successor] += np.uint32(1)
-            touched[np.uint32(successor // _LINE)] = 1
+        row = uint32(uint32(successor * uint32(0x9E3779B1)) >> uint32(32 - _TALLY_BITS))
+        if tally[row, 0] != successor:
+            _add_weight(tally[row, 0], tally[row, 1], weights, touched)
+            tally[row, 0], tally[row, 1] = successor, 0
+        tally[row, 1] += uint32(1)
+    for row in range(len(tally)):
+        _add_weight(tally[row, 0], tally[row, 1], weights, touched)
 
 
 @inlined
@@ -60,7 +76,9 @@ def _label(table: Array, weights: Array, touched: Array, start: int, stop: int) 
     """Label every weighted state in a range, and what it leads to. Count the new cycles."""
     cycles = 0
     for line in range(start // _LINE, (stop + _LINE - 1) // _LINE):
-        for first in range(line * _LINE, min(stop, (line + 1) * _LINE) * touched[line]):
+        if not touched[line]:
+            continue
+        for first in range(line * _LINE, min(stop, (line + 1) * _LINE)):
             if not weights[first] or table[first] & _DONE:
                 continue
             state, length = first, 0
@@ -79,7 +97,7 @@ def _label(table: Array, weights: Array, touched: Array, start: int, stop: int) 
                 state = following
             if length:
                 table[root] = _DONE | _SEEN | (length - 1)
-                weights[root] = 0
+                weights[root], touched[root // _LINE] = 0, _ROOTED
                 cycles += 1
             weights[root] += weight
     return cycles
@@ -90,7 +108,9 @@ def _gather(table: Array, weights: Array, touched: Array, out: Array) -> None:
     """Write the roots, their lengths and their basins as the three rows of ``out``."""
     count = 0
     for line in range(len(touched)):
-        for state in range(line * _LINE, min(len(weights), (line + 1) * _LINE) * touched[line]):
+        if touched[line] != _ROOTED:
+            continue
+        for state in range(line * _LINE, min(len(weights), (line + 1) * _LINE)):
             if table[state] >= _DONE | _SEEN:
                 out[0, count] = state
                 out[1, count] = (table[state] & _STATE) + 1

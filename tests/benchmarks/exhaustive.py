@@ -41,7 +41,7 @@ def main():
     for key, repeats in ("022", 5), ("044", 2):
         net = published(key)
         theirs, expected = boolnet.attractors(net, repeats=repeats)
-        ours, found = best_time(lambda net=net: basins(net), 10)
+        ours, found = best_time(lambda net=net: basins(net), 30)
         assert found == expected
         print(f"{key}: {ours:.4f} s, BoolNet {theirs:.2f} s, ratio {theirs / ours:.0f}")
 

@@ -1,5 +1,6 @@
 """Sweeps, beside minibn with networkx. With ``--all``, Tournier's model is swept in full too."""
 
+import statistics
 import sys
 from functools import partial
 
@@ -26,8 +27,8 @@ def main():
     theirs = best_time(lambda: [with_minibn(bn, mu) for mu in drawn], 1)[0] / len(drawn)
     print(f"minibn with networkx: {theirs:.3f} s a class, over {len(drawn)} sampled classes")
     runs = [partial(bpan.sweep, net, jobs=jobs, progress=False) for jobs in (1, 2)]
-    turns = [[best_time(run, 1)[0] for run in runs] for _ in range(12)]
-    times = dict(enumerate(map(min, zip(*turns)), 1))
+    turns = [[best_time(run, 1)[0] for run in runs] for _ in range(21)]
+    times = dict(enumerate(map(statistics.median, zip(*turns)), 1))
     for jobs in times:
         each = times[jobs] / space.count
         print(f"Fauré, jobs={jobs}: {times[jobs]:.2f} s, {1e9 * each:.0f} ns a class, ", end="")
