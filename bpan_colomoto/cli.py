@@ -34,14 +34,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. The status is 2 for a user's error, and 130 after Ctrl-C."""
     if argv is None:
         _collect_rarely()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", bpan.BpanWarning)
             warnings.showwarning = lambda message, *where, **more: _say(f"warning: {message}")
             arguments = parser().parse_args(argv)
             _check_outputs(arguments)
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                for_programs = getattr(arguments, "format", "table") != "table"
+                encoding = "utf-8" if for_programs else None
+                sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
             _COMMANDS[arguments.command](arguments)
             sys.stdout.flush()
     except (BpanError, MemoryError) as error:

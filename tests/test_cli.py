@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -100,6 +101,13 @@ def test_an_error_is_one_message_and_status_2(capsys, arguments, words):
     assert main(arguments) == 2
     out, err = capsys.readouterr()
     assert not out and err.count("\n") == 1 and words in err
+
+
+def test_json_is_utf_8_in_any_locale():
+    Path("m.bnet").write_text("TGFβ, 1\n", encoding="utf-8")
+    command = [sys.executable, "-m", "bpan_colomoto", "attractors", "m.bnet", "--format", "json"]
+    printed = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert json.loads(printed)["attractors"][0]["TGFβ"] == 1
 
 
 def test_a_closed_pipe_is_no_error():

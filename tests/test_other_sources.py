@@ -83,6 +83,7 @@ def test_the_bridge_to_biolqm():
     [
         ("cycle.bnt", 'no such file. Did you mean "cycle.bnet"'),
         ("pyboolnet:faure", 'Did you mean "faure_cellcycle"|It has .*faure_cellcycle'),
+        ("cycle.bnet", "cycle.bnet is empty"),
         (".", "could not be read"),
         ("a, b\nb, a", "not its text"),
         (42, "type int"),

@@ -57,6 +57,7 @@ SPELLINGS = {
     "semicolons": PLAIN.replace(", ", ";"),
     "tabs": PLAIN.replace(", ", "\t"),
     "quoted cells": "".join(f'"{line}"\n' for line in PLAIN.replace(", ", '";"').splitlines()),
+    "padded cells": "".join(f'"{line}"\n' for line in PLAIN.replace(",", '","').splitlines()),
     "quoted lines": "".join(f'"{line}"\n' for line in PLAIN.splitlines()),
     "empty cells": PLAIN.replace("\n", ",,\n,,,\n"),
     "doubled operators": PLAIN.replace("&", "&&").replace("|", "||").replace("!", "~"),
@@ -137,6 +138,11 @@ def test_a_rule_is_never_run():
 def test_an_input_that_looks_like_a_slip_is_reported():
     with pytest.warns(bpan.BpanWarning, match='"cycb" .not "CycB"'):
         read("CycB, !cycb\n")
+
+
+def test_a_header_in_unknown_words_is_reported():
+    with pytest.warns(bpan.BpanWarning, match="line 1 .*header"):
+        read("Ziele, Faktoren\n" + BODY)
 
 
 def test_deep_rules_need_no_recursion():

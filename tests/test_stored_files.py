@@ -48,6 +48,7 @@ def test_a_landscape_round_trips(bounds):
     [
         (lambda text: text[:100], "not valid JSON"),
         (lambda text: text.replace('"version": 1', '"version": 99'), "version 99.*Upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": "1"'), "damaged.*version"),
         (lambda text: text.replace("bpan-landscape", "other"), "not a landscape"),
         (lambda text: text.replace('"spectra"', '"spectres"'), "lacks 'spectra'"),
         (lambda text: text.replace('"classes": ', '"classes": 1', 1), "damaged"),

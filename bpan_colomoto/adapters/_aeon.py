@@ -31,6 +31,8 @@ def read_aeon(source: Source) -> Network:
     except RuntimeError as error:
         place = _blame(source, lines, str(error))
         raise ModelError(f"{place}: AEON cannot read this: {str(error)[:300]}") from None
+    if not model.variable_count():
+        raise ModelError(f"{source.name} has no regulation and no rule.")
     return from_aeon(model, source)
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from .._errors import BpanError, ModelError, warn
 from .._words import listed
 from ..model._network import Draft, Network
-from ._rule_text import NAME, RuleReader
+from ._rule_text import CONSTANTS, NAME, RuleReader
 from ._text import Source
 
 _LINE = re.compile(
@@ -26,7 +26,7 @@ _FACTORS = (
     r"(factor|function|rule|formula|expression|regulator|logic|equation)s?"
 )
 _HEADER = re.compile(
-    rf"""["']?(?P<left>{_TARGETS})["']?(\s*([,;:|]|\*?=|<-)\s*|\s+)["']?(?P<right>{_FACTORS})["']?"""
+    rf"""(?P<left>{_TARGETS})(\s*([,;:|]|\*?=|<-)\s*|\s+)(?P<right>{_FACTORS})"""
     rf"""(?P<more>\s*[,;\t].*)?""",
     re.IGNORECASE,
 )
@@ -149,6 +149,11 @@ def _after_header(source: Source, lines: list[tuple[int, str]]) -> list[tuple[in
                 f"{source.place(number)}: this reads as a rule, but stands above the header. "
                 "Move it below, or start it with # if it is a title."
             )
+    if not headers and len(body) > 1 and _stands_alone(body[0][1], body[1:]):
+        warn(
+            f"{source.place(body[0][0])} is read as a rule, though no other rule shares a name "
+            'with it. If it is a header, write "targets, factors".'
+        )
     if source.guessed and (odd := [number for number, text in body if not text.isascii()]):
         warn(
             f"{source.place(odd[0])}: the file is not UTF-8, and was read as Windows-1252. "
@@ -159,13 +164,21 @@ def _after_header(source: Source, lines: list[tuple[int, str]]) -> list[tuple[in
 
 def _is_header(text: str, lines: list[tuple[int, str]]) -> bool:
     """Whether a line is a header. "Gene, Factor" is a rule if other rules use those names."""
-    match = _HEADER.fullmatch(text) if len(text) < 200 else None
+    match = _HEADER.fullmatch(re.sub("[\"']", " ", text).strip()) if len(text) < 200 else None
     if match is None:
         return False
     if (match["left"].lower(), match["right"].lower()) == ("targets", "factors"):
         return True
     others = [line for line in lines if line[1] != text]
     return not any(_mentions(others, match[side]) for side in ("left", "right"))
+
+
+def _stands_alone(text: str, others: list[tuple[int, str]]) -> bool:
+    """Whether a line is two words that no other line has, as an unknown header would be."""
+    match = _LINE.fullmatch(text)
+    words = {_target(match), match["rule"].strip(" \t\"'")} if match else set()
+    names = [w for w in words if w.isalpha() and len(w) > 3 and w.lower() not in CONSTANTS]
+    return len(names) == 2 and not any(_mentions(others, name) for name in names)
 
 
 def _mentions(lines: list[tuple[int, str]], name: str) -> bool:

@@ -102,6 +102,8 @@ def _read_file(name: str, data: bytes, suffix: str, names: str, encoding: str | 
     if suffix in (".zginml", ".ginml"):
         data, suffix, encoding = _biolqm.sbml_of_file(name, data, suffix), ".sbml", None
     source = decode(name, data, encoding)
+    if not source.text.strip():
+        raise ModelError(f"{name} is empty.")
     if suffix in (".sbml", ".xml") or re.match(r"\s*<[?!\w]", source.text):
         from ._sbml import read_sbml
 

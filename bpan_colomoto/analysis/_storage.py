@@ -32,9 +32,12 @@ def read_document(path: PathLike, form: str, parse: Callable[[Any], _Value]) -> 
     found = document.get("format") if isinstance(document, dict) else None
     if found != form:
         raise ModelError(f'{path} is not a {kind}: its "format" is {found!r}, not {form!r}.')
-    if document.get("version") != VERSION:
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise ModelError(f"{path} is a damaged {kind}: its format version is {version!r}.")
+    if version > VERSION:
         raise ModelError(
-            f"{path} has format version {document.get('version')!r}, and this release reads up to "
+            f"{path} has format version {version}, and this release reads up to "
             f"version {VERSION}. Upgrade bpan_colomoto."
         )
     try:
