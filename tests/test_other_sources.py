@@ -23,7 +23,7 @@ def test_objects_of_other_tools():
     text = "".join(f"{node}, {rule}\n" for node, rule in RULES.items())
     models = [
         minibn.BooleanNetwork(RULES),
-        mpbn.MPBooleanNetwork(RULES | {"u": "u"}),
+        mpbn.MPBooleanNetwork(RULES | {"u": "u"}, boolfunclib="aeon"),
         biodivine_aeon.BooleanNetwork.from_aeon(AEON),
         bnet2primes(text),
     ]

@@ -23,7 +23,7 @@ requirements:
     - python >=3.11
     - biodivine_aeon >=1.2.3
     - colomoto_jupyter >=0.9.2
-    - matplotlib-base >=3.8.0
+    - matplotlib-base >=3.9.0
     - mpbn >=4.3
     - networkx >=3.1
     - numba >=0.60.0
