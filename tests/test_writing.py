@@ -78,6 +78,11 @@ def test_sbml_is_valid_and_round_trips(seed):
     assert naive.same_dynamics(net, again)
 
 
+def test_aeon_gets_the_signs():
+    bn = bpan.load({"a": "!b", "b": "a & !c | !a & c", "c": "c"}).to_aeon()
+    assert {"b -| a", "a -? b", "c -> c"} <= set(bn.to_aeon().splitlines())
+
+
 def test_aeon_reads_our_sbml():
     net = bpan.load(FAURE).fix({"Rb": 0})
     net.save("m.sbml")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import biodivine_aeon
@@ -15,6 +15,8 @@ from ._text import Source
 
 #: AEON's parser recurses over brackets and over chains of operators, and crashes when deep.
 MAX_DEPTH = 2_000
+#: By whether a regulator is known to activate, and to inhibit.
+_ARROWS = {(True, False): "->", (False, True): "-|", (True, True): "-?", (False, False): "-??"}
 
 
 def read_aeon(source: Source) -> Network:
@@ -133,14 +135,17 @@ def _literal(function: Any, draft: Draft, literals: Mapping[Any, int]) -> int:
     return values[0]
 
 
-def to_aeon(rules: Mapping[str, str]) -> Any:
-    """A network with the nodes in the given order, whose regulations have no declared sign."""
+def to_aeon(rules: Mapping[str, str], signs: Sequence[Set[tuple[int, int]]] | None = None) -> Any:
+    """A network with the nodes in the given order. ``signs`` has each rule's signed inputs."""
     model = biodivine_aeon.BooleanNetwork(list(rules))
+    place = {node: i for i, node in enumerate(rules)}
     for node, rule in rules.items():
         if _depth(rule) > MAX_DEPTH:
             raise LimitError(f"The rule of {node} is too long for AEON to parse.")
         for regulator in sorted(rules.keys() & re.findall(r"\w+", rule)):
-            model.add_regulation(f"{regulator} -?? {node}")
+            own = () if signs is None else signs[place[node]]
+            arrow = _ARROWS[(place[regulator], 1) in own, (place[regulator], -1) in own]
+            model.add_regulation(f"{regulator} {arrow} {node}")
         model.set_update_function(node, rule)
     return model
 

@@ -16,7 +16,7 @@ from . import _biolqm, _minibn, _mpbn, _names, _pyboolnet
 from ._bnet import write_bnet
 from ._formula_sizes import writable
 from ._rule_text import NAME
-from ._signs import regulations
+from ._signs import regulations, signed_inputs
 
 if TYPE_CHECKING:
     import networkx
@@ -94,7 +94,8 @@ def to_pyboolnet(net: Network) -> dict[str, Any]:
 def to_aeon(net: Network) -> Any:
     from . import _aeon
 
-    return _aeon.to_aeon(_rules_for(net, _names.AEON, WORD_CONSTANTS)).infer_valid_graph()
+    signs = signed_inputs(van_ham_circuit(net, net.stepwise))
+    return _aeon.to_aeon(_rules_for(net, _names.AEON, WORD_CONSTANTS), signs)
 
 
 def to_biolqm(net: Network) -> Any:
