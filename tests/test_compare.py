@@ -71,6 +71,7 @@ def test_the_cell_cycle():
     assert hidden["timing"].all() and not hidden["synchronous"].any()
     assert all(hidden["moving"])
     assert len(pandas.DataFrame(c.attractors["most-permissive"])) == 2
+    assert c.attractors["asynchronous"].to_frame()["size"].tolist() == [1, 112]
 
 
 def test_an_attractor_outside_every_trap_space_is_said_to_be():

@@ -30,6 +30,7 @@ def results():
         net, mu, bpan.BlockSequential([{BOLD}, ...]), bpan.ScheduleSpace(net), dyn,
         dyn.attractors(), dyn.attractors()[0], dyn.fixedpoints(), dyn.estimate_basins(100),
         dyn.is_identity(), dyn.is_bijective(), comparison, comparison.attractors["asynchronous"],
+        comparison.attractors["asynchronous"][0],
         bpan.sweep(net), bpan.sweep(net, sample=50), bpan.sensitivity(net, outcome),
         bpan.sensitivity(net, outcome, sample=50), bpan.find_schedule(net, outcome),
     ]  # fmt: skip
@@ -53,6 +54,7 @@ def test_every_plot_has_labelled_axes_and_draws_on_the_callers(results):
         ax.figure.savefig(io.BytesIO(), format="svg")
         left, right = pyplot.subplots(1, 2)[1]
         assert result.plot(right) is right and right.has_data() and not left.has_data()
+        assert result.plot(pyplot.figure().add_axes((0.1, 0.1, 0.8, 0.8))).has_data()
         pyplot.close("all")
 
 

@@ -240,3 +240,22 @@ def test_many_attractors_with_tiny_basins():
             rules[f"{ring}{(i + 1) % 5}"] = f"{ring}{i} & !({others})"
     counted, solved = (bpan.Dynamics(rules, engine=engine).attractors() for engine in ENGINES)
     assert len(solved) == 1 + (6**4 - 1) // 5 and solved == counted
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_step_too_long_to_unroll_is_streamed(seed, monkeypatch):
+    model = naive.random_model(seed, 7)
+    oblocks = naive.random_oblocks(random.Random(seed), model.nodes)
+    monkeypatch.setattr("bpan_colomoto.engines._successors.MAX_GATES", 0)
+    found = bpan.Dynamics(model.network(), bpan.BlockParallel(oblocks)).attractors()
+    assert naive.as_tuples(found) == model.attractors(naive.blocks_of(oblocks))
+
+
+def test_a_step_of_millions_of_substeps():
+    """A node that flips at each update comes back if it is updated an even number of times."""
+    sizes = 4, 3, 5, 7, 11, 13, 17
+    mu = bpan.BlockParallel([(f"x{size}", *[None] * (size - 1)) for size in sizes])
+    dyn = bpan.Dynamics({f"x{size}": f"!x{size}" for size in sizes}, mu)
+    assert mu.period == 1_021_020
+    assert [*dyn.step("0000000").values()] == [mu.period // size % 2 for size in sizes]
+    assert [attractor.length for attractor in dyn.attractors()] == [2] * 64

@@ -18,6 +18,15 @@ from bpan_colomoto.cli import main
 FAURE = "pyboolnet:faure_cellcycle"
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _ready_for_ctrl_c():
+    """A background job inherits an ignored Ctrl-C. And a signal must not land in an import."""
+    bpan.compare({"a": "a"})
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, handler)
+
+
 @pytest.fixture(scope="module")
 def pigeons(holes=14):
     """The dynamics of a model whose node ``trap`` never comes on, which no solver can prove."""
@@ -84,20 +93,39 @@ def test_ctrl_c_stops_the_solver_and_keeps_what_it_found(pigeons):
     for _ in range(2):  # the handler of Ctrl-C must outlive the first
         threading.Timer(1.5, os.kill, [os.getpid(), signal.SIGINT]).start()
         with pytest.raises(bpan.Interrupted) as interruption:
-            pigeons.attractors(progress=False)
+            pigeons.attractors(timeout=60, progress=False)
         assert len(interruption.value.partial) == 1 and not interruption.value.partial.complete
 
 
+def tangle(n=400):
+    """A model whose asynchronous attractors AEON does not find in any time that a test has."""
+    rule = "x{} & !x{} | x{} & !x{}"
+    reads = ((7 * i + 1, i * i + 2, 31 * i + 5, i - i % 3) for i in range(n))
+    rules = {f"x{i}": rule.format(*(j % n for j in own)) for i, own in enumerate(reads)}
+    return rules | {"clock": "!clock"}
+
+
+def workers():
+    children = psutil.process_iter(["ppid", "cmdline", "status"])
+    return [c for c in children if c.info["ppid"] == os.getpid() and "_workers" in str(c.info)]
+
+
 def test_a_timeout_kills_the_tool_of_a_mode():
-    n = 400
-    rules = {
-        f"x{i}": f"x{(7 * i + 1) % n} & !x{(i * i + 2) % n} | x{(31 * i + 5) % n} & !x{i - i % 3}"
-        for i in range(n)
-    }
-    c = bpan.compare(rules | {"clock": "!clock"}, against=["asynchronous"], timeout=3)
+    c = bpan.compare(tangle(), against=["asynchronous"], timeout=3)
     assert c.status == {"asynchronous": "incomplete: stopped by the timeout."}
+    wait_until(lambda: all(child.info["status"] != "running" for child in workers()), seconds=10)
 
-    def all_idle():
-        return all(child.status() != "running" for child in psutil.Process().children())
 
-    wait_until(all_idle, seconds=10)
+def test_ctrl_c_keeps_the_comparison_so_far():
+    net = bpan.load(tangle())
+    threading.Timer(2, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(bpan.Interrupted) as interruption:
+        bpan.compare(net, against=["asynchronous"], progress=False)
+    assert "Ctrl-C" in interruption.value.partial.status["asynchronous"]
+
+
+def test_a_tool_that_crashes_spares_the_session():
+    net = bpan.load(tangle())
+    threading.Timer(2, lambda: [child.kill() for child in workers()]).start()
+    c = bpan.compare(net, against=["asynchronous"], timeout=6)
+    assert "the process died" in c.status["asynchronous"]

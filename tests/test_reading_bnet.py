@@ -170,3 +170,15 @@ def test_any_content_is_a_model_or_our_error(content):
         except bpan.BpanError:
             continue
         assert same_dynamics(net, bpan.load(net.rules))
+
+
+def test_booleannets_initial_states_and_ranks():
+    with pytest.warns(bpan.BpanWarning, match="ranks its rules"):
+        net = read("a = b = True\nu = Random\nc = False\n1: a *= not b\n2: b *= a and c\n")
+    assert (net.nodes, net.inputs) == (("a", "b", "c", "u"), ("c", "u"))
+    assert net.initial_levels == {"a": 1, "b": 1, "c": 0}
+
+
+def test_a_wrong_encoding_is_named():
+    with pytest.raises(bpan.ModelError, match=r"line 2: .*not valid utf-8"):
+        read("a, 1\nMüller, 1\n".encode("cp1252"), encoding="utf-8")

@@ -135,3 +135,8 @@ def test_any_damage_gives_a_model_or_our_error():
         except bpan.BpanError as error:
             outcomes.add(type(error))
     assert outcomes >= {True, bpan.ModelError}
+
+
+def test_a_declared_encoding():
+    text = THREE.replace("UTF-8", "ISO-8859-7").replace('qual:id="s"', 'qual:id="s" qual:name="β"')
+    assert read(text.encode("iso-8859-7"), names="name").nodes == ("M", "β")

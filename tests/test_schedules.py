@@ -139,3 +139,11 @@ def test_an_enormous_period_costs_nothing_until_a_step():
     for ask in lambda: dyn.step(ones), dyn.attractors, dyn.to_network:
         with pytest.raises(bpan.LimitError, match=str(mu.period)):
             ask()
+
+
+def test_a_sequence_of_blocks_gives_oblocks_with_the_same_substeps():
+    for blocks in naive.ordered_partitions("abcd"):
+        assert naive.blocks_of(BlockSequential(blocks).oblocks) == blocks
+    for oblocks in naive.partitioned_orders("abcd"):
+        blocks = naive.blocks_of(oblocks)
+        assert naive.blocks_of(Periodic(blocks).oblocks) == blocks

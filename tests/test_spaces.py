@@ -154,6 +154,8 @@ def test_a_hundred_nodes(up_to):
     for rank in 0, space.count // 3, space.count - 1:
         assert space.index(space[rank]) == rank
     assert all(mu in space for mu in space.sample(5))
+    with pytest.raises(bpan.LimitError, match="Use count"):
+        len(space)
 
 
 def test_the_count_at_a_hundred_nodes_is_a_sum_of_lah_numbers():

@@ -177,3 +177,24 @@ def test_a_node_named_like_a_column_gets_a_suffix():
     frame = bpan.sweep({"share": "!steady", "steady": "share"}).phenotypes()
     assert list(frame)[:3] == ["share_", "steady_", "steady"]
     assert frame["share"].tolist() == [1.0]
+
+
+def test_long_periods_on_many_states():
+    """Sets of states stay large for longer than the kernel keeps them."""
+    rules = {f"x{i}": f"x{(i + 1) % 16}" for i in range(1, 16)} | {"x0": "!x1 | x7 & x9"}
+    space = ScheduleSpace(bpan.load(rules), shapes=[(3, 5, 7), (4, 5)])
+    land = bpan.sweep(rules, space, sample=25)
+    assert land == bpan.sweep(rules, space, sample=25, engine="sat")
+    for row in land.to_frame().itertuples():
+        assert results_of(rules, row.example)[0] == row.lengths
+
+
+def test_a_sample_from_more_shapes_than_can_be_listed():
+    rules = {"a": "!b", "b": "a"} | {f"x{i}": "0" for i in range(38)}
+    share = bpan.sweep(rules, sample=400).to_frame().set_index("lengths")["share"]
+    drawn = ScheduleSpace(bpan.load(rules)).sample(400, seed=1)
+    spectra = Counter(
+        tuple(a.length for a in bpan.Dynamics(rules, mu).attractors()) for mu in drawn
+    )
+    lengths, count = spectra.most_common(1)[0]
+    assert share[lengths] == pytest.approx(count / 400, abs=0.1)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _outlets
 from ..engines._jit import Array
 from ..engines._states import Found, ints_of
 from ..model._network import Levels
+from ._results import Results
 from ._system import System
 
 if TYPE_CHECKING:
@@ -60,20 +60,12 @@ class State(Levels):
     steady: bool
 
 
-class States(_outlets.Shown, Sequence[State]):
+class States(Results[State]):
     """Fixed points or preimages, in ascending order. Each is a mapping with ``.steady``."""
 
     def __init__(self, system: System, found: Found, noun: str) -> None:
         self._system, self._found, self._noun = system, found, noun
-
-    @property
-    def complete(self) -> bool:
-        """False when a limit, a timeout or Ctrl-C cut the search short."""
-        return self._stopped is None
-
-    @property
-    def _stopped(self) -> str | None:
-        return self._found.stopped
+        self._stopped = found.stopped
 
     def to_frame(self) -> pandas.DataFrame:
         """A row per state: whether it is ``steady``, and its levels."""
@@ -82,24 +74,10 @@ class States(_outlets.Shown, Sequence[State]):
     def __len__(self) -> int:
         return len(self._found.rows)
 
-    @overload
-    def __getitem__(self, index: int) -> State: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[State]: ...
-    def __getitem__(self, index: int | slice) -> State | list[State]:
-        if isinstance(index, slice):
-            return [self[i] for i in range(len(self))[index]]
-        state = State(self._system.decode(ints_of(self._found.rows[[index]])[0]))
-        state.steady = bool(self._steady[index])
+    def _item(self, i: int) -> State:
+        state = State(self._system.decode(ints_of(self._found.rows[[i]])[0]))
+        state.steady = bool(self._steady[i])
         return state
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, States | list | tuple):
-            return NotImplemented
-        return list(self) == list(other)
-
-    def __repr__(self) -> str:
-        return str(self)
 
     @cached_property
     def _steady(self) -> Array:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from ..engines._simulation import Simulator
 from ..engines._states import Found, ints_of
 from ..model._network import Levels
 from ..schedules._schedule import Schedule
+from ._results import Results
 from ._system import MOVES, System
 
 if TYPE_CHECKING:
@@ -162,7 +162,7 @@ class Attractor(Phenotyped):
         return f"<Attractor: {self.kind}, length {self.length}{basin}, {self.phenotype}>"
 
 
-class Attractors(_outlets.Shown, Sequence[Attractor]):
+class Attractors(Results[Attractor]):
     """A sequence of :class:`Attractor`, sorted by smallest state.
 
     It stays in arrays, and makes an object only for an attractor that is asked for.
@@ -171,6 +171,7 @@ class Attractors(_outlets.Shown, Sequence[Attractor]):
 
     def __init__(self, run: Run, found: Found, scope: str = "", progress: bool = False) -> None:
         self._run, self._found, self._progress = run, found, progress
+        self._stopped = found.stopped
         #: What the search was confined to, in words.
         self._scope = scope
         self._pages: dict[int, Array] = {}
@@ -183,15 +184,6 @@ class Attractors(_outlets.Shown, Sequence[Attractor]):
     def nodes(self) -> tuple[str, ...]:
         return self._run.system.net.nodes
 
-    @property
-    def complete(self) -> bool:
-        """False when a limit, a timeout or Ctrl-C cut the search short."""
-        return self._stopped is None
-
-    @property
-    def _stopped(self) -> str | None:
-        return self._found.stopped
-
     def to_frame(self) -> pandas.DataFrame:
         """A row per attractor: its ``kind``, ``steady``, ``length``, ``basin`` and phenotype."""
         return _outlets.tables.attractors(self)
@@ -203,31 +195,14 @@ class Attractors(_outlets.Shown, Sequence[Attractor]):
     def __len__(self) -> int:
         return len(self._found.rows)
 
-    @overload
-    def __getitem__(self, index: int) -> Attractor: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Attractor]: ...
-    def __getitem__(self, index: int | slice) -> Attractor | list[Attractor]:
-        if isinstance(index, slice):
-            return [self[i] for i in range(len(self))[index]]
-        found, i = self._found, range(len(self))[index]
+    def _item(self, i: int) -> Attractor:
+        found = self._found
         page, within = divmod(i, _PAGE)
         if page not in self._pages:
             self._pages[page] = self._movements(found.take(slice(i - within, i - within + _PAGE)))
         first, moved = ints_of(np.stack([found.rows[i], self._pages[page][within]]))
         basin = None if found.basins is None else int(found.basins[i])
         return Attractor._make(self._run, first, moved, int(found.lengths[i]), basin)
-
-    def __iter__(self) -> Iterator[Attractor]:
-        return map(self.__getitem__, range(len(self)))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Attractors | list | tuple):
-            return NotImplemented
-        return len(self) == len(other) and all(a == b for a, b in zip(self, other))
-
-    def __repr__(self) -> str:
-        return str(self)
 
     def _movements(self, found: Found) -> Array:
         with Watch(self._progress) as watch:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any
 
 from .. import _outlets, _workers
 from .._errors import Interrupted, LimitError, TimeLimitError
@@ -16,6 +16,7 @@ from ..adapters._export import WORD_CONSTANTS, boolean_rules
 from ..model._encodings import without_fixed
 from ..model._network import Network
 from ._attractors import Counts, Phenotyped
+from ._results import Results
 from ._system import MOVES, System
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class StateSet(Phenotyped):
         return f"<StateSet: {self.kind}, size {self.size}, {self.phenotype}>"
 
 
-class StateSets(_outlets.Shown, Sequence[StateSet]):
+class StateSets(Results[StateSet]):
     """The attractors of a mode that has no steps; none, for a mode that could not be computed."""
 
     def __init__(
@@ -60,10 +61,6 @@ class StateSets(_outlets.Shown, Sequence[StateSet]):
         self._items = sorted(items, key=lambda item: list(item.ranges.values()))
         self._stopped = stopped
 
-    @property
-    def complete(self) -> bool:
-        return self._stopped is None
-
     def to_frame(self) -> pandas.DataFrame:
         """A row per attractor: its ``kind``, ``steady``, ``size`` and phenotype."""
         return _outlets.tables.state_sets(self)
@@ -71,15 +68,8 @@ class StateSets(_outlets.Shown, Sequence[StateSet]):
     def __len__(self) -> int:
         return len(self._items)
 
-    @overload
-    def __getitem__(self, index: int) -> StateSet: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[StateSet]: ...
-    def __getitem__(self, index: int | slice) -> StateSet | list[StateSet]:
-        return self._items[index]
-
-    def __repr__(self) -> str:
-        return str(self)
+    def _item(self, i: int) -> StateSet:
+        return self._items[i]
 
     @property
     def _counts(self) -> Counts:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import hashlib
 import itertools
+import numbers
 import random
 from collections import Counter, deque
 from collections.abc import Generator, Iterable, Iterator
@@ -102,10 +103,12 @@ class Scan:
         self, sample: int | None, seed: int, max_hours: float | None, advice: str = _WAYS_OUT
     ) -> list[Stratum]:
         """The strata of the whole space or of a sample, unless they would not finish."""
+        if max_hours is not None and not isinstance(max_hours, numbers.Real):
+            raise ArgumentError(f"max_hours must be a number or None, not {max_hours!r}.")
         if not self.space:
             raise ScheduleError(f"{self.space!r} has no member.")
         if not self.by_table:
-            check_inputs(self.machine, Subcube())
+            check_inputs(self.machine, Subcube(), "Fix inputs with fix().")
 
         def check_time(size: int, exact: bool, seconds: int) -> None:
             if max_hours is not None and seconds > 3600 * max_hours:

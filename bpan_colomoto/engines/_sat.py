@@ -22,6 +22,7 @@ from ._timing import MAX_GATES, Timing, Unrolling, unrolled_size
 #: The most attractors or states that a search holds, unless the caller's limit is higher.
 MAX_RESULTS = 100_000
 _LONGEST_UNROLLED_CYCLE = 16
+_ADVICE = "Fix inputs with fix(), or give limit= for a part of them."
 
 _Results = Generator[tuple[int, int]]
 
@@ -161,7 +162,7 @@ class Sat:
                     if limit is None and len(found) == MAX_RESULTS:
                         raise LimitError(
                             f"There are more than {MAX_RESULTS:,} {noun}, too many to hold. "
-                            "Fix inputs with fix(), or give limit= for a part of them."
+                            + _ADVICE
                         )
                     found[state] = length
                     self._watch.tick(1)
@@ -182,13 +183,12 @@ def input_settings(machine: Machine, start: Subcube) -> int:
     )
 
 
-def check_inputs(machine: Machine, start: Subcube) -> None:
+def check_inputs(machine: Machine, start: Subcube, advice: str = _ADVICE) -> None:
     settings = input_settings(machine, start)
     if settings > MAX_RESULTS:
         raise LimitError(
             f"The free inputs can be set in {number(settings)} ways, each with attractors of its "
-            f"own, and a search holds up to {MAX_RESULTS:,}. Fix inputs with fix(), or give "
-            "limit= for a part of them."
+            f"own, and a search holds up to {MAX_RESULTS:,}. {advice}"
         )
 
 

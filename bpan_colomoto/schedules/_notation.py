@@ -39,7 +39,8 @@ def parse_schedule(text: str) -> Schedule:
     <BlockSequential ({a,b},{c})>
     """
     if not isinstance(text, str):
-        raise ScheduleError(f"Expected a schedule or its text, not {text!r}.")
+        hint = " A list of o-blocks goes in BlockParallel." * isinstance(text, list | tuple)
+        raise ScheduleError(f"Expected a schedule or its text, not {text!r}.{hint}")
     if text.strip().lower() in _SYNCHRONOUS:
         return BlockParallel()
     reader = _Reader(text)

@@ -50,7 +50,7 @@ def node_names(nodes: Any) -> tuple[str, ...]:
     if isinstance(nodes, numbers.Integral):
         nodes = range(whole_number("The number of nodes", nodes, least=1))
     if isinstance(nodes, str) or not isinstance(nodes, Iterable):
-        raise ScheduleError(f"Expected a list of nodes, a network or a number, not {nodes!r}.")
+        raise ScheduleError(f"Expected a list of nodes, a Network or a number, not {nodes!r}.")
     names = tuple(map(node_name, nodes))
     check_distinct(names, "The list of nodes")
     return names

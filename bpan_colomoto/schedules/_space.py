@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 import random
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, overload
 
 from .. import _outlets
-from .._errors import RankError, ScheduleError, check_option, whole_number
+from .._errors import LimitError, RankError, ScheduleError, check_option, whole_number
 from .._words import counted
 from ._block_parallel import BlockParallel
 from ._mould import Mould, Row, Shape
@@ -82,6 +83,8 @@ class ScheduleSpace(_outlets.Shown):
         return self._shapes.count()
 
     def __len__(self) -> int:
+        if self.count > sys.maxsize:
+            raise LimitError(f"The space has {counted(self.count, 'member')}. Use count, not len.")
         return self.count
 
     def __bool__(self) -> bool:
