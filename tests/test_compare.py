@@ -99,6 +99,13 @@ def test_a_limit_shows_in_every_status():
     assert c.summary()["attractors"].tolist() == [3, 3, 3] and str(c).startswith("Incomplete")
 
 
+def test_a_comparison_of_a_million_attractors_stays_a_summary():
+    c = bpan.compare({f"u{i}": f"u{i}" for i in range(20)})
+    assert str(c).startswith("1,048,576 steady states") and "Fix inputs" in c.status["asynchronous"]
+    with pytest.raises(bpan.LimitError, match="Fix inputs"):
+        c.plot()
+
+
 def test_bad_arguments():
     with pytest.raises(bpan.ScheduleError, match='Did you mean "cdh1"'):
         bpan.compare(FAURE, "{(Cdh1,CycA)}")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _outlets
 from .._errors import ArgumentError, Interrupted, LimitError, ScheduleError, check_option
+from .._parallel import check_memory
 from .._watch import Watch
 from .._workers import WorkerError
 from ..adapters._loading import load
@@ -81,6 +82,9 @@ class Comparison(_outlets.Shown):
 
     @cached_property
     def _lines(self) -> list[Line]:
+        count = sum(map(len, self.attractors.values()))
+        needed = count * (1500 + 100 * len(self.network.nodes))
+        check_memory(needed, f"Lining up {count:,} attractors", "Fix inputs with fix().")
         return line_up(self.attractors, self.trap_spaces, self.network.max_levels)
 
     def __repr__(self) -> str:

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from .._errors import LimitError
 from .._words import counted
 from ..analysis._attractors import Attractor, Attractors
 from ..analysis._basins import BasinEstimate
@@ -21,7 +22,7 @@ from ..analysis._shares import interval
 from ..schedules._schedule import Schedule
 from . import _drawing as draw
 from ._attractor_views import kind_of, most_telling, under
-from ._comparison_views import telling_lines
+from ._comparison_views import MAX_LINED_UP, telling_lines
 from ._graph_plot import state_graph
 from ._space_views import spectrum_in_words
 
@@ -116,6 +117,11 @@ def basin_estimate(result: BasinEstimate, ax: Axes | None) -> Axes:
 
 
 def comparison(result: Comparison, ax: Axes | None) -> Axes:
+    if (count := sum(map(len, result.attractors.values()))) > MAX_LINED_UP:
+        raise LimitError(
+            f"The modes have {count:,} attractors, and a plot lines up {MAX_LINED_UP:,} at most. "
+            "Fix inputs with fix(), or give limit=."
+        )
     lines, found = [*telling_lines(result, _ROWS).values()], result.attractors
     shown = [line.attractor for line in lines]
     widths = [0.5 + 0.45 * len(found), max(1.5, _INCH * len(draw.shown_nodes(shown)[0]))]
