@@ -13,4 +13,9 @@ autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 html_show_copyright = False
-html_theme_options = {"page_width": "1200px", "body_max_width": "none", "code_font_size": "0.8em"}
+html_theme_options = {
+    "page_width": "1250px",
+    "sidebar_width": "280px",
+    "body_max_width": "none",
+    "code_font_size": "0.8em",
+}

@@ -29,9 +29,9 @@ def test_commands_print_what_the_page_shows(page, capsys):
 
 
 def test_the_reference_has_every_public_name():
-    assert set(re.findall(r"(?m):: bpan_colomoto[\w.]*\.(\w+)$", text_of("docs/api.md"))) == set(
-        bpan.__all__
-    )
+    assert set(
+        re.findall(r"(?m):: bpan_colomoto[\w.]*\.(\w+)(?:\(\))?$", text_of("docs/api.md"))
+    ) == set(bpan.__all__)
 
 
 def test_the_recipe_has_the_bounds_of_the_package():
