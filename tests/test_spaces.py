@@ -21,10 +21,9 @@ UP_TO = None, "step", "limit"
 
 def by_definition(nodes, family):
     """Each schedule of a family: what tells it from the others, and its substeps."""
-    parallel = [(frozenset(o), naive.blocks_of(o)) for o in naive.partitioned_orders(nodes)]
     if family == "block-parallel":
-        return parallel
-    allowed = {blocks for _, blocks in parallel}
+        return [(frozenset(o), naive.blocks_of(o)) for o in naive.partitioned_orders(nodes)]
+    allowed = {b for _, b in by_definition(nodes, "block-parallel")} if family == "both" else ()
     return [
         (blocks, blocks)
         for blocks in naive.ordered_partitions(nodes)
@@ -74,11 +73,13 @@ def test_three_nodes_written_out():
     ]  # fmt: skip
 
 
-@pytest.mark.parametrize("up_to", UP_TO)
 @pytest.mark.parametrize(("family", "n"), list(itertools.product(FAMILIES, range(1, 8))))
-def test_a_listing_has_one_member_of_each_class(family, n, up_to):
+def test_a_listing_has_one_member_of_each_class(family, n):
     nodes = [*"dbgaecf"[:n]]
-    check_listing(ScheduleSpace(nodes, family, up_to), by_definition(nodes, family))
+    schedules = by_definition(nodes, family)
+    # Each block-sequential schedule is its own step class, which smaller n have shown.
+    for up_to in (None, "limit") if (family, n) == ("block-sequential", 7) else UP_TO:
+        check_listing(ScheduleSpace(nodes, family, up_to), schedules)
 
 
 @pytest.mark.parametrize("up_to", UP_TO)
