@@ -27,18 +27,15 @@ def main():
     theirs = best_time(lambda: [with_minibn(bn, mu) for mu in drawn], 1)[0] / len(drawn)
     print(f"minibn with networkx: {theirs:.3f} s a class, over {len(drawn)} sampled classes")
     runs = [partial(bpan.sweep, net, jobs=jobs, progress=False) for jobs in (1, 2)]
+    runs.append(partial(bpan.sensitivity, net, bpan.NewFixedPoint(), jobs=2, progress=False))
     turns = [[best_time(run, 1)[0] for run in runs] for _ in range(21)]
-    times = dict(enumerate(map(statistics.median, zip(*turns)), 1))
-    for jobs in times:
-        each = times[jobs] / space.count
-        print(f"Fauré, jobs={jobs}: {times[jobs]:.2f} s, {1e9 * each:.0f} ns a class, ", end="")
+    one, two, sensitivity = map(statistics.median, zip(*turns))
+    for jobs, seconds in (1, one), (2, two):
+        each = seconds / space.count
+        print(f"Fauré, jobs={jobs}: {seconds:.2f} s, {1e9 * each:.0f} ns a class, ", end="")
         print(f"ratio {theirs / each:,.0f}")
-    print(f"Two cores against one: {times[1] / times[2]:.2f}")
-    seconds, _ = best_time(lambda: bpan.sensitivity(net, bpan.NewFixedPoint(), progress=False))
-    print(f"Sensitivity: {seconds:.2f} s, {seconds / times[2]:.2f} times the sweep")
-    mutant = net.fix({"CycD": 1})
-    seconds, _ = best_time(lambda: bpan.sweep(mutant, progress=False))
-    print(f"With CycD fixed at 1, which settles Rb and p27: {seconds:.2f} s")
+    print(f"Two cores against one: {one / two:.2f}")
+    print(f"Sensitivity: {sensitivity:.2f} s, {sensitivity / two:.2f} times the sweep")
     seconds, _ = best_time(lambda: sum(1 for _ in space), 1)
     print(f"Listing the {space.count:,} classes as Python objects: {seconds:.1f} s")
 
