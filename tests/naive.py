@@ -53,9 +53,7 @@ class Model:
         """The states, the basin and the phenotype of each, sorted by smallest state."""
         step, basins = self.steps(blocks), Counter()
         for state in step:
-            path = [state]
-            while step[path[-1]] not in path:
-                path.append(step[path[-1]])
+            path = trajectory(step, state)
             cycle = path[path.index(step[path[-1]]) :]
             first = cycle.index(min(cycle))
             basins[tuple(cycle[first:] + cycle[:first])] += 1
@@ -76,6 +74,14 @@ class Model:
 
         rules = {n: {k: rule(n, k) for k in range(1, top + 1)} for n, top in self.tops.items()}
         return bpan.load(rules, stepwise=self.stepwise).fix(self.fixed)
+
+
+def trajectory(step, state):
+    """The states from one on, up to the last before a repeat."""
+    path = [state]
+    while step[path[-1]] not in path:
+        path.append(step[path[-1]])
+    return path
 
 
 def enclosing(states):
@@ -107,9 +113,8 @@ def blocks_of(oblocks):
 
 
 def blocks_over(mu, nodes):
-    """The substeps of one of the package's schedules, from its o-blocks where it has them."""
-    whole = mu.over(nodes)
-    return blocks_of(whole.oblocks) if isinstance(mu, bpan.BlockParallel) else tuple(whole.blocks())
+    """The substeps of one of the package's block-parallel schedules."""
+    return blocks_of(mu.over(nodes).oblocks)
 
 
 def shapes(n, least=1):

@@ -117,9 +117,7 @@ def test_reachable_from_and_trajectories(seed, engine):
     oblocks = naive.random_oblocks(random.Random(seed), model.nodes)
     dyn = bpan.Dynamics(model.network(), bpan.BlockParallel(oblocks), engine)
     step, start = model.steps(naive.blocks_of(oblocks)), model.states()[-1]
-    path = [start]
-    while step[path[-1]] not in path:
-        path.append(step[path[-1]])
+    path = naive.trajectory(step, start)
     assert dyn.trajectory(model.named(start)) == [*map(model.named, path)]
     for known in 2, 6:
         reached = {x for x in step if x[:known] == start[:known]}

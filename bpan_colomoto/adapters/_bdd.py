@@ -134,7 +134,7 @@ def shrunk(
             best = min([rule, *Diagram(rule).circuits()], key=cost)
             if best is not rule:
                 better[output] = support, best
-            if (budget := budget - min(cost(best), 2**62)) < 0:
+            if (budget := budget - cost(best)) < 0:
                 break
     if not better:
         return circuit

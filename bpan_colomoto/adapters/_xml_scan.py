@@ -119,23 +119,30 @@ class _Scan:
 
     def _end(self, name: str) -> None:
         tag, children, start = self._open.pop()
-        if tag in ("apply", "math") and self._terms and not self._notes:
-            end = self._parser.CurrentByteIndex
-            if not children:
-                if self._open[-1][0] != "math":
-                    self._fail(f"<{tag}> is empty.")
-                self._open[-1][1][0] = _NOTHING
-            elif children[0] == _NOTHING:
-                self._redundant.append((start, end))
-            elif tag == "apply" and children[0] in _VALUES:
-                self._redundant += [(start, start), (end, end)]
-        if tag == "cn" and self._terms and not self._notes:
-            # libsbml reads a malformed number as 0, or as its first digits.
-            number = "".join(self._text).strip()
-            if not re.fullmatch(r"[+-]?[0-9]{1,9}(\.0*)?", number):
-                self._fail(f'a term holds "{number[:40]}", which is not a whole number.')
+        if self._terms and not self._notes:
+            if tag in ("apply", "math"):
+                self._end_expression(tag, children, start)
+            elif tag == "cn":
+                self._check_number("".join(self._text).strip())
         self._notes -= tag in ("notes", "annotation")
         self._terms -= tag == "functionTerm"
+
+    def _end_expression(self, tag: str, children: list[str], start: int) -> None:
+        parent, siblings, _ = self._open[-1]
+        end = self._parser.CurrentByteIndex
+        if not children:
+            if parent != "math":
+                self._fail(f"<{tag}> is empty.")
+            siblings[0] = _NOTHING
+        elif children[0] == _NOTHING:
+            self._redundant.append((start, end))
+        elif tag == "apply" and children[0] in _VALUES:
+            self._redundant += [(start, start), (end, end)]
+
+    def _check_number(self, number: str) -> None:
+        """libsbml reads a malformed number as 0, or as its first digits."""
+        if not re.fullmatch(r"[+-]?[0-9]{1,9}(\.0*)?", number):
+            self._fail(f'a term holds "{number[:40]}", which is not a whole number.')
 
     def _check_math(self, space: str, tag: str, parent: str, siblings: list[str]) -> None:
         if tag != "math" and tag not in _VALUES and tag not in _OPERATORS:

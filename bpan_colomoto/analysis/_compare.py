@@ -80,11 +80,15 @@ class Comparison(_outlets.Shown):
         """Draw the attractors against the modes."""
         return _outlets.plots.comparison(self, ax)
 
+    @property
+    def _total(self) -> int:
+        """The attractors of all the modes together."""
+        return sum(map(len, self.attractors.values()))
+
     @cached_property
     def _lines(self) -> list[Line]:
-        count = sum(map(len, self.attractors.values()))
-        needed = count * (1500 + 100 * len(self.network.nodes))
-        check_memory(needed, f"Lining up {count:,} attractors", "Fix inputs with fix().")
+        needed = self._total * (1500 + 100 * len(self.network.nodes))
+        check_memory(needed, f"Lining up {self._total:,} attractors", "Fix inputs with fix().")
         return line_up(self.attractors, self.trap_spaces, self.network.max_levels)
 
     def __repr__(self) -> str:

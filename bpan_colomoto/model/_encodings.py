@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ from functools import cached_property
 from ._circuit import FALSE, Builder, Circuit, constant_word
 from ._levels import (
     constant_thresholds,
-    leading_ones,
     one_level_towards,
     thresholds_of_word,
     word_of_thresholds,
@@ -94,7 +94,8 @@ def machine_of(net: Network) -> Machine:
         if wanted[node] == level:
             outputs += state[words[node].start : words[node].stop]
         elif net.stepwise:
-            outputs += word_of_thresholds(gates, one_level_towards(gates, level, wanted[node]))
+            moved = one_level_towards(gates, level, level, wanted[node])
+            outputs += word_of_thresholds(gates, moved)
         else:
             outputs += word_of_thresholds(gates, wanted[node])
     return Machine(
@@ -142,11 +143,11 @@ def van_ham_circuit(net: Network, stepwise: bool) -> Circuit:
     """
     gates = Builder()
     bits = {node: gates.variables(net.max_levels[node]) for node in net.nodes}
-    levels = {node: leading_ones(gates, own) for node, own in bits.items()}
+    levels = {node: list(itertools.accumulate(own, gates.both)) for node, own in bits.items()}
     wanted = _targets(net, gates, levels)
     if stepwise:
         for node in (node for node in net.nodes if node not in net.fixed):
-            wanted[node] = one_level_towards(gates, bits[node], wanted[node])
+            wanted[node] = one_level_towards(gates, bits[node], levels[node], wanted[node])
     return gates.freeze(_joined(bits), _joined(wanted))
 
 

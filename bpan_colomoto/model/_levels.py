@@ -6,7 +6,6 @@ hold a level as a binary *word*, which is shorter. Both are one bit for a Boolea
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 from ._circuit import FALSE, TRUE, Builder
@@ -42,18 +41,15 @@ def word_of_thresholds(gates: Builder, thresholds: Sequence[int]) -> list[int]:
     return [gates.any_of(runs(1 << i)) for i in range(len(thresholds).bit_length())]
 
 
-def one_level_towards(gates: Builder, level: Sequence[int], target: Sequence[int]) -> list[int]:
+def one_level_towards(
+    gates: Builder, bits: Sequence[int], level: Sequence[int], target: Sequence[int]
+) -> list[int]:
     """The stepwise update: bit k becomes ``(target ≥ k & bit k-1) | bit k+1``.
 
-    In an impossible code, bit k-1 counts only if all the bits below it are set too.
+    Bit k-1 is taken from ``level``, which is what ``bits`` are read as. The two differ only in an
+    impossible code.
     """
-    leading = leading_ones(gates, level)
     return [
-        gates.either(gates.both(wanted, threshold(leading, k - 1)), threshold(level, k + 1))
+        gates.either(gates.both(wanted, threshold(level, k - 1)), threshold(bits, k + 1))
         for k, wanted in enumerate(target, 1)
     ]
-
-
-def leading_ones(gates: Builder, bits: Sequence[int]) -> list[int]:
-    """The thresholds of the level that any code, possible or not, is read as."""
-    return list(itertools.accumulate(bits, gates.both))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from .._words import counted, listed, number
 from ..analysis._attractors import CYCLE, HIDDEN, Counts
-from ..analysis._compare import Comparison
+from ..analysis._compare import OK, Comparison
 from ..analysis._lineup import Line
 from ._attractor_views import census, kind_of, legend
 from ._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
@@ -64,12 +64,13 @@ def telling_lines(result: Comparison, most: int) -> dict[int, Line]:
 def _summary(result: Comparison, letters: Mapping[str, str]) -> Table:
     rows = []
     for label, found in result.attractors.items():
-        name = f"{letters[label]} = {shortened(label)}" if letters[label][0] == "S" else label
+        numbered = letters[label] != label and letters[label].startswith("S")
+        name = f"{letters[label]} = {shortened(label)}" if numbered else label
         known = found.complete or len(found) > 0
         counts = (Figure(number(n) if known else "?") for n in (len(found), *found._counts))
-        rows.append((label if letters[label] == label else name, *counts))
+        rows.append((name, *counts))
     table = Table(["mode", "attractors", "steady", "new fixed points", "cycles"], rows)
-    failed = ((label, text) for label, text in result.status.items() if text != "ok")
+    failed = ((label, text) for label, text in result.status.items() if text != OK)
     table.notes += [f"{shortened(label)} is {text}" for label, text in failed]
     return table
 
@@ -85,7 +86,7 @@ def _presence(line: Line, label: str, complete: bool) -> Figure:
 def _comparison(result: Comparison) -> Report:
     letters, found = _mode_letters(result), result.attractors
     summary = _summary(result, letters)
-    if sum(map(len, found.values())) > MAX_LINED_UP:
+    if result._total > MAX_LINED_UP:
         note = "There are too many attractors to line up here. Fix inputs, or use to_frame()."
         return Report(_verdict(result, None), [summary], [note])
     lines = telling_lines(result, MAX_ROWS)

@@ -30,8 +30,7 @@ def state_graph(graph: StateGraph, ax: Axes | None) -> Axes:
         )
     cycles = sorted(networkx.attracting_components(graph), key=min)
     basins = [_layout(graph, min(cycle)) for cycle in cycles]
-    columns = max(min(len(basins), 3), math.ceil(math.sqrt(len(basins))))
-    columns -= len(basins) == 4
+    columns = len(basins) if len(basins) <= 3 else math.ceil(math.sqrt(len(basins)))
     rows = math.ceil(len(basins) / columns)
     labelled = len(graph) <= _LABELLED_STATES and len(graph.digits) <= 12
     side = min(1.8 + 0.3 * math.sqrt(max(map(len, basins))), 5 - 0.6 * min(columns, 3), 9 / columns)

@@ -117,7 +117,7 @@ def basin_estimate(result: BasinEstimate, ax: Axes | None) -> Axes:
 
 
 def comparison(result: Comparison, ax: Axes | None) -> Axes:
-    if (count := sum(map(len, result.attractors.values()))) > MAX_LINED_UP:
+    if (count := result._total) > MAX_LINED_UP:
         raise LimitError(
             f"The modes have {count:,} attractors, and a plot lines up {MAX_LINED_UP:,} at most. "
             "Fix inputs with fix(), or give limit=."
