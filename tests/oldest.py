@@ -14,7 +14,7 @@ def main():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
     bounds = project["dependencies"] + extras["cluster"] + extras["maboss"]
-    pins = [bound.replace(">=", "==") for bound in bounds]
+    pins = [bound.partition(",")[0].replace(">=", "==") for bound in bounds]
     with tempfile.TemporaryDirectory() as folder:
         venv.create(folder, with_pip=True)
         python = [Path(folder, "bin", "python"), "-m"]

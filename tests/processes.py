@@ -1,9 +1,13 @@
 """Running code in a new interpreter."""
 
+import shutil
 import subprocess
 import sys
 import textwrap
 import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
 
 
 def command(code):
@@ -22,3 +26,15 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.02)
+
+
+def copy_of_the_source():
+    source = Path("source").resolve()
+    shutil.copytree(
+        ROOT / "bpan_colomoto",
+        source / "bpan_colomoto",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    for name in "pyproject.toml", "README.md", "LICENSE":
+        shutil.copy(ROOT / name, source)
+    return source

@@ -7,11 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from processes import python
+from processes import copy_of_the_source, python
 
 import bpan_colomoto as bpan
-
-ROOT = Path(__file__).parents[1]
 
 
 def test_importing_loads_no_heavy_library():
@@ -34,18 +32,6 @@ def test_other_tools_leave_the_interpreter_as_it_was():
         print(settings() == before, logging.root.isEnabledFor(logging.ERROR))
     """
     assert python(code) == "True True"
-
-
-def copy_of_the_source():
-    source = Path("source").resolve()
-    shutil.copytree(
-        ROOT / "bpan_colomoto",
-        source / "bpan_colomoto",
-        ignore=shutil.ignore_patterns("__pycache__"),
-    )
-    for name in "pyproject.toml", "README.md", "LICENSE":
-        shutil.copy(ROOT / name, source)
-    return source
 
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])

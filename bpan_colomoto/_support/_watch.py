@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import time
+from enum import StrEnum
 from typing import Self
 
 from .._errors import ArgumentError, TimeLimitError
@@ -12,14 +13,36 @@ from ._meters import Meter, Stage, open_meter
 
 _QUIET_SECONDS = 1.0
 _LARGEST_TOTAL = 10**18
+#: Work that is estimated to take longer is refused.
+MAX_HOURS = 24
+
+
+class Stop(StrEnum):
+    """What cut a search short."""
+
+    LIMIT = "the limit"
+    TIMEOUT = "the timeout"
+    INTERRUPT = "Ctrl-C"
+    SAMPLING = "sampling"
+    FAILURE = "a failure"
+
+
+def pass_on_interrupt(stopped: Stop | None) -> None:
+    """Raise the Ctrl-C that a search caught in order to keep what it had found."""
+    if stopped is Stop.INTERRUPT:
+        raise KeyboardInterrupt
+
+
+def check_timeout(timeout: object) -> None:
+    if timeout is not None and not (isinstance(timeout, numbers.Real) and float(timeout) >= 0):
+        raise ArgumentError(f"timeout must be a number of seconds, not {timeout!r}.")
 
 
 class Watch:
     """Long loops call :meth:`tick` often. Work that ends within a second shows no progress."""
 
     def __init__(self, progress: bool = False, timeout: float | None = None) -> None:
-        if timeout is not None and not (isinstance(timeout, numbers.Real) and timeout >= 0):
-            raise ArgumentError(f"timeout must be a number of seconds, not {timeout!r}.")
+        check_timeout(timeout)
         self._progress = progress
         self._timeout: float | None = timeout
         self._started = time.monotonic()

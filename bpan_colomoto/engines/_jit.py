@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
+import hashlib
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -19,12 +24,29 @@ uint32 = cast(Callable[[Any], int], np.uint32)
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
+@cache
+def _sources_hash() -> str:
+    paths = sorted(Path(__file__).parent.rglob("*.py"))
+    return hashlib.blake2b(b"".join(path.read_bytes() for path in paths)).hexdigest()
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """numba's cache on disk, renewed when any source in ``engines/`` changes.
+
+    numba watches only a kernel's own file, but a kernel inlines code and constants from others.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        name = self._impl.filename_base
+        self._cache_file = IndexDataCacheFile(self.cache_path, name, _sources_hash())
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first use, without the interpreter's lock, and cached where a folder allows."""
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with contextlib.suppress(RuntimeError):  # no folder can be written
+        compiled._cache = _Cache(function)  # noqa: SLF001
     return cast(_Function, compiled)
 
 

@@ -10,6 +10,7 @@ Python cuts long runs into short calls, and sees Ctrl-C between them.
 from __future__ import annotations
 
 import itertools
+import sys
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -198,6 +199,21 @@ class Simulator:
             self._advance(planes, done * stride, (done + size) * stride, watch, log=log, lap=stride)
             yield from ints_of(rows_of_bits(log))
             done, size = done + size, min(4 * size, self._batch)
+
+    def end_of_part(self, state: int, mask: int, period: int, watch: Watch) -> tuple[int, int]:
+        """A state once the bits of ``mask`` are on their cycle, and the bits that a lap changes.
+
+        The updates of those bits repeat after ``period`` substeps. This is Brent's search.
+        """
+        mark, marked = state, 0
+        for step, later in enumerate(self.trace(state, period, sys.maxsize, watch), 1):
+            if not (later ^ mark) & mask:
+                break
+            if step > 2 * marked:
+                mark, marked = later, step
+        planes = self._planes(rows_of([mark], self.bits))
+        moved = self._advance(planes, marked * period, step * period, watch, lap=period)
+        return mark, ints_of(self._rows(moved)[:1])[0]
 
     def cycle_states(self, first: int, length: int, watch: Watch) -> list[int]:
         """The states of a cycle, in order."""

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._support._watch import Stop
 from ..model._encodings import Machine
 from ._jit import Array
 
@@ -74,13 +75,13 @@ class Found:
     rows: Array
     lengths: Array
     basins: Array | None = None
-    #: What cut the search short, if anything did: "limit", "timeout", "interrupt", "sampling".
-    stopped: str | None = None
+    #: What cut the search short, if anything did.
+    stopped: Stop | None = None
     #: Where basins are counted, how many of the starts lead to each.
     arrivals: Array | None = None
 
     @classmethod
-    def of(cls, lengths: dict[int, int], bits: int, stopped: str | None = None) -> Found:
+    def of(cls, lengths: dict[int, int], bits: int, stopped: Stop | None = None) -> Found:
         """From the length of the cycle of each state."""
         states = sorted(lengths)
         return cls(
@@ -104,7 +105,7 @@ class Found:
     def limited(self, limit: int | None) -> Found:
         if limit is None or len(self.rows) <= limit:
             return self
-        return replace(self.take(slice(limit)), stopped=self.stopped or "limit")
+        return replace(self.take(slice(limit)), stopped=self.stopped or Stop.LIMIT)
 
 
 def fits(length: int, k: int, divides: bool) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -44,6 +44,11 @@ class Timing:
     def only(self, t: int) -> Timing:
         """The timing whose step is substep ``t`` of this one."""
         return Timing(((self.block(t),),))
+
+    def without(self, bits: Set[int]) -> Timing:
+        """The timing that never updates some bits."""
+        kept = ([tuple(b for b in turn if b not in bits) for turn in t] for t in self.tracks)
+        return Timing(tuple(map(tuple, kept))) if bits else self
 
 
 def check_period(period: int) -> None:

@@ -35,9 +35,12 @@ class Family:
         """Moulds number the nodes in this order, so that members are their own canonical forms."""
         return tuple(sorted(self.nodes, key=name_order))
 
-    def arguments(self) -> dict[str, Any]:
-        names = "nodes", "family", "up_to", "max_period", "max_slowed", "shapes"
-        return {name: getattr(self, name) for name in names}
+    def bounds(self) -> dict[str, Any]:
+        return {"max_period": self.max_period, "max_slowed": self.max_slowed, "shapes": self.shapes}
+
+    def options(self) -> dict[str, Any]:
+        """The arguments of ``ScheduleSpace`` after the nodes."""
+        return {"family": self.family, "up_to": self.up_to, **self.bounds()}
 
     def grouped(self, up_to: str | None) -> Family:
         """The same schedules, grouped otherwise."""
@@ -159,7 +162,7 @@ class Family:
         return shape, tuple(itertools.chain(*columns))
 
     def __repr__(self) -> str:
-        options = list(self.arguments().items())[1:]
+        options = self.options().items()
         given = "".join(f", {name}={value!r}" for name, value in options if value is not None)
         return f"<ScheduleSpace of {counted(len(self.nodes), 'node')}{given}>"
 

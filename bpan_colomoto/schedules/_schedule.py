@@ -253,7 +253,7 @@ class Schedule(Shown, ABC):
         >>> mu.equivalent("{(a,d),(c,b)}", "step"), mu.equivalent("({b,d},{a,c})", "limit")
         (True, True)
         """
-        from ._notation import as_schedule
+        from ._notation import as_schedule  # which imports this module: other may be text
 
         check_option("up_to", up_to, EQUIVALENCES)
         other = as_schedule(other)

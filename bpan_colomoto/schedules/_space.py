@@ -201,7 +201,7 @@ class ScheduleSpace(Shown):
         return space_report(self._family, rows)
 
     def _identity(self) -> tuple[Any, ...]:
-        return tuple((self._family.arguments() | {"nodes": self._family.names}).values())
+        return (self._family.names, *self._family.options().values())
 
 
 def family_of(space: ScheduleSpace) -> Family:

@@ -27,7 +27,7 @@ def members(count: int, space: Family) -> str:
 def space_report(space: Family, first: Sequence[tuple[Schedule, int]]) -> Report:
     size, exact = space.size()
     family = "block-sequential and block-parallel" if space.family == "both" else space.family
-    given = {k: v for k, v in list(space.arguments().items())[3:] if v is not None}
+    given = {k: v for k, v in space.bounds().items() if v is not None}
     bounds = f", with {listed(f'{k}={shortened(v)}' for k, v in given.items())}" if given else ""
     headline = (
         f"{'' if exact else 'More than '}{members(size, space)} "

@@ -24,10 +24,11 @@ requirements:
     - biodivine_aeon >=1.2.3
     - colomoto_jupyter >=0.9.2
     - lazy_loader >=0.4
+    - llvmlite >=0.43.0
     - matplotlib-base >=3.9.0
     - mpbn >=4.3
     - networkx >=3.1
-    - numba >=0.60.0
+    - numba >=0.60.0,<0.69
     - numpy >=1.26.0
     - pandas >=2.1.1
     - pyboolnet >=3.0.16

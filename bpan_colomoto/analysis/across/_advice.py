@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..._errors import LimitError, TimeLimitError
 from ..._support._hints import hint
-from ..._support._watch import Watch
+from ..._support._watch import Watch, pass_on_interrupt
 from ...engines._states import Subcube, rows_of
 from ...engines.sat._engine import Sat, input_settings
 from ...engines.sweep._kernel import MAX_SWEEP_BITS
@@ -107,8 +107,7 @@ def _ways(refused: Scan, name: str) -> Iterator[Way]:
             stopped = engine.attractors(Subcube(), None).stopped
         except LimitError:
             return False
-        if stopped == "interrupt":
-            raise KeyboardInterrupt
+        pass_on_interrupt(stopped)
         return stopped is None
 
     def finishes(space: Space, sample: int | None = None, hours: float = _HOURS) -> bool:
@@ -161,7 +160,7 @@ def _source(space: Space, nodes: tuple[str, ...]) -> str:
     """Python that makes a space, for the model ``net`` with these nodes."""
     arguments = ["net" if space.nodes == nodes else repr(list(space.nodes))]
     if isinstance(space, ScheduleSpace):
-        _, *options = family_of(space).arguments().items()
+        options = family_of(space).options().items()
         arguments += [f"{k}={v!r}" for k, v in options if v not in (None, "block-parallel")]
         return f"bpan.ScheduleSpace({', '.join(arguments)})"
     groups: dict[tuple[int, ...], tuple[str, ...]] = {}

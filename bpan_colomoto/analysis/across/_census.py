@@ -102,7 +102,7 @@ class Census:
             "space": (
                 {"slowness": dict(space.slowness)}
                 if isinstance(space, Speeds)
-                else family_of(space).arguments()
+                else {"nodes": space.nodes, **family_of(space).options()}
             ),
             "sample": self.sample,
             "seed": self.seed,

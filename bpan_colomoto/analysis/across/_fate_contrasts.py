@@ -14,7 +14,7 @@ import numpy as np
 
 from ..._support._watch import Watch
 from ...engines._jit import Array
-from ...engines.runs._claims import ALWAYS
+from ...engines.runs._claims import Ending
 from ...engines.runs._runner import Span
 from ...engines.runs._tasks import hits_by_run, hits_by_traits
 from ...schedules._space import ScheduleSpace, family_of
@@ -34,7 +34,7 @@ def fate_contrasts(
     workers: int,
 ) -> Contrasts:
     experiment = count.experiment
-    claim = experiment.claim(ALWAYS, outcome.where)
+    claim = experiment.claim(Ending.WITH, outcome.where)
     function = hits_by_traits if isinstance(space, Speeds) else hits_by_run
     watch.stage("Running", count.size, "runs")
     with closing(count.results(partial(function, claim), (), watch, executor, workers)) as results:

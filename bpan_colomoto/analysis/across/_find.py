@@ -10,14 +10,15 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import BpanError, LimitError, TimeLimitError, check_option
-from ..._support._watch import Watch
+from ..._support._watch import MAX_HOURS, Watch, pass_on_interrupt
 from ..._support._words import MOVES, counted
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._states import Found
 from ...engines.sat._engine import Sat
 from ...engines.sat._schedules import new_fixed_point, paced_fixed_point
-from ...engines.sweep._goal import Goal
+from ...engines.sweep._goal import Goal, Kind
+from ...engines.sweep._tasks import Wanted
 from ...model._model import Levels, Model
 from ...network._network import model_of
 from ...schedules._block_parallel import BlockParallel
@@ -33,7 +34,7 @@ from ._advice import advised
 from ._class_plan import OneShape
 from ._goals import PATIENCE_SECONDS, experiment_of, quarry_of
 from ._outcomes import Fate, Outcome
-from ._scan import MAX_HOURS, Scan
+from ._scan import Scan
 from ._speed_plan import SpeedPlan
 from ._strata import Stratum
 from ._witness_views import fate_witness_report, witness_report
@@ -248,12 +249,12 @@ def _search(
 def _is_for_solver(scan: Scan, stratum: Stratum, goal: Goal) -> bool:
     many = stratum.size > _KERNEL_SECONDS / scan.cost(stratum.period)
     slow = scan.engine == "auto" and (many or scan.machine.bits > _KERNEL_BITS)
-    return goal.kind == "hidden" and (slow or not scan.tabled)
+    return goal.kind is Kind.HIDDEN and (slow or not scan.tabled)
 
 
 def _try_each(scan: Scan, stratum: Stratum, goal: Goal, watch: Watch) -> Cycles | None:
     watch.stage(f"Trying {stratum.place}", stratum.size, "classes")
-    with closing(scan.run([stratum], "first", goal, watch)) as pieces:
+    with closing(scan.run([stratum], Wanted.FIRST_HIT, goal, watch)) as pieces:
         for _, start, _, tally in pieces:
             if tally.first_hit is not None:
                 schedule = stratum.schedule(start + tally.first_hit)
@@ -311,8 +312,7 @@ def _is_new(attractor: Cycle) -> bool | None:
         found = engine.attractors(cube, None)
     except LimitError:
         return None
-    if found.stopped == "interrupt":
-        raise KeyboardInterrupt
+    pass_on_interrupt(found.stopped)
     if any(own.phenotype == attractor.phenotype for own in Cycles(run, found)):
         return False
     return None if found.stopped else True

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..._errors import ArgumentError, LimitError, TimeLimitError
 from ..._support._watch import Watch
 from ..._support._words import MOVES
-from ...engines.sweep._goal import NEW, Goal, PhenotypeKey
+from ...engines.sweep._goal import NEW, Goal, Kind, PhenotypeKey
 from ...model._model import Model
 from ...model._readouts import checked_readouts
 from ...model._starts import starts_of
@@ -47,11 +47,11 @@ def quarry_of(outcome: Outcome, scan: Scan) -> Quarry:
         base = Goal(mark=NEW, watched=bits_of_nodes(readouts, system))
         return Quarry(lambda watch: _against_synchronous(base, scan, watch), is_new)
     if isinstance(outcome, NoCycles):
-        goal = Goal(kind="cycle", negated=True)
+        goal = Goal(kind=Kind.CYCLE, negated=True)
         return Quarry(lambda _: goal, lambda attractor, _: attractor.length > 1)
     if isinstance(outcome, NewFixedPoint | Phenotype):
         hidden = isinstance(outcome, NewFixedPoint)
-        wanted = _some_attractor(outcome, "hidden" if hidden else "any", system)
+        wanted = _some_attractor(outcome, Kind.HIDDEN if hidden else Kind.ANY, system)
         return Quarry(lambda _: wanted, lambda attractor, _: outcome.matches(attractor), hidden)
     raise ArgumentError(
         "The outcome must be NewPhenotype(), NewFixedPoint(), Phenotype(where), Fate(where) or "
@@ -59,7 +59,7 @@ def quarry_of(outcome: Outcome, scan: Scan) -> Quarry:
     )
 
 
-def _some_attractor(outcome: NewFixedPoint | Phenotype, kind: str, system: System) -> Goal | None:
+def _some_attractor(outcome: NewFixedPoint | Phenotype, kind: Kind, system: System) -> Goal | None:
     where, net = outcome.where or {}, system.net
     moving = [node for node, level in where.items() if level == MOVES]
     for node in moving:

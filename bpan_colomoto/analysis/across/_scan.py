@@ -34,7 +34,7 @@ from ...engines.sweep._goal import Goal
 from ...engines.sweep._kernel import MAX_SWEEP_BITS
 from ...engines.sweep._listing import ALL_FAST
 from ...engines.sweep._tally import Tally
-from ...engines.sweep._tasks import Task
+from ...engines.sweep._tasks import Task, Wanted
 from ...model._model import Model
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
@@ -44,7 +44,6 @@ from ._class_plan import ClassPlan
 from ._speed_plan import SpeedPlan
 from ._strata import Plan, Space, Stratum
 
-MAX_HOURS = 24
 #: With more schedules than this, their shapes are too many to list for an estimate.
 _MOST_LISTED = 10**13
 #: How long a task should last: here, on another machine, and if it first has to build a solver.
@@ -167,11 +166,11 @@ class Scan:
 
     def synchronous(self, watched: int, watch: Watch) -> Tally:
         """The attractors of the synchronous schedule, with phenotypes cut down to some bits."""
-        task = Task(self.machine, ALL_FAST, self.tabled, "landscape", Goal(watched=watched))
+        task = Task(self.machine, ALL_FAST, self.tabled, Wanted.LANDSCAPE, Goal(watched=watched))
         return _tasks.run(task, watch.silent())
 
     def run(
-        self, strata: list[Stratum], wanted: str, goal: Goal, watch: Watch, skip: int = 0
+        self, strata: list[Stratum], wanted: Wanted, goal: Goal, watch: Watch, skip: int = 0
     ) -> Generator[Piece]:
         """The results in order, in pieces, leaving out the first ``skip`` schedules."""
         seconds = _LOCAL_SECONDS if self._executor is None else _REMOTE_SECONDS

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import ScheduleError, check_option, whole_number
-from ..._support._watch import Watch
+from ..._support._watch import MAX_HOURS, Watch
 from ...adapters.tools._dask import workforce
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines.sweep._goal import NEVER
+from ...engines.sweep._tasks import Wanted
 from ...network._network import model_of
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
@@ -25,7 +26,7 @@ from ._fate_contrasts import fate_contrasts
 from ._goals import experiment_of, quarry_of, telling_new
 from ._outcomes import Fate, Outcome
 from ._role_counts import role_counts
-from ._scan import MAX_HOURS, Scan, check_hours
+from ._scan import Scan, check_hours
 from ._sensitivity_views import sensitivity_report
 
 if TYPE_CHECKING:
@@ -216,7 +217,7 @@ def sensitivity(
             goal = telling_new(goal, scan, progress)
         unit = "classes" if sample is None else "draws"
         watch.stage("Sweeping", sum(stratum.size for stratum in strata), unit)
-        with closing(scan.run(strata, "roles", goal, watch)) as pieces:
+        with closing(scan.run(strata, Wanted.SENSITIVITY, goal, watch)) as pieces:
             for piece in pieces:
                 weight = piece.stratum.each.weight
                 shown, total = shown + weight * piece.tally.hits, total + weight * piece.size

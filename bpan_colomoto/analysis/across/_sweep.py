@@ -11,8 +11,9 @@ from typing import Any, TypeVar
 
 from ..._errors import ModelError
 from ..._support._files import PathLike, check_output
-from ..._support._watch import Watch
-from ...engines.sweep._goal import Goal, PhenotypeKey
+from ..._support._watch import MAX_HOURS, Watch
+from ...engines.sweep._goal import Goal, Kind, PhenotypeKey
+from ...engines.sweep._tasks import Wanted
 from ...model._readouts import checked_readouts, sinks
 from ...network._network import model_of
 from ...schedules._space import ScheduleSpace
@@ -23,7 +24,7 @@ from ._census import Census, Novelty, Occurrence, Pattern
 from ._checkpoint import Checkpoint
 from ._goals import bits_of_nodes, levels_of, telling_new
 from ._landscape import Landscape
-from ._scan import MAX_HOURS, Piece, Scan, check_hours
+from ._scan import Piece, Scan, check_hours
 from ._strata import Stratum, weight_of
 
 _Key = TypeVar("_Key")
@@ -121,7 +122,9 @@ def sweep(
     with Watch(progress) as watch:
         watch.stage("Sweeping", total, "classes" if sample is None else "draws", state[0])
         try:
-            with closing(scan.run(strata, "landscape", counter.goal, watch, state[0])) as pieces:
+            with closing(
+                scan.run(strata, Wanted.LANDSCAPE, counter.goal, watch, state[0])
+            ) as pieces:
                 for piece in pieces:
                     state = state[0] + piece.size, counter.added(state[1], piece)
                     if keeper is not None:
@@ -146,7 +149,7 @@ class _Counter:
             return levels_of(key, scan.system, blank.watched)
 
         self._pattern = pattern
-        goal = Goal(kind="hidden", watched=bits_of_nodes(blank.watched, scan.system))
+        goal = Goal(kind=Kind.HIDDEN, watched=bits_of_nodes(blank.watched, scan.system))
         self.goal = telling_new(goal, scan, progress)
         self.empty = replace(blank, inputs=scan.net.inputs, sinks=sinks(scan.net))
         if self.goal.known is not None:

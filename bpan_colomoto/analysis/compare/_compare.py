@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import ArgumentError, Interrupted, LimitError, ScheduleError, check_option
-from ..._support._watch import Watch
+from ..._support._watch import Stop, Watch
 from ..._support._workers import WorkerError
 from ...display._render import Shown
 from ...display._report import Report
@@ -242,9 +242,9 @@ def compare(
                 found = _other_modes.attractors_of(system_of(net), mode, limit, watch, starts)
                 return _with_status(found)
         except (LimitError, WorkerError) as error:
-            return SetList(net.nodes, [], "failure"), f"unavailable: {error}"
+            return SetList(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"
 
-    unknown = spaces = SetList(net.nodes, [], "interrupt")
+    unknown = spaces = SetList(net.nodes, [], Stop.INTERRUPT)
     results = dict.fromkeys(modes, (unknown, "unavailable: Ctrl-C came first."))
 
     def comparison() -> Comparison:
@@ -260,11 +260,11 @@ def compare(
         # The asynchronous mode is the slowest by far, so an interrupt finds the others done.
         for label in sorted(modes, key=lambda label: modes[label] == ASYNCHRONOUS):
             results[label] = search(modes[label])
-            if results[label][0].stopped == "interrupt":
+            if results[label][0].stopped is Stop.INTERRUPT:
                 raise KeyboardInterrupt
             if modes[label] == MOST_PERMISSIVE:
                 spaces = results[label][0]
-        if spaces is unknown and (spaces := search(MOST_PERMISSIVE)[0]).stopped == "interrupt":
+        if spaces is unknown and (spaces := search(MOST_PERMISSIVE)[0]).stopped is Stop.INTERRUPT:
             raise KeyboardInterrupt
     except KeyboardInterrupt:
         raise Interrupted(comparison()) from None
@@ -272,8 +272,7 @@ def compare(
 
 
 def _with_status(found: Listing[Any]) -> tuple[Listing[Any], str]:
-    cause = "Ctrl-C" if found.stopped == "interrupt" else f"the {found.stopped}"
-    return found, OK if found.complete else f"incomplete: stopped by {cause}."
+    return found, OK if found.complete else f"incomplete: stopped by {found.stopped}."
 
 
 def _modes(net: Model, mu: Any, against: Iterable[str]) -> dict[str, Schedule | str]:

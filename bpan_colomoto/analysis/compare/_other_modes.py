@@ -11,7 +11,7 @@ from functools import partial
 from ..._errors import LimitError, TimeLimitError
 from ..._support import _workers
 from ..._support._hints import fix_inputs
-from ..._support._watch import Watch
+from ..._support._watch import Stop, Watch
 from ..._support._words import number
 from ...adapters._export import WORD_CONSTANTS, boolean_rules
 from ...adapters.tools import _modes
@@ -65,14 +65,14 @@ def attractors_of(
         with closing(_search(net, mode, starts, watch)) as attractors:
             for attractor in attractors:
                 if len(found) == (limit or MAX_ATTRACTORS):
-                    stopped = "limit"
+                    stopped = Stop.LIMIT
                     break
                 found.append(attractor)
                 watch.tick(1)
     except TimeLimitError:
-        stopped = "timeout"
+        stopped = Stop.TIMEOUT
     except KeyboardInterrupt:
-        stopped = "interrupt"
+        stopped = Stop.INTERRUPT
     return SetList(net.nodes, found, stopped, scope)
 
 

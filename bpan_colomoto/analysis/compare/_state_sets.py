@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ..._support._watch import Stop
 from ..._support._words import MOVES, STAR_CODE, counted
 from ...display._report import Report, Table, with_levels
 from ...engines._jit import Array
@@ -37,7 +38,7 @@ class StateSet(Phenotyped):
 
 class SetList(Listing[StateSet]):
     def __init__(
-        self, nodes: Sequence[str], items: Iterable[StateSet], stopped: str | None, scope: str = ""
+        self, nodes: Sequence[str], items: Iterable[StateSet], stopped: Stop | None, scope: str = ""
     ) -> None:
         self.nodes, self.stopped = tuple(nodes), stopped
         #: What the search was confined to, in words.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._support._watch import Watch
+from ..._support._watch import Stop, Watch
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._states import Found, ints_of
@@ -82,7 +82,7 @@ def estimate_basins(run: Run, samples: int, seed: int, watch: Watch) -> BasinEst
         draws.update(firsts)
         lengths.update(zip(firsts, sizes.tolist()))
         watch.tick(len(rows))
-    cycles = Cycles(run, Found.of(lengths, run.system.bits, "sampling"))
+    cycles = Cycles(run, Found.of(lengths, run.system.bits, Stop.SAMPLING))
     return BasinEstimate(
         Attractors(cycles), tuple(draws[x] for x in sorted(draws)), samples, cycles
     )

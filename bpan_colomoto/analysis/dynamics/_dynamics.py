@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..._errors import Interrupted, LimitError, whole_number
-from ..._support._watch import Watch
+from ..._support._watch import Stop, Watch
 from ..._support._words import counted
 from ...adapters._formula_sizes import condensed
 from ...display._render import Shown
@@ -802,6 +802,6 @@ def _of_length(k: int, divides: bool) -> str:
 
 
 def _finished(kind: Callable[[Any], _Result], found: Listing[Any]) -> _Result:
-    if found.stopped == "interrupt":
+    if found.stopped is Stop.INTERRUPT:
         raise Interrupted(kind(found))
     return kind(found)

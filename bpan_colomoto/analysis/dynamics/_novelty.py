@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ..._errors import LimitError
+from ..._support._watch import pass_on_interrupt
 from ...engines._jit import Array
 from ...model._model import Levels, Model
 from ...model._starts import Starts, starts_of
@@ -50,6 +51,5 @@ def _searched(net: Model, starts: Levels | None) -> Cycles | None:
         )
     except LimitError:
         return None
-    if found.stopped == "interrupt":
-        raise KeyboardInterrupt
+    pass_on_interrupt(found.stopped)
     return found

@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any, Generic, TypeVar, overload
 
+from ..._support._watch import Stop
 from ...display._render import Shown
 
 _Item = TypeVar("_Item")
@@ -16,7 +17,7 @@ class Listing(ABC, Generic[_Item]):
     """What a search found, as the package sees it. Users get it as :class:`Results`."""
 
     #: What cut the search short, if anything did.
-    stopped: str | None
+    stopped: Stop | None
 
     @abstractmethod
     def __len__(self) -> int: ...

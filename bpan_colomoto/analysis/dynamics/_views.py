@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._support._hints import hint
 from ..._support._shares import interval
+from ..._support._watch import Stop
 from ..._support._words import counted, listed, percent, shortened
 from ...display._report import MAX_ROWS, Figure, Report, Table, with_levels
 from ...schedules._schedule import Schedule
@@ -18,7 +19,6 @@ STAR = "* marks a node that moves."
 HIDDEN_NOTE = (
     "A hidden oscillation is a new fixed point: it moves within a step, and is back after."
 )
-_CAUSES = {"limit": "the limit", "timeout": "the timeout", "interrupt": "Ctrl-C"}
 
 
 def under(schedule: Schedule) -> str:
@@ -36,10 +36,10 @@ def census(counts: Counts) -> str:
     return listed(counted(count, noun) for count, noun in zip(counts, nouns) if count)
 
 
-def how_many(count: int, noun: str, stopped: str | None) -> str:
+def how_many(count: int, noun: str, stopped: Stop | None) -> str:
     if stopped is None:
         return counted(count, noun)
-    cause = f", stopped by {_CAUSES[stopped]}" if stopped in _CAUSES else ""
+    cause = "" if stopped in (Stop.SAMPLING, Stop.FAILURE) else f", stopped by {stopped}"
     return f"Incomplete{cause}: {counted(count, noun)}"
 
 

@@ -13,7 +13,7 @@ from ..._errors import whole_number
 from ..._support._memory import check_memory
 from ..._support._watch import Watch
 from ...engines._jit import Array
-from ...engines.runs._claims import ALWAYS
+from ...engines.runs._claims import Ending
 from ...engines.runs._lanes import LANES
 from ...engines.runs._runner import UNKNOWN
 from ...engines.runs._tasks import chunks
@@ -98,7 +98,9 @@ class Account:
         self._examples |= {fate: trials.pop(fate).schedule for fate in endless}
         if trials:
             keeps = [
-                self.experiment.claim(ALWAYS, dict(zip(self.experiment.readouts, fate))).matches
+                self.experiment.claim(
+                    Ending.WITH, dict(zip(self.experiment.readouts, fate))
+                ).matches
                 for fate in trials
             ]
             plainest = self.timings.shrunk(self.experiment, [*trials.values()], keeps, Watch())

@@ -15,9 +15,7 @@ from ..._support._watch import Watch
 from ..._support._words import MOVES, listed
 from ...engines._jit import Array
 from ...engines._simulation import Simulator
-from ...engines._states import ints_of, rows_of
-from ...engines._timing import Timing
-from ...engines.runs._claims import Claim
+from ...engines.runs._claims import Claim, Ending
 from ...engines.runs._runner import MOVED, UNKNOWN, Runner
 from ...engines.runs._setup import Beat, Menu, narrowed_setup
 from ...model._model import MAX_LEVEL, Model
@@ -112,7 +110,7 @@ class Experiment:
         marks = {MOVED: MOVES, UNKNOWN: UNSETTLED}
         return tuple([marks.get(code) or code + at for code, at in zip(ends, self._offsets)])
 
-    def claim(self, kind: str, where: Mapping[str, Any]) -> Claim:
+    def claim(self, kind: Ending, where: Mapping[str, Any]) -> Claim:
         def code(place: int, level: Any) -> int:
             own = MOVED if level == MOVES else level - self._offsets[place]
             return own if level == MOVES or own >= 0 else _NO_LEVEL
@@ -120,22 +118,26 @@ class Experiment:
         places = map(self.readouts.index, where)
         return Claim(kind, tuple((i, code(i, level)) for i, level in zip(places, where.values())))
 
+    def whole_run(self, trial: Trial) -> tuple[Simulator, int]:
+        """A simulator of the whole machine with the pinned nodes held, and the run's start."""
+        system = self.system
+        timing = system.timing(trial.schedule.over(system.net))
+        held = {bit for node in self.pinned for bit in system.machine.words[system.place[node]]}
+        start = system.subcube(self.whole_start(trial.start))
+        assert start is not None
+        return Simulator(system.machine, timing.without(held)), start.value
+
     def replayed(self, trial: Trial, watch: Watch) -> FateKey:
-        """The fate by the simulator, which shares no code with the runs engine or the prover."""
-        machine = self.setup.machine
-        tracks = [
-            [[node] if t in residues else [] for t in range(modulus)]
-            for node, (modulus, residues) in enumerate(self.beats(trial.schedule))
-        ]
-        simulator = Simulator(machine, Timing.of(machine, tracks))
-        start = self.whole_start(trial.start)
-        state = sum(start[n] << word.start for n, word in zip(self.nodes, machine.words) if word)
-        first, length = simulator.cycle(state, watch)
-        (moved,) = ints_of(
-            simulator.movements(rows_of([first], machine.bits), np.array([length]), watch)
-        )
-        masks = [(machine.masks[i], machine.words[i].start) for i in self.setup.watched]
-        return self.fate([MOVED if moved & mask else (first & mask) >> at for mask, at in masks])
+        """The fate on the whole machine, so a fault in cutting it down does not confirm itself.
+
+        The simulator shares no code with the runs engine or the prover. The dropped nodes may
+        close no cycle soon, so it goes on until the kept ones do.
+        """
+        simulator, start = self.whole_run(trial)
+        kept = sum(self.system.machine.masks[place] for place in self.setup.places)
+        period = math.lcm(*(modulus for modulus, _ in self.beats(trial.schedule)))
+        phenotype = self.system.phenotype(*simulator.end_of_part(start, kept, period, watch))
+        return tuple(phenotype[node] for node in self.readouts)
 
 
 def checked_where(net: Model, where: Any, readouts: Collection[str]) -> dict[str, Any]:

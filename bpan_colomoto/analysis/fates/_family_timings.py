@@ -17,7 +17,7 @@ from ..._support._watch import Watch
 from ..._support._words import counted, listed
 from ...engines._jit import Array
 from ...engines.runs._runner import check_run_period
-from ...engines.runs._setup import ALWAYS_DUE, Beat, Menu
+from ...engines.runs._setup import ALWAYS_DUE, EVERY_SUBSTEP, Beat, Menu
 from ...engines.sat._solver import Solver
 from ...model._circuit import FALSE
 from ...schedules._block_parallel import BlockParallel, brief
@@ -38,7 +38,7 @@ class FamilyTimings(Timings):
         self.family = family = family.grouped("step")
         self._only, first = only, only or next(family.simplest_first())
         self.baseline = self._made(first, first.unrank(0))
-        bounds = [f"{k}={v}" for k, v in list(family.arguments().items())[3:] if v is not None]
+        bounds = [f"{name}={value}" for name, value in family.bounds().items() if value is not None]
         self.words = f"the {family.family} schedules of {counted(len(family.nodes), 'node')}"
         if bounds:
             self.words += f" with {listed(bounds)}"
@@ -69,7 +69,7 @@ class FamilyTimings(Timings):
     def layer(self, experiment: Experiment, lot: Lot) -> Layer:
         mould, n = lot.mould, len(experiment.nodes)
         columns = [((len(m), (c,)), h) for m in mould.heights for c, h in enumerate(m)]
-        menu: Menu = ((*ALWAYS_DUE[0], *(beat for beat, _ in columns)),)
+        menu: Menu = ((EVERY_SUBSTEP, *(beat for beat, _ in columns)),)
         beats = np.repeat(np.arange(1, len(columns) + 1), [height for _, height in columns])
         place = {node: i for i, node in enumerate(experiment.nodes)}
         kept = np.array([place.get(name, n) for name in self.family.names])
@@ -112,7 +112,7 @@ class FamilyTimings(Timings):
     def _room(self, mould: Mould) -> Counter[Beat]:
         """How many nodes have each beat in a mould."""
         room = Counter[Beat]({(len(m), (c,)): h for m in mould.heights for c, h in enumerate(m)})
-        room[ALWAYS_DUE[0][0]] += mould.n - mould.cells
+        room[EVERY_SUBSTEP] += mould.n - mould.cells
         return room
 
     def restrict(self, experiment: Experiment, solver: Solver, beats: list[list[int]]) -> None:

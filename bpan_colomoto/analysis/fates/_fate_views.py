@@ -7,13 +7,12 @@ from typing import Any
 from ..._support._hints import hint
 from ..._support._words import MOVES, counted, listed, number, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short, with_levels
-from ...engines.runs._claims import ALWAYS
 from ...engines.runs._runner import substep_limit
 from ..compare._other_modes import ASYNCHRONOUS, MOST_PERMISSIVE
 from ._account import SYNCHRONOUS, Account
 from ._experiment import UNSETTLED, Experiment
 from ._fate_names import fate_names, rough_percent
-from ._verdicts import BY_START, OPEN, TIMING, Counterexample
+from ._verdicts import ALWAYS, BY_START, OPEN, TIMING, Counterexample
 
 _ROWS, _LEADING, _EXAMPLES, _WITNESSES = 10, 3, 4, 6
 _HEADINGS = {SYNCHRONOUS: "sync", ASYNCHRONOUS: "async", MOST_PERMISSIVE: "MP"}

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import Interrupted, check_option, whole_number
-from ..._support._watch import Watch
+from ..._support._watch import MAX_HOURS, Watch, check_timeout
 from ...adapters.tools._dask import workforce
 from ...display._render import Shown
 from ...display._report import Report
@@ -30,8 +30,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 from ...adapters.tools import _maboss
-
-_MAX_HOURS = 24
 
 
 class Fates(Shown):
@@ -229,7 +227,7 @@ def fates(
         check_option("against", mode, MODES)
     if ASYNCHRONOUS in modes:
         _maboss.check_installed()
-    Watch(progress, timeout)  # which refuses a bad timeout before any work
+    check_timeout(timeout)
     executor, workers = workforce(executor, jobs)
     experiment, timings = (
         Experiment(system_of(model), starts, watched, {}),
@@ -237,7 +235,7 @@ def fates(
     )
     draws = draws_for(experiment, timings, sample, MOST_EXACT_RUNS, DRAWS)
     count = Count(experiment, timings, draws, seed := whole_number("seed", seed))
-    count.check_time(workers, _MAX_HOURS)
+    count.check_time(workers, MAX_HOURS)
     return accounted(Account(count, modes, seed, timeout), space, progress, executor, workers)
 
 

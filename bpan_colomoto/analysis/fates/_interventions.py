@@ -9,14 +9,14 @@ from typing import Any
 
 from ..._errors import BpanError, TimeLimitError
 from ..._support._watch import Watch
-from ...engines.runs._claims import ALWAYS
+from ...engines.runs._claims import Ending
 from ...model._model import Levels
 from ...schedules._block_parallel import BlockParallel
 from ._assays import Panel
 from ._experiment import UNSETTLED, Experiment, FateKey, Trial
 from ._mutants import WILD_TYPE
 from ._proofs import Assertion, settled_claims
-from ._verdicts import OPEN, Counterexample
+from ._verdicts import ALWAYS, OPEN, Counterexample
 
 SOMETIMES = "sometimes"
 _FIRST_SECONDS = 0.05
@@ -88,7 +88,7 @@ class Inquiry:
                 *settled_claims(
                     experiment,
                     protocol.timings,
-                    [Assertion(ALWAYS, self.where)],
+                    [Assertion(Ending.WITH, self.where)],
                     watch.within(seconds),
                 )
             ]
@@ -112,7 +112,7 @@ class Inquiry:
             or experiment.start_count > 1
             or timings.baseline != BlockParallel()
         ):
-            claim = own.claim(ALWAYS, self.where)
+            claim = own.claim(Ending.WITH, self.where)
             (trial,) = timings.shrunk(own, [trial], [lambda ends: claim.broken(ends, ends)], watch)
         else:
             trial = Trial(trial.start, timings.baseline)

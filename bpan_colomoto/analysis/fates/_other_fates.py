@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..._errors import LimitError, ModelError
-from ..._support._watch import Watch
+from ..._support._watch import Watch, pass_on_interrupt
 from ..._support._workers import WorkerError, stream
 from ...adapters.tools import _maboss
 from ...schedules._rates import mean_rates
@@ -42,10 +42,9 @@ def mode_fates(
 
 def _by_mpbn(experiment: Experiment, watch: Watch) -> ModeFates:
     found = attractors_of(experiment.system, MOST_PERMISSIVE, None, watch, experiment.starts)
-    if found.stopped == "interrupt":
-        raise KeyboardInterrupt
+    pass_on_interrupt(found.stopped)
     reached = {tuple(attractor[node] for node in experiment.readouts): True for attractor in found}
-    note = "" if found.complete else f"The most-permissive mode was stopped by its {found.stopped}."
+    note = "" if found.complete else f"The most-permissive mode was stopped by {found.stopped}."
     return ModeFates(reached, found.complete, note)
 
 

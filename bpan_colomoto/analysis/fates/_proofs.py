@@ -17,6 +17,7 @@ from typing import Any, NamedTuple
 
 from ..._errors import LimitError, TimeLimitError
 from ..._support._watch import Watch
+from ...engines.runs._claims import Ending
 from ...engines.runs._cubes import percolated, sustained
 from ...engines.runs._prover import Prover, cube_proves
 from ...engines.runs._runner import UNKNOWN
@@ -36,7 +37,7 @@ _HEAD_START, _PART = 0.1, 0.5
 class Assertion(NamedTuple):
     """A claim in names."""
 
-    kind: str
+    kind: Ending
     where: Mapping[str, Any]
 
 

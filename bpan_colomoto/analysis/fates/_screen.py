@@ -18,7 +18,7 @@ from ..._errors import (
 )
 from ..._support._hints import hint
 from ..._support._parallel import in_order
-from ..._support._watch import Watch
+from ..._support._watch import MAX_HOURS, Watch, check_timeout
 from ..._support._words import counted, duration
 from ..._support._workers import WorkerPool
 from ...adapters.tools._dask import workforce
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-_MAX_HOURS, _MAX_ASSAYS = 24, 1_000_000
+_MAX_ASSAYS = 1_000_000
 #: The Python that sets one assay up takes about this long for each gate and bit of the model.
 _SECONDS_PER_WIRE = 1.5e-5
 _SECONDS_PER_TASK, _SECONDS_WORTH_PROCESSES = 0.25, 4
@@ -153,7 +153,7 @@ class Screen(Shown):
 
         protocol = self._panel.protocol
         where = checked_where(protocol.net, where, protocol.readouts)
-        Watch(timeout=timeout)  # which refuses a bad timeout before any work
+        check_timeout(timeout)
         inquiry = self._inquiries.setdefault(Levels(where), Inquiry(self._panel, where))
         try:
             inquiry.decide(self._timeout if timeout is None else timeout, self._progress)
@@ -259,7 +259,7 @@ def screen(
     watched = readouts_or_sinks(model, readouts)
     laid, space = conditions_of(model, initial, conditions), checked_space(space, model.nodes)
     protocol = Protocol(model, laid, watched, space, sample, whole_number("seed", seed))
-    Watch(progress, timeout)  # which refuses a bad timeout before any work
+    check_timeout(timeout)
     executor, workers = workforce(executor, jobs)
     machine = system_of(model).machine
     each = _SECONDS_PER_WIRE * (machine.bits + len(machine.circuit.gates) + 20)
@@ -281,7 +281,7 @@ def screen(
 
 def _check_size(mutants: int, conditions: int, seconds_each: float) -> None:
     size = (mutants + 1) * conditions
-    if size > _MAX_ASSAYS or size * seconds_each > 3600 * _MAX_HOURS:
+    if size > _MAX_ASSAYS or size * seconds_each > 3600 * MAX_HOURS:
         fewer = hint(
             "mutants=1, or named mutants; or a smaller sample=",
             "--mutants 1, or --mutant; or a smaller --sample",
@@ -290,7 +290,7 @@ def _check_size(mutants: int, conditions: int, seconds_each: float) -> None:
             f"The screen has {counted(mutants, 'mutant')} under "
             f"{counted(conditions, 'condition')}, and would "
             f"take about {duration(size * seconds_each)}. The limits are {_MAX_ASSAYS:,} in all, "
-            f"and {_MAX_HOURS} hours. Give {fewer}."
+            f"and {MAX_HOURS} hours. Give {fewer}."
         )
 
 

@@ -8,7 +8,6 @@ from collections.abc import Iterable
 from ..._support._hints import hint
 from ..._support._words import counted, listed, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short, with_levels
-from ...engines.runs._claims import ALWAYS
 from ._assays import ASSAY_DRAWS, Panel
 from ._experiment import FateKey
 from ._fate_names import fate_names, rough_percent, where_in_words
@@ -16,7 +15,7 @@ from ._fate_views import scope_notes
 from ._interventions import SOMETIMES, Candidate, Inquiry
 from ._mutants import NO_CONDITION, WILD_TYPE
 from ._shares import Share
-from ._verdicts import OPEN
+from ._verdicts import ALWAYS, OPEN
 
 _ROWS, _CONDITIONS, _LEADERS = 15, 6, 3
 
@@ -204,7 +203,7 @@ def interventions_report(inquiry: Inquiry, ranked: list[Candidate], complete: bo
     }
     notes = [_method(panel)]
     if undecided:
-        notes.append(f"A longer {hint('timeout=', '--timeout')} may settled_claims the open ones.")
+        notes.append(f"A longer {hint('timeout=', '--timeout')} may decide the open ones.")
     cut = "" if complete else "Partial, as Ctrl-C cut the proofs short: "
     tables = [_candidate_table(panel, title, group) for title, group in groups.items() if group]
     return Report(_partial(panel) + cut + " ".join(sentences), tables, notes)

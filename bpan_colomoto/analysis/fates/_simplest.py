@@ -10,7 +10,7 @@ from typing import Any
 from ..._errors import BpanError, LimitError
 from ..._support._watch import Watch
 from ..._support._words import shortened
-from ...engines.runs._claims import NEVER_SO
+from ...engines.runs._claims import Ending
 from ._counting import run_count
 from ._experiment import Experiment, Trial
 from ._proofs import Assertion, Finding, settled_claims
@@ -28,7 +28,7 @@ def simplest_trial(
 
     None means that no run of the space has it, and that is proved.
     """
-    never, started = [Assertion(NEVER_SO, where)], time.monotonic()
+    never, started = [Assertion(Ending.WITHOUT, where)], time.monotonic()
     some: Trial | None = None
 
     def search(part: Timings, own: Watch) -> Finding | None:

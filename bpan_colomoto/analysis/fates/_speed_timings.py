@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -13,7 +14,7 @@ from ..._support._watch import Watch
 from ..._support._words import counted
 from ...engines._jit import Array
 from ...engines.runs._runner import check_run_period
-from ...engines.runs._setup import Beat, Menu
+from ...engines.runs._setup import EVERY_SUBSTEP, Beat, Menu
 from ...engines.runs._shrinking import shrunk_runs
 from ...engines.sat._solver import Solver
 from ...schedules._block_parallel import BlockParallel, brief
@@ -171,5 +172,7 @@ class FewSlowed(SpeedTimings):
         return [Layer(runner, size, key, rows=rows, schedule=schedule)]
 
     def restrict(self, experiment: Experiment, solver: Solver, beats: list[list[int]]) -> None:
-        slowed = [own[0] ^ 1 for own, c in zip(beats, self.choices(experiment)) if c[0] == 1]
+        offered = zip(self.menus(experiment), beats)
+        literals = [dict(zip(itertools.chain(*menu), taken)) for menu, taken in offered]
+        slowed = [own[EVERY_SUBSTEP] ^ 1 for own in literals if EVERY_SUBSTEP in own]
         solver.require(solver.tally(slowed, self._most + 1)[-1] ^ 1)

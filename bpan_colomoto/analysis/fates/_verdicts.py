@@ -15,7 +15,7 @@ from ..._support._watch import Watch
 from ..._support._words import MOVES, listed, shortened
 from ...display._render import Shown
 from ...display._report import Report, Table
-from ...engines.runs._claims import ALWAYS, UNTIMED, Claim
+from ...engines.runs._claims import Claim, Ending
 from ...engines.runs._runner import UNKNOWN
 from ...model._model import Levels
 from ...schedules._schedule import Schedule
@@ -23,7 +23,7 @@ from ._counting import Count, EndTable
 from ._experiment import FateKey, Trial
 from ._proofs import Assertion, settled_claims
 
-TIMING, BY_START, OPEN = "timing", "start", "open"
+ALWAYS, TIMING, BY_START, OPEN = "always", "timing", "start", "open"
 
 
 @dataclass(frozen=True, repr=False)
@@ -95,7 +95,7 @@ class Judge:
         enumerated = self._count.draws is None and known.all()
         trials, assertions = {}, []
         for place, node in enumerate(experiment.readouts):
-            broken = Claim(UNTIMED, ((place, 0),)).broken(table.ends, table.baselines)
+            broken = Claim(Ending.AS_BASELINE, ((place, 0),)).broken(table.ends, table.baselines)
             ends = np.unique(table.ends[known, place])
             if not known.any():  # another read-out may be the one that keeps the runs from ending
                 ends = experiment.on([node]).ends([Trial({}, self._timings.baseline)], Watch())[0]
@@ -104,9 +104,9 @@ class Judge:
                 trials[node] = table.firsts[broken.argmax()]
             elif len(ends) == 1:
                 value = experiment.fate([int(ends[0])] * len(experiment.readouts))[place]
-                assertions.append(Assertion(ALWAYS, {node: value}))
+                assertions.append(Assertion(Ending.WITH, {node: value}))
             elif len(ends):
-                assertions.append(Assertion(UNTIMED, {node: 0}))
+                assertions.append(Assertion(Ending.AS_BASELINE, {node: 0}))
         with Watch(progress) as watch:
             watch.stage("Shrinking the witnesses")
             trial = cache(self._count.trial)
@@ -140,7 +140,7 @@ class Judge:
                 )
                 own, baseline = experiment.on([node]).ends(pair, Watch())[:, 0].tolist()
                 if own == baseline:
-                    following.append(Assertion(UNTIMED, {node: 0}))
+                    following.append(Assertion(Ending.AS_BASELINE, {node: 0}))
                 elif baseline != UNKNOWN:
                     refuted[node] = trial
                     watch.tick(1)
@@ -149,7 +149,7 @@ class Judge:
     def _accept(self, assertion: Assertion) -> None:
         ((node, value),) = assertion.where.items()
         self.verdicts[node] = (
-            Verdict(ALWAYS, value) if assertion.kind == ALWAYS else Verdict(BY_START)
+            Verdict(ALWAYS, value) if assertion.kind is Ending.WITH else Verdict(BY_START)
         )
 
     def _testify(self, trials: Mapping[str, Trial], watch: Watch) -> None:
@@ -159,7 +159,7 @@ class Judge:
         timings, shared = self._timings, self._experiment.on([*trials])
         usual = shared.ends([Trial(start, timings.baseline) for start, _ in trials.values()], watch)
         differs = [
-            partial(Claim(UNTIMED, ((i, 0),)).broken, baselines=usual[i : i + 1])
+            partial(Claim(Ending.AS_BASELINE, ((i, 0),)).broken, baselines=usual[i : i + 1])
             for i in range(len(trials))
         ]
         for node, trial in zip(trials, timings.shrunk(shared, [*trials.values()], differs, watch)):

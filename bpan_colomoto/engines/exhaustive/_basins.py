@@ -24,11 +24,12 @@ from ...model._encodings import Machine
 from .._jit import Array, inlined, int64, kernel, uint32
 from .._states import Choices, Found, Subcube, barred, rows_of_words
 from .._timing import Timing
-from ._successors import IMPOSSIBLE, check_size, empty_table, fill
+from ._successors import IMPOSSIBLE, MAX_BITS, check_size, empty_table, fill
 
-_DONE = np.uint32(1 << 31)
-_SEEN = np.uint32(1 << 30)
-_STATE = np.uint32((1 << 30) - 1)
+# The two flags lie above a state. numpy refuses them if they pass the 32 bits of an entry.
+_DONE = np.uint32(2 << MAX_BITS)
+_SEEN = np.uint32(1 << MAX_BITS)
+_STATE = np.uint32((1 << MAX_BITS) - 1)
 # An entry of ``touched`` says whether its line of states has a weight, or even a root.
 _LINE = 32
 _WEIGHTED, _ROOTED = 1, 2

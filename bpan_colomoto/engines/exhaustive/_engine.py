@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._errors import TimeLimitError
-from ..._support._watch import Watch
+from ..._support._watch import Stop, Watch
 from ...model._encodings import Machine
 from .._jit import Array
 from .._states import Choices, Found, Subcube, rows_of_words
@@ -28,7 +28,7 @@ class Exhaustive:
         try:
             found = cycles_with_basins(self._machine, self._timing, start, choices, self._watch)
         except TimeLimitError:
-            return Found.of({}, self._machine.bits, "timeout")
+            return Found.of({}, self._machine.bits, Stop.TIMEOUT)
         return found.limited(limit)
 
     def cycles(self, k: int, divides: bool, cube: Subcube, limit: int | None) -> Found:
@@ -39,7 +39,7 @@ class Exhaustive:
         try:
             states = np.flatnonzero(self._table(extra_bytes=13) == image)
         except TimeLimitError:
-            return Found.of({}, self._machine.bits, "timeout")
+            return Found.of({}, self._machine.bits, Stop.TIMEOUT)
         return Found(rows_of_words(states), np.broadcast_to(1, len(states))).limited(limit)
 
     def moved_state(self) -> int | None:

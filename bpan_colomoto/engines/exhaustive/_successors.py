@@ -29,7 +29,7 @@ from .._timing import MAX_GATES, Timing, check_period, step_circuit, unrolled_si
 from .._vectors import WIDTH, and_rows, swap_bits
 
 MAX_BITS = 30
-IMPOSSIBLE = np.uint32(1 << 31)
+IMPOSSIBLE = np.uint32(2 << MAX_BITS)
 
 _PAGE = 32 * WIDTH
 _ZERO = 32  # the register of the constant; those of the inputs follow

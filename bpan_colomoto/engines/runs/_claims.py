@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,11 @@ import numpy as np
 from .._jit import Array
 from ._runner import UNKNOWN
 
-ALWAYS, NEVER_SO, UNTIMED = "always", "never", "untimed"
+
+class Ending(Enum):
+    """How all runs end: with some levels; never with them; or as their baselines do."""
+
+    WITH, WITHOUT, AS_BASELINE = auto(), auto(), auto()
 
 
 class Claim(NamedTuple):
@@ -18,7 +23,7 @@ class Claim(NamedTuple):
     The baseline of a run has the same start, and one given timing.
     """
 
-    kind: str
+    kind: Ending
     #: Places among the watched nodes, each with a level or ``MOVED``.
     where: tuple[tuple[int, int], ...]
 
@@ -31,8 +36,8 @@ class Claim(NamedTuple):
     def broken(self, ends: Array, baselines: Array) -> Array:
         """Which rows of ends refute the claim."""
         known: Array = ends[:, 0] != UNKNOWN
-        if self.kind != UNTIMED:
-            return known & np.not_equal(self.matches(ends), self.kind == ALWAYS)
+        if self.kind is not Ending.AS_BASELINE:
+            return known & np.not_equal(self.matches(ends), self.kind is Ending.WITH)
         places = [place for place, _ in self.where]
         differs: Array = (ends[:, places] != baselines[:, places]).any(axis=1)
         return known & differs & np.not_equal(baselines[:, 0], UNKNOWN)

@@ -23,7 +23,7 @@ from ...model._circuit import FALSE, constant_word
 from .._jit import Array
 from .._states import Subcube
 from ..sat._solver import Solver
-from ._claims import ALWAYS, NEVER_SO, UNTIMED, Claim
+from ._claims import Claim, Ending
 from ._cubes import Cube, support, sustained
 from ._paths import Unrolled, one_of
 from ._runner import MOVED, UNKNOWN, Runner
@@ -39,6 +39,12 @@ _LONGEST_WINDOW = 300
 
 
 class Prover:
+    """One solver that holds every run of a setup, and what has been learnt about their ends.
+
+    ``restrict`` may admit runs that are no member of the space, but must never drop a member.
+    ``_traps`` and ``_windows`` hold for every run, so all attempts share them.
+    """
+
     def __init__(
         self,
         setup: Setup,
@@ -70,6 +76,13 @@ class Prover:
         return Runner(replace(self._setup, watched=tuple(range(len(self._machine.words)))))
 
     def attempt(self, claim: Claim) -> Attempt:
+        """Work on one claim, and yield between the solver's slices.
+
+        The loop is sound because of two things. ``_borne_out`` holds only of runs whose end is
+        certain and fits the claim, at any depth and whatever has been learnt. So if no run can fail
+        it, the claim is proved. And a run is returned only once simulating it has refuted the
+        claim. All else only chooses what to learn next, or how deep to look.
+        """
         depth, cyclic = self._depth, False
         nodes = [self._setup.watched[place] for place, _ in claim.where]
         while True:
@@ -110,7 +123,7 @@ class Prover:
         """The solver's run, and the end of every node in it, and in its baseline if that counts."""
         run = [self._solver.value(taken).bit_length() - 1 for taken in self._choices]
         runs = [run]
-        if claim.kind == UNTIMED:
+        if claim.kind is Ending.AS_BASELINE:
             runs.append([*run[: len(self._beats)], *self._baseline])
         return np.array(run), self._simulator.ends_of(np.array(runs), self._watch)
 
@@ -133,7 +146,7 @@ class Prover:
 
     def _explains(self, claim: Claim, trap: Cube) -> bool:
         """Whether being in a trap space is enough to bear the claim out."""
-        if claim.kind != UNTIMED:
+        if claim.kind is not Ending.AS_BASELINE:
             return cube_proves(self._setup, claim, trap)
         words = (self._machine.words[self._setup.watched[place]] for place, _ in claim.where)
         return all(bit in trap for word in words for bit in word)
@@ -143,21 +156,21 @@ class Prover:
         solver, parts = self._solver, []
         for place, level in claim.where:
             held, moves = self._known(self._paths[0], place, depth, cyclic)
-            if claim.kind == UNTIMED:
+            if claim.kind is Ending.AS_BASELINE:
                 also_held, also_moves = self._known(self._paths[1], place, depth, cyclic)
                 agree = (solver.any_of(map(solver.both, a, b)) for a, b in zip(held, also_held))
                 parts.append(solver.either(solver.all_of(agree), solver.both(moves, also_moves)))
             elif level == MOVED:
                 still = solver.all_of(map(solver.any_of, held))
-                parts.append(moves if claim.kind == ALWAYS else still)
+                parts.append(moves if claim.kind is Ending.WITH else still)
             elif level >> len(held):
-                parts.append(int(claim.kind != ALWAYS))
-            elif claim.kind == ALWAYS:
+                parts.append(int(claim.kind is not Ending.WITH))
+            elif claim.kind is Ending.WITH:
                 parts.append(solver.all_of(at[level >> i & 1] for i, at in enumerate(held)))
             else:
                 others = (at[~level >> i & 1] for i, at in enumerate(held))
                 parts.append(solver.either(moves, solver.any_of(others)))
-        return solver.any_of(parts) if claim.kind == NEVER_SO else solver.all_of(parts)
+        return solver.any_of(parts) if claim.kind is Ending.WITHOUT else solver.all_of(parts)
 
     def _known(
         self, path: Unrolled, place: int, depth: int, cyclic: bool
@@ -196,10 +209,11 @@ class Prover:
         for place, level in claim.where:
             word = self._machine.words[self._setup.watched[place]]
             moves = [
-                path.moves(word, half, depth) for path in self._paths[: 1 + (claim.kind == UNTIMED)]
+                path.moves(word, half, depth)
+                for path in self._paths[: 1 + (claim.kind is Ending.AS_BASELINE)]
             ]
             levels = [self._paths[0][depth][bit] for bit in word]
-            if claim.kind == UNTIMED:
+            if claim.kind is Ending.AS_BASELINE:
                 still = solver.same(levels, [self._paths[1][depth][bit] for bit in word])
                 looks.append(solver.choose(moves[0], moves[1], solver.both(still, moves[1] ^ 1)))
             elif level == MOVED:
@@ -208,7 +222,7 @@ class Prover:
                 looks.append(
                     solver.both(moves[0] ^ 1, solver.same(levels, constant_word(level, len(word))))
                 )
-        return solver.all_of(looks) ^ int(claim.kind != NEVER_SO)
+        return solver.all_of(looks) ^ int(claim.kind is not Ending.WITHOUT)
 
     @cached_property
     def _anywhere(self) -> Unrolled:
@@ -245,11 +259,11 @@ def cube_proves(setup: Setup, claim: Claim, cube: Cube) -> bool:
     for place, level in claim.where:
         word = setup.machine.words[setup.watched[place]]
         whole = all(bit in cube for bit in word)
-        if claim.kind == UNTIMED or level == MOVED:
-            fits.append(whole and claim.kind != ALWAYS)
+        if claim.kind is Ending.AS_BASELINE or level == MOVED:
+            fits.append(whole and claim.kind is not Ending.WITH)
             continue
         differs = level >> len(word) or any(
             cube.get(b) == ~level >> i & 1 for i, b in enumerate(word)
         )
-        fits.append(bool(differs) if claim.kind == NEVER_SO else whole and not differs)
-    return any(fits) if claim.kind == NEVER_SO else all(fits)
+        fits.append(bool(differs) if claim.kind is Ending.WITHOUT else whole and not differs)
+    return any(fits) if claim.kind is Ending.WITHOUT else all(fits)

@@ -20,7 +20,8 @@ from ._cubes import Cube, sustained
 Beat = tuple[int, tuple[int, ...]]
 #: A draw takes one of the groups evenly, and then one of its beats evenly.
 Menu = tuple[tuple[Beat, ...], ...]
-ALWAYS_DUE: Menu = (((1, (0,)),),)
+EVERY_SUBSTEP: Beat = (1, (0,))
+ALWAYS_DUE: Menu = ((EVERY_SUBSTEP,),)
 
 
 @dataclass(frozen=True)

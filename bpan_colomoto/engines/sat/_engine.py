@@ -9,7 +9,7 @@ from contextlib import closing
 from functools import cached_property
 
 from ..._errors import LimitError, TimeLimitError
-from ..._support._watch import Watch
+from ..._support._watch import Stop, Watch
 from ..._support._words import number
 from ...model._circuit import Circuit
 from ...model._encodings import Machine
@@ -156,7 +156,7 @@ class Sat:
             with closing(results):
                 for state, length in results:
                     if len(found) == limit:
-                        stopped = "limit"
+                        stopped = Stop.LIMIT
                         break
                     if limit is None and len(found) == MAX_RESULTS:
                         raise LimitError(
@@ -166,9 +166,9 @@ class Sat:
                     found[state] = length
                     self._watch.tick(1)
         except TimeLimitError:
-            stopped = "timeout"
+            stopped = Stop.TIMEOUT
         except KeyboardInterrupt:
-            stopped = "interrupt"
+            stopped = Stop.INTERRUPT
         return Found.of(found, self._machine.bits, stopped)
 
 

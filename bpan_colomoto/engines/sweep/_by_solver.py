@@ -11,7 +11,7 @@ from contextlib import ExitStack
 import numpy as np
 
 from ..._errors import TimeLimitError
-from ..._support._watch import Watch
+from ..._support._watch import Watch, pass_on_interrupt
 from ...model._encodings import Machine
 from .._jit import Array
 from .._simulation import Simulator
@@ -46,7 +46,8 @@ def by_solver(
                 found = Sat(machine, simulator.timing, watch.silent()).attractors(Subcube(), None)
             if found.stopped:
                 watch.tick()
-                raise KeyboardInterrupt if found.stopped == "interrupt" else TimeLimitError
+                pass_on_interrupt(found.stopped)
+                raise TimeLimitError
             if i < _TIMED_ALONE:
                 alone += (time.perf_counter() - started) / _TIMED_ALONE
                 lead = _HEAD_START * alone

@@ -16,12 +16,11 @@ from .._timing import Timing
 from ..exhaustive._successors import IMPOSSIBLE, successors
 from . import _kernel as kernel
 from ._batch import Batch, Roster, nodes_with_bits
-from ._goal import Goal, wide_masks
+from ._goal import Goal, Kind, wide_masks
 from ._recurrence import could_recur
-from ._sharing import shared_work
+from ._sharing import MAX_BATCH, shared_work
 from ._tally import Tally, add
 
-_BATCH = 2**16
 #: Up to this period, a second round of the lap costs less than making its set smaller.
 _SHORT_PERIOD = 24
 #: With fewer living states, a schedule costs less than finding what it shares with others.
@@ -35,7 +34,7 @@ def by_table(
     flips, _, steady = flips_of(machine)
     always = functools.reduce(operator.or_, (goal.marks(1, (0, state)) for state in steady), 0)
     test, tables, done = _key_test(goal, len(flips)), _Tables(1024), 0
-    for batch in listing.batches(machine, _BATCH):
+    for batch in listing.batches(machine, MAX_BATCH):
         model = _model(machine, batch)
         layout, scratch = _layout(batch), _scratch(model)
         everyone = np.arange(len(batch.columns), dtype=np.int32)
@@ -51,7 +50,7 @@ def by_table(
             at += finished
             if finished < len(work.taken):
                 tables.empty_into(tally, len(steady))
-                tables = _Tables(min(4 * tables.size, 2**22))
+                tables = _Tables(min(4 * tables.size, kernel.MAX_TABLE_ROWS))
         done += len(marks)
         watch.tick()
         yield batch, marks[stand_ins] | always
@@ -110,8 +109,8 @@ def _key_test(goal: Goal, states: int) -> kernel.KeyTest:
     return kernel.KeyTest(
         (goal.levels.mask | goal.moving) << 32 | goal.levels.mask,
         goal.moving << 32 | goal.levels.value,
-        2 if goal.kind == "cycle" else 1,
-        1 if goal.kind == "hidden" else states,
+        2 if goal.kind is Kind.CYCLE else 1,
+        1 if goal.kind is Kind.HIDDEN else states,
         watched << 32 | watched,
         np.array(sorted(moved << 32 | levels for moved, levels in goal.known or ()), np.int64),
     )

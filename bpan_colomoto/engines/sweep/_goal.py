@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 from ...model._encodings import Machine
@@ -15,14 +16,19 @@ PhenotypeKey = tuple[int, int]
 FITS, NEW, FITS_AND_NEW = 1, 2, 4
 
 
+class Kind(Enum):
+    """The attractors that a goal admits: all, fixed points that are not steady, or longer ones."""
+
+    ANY, HIDDEN, CYCLE = auto(), auto(), auto()
+
+
 class Goal(NamedTuple):
     """An outcome in bits: a schedule has ``mark``, or, if ``negated``, lacks it."""
 
     #: The nodes that must stay at a level, and those that must move.
     levels: Subcube = Subcube()
     moving: int = 0
-    #: "hidden" for a fixed point that is not steady, "cycle" for a longer attractor, or "any".
-    kind: str = "any"
+    kind: Kind = Kind.ANY
     negated: bool = False
     mark: int = FITS
     #: The bits to which phenotypes are cut down. They hold those of ``levels`` and ``moving``.
@@ -36,7 +42,7 @@ class Goal(NamedTuple):
     def marks(self, length: int, key: PhenotypeKey) -> int:
         """The marks that one attractor gives its schedule."""
         moved, levels = key
-        kinds = {"any": True, "hidden": length == 1 and moved != 0, "cycle": length > 1}
+        kinds = {Kind.ANY: True, Kind.HIDDEN: length == 1 and moved != 0, Kind.CYCLE: length > 1}
         fits = (
             kinds[self.kind]
             and moved & (self.levels.mask | self.moving) == self.moving

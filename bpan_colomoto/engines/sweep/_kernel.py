@@ -13,8 +13,9 @@ Invariant: ``stamps[x]`` is ``DEAD`` for a state that no set may hold, because i
 on no attractor of any schedule. Otherwise it is the tick of the last set that took x.
 
 Results are counted in open-addressing tables with a row per key. A phenotype's key is
-``moved << 32 | levels``. A spectrum is a chain of keys ``previous << 40 | length << 20 | count``,
-in which ``previous`` is 1 more than a row, and the other two are 1 less than themselves.
+``moved << 32 | levels``. A spectrum is a chain of keys with the fields ``previous``, ``length`` and
+``count``. The first is 1 more than a row. The others are 1 less than themselves, so that they fit
+in ``MAX_SWEEP_BITS`` bits.
 """
 
 from __future__ import annotations
@@ -28,6 +29,8 @@ from .._jit import Array, inlined, int64, kernel, uint32
 from ._goal import FITS, FITS_AND_NEW, NEW
 
 MAX_SWEEP_BITS = 20
+#: ``previous`` has the bits of a key that the other two fields leave.
+MAX_TABLE_ROWS = 1 << 62 - 2 * MAX_SWEEP_BITS
 DEAD = np.uint32(0xFFFFFFFF)
 #: The columns of a table of results.
 FIELDS = 5
@@ -274,13 +277,14 @@ def _spectrum_row(lap: Array, cycles: int, spectra: Array, used: Array) -> int:
     row = _row_of(spectra, _NO_CYCLE, used) if not cycles else -1
     done = counted = 0
     while counted < cycles:
-        length, count = 1 << 21, 0
+        length, count = 2 << MAX_SWEEP_BITS, 0
         for c in range(cycles):
             own = int64(lap[_LENGTHS, c])
             count = 0 if done < own < length else count
             length = own if done < own < length else length
             count += own == length
-        row = _row_of(spectra, (row + 1) << 40 | (length - 1) << 20 | (count - 1), used)
+        head = (row + 1) << MAX_SWEEP_BITS | (length - 1)
+        row = _row_of(spectra, head << MAX_SWEEP_BITS | (count - 1), used)
         done, counted = length, counted + count
     return row
 
@@ -289,7 +293,8 @@ def spectrum_of(spectra: Array, key: int) -> tuple[int, ...]:
     """The sorted lengths that a key of the table stands for."""
     lengths: tuple[int, ...] = ()
     while key != _NO_CYCLE:
-        previous, length, count = key >> 40, key >> 20 & 0xFFFFF, key & 0xFFFFF
+        head, count = divmod(key, 1 << MAX_SWEEP_BITS)
+        previous, length = divmod(head, 1 << MAX_SWEEP_BITS)
         lengths = (length + 1,) * (count + 1) + lengths
         key = int(spectra[previous - 1, KEY]) if previous else _NO_CYCLE
     return lengths

@@ -24,12 +24,17 @@ from ._batch import Batch, nodes_with_bits
 
 #: With this many columns, a label fits in a byte.
 _MOST_COLUMNS = 16
-_PLACE_BITS = 16
+#: A schedule's place in its batch is kept in this type, and in the lowest bits of its key.
+_PLACE = np.uint16
+_PLACE_BITS = np.iinfo(_PLACE).bits
+MAX_BATCH = 1 << _PLACE_BITS
 
 
 def shared_work(machine: Machine, batch: Batch) -> tuple[Array, Array, Array, Array]:
     """The schedules to analyse, in order; for each, its weight and the substeps worth keeping for
     the next; and for every schedule of the batch, the one that stands for it."""
+    if len(batch.columns) > MAX_BATCH:
+        raise OverflowError(f"A batch of {len(batch.columns):,} schedules passes {MAX_BATCH:,}.")
     columns, stand_ins = batch.columns, np.arange(len(batch.columns), dtype=np.int32)
     influences = _influences(machine)
     if sum(batch.widths) <= _MOST_COLUMNS:
@@ -93,7 +98,7 @@ def _merge(columns: Array, influences: Array, labels: Array, stand_ins: Array) -
             digest = (digest ^ digest >> np.uint64(29) ^ key) * np.uint64(0x9E3779B97F4A7C15)
         hashes[i] = digest >> np.uint64(63 - _PLACE_BITS)
     # A slot keeps the latest schedule with its hash. One that is pushed out only shares less.
-    slots = np.zeros(2 << _PLACE_BITS, np.uint16)
+    slots = np.zeros(2 << _PLACE_BITS, _PLACE)
     for i in range(np.uint64(count)):
         other, differs = np.uint64(slots[hashes[i]]), np.uint64(0)
         for w in range(np.uint64(words)):

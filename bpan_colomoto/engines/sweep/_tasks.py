@@ -8,6 +8,7 @@ from __future__ import annotations
 import time
 from contextlib import closing
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -23,14 +24,19 @@ from ._goal import FITS_AND_NEW, NEW, Goal
 from ._tally import Tally
 
 
+class Wanted(Enum):
+    """What a task counts: spectra and phenotypes, how nodes are timed, or only the first hit."""
+
+    LANDSCAPE, SENSITIVITY, FIRST_HIT = auto(), auto(), auto()
+
+
 @dataclass(frozen=True)
 class Task:
     machine: Machine
     listing: Roster
     #: Whether the compiled kernel runs it, rather than the SAT engine.
     tabled: bool
-    #: "landscape" for spectra and phenotypes, "roles" for sensitivity, "first" for the first hit.
-    wanted: str
+    wanted: Wanted
     goal: Goal
 
 
@@ -44,10 +50,10 @@ def seconds_per_schedule(machine: Machine, period: int, tabled: bool) -> float:
 
 def run(task: Task, watch: Watch | None = None) -> Tally:
     started, tally, done, goal = time.perf_counter(), Tally(), 0, task.goal
-    if task.wanted == "roles":
+    if task.wanted is Wanted.SENSITIVITY:
         tally.roles = task.listing.roles()
     judge = by_table if task.tabled else by_solver
-    counts = tally if task.wanted == "landscape" else None
+    counts = tally if task.wanted is Wanted.LANDSCAPE else None
     with closing(judge(task.machine, task.listing, goal, counts, watch or Watch())) as judged:
         for batch, marks in judged:
             hits = (marks & goal.mark != 0) != goal.negated
@@ -56,7 +62,7 @@ def run(task: Task, watch: Watch | None = None) -> Tally:
             tally.fitting_new += int(np.count_nonzero(marks & FITS_AND_NEW))
             if tally.roles is not None:
                 tally.roles.add(batch.rows(), hits)
-            if task.wanted == "first" and hits.any():
+            if task.wanted is Wanted.FIRST_HIT and hits.any():
                 tally.first_hit = done + int(hits.argmax())
                 break
             done += len(marks)
