@@ -10,9 +10,14 @@ from ._errors import (
     ScheduleError as ScheduleError,
     TimeLimitError as TimeLimitError,
 )
-from .analysis.across._find import Witness as Witness, find_schedule as find_schedule
-from .analysis.across._landscape import Landscape as Landscape
-from .analysis.across._outcomes import (
+from .analysis.compare._compare import Comparison as Comparison, compare as compare
+from .analysis.dynamics._answers import Answer as Answer, States as States
+from .analysis.dynamics._attractors import Attractor as Attractor, Attractors as Attractors
+from .analysis.dynamics._basins import BasinEstimate as BasinEstimate
+from .analysis.dynamics._dynamics import Dynamics as Dynamics
+from .analysis.dynamics._graphs import update_mode as update_mode
+from .analysis.explain._find import Witness as Witness, find_schedule as find_schedule
+from .analysis.explain._outcomes import (
     Fate as Fate,
     NewFixedPoint as NewFixedPoint,
     NewPhenotype as NewPhenotype,
@@ -20,17 +25,12 @@ from .analysis.across._outcomes import (
     Outcome as Outcome,
     Phenotype as Phenotype,
 )
-from .analysis.across._sensitivity import Sensitivity as Sensitivity, sensitivity as sensitivity
-from .analysis.across._sweep import sweep as sweep
-from .analysis.compare._compare import Comparison as Comparison, compare as compare
-from .analysis.dynamics._answers import Answer as Answer, States as States
-from .analysis.dynamics._attractors import Attractor as Attractor, Attractors as Attractors
-from .analysis.dynamics._basins import BasinEstimate as BasinEstimate
-from .analysis.dynamics._dynamics import Dynamics as Dynamics
-from .analysis.dynamics._graphs import update_mode as update_mode
+from .analysis.explain._sensitivity import Sensitivity as Sensitivity, sensitivity as sensitivity
 from .analysis.fates._fates import Fates as Fates, fates as fates
-from .analysis.fates._screen import Screen as Screen, screen as screen
-from .analysis.fates._verdicts import Counterexample as Counterexample
+from .analysis.runs._verdicts import Counterexample as Counterexample
+from .analysis.screen._screen import Screen as Screen, screen as screen
+from .analysis.sweep._landscape import Landscape as Landscape
+from .analysis.sweep._sweep import sweep as sweep
 from .network._load import load as load
 from .network._network import Network as Network
 from .schedules import counting as counting

@@ -9,7 +9,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
-from ._watch import Watch
+from ._monitor import Watch
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")

@@ -26,7 +26,7 @@ from typing import Any, TypeVar
 from .._errors import BpanError
 from . import _orphans
 from ._hints import command_line, on_command_line
-from ._watch import Watch
+from ._monitor import Watch
 
 _Item = TypeVar("_Item")
 _idle: list[_Worker] = []

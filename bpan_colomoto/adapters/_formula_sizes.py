@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .._errors import LimitError
-from .._support._watch import Watch
+from .._support._monitor import Watch
 from .._support._words import number
 from ..model._circuit import Circuit
 from ..model._formulas import extent

@@ -18,7 +18,7 @@ from ._options import add_analysis, add_readouts, add_space, add_speeds, add_sta
 from ._reading import model_in, readouts_in, space_in, speeds_in, start_in
 
 if TYPE_CHECKING:
-    from ..analysis.across._advice import Way
+    from ..analysis.sweep._advice import Way
 
 OUTCOMES = ("new-phenotype", "new-fixed-point", "phenotype", "fate", "no-cycles")
 
@@ -95,7 +95,7 @@ def outcome_in(arguments: Namespace, net: bpan.Network) -> bpan.Outcome:
 @contextmanager
 def advising_commands(arguments: Namespace) -> Iterator[None]:
     """Turn the calls that a refusal advises into whole commands."""
-    from ..analysis.across._advice import SizeLimitError
+    from ..analysis.sweep._advice import SizeLimitError
 
     try:
         yield

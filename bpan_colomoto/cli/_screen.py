@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> None:
     conditions = {text: start_in([text], net, "--condition") for text in arguments.condition or ()}
     where = levels_in(arguments.where, net, "--where")
     if where:
-        from ..analysis.fates._experiment import checked_where
+        from ..analysis.spaces._reduced_model import checked_where
 
         watched = [*readouts_or_sinks(model_of(net), question["readouts"])]
         question["readouts"] = [*dict.fromkeys([*watched, *where])]

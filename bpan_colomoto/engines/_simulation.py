@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support._watch import Watch
+from .._support._monitor import Watch
 from ..model._encodings import Machine
 from ._jit import Array, inlined, kernel
 from ._states import Choices, bits_of, ints_of, row_bytes, rows_of, rows_of_bits

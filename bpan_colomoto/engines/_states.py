@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support._watch import Stop
+from .._support._monitor import Stop
 from ..model._encodings import Machine
 from ._jit import Array
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .._errors import LimitError
-from .._support._watch import Watch
+from .._support._monitor import Watch
 from ..model._circuit import FALSE, Builder, Circuit
 from ..model._encodings import Machine
 

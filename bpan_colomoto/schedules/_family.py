@@ -12,10 +12,10 @@ from typing import Any
 from .._errors import ScheduleError
 from .._support._words import counted
 from ._block_parallel import BlockParallel, brief, unchecked
-from ._mould import Mould, Row, Shape
 from ._notation import as_schedule
 from ._periodic import BlockSequential
 from ._schedule import Schedule, name_order
+from ._shape_matrices import Mould, Row, Shape
 from ._shapes import Compositions, ListedShapes, Partitions, Shapes
 
 

@@ -16,7 +16,7 @@ from typing import Any
 
 from .._errors import LimitError, RankError
 from .._support._hints import hint
-from ._mould import Shape
+from ._shape_matrices import Shape
 
 #: A choice, its factor, and the subtree that it leads to. None is a leaf.
 _Branch = tuple[Any, int, Hashable]

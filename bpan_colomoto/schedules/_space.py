@@ -14,9 +14,9 @@ from .._support._words import counted
 from ..display._render import Shown
 from ..display._report import Report
 from ._family import Family, simplicity
-from ._mould import Shape
 from ._notation import as_schedule
 from ._schedule import EQUIVALENCES, Schedule, checked_rank, node_names
+from ._shape_matrices import Shape
 from ._views import MEMBERS_SHOWN, space_report
 
 FAMILIES = ("block-parallel", "block-sequential", "sequential", "both")

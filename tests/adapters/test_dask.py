@@ -8,8 +8,8 @@ import pytest
 from processes import wait_until
 
 import bpan_colomoto as bpan
+from bpan_colomoto._support._monitor import Watch
 from bpan_colomoto._support._parallel import in_order
-from bpan_colomoto._support._watch import Watch
 from bpan_colomoto.adapters.tools._dask import workforce
 
 distributed = pytest.importorskip("distributed")

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.across import _advice
+from bpan_colomoto.analysis.sweep import _advice
 from bpan_colomoto.cli import main
 
 FAURE = "pyboolnet:faure_cellcycle"

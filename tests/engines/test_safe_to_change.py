@@ -7,8 +7,8 @@ import pytest
 from processes import copy_of_the_source, python
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.fates import _experiment
-from bpan_colomoto.engines.sweep._listing import ALL_FAST
+from bpan_colomoto.analysis.spaces import _reduced_model
+from bpan_colomoto.engines.sweep._fillings import ALL_FAST
 from bpan_colomoto.engines.sweep._sharing import shared_work
 from bpan_colomoto.model._encodings import machine_of
 from bpan_colomoto.network._network import model_of
@@ -41,13 +41,13 @@ def test_a_batch_larger_than_its_field_is_refused():
 
 def test_a_fault_in_cutting_the_model_down_does_not_confirm_itself(monkeypatch):
     """The faulty reduction drops what holds ``out`` off, and so sees a race where there is none."""
-    cut_down = _experiment.narrowed_setup
+    cut_down = _reduced_model.narrowed_setup
 
     def faulty(machine, watched, starts, pinned):
         return cut_down(machine, watched, starts, [*pinned, 0])
 
     race = {"stop": "1", "on": "1", "a": "on & !b", "b": "on & !a", "out": "a & !b & !stop"}
     assert list(bpan.fates(race, {...: 0}).verdicts()["verdict"]) == ["always"]
-    monkeypatch.setattr(_experiment, "narrowed_setup", faulty)
+    monkeypatch.setattr(_reduced_model, "narrowed_setup", faulty)
     with pytest.raises(bpan.BpanError, match="Simulation does not confirm"):
         bpan.fates(race, {...: 0})

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from bpan_colomoto._support._watch import Watch
+from bpan_colomoto._support._monitor import Watch
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..._errors import LimitError
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ...model._circuit import FALSE, TRUE, Builder, Circuit
 
 _MAX_NODES = 200_000

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import ArgumentError, Interrupted, LimitError, ScheduleError, check_option
-from ..._support._watch import Stop, Watch
+from ..._support._monitor import Stop, Watch
 from ..._support._workers import WorkerError
 from ...display._render import Shown
 from ...display._report import Report
@@ -22,10 +22,10 @@ from ..dynamics._cycles import Cycles
 from ..dynamics._results import Listing, Results
 from ..dynamics._searches import MODES, Search, checked_limit, checked_schedule, given_starts
 from ..dynamics._system import system_of
-from . import _other_modes
-from ._lineup import OK, Modes
-from ._other_modes import ASYNCHRONOUS, MOST_PERMISSIVE
-from ._state_sets import SetList, StateSet
+from ..modes import _set_mode
+from ..modes._set_mode import ASYNCHRONOUS, MOST_PERMISSIVE
+from ..modes._state_sets import SetList, StateSet
+from ._data import OK, Modes
 from ._views import comparison_report, sets_report
 
 if TYPE_CHECKING:
@@ -224,7 +224,7 @@ def compare(
     >>> c.phenotypes()["timing"].tolist()
     [False, False, True, True, True]
     """
-    _other_modes.warm_up()
+    _set_mode.warm_up()
     network, limit = load(net), checked_limit(limit)
     net = model_of(network)
     watched = None if readouts is None else checked_readouts(net, readouts)
@@ -239,7 +239,7 @@ def compare(
             if isinstance(mode, Search):
                 return _with_status(mode.attractors(starts, limit, timeout, progress))
             with Watch(progress, timeout) as watch:
-                found = _other_modes.attractors_of(system_of(net), mode, limit, watch, starts)
+                found = _set_mode.attractors_of(system_of(net), mode, limit, watch, starts)
                 return _with_status(found)
         except (LimitError, WorkerError) as error:
             return SetList(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"

@@ -9,7 +9,7 @@ import numpy as np
 from ..._support._words import MOVES, counted, listed, percent, shortened
 from ...model._readouts import sinks
 from ..dynamics._cycles import Cycles
-from ._lineup import Modes
+from ._data import Modes
 
 _MOST_NAMED = 4
 _MOST_GROUPS = 3

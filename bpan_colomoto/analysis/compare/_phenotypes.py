@@ -11,7 +11,7 @@ from ..._support._words import STAR_CODE
 from ...engines._jit import Array
 from ..dynamics._cycles import Cycles
 from ..dynamics._merging import distinct, phenotype_of, summed
-from ._state_sets import SetList
+from ..modes._state_sets import SetList
 
 
 class PhenotypeTable:

@@ -8,7 +8,7 @@ from ..._errors import LimitError
 from ..._support._hints import fix_inputs, hint
 from ..._support._words import number
 from ...display import _drawing as draw
-from ._lineup import MAX_LINED_UP, Modes
+from ._data import MAX_LINED_UP, Modes
 from ._views import MOST_SHOWN, presence, shown_phenotypes
 
 _LOOKS = {

@@ -9,8 +9,8 @@ import pandas
 
 from ...display._frames import check_table, integers, joined, matrix_columns
 from ...engines._jit import Array
-from ._lineup import Modes
-from ._state_sets import SetList
+from ..modes._state_sets import SetList
+from ._data import Modes
 
 
 def state_sets(result: SetList) -> pandas.DataFrame:

@@ -18,9 +18,9 @@ from ..dynamics._cycles import HIDDEN, Cycles
 from ..dynamics._phases import grouped
 from ..dynamics._rows import AttractorRow
 from ..dynamics._views import HIDDEN_NOTE, STAR, census, how_many, kind_of, legend
+from ..modes._state_sets import SetList
+from ._data import MAX_LINED_UP, OK, Modes
 from ._headline import headline
-from ._lineup import MAX_LINED_UP, OK, Modes
-from ._state_sets import SetList
 
 #: The rows of each table of a comparison, and of its plot.
 MOST_SHOWN = 30

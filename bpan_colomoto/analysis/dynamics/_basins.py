@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._support._watch import Stop, Watch
+from ..._support._monitor import Stop, Watch
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._states import Found, ints_of

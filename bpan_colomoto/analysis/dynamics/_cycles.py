@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._support._hints import fix_inputs, hint
 from ..._support._memory import check_memory
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ..._support._words import MOVES, STAR_CODE, counted
 from ...display._render import Shown
 from ...engines._jit import Array

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..._errors import Interrupted, LimitError, whole_number
-from ..._support._watch import Stop, Watch
+from ..._support._monitor import Stop, Watch
 from ..._support._words import counted
 from ...adapters._formula_sizes import condensed
 from ...display._render import Shown

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import networkx
 
 from ..._errors import LimitError, check_option
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ..._support._words import number
 from ...adapters import _names
 from ...adapters.tools import _minibn, _pyboolnet

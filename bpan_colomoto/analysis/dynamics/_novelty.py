@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ..._errors import LimitError
-from ..._support._watch import pass_on_interrupt
+from ..._support._monitor import pass_on_interrupt
 from ...engines._jit import Array
 from ...model._model import Levels, Model
 from ...model._starts import Starts, starts_of

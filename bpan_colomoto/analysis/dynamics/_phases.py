@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ...engines._jit import Array
 from ...engines._states import ints_of
 from ._cycles import Cycles

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any, Generic, TypeVar, overload
 
-from ..._support._watch import Stop
+from ..._support._monitor import Stop
 from ...display._render import Shown
 
 _Item = TypeVar("_Item")

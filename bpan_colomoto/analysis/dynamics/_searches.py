@@ -10,7 +10,7 @@ from typing import Any
 
 from ..._errors import LimitError, ScheduleError, check_option, suggestion, whole_number
 from ..._support._hints import hint
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ..._support._words import listed
 from ...engines._states import Choices, Found, Subcube, ints_of, rows_of
 from ...engines._timing import MAX_GATES, check_period, unrolled_size

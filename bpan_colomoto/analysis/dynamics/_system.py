@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import ModelError
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ..._support._words import MOVES, STAR_CODE, listed
 from ...adapters.tools._bdd import with_fewer_gates
 from ...engines._jit import Array

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..._support._hints import hint
+from ..._support._monitor import Stop
 from ..._support._shares import interval
-from ..._support._watch import Stop
 from ..._support._words import counted, listed, percent, shortened
 from ...display._report import MAX_ROWS, Figure, Report, Table, with_levels
 from ...schedules._schedule import Schedule

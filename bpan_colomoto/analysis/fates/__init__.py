@@ -1,1 +1,1 @@
-"""One start across a space of timings: fates and screens."""
+"""One start across a space of timings."""

@@ -7,7 +7,7 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import Interrupted, check_option, whole_number
-from ..._support._watch import MAX_HOURS, Watch, check_timeout
+from ..._support._monitor import MAX_HOURS, Watch, check_timeout
 from ...adapters.tools._dask import workforce
 from ...display._render import Shown
 from ...display._report import Report
@@ -15,15 +15,15 @@ from ...model._readouts import readouts_or_sinks
 from ...model._starts import starts_of
 from ...network._network import model_of
 from ...schedules._any_space import checked_space
-from ..compare._other_modes import ASYNCHRONOUS
 from ..dynamics._searches import MODES
 from ..dynamics._system import system_of
-from ._account import Account
-from ._counting import DRAWS, MOST_EXACT_RUNS, Count, draws_for
-from ._experiment import Experiment
-from ._fate_views import fates_report
-from ._other_fates import mode_fates
-from ._spaces import timings_of
+from ..modes._asynchronous import mode_fates
+from ..modes._set_mode import ASYNCHRONOUS
+from ..runs._counting import DRAWS, MOST_EXACT_RUNS, Count, draws_for
+from ..spaces._any_space import timings_of
+from ..spaces._reduced_model import Experiment
+from ._data import Account
+from ._views import fates_report
 
 if TYPE_CHECKING:
     import pandas
@@ -67,9 +67,9 @@ class Fates(Shown):
             per mode in ``against``; and an ``example``, a schedule in which no single node can be
             made faster. Of very many fates, only the commonest 100 or more have one.
         """
-        from . import _fate_tables
+        from . import _tables
 
-        return _fate_tables.fates(self._account)
+        return _tables.fates(self._account)
 
     def verdicts(self) -> pandas.DataFrame:
         """Whether each read-out depends on timing.
@@ -85,9 +85,9 @@ class Fates(Shown):
             otherwise than the synchronous run from the same start) and ``witness``, a
             :class:`Counterexample`.
         """
-        from . import _fate_tables
+        from . import _tables
 
-        return _fate_tables.verdicts(self._account)
+        return _tables.verdicts(self._account)
 
     def timecourse(self, substeps: int | None = None, *, progress: bool = True) -> pandas.DataFrame:
         """The mean level of each read-out over the same runs, substep by substep.
@@ -104,9 +104,9 @@ class Fates(Shown):
         pandas.DataFrame
             A column per read-out. Row t is the state after t substeps, so row 0 is the start.
         """
-        from . import _fate_tables
+        from . import _tables
 
-        return _fate_tables.course(self._account, substeps, progress)
+        return _tables.course(self._account, substeps, progress)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the share of each fate, beside the other modes.
@@ -121,9 +121,9 @@ class Fates(Shown):
         matplotlib.axes.Axes
             The axes that were drawn on.
         """
-        from . import _fate_plots
+        from . import _plots
 
-        return _fate_plots.shares(self._account, ax)
+        return _plots.shares(self._account, ax)
 
     def plot_timecourse(self, ax: Axes | None = None, substeps: int | None = None) -> Axes:
         """Draw the mean level of each read-out against the substeps.
@@ -140,9 +140,9 @@ class Fates(Shown):
         matplotlib.axes.Axes
             The axes that were drawn on.
         """
-        from . import _fate_plots
+        from . import _plots
 
-        return _fate_plots.course(self._account, ax, substeps)
+        return _plots.course(self._account, ax, substeps)
 
     def _report(self) -> Report:
         return fates_report(self._account)

@@ -17,8 +17,8 @@ import numpy as np
 
 from ..._support._hints import fix_inputs
 from ..._support._memory import check_memory
+from ..._support._monitor import Watch
 from ..._support._parallel import in_order, threads
-from ..._support._watch import Watch
 from ..._support._words import counted
 from ...model._encodings import Machine
 from .._jit import Array, inlined, int64, kernel, uint32

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._errors import TimeLimitError
-from ..._support._watch import Stop, Watch
+from ..._support._monitor import Stop, Watch
 from ...model._encodings import Machine
 from .._jit import Array
 from .._states import Choices, Found, Subcube, rows_of_words

@@ -17,8 +17,8 @@ import numpy as np
 from ..._errors import LimitError
 from ..._support._hints import fix_inputs, hint
 from ..._support._memory import check_memory
+from ..._support._monitor import Watch
 from ..._support._parallel import cores, in_order, threads
-from ..._support._watch import Watch
 from ..._support._words import duration, number
 from ...model._circuit import TRUE, Builder, Circuit
 from ...model._encodings import Machine

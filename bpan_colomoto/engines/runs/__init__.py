@@ -1,1 +1,1 @@
-"""Following many starts under many timings at once, and proving where they end."""
+"""Following many starts under many timings at once."""

@@ -18,9 +18,9 @@ from __future__ import annotations
 import numpy as np
 
 from .._jit import Array, inlined, kernel
+from ._distinct_ends import weight_of
 from ._lanes import WORDS, load, ones, some, spread, store
 from ._program import Wiring
-from ._tally import weight_of
 
 BATCH, SUBSTEP, NEXT_MARK, SUBSTEPS_DONE = range(4)
 #: A long step looks for steady lanes at this interval.

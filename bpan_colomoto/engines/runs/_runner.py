@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import LimitError
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ..._support._words import number
 from .._jit import Array
 from . import _filling, _kernel

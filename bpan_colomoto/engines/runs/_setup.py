@@ -14,7 +14,7 @@ from functools import cached_property
 
 from ...model._circuit import FALSE, Builder
 from ...model._encodings import Machine
-from ._cubes import Cube, sustained
+from ...model._trap_spaces import Cube, sustained
 
 #: A node is due at the substeps t with ``t % modulus in residues``.
 Beat = tuple[int, tuple[int, ...]]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from .._jit import Array
 from ._runner import Runner
 

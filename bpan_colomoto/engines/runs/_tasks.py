@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._errors import LimitError
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from .._jit import Array
-from ._claims import Claim
+from ._distinct_ends import distinct, weigh_pairs
+from ._properties import Claim
 from ._runner import Runner, Span
-from ._tally import distinct, weigh_pairs
 
 
 @dataclass(frozen=True)

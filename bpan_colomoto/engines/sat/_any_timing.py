@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ...model._encodings import Machine
 from .._simulation import Simulator
 from .._states import Found, Subcube, ints_of, rows_of

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..._errors import LimitError
 from ..._support._hints import fix_inputs, hint
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from .._jit import Array
 from .._simulation import Simulator
 from .._states import Choices, Subcube, barred, ints_of, rows_of

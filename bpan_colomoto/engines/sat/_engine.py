@@ -9,7 +9,7 @@ from contextlib import closing
 from functools import cached_property
 
 from ..._errors import LimitError, TimeLimitError
-from ..._support._watch import Stop, Watch
+from ..._support._monitor import Stop, Watch
 from ..._support._words import number
 from ...model._circuit import Circuit
 from ...model._encodings import Machine

@@ -10,12 +10,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ...model._circuit import FALSE
 from ...model._encodings import Machine
 from ...schedules._speeds import FAST, Pace, paces_of
+from .._goal import Goal
 from .._timing import check_unrolling, feedback_core
-from ..sweep._goal import Goal
 from ._solver import Solver
 
 #: Past this many, ask first whether any number will do: counting them makes a proof harder.

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ...model._circuit import FALSE, TRUE, Builder
 from ...model._encodings import Machine
 from .._states import Subcube

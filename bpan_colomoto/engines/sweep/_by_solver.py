@@ -11,15 +11,15 @@ from contextlib import ExitStack
 import numpy as np
 
 from ..._errors import TimeLimitError
-from ..._support._watch import Watch, pass_on_interrupt
+from ..._support._monitor import Watch, pass_on_interrupt
 from ...model._encodings import Machine
+from .._goal import Goal, phenotype_key, wide_masks
 from .._jit import Array
 from .._simulation import Simulator
 from .._states import Subcube, ints_of
 from ..sat._any_timing import AnyTiming
 from ..sat._engine import Sat
 from ._batch import Batch, Roster
-from ._goal import Goal, phenotype_key, wide_masks
 from ._tally import Tally, add
 
 #: The first schedules get a solver each, to time that. One for all may then fall behind by the

@@ -9,14 +9,14 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ...model._encodings import Machine
+from .._goal import Goal, Kind, wide_masks
 from .._jit import Array
 from .._timing import Timing
 from ..exhaustive._successors import IMPOSSIBLE, successors
 from . import _kernel as kernel
 from ._batch import Batch, Roster, nodes_with_bits
-from ._goal import Goal, Kind, wide_masks
 from ._recurrence import could_recur
 from ._sharing import MAX_BATCH, shared_work
 from ._tally import Tally, add

@@ -25,8 +25,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
+from .._goal import FITS, FITS_AND_NEW, NEW
 from .._jit import Array, inlined, int64, kernel, uint32
-from ._goal import FITS, FITS_AND_NEW, NEW
 
 MAX_SWEEP_BITS = 20
 #: ``previous`` has the bits of a key that the other two fields leave.

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from .._goal import PhenotypeKey
 from ._batch import Roles
-from ._goal import PhenotypeKey
 
 _Key = TypeVar("_Key")
 

@@ -12,15 +12,15 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ..._support._watch import Watch
+from ..._support._monitor import Watch
 from ...model._encodings import Machine
+from .._goal import FITS_AND_NEW, NEW, Goal
 from .._states import Subcube
 from .._timing import unrolled_size
 from ..sat._engine import input_settings
 from ._batch import Roster
 from ._by_solver import by_solver
 from ._by_table import by_table
-from ._goal import FITS_AND_NEW, NEW, Goal
 from ._tally import Tally
 
 

@@ -10,7 +10,7 @@ import pytest
 from matplotlib import pyplot
 
 import bpan_colomoto as bpan
-from bpan_colomoto._support import _watch
+from bpan_colomoto._support import _monitor
 from bpan_colomoto.analysis.dynamics import _novelty, _phases
 
 FAURE, SLOW_INPUT, SLOW_PAIR = "pyboolnet:faure_cellcycle", "{(CycD,_,_,_,_,_,_)}", "{(Cdc20,CycA)}"
@@ -130,7 +130,7 @@ def test_a_mode_without_a_schedule_points_to_compare():
 def test_a_question_shows_a_bar_unless_told_not_to(
     question, arguments, engine, monkeypatch, capsys
 ):
-    monkeypatch.setattr(_watch, "_QUIET_SECONDS", -1)
+    monkeypatch.setattr(_monitor, "_QUIET_SECONDS", -1)
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     ask = getattr(bpan.Dynamics({"a": "b", "b": "a"}, engine=engine), question)
     assert ask(*arguments, progress=False) and not capsys.readouterr().err

@@ -9,7 +9,7 @@ from naive_fates import Truth, column, fate_under
 from shared_data import expected, needs_shared, published
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.fates import _proofs
+from bpan_colomoto.analysis.runs import _proofs
 
 CALZONE = (
     "pyboolnet:calzone_cellfate",

@@ -10,7 +10,7 @@ from naive_fates import column
 
 import bpan_colomoto as bpan
 from bpan_colomoto.adapters.tools import _maboss
-from bpan_colomoto.analysis.fates import _counting, _verdicts
+from bpan_colomoto.analysis.runs import _counting, _verdicts
 
 CALZONE = (
     "pyboolnet:calzone_cellfate",

@@ -1,0 +1,96 @@
+"""The progress and the deadline of one piece of long work."""
+
+from __future__ import annotations
+
+import numbers
+import time
+from enum import StrEnum
+from typing import Self
+
+from .._errors import ArgumentError, TimeLimitError
+from ._hints import hint
+from ._progress import Meter, Stage, open_meter
+
+_QUIET_SECONDS = 1.0
+_LARGEST_TOTAL = 10**18
+#: Work that is estimated to take longer is refused.
+MAX_HOURS = 24
+
+
+class Stop(StrEnum):
+    """What cut a search short."""
+
+    LIMIT = "the limit"
+    TIMEOUT = "the timeout"
+    INTERRUPT = "Ctrl-C"
+    SAMPLING = "sampling"
+    FAILURE = "a failure"
+
+
+def pass_on_interrupt(stopped: Stop | None) -> None:
+    """Raise the Ctrl-C that a search caught in order to keep what it had found."""
+    if stopped is Stop.INTERRUPT:
+        raise KeyboardInterrupt
+
+
+def check_timeout(timeout: object) -> None:
+    if timeout is not None and not (isinstance(timeout, numbers.Real) and float(timeout) >= 0):
+        raise ArgumentError(f"timeout must be a number of seconds, not {timeout!r}.")
+
+
+class Watch:
+    """Long loops call :meth:`tick` often. Work that ends within a second shows no progress."""
+
+    def __init__(self, progress: bool = False, timeout: float | None = None) -> None:
+        check_timeout(timeout)
+        self._progress = progress
+        self._timeout: float | None = timeout
+        self._started = time.monotonic()
+        self._meter: Meter | None = None
+        self.stage("Working")
+
+    def stage(self, label: str, total: int | None = None, unit: str = "", done: int = 0) -> None:
+        """Begin counting something else. With a ``total``, the time left is shown."""
+        known = total if total and total < _LARGEST_TOTAL else None
+        self._stage = Stage(label, known, unit, done, done)
+
+    def tick(self, amount: int = 0) -> None:
+        """Count work done, and raise TimeLimitError once the time is up."""
+        self._stage.done += amount
+        elapsed = time.monotonic() - self._started
+        if self._progress and elapsed > _QUIET_SECONDS:
+            self._meter = self._meter or open_meter()
+            self._meter.show(self._stage)
+        if self._timeout is not None and elapsed > self._timeout:
+            option = hint("timeout=", "--timeout ")
+            raise TimeLimitError(f"Stopped by {option}{self._timeout:g} s.")
+
+    def silent(self) -> Watch:
+        """A watch for a part of the work: it keeps this one going, but counts nothing on it."""
+        return _Part(self, None)
+
+    def within(self, seconds: float) -> Watch:
+        """A silent watch with a deadline of its own as well."""
+        return _Part(self, seconds)
+
+    def expire(self) -> None:
+        """Make the next tick, in any thread, find that the time is up."""
+        self._timeout = 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._meter is not None:
+            self._meter.close()
+            self._meter = None
+
+
+class _Part(Watch):
+    def __init__(self, whole: Watch, timeout: float | None) -> None:
+        super().__init__(timeout=timeout)
+        self._whole = whole
+
+    def tick(self, amount: int = 0) -> None:
+        self._whole.tick()
+        super().tick()

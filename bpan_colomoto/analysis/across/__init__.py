@@ -1,1 +1,0 @@
-"""Every attractor across a space: sweep, sensitivity and find_schedule."""

@@ -1,0 +1,1 @@
+"""Which timing gives an outcome: ``find_schedule`` and ``sensitivity``."""

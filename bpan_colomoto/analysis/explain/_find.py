@@ -1,0 +1,319 @@
+"""The simplest schedule that gives a model some behaviour."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ..._errors import BpanError, LimitError, TimeLimitError, check_option
+from ..._support._monitor import MAX_HOURS, Watch, pass_on_interrupt
+from ..._support._words import MOVES, counted
+from ...display._render import Shown
+from ...display._report import Report
+from ...engines._goal import Goal, Kind
+from ...engines._states import Found
+from ...engines.sat._engine import Sat
+from ...engines.sat._schedules import new_fixed_point, paced_fixed_point
+from ...engines.sweep._tasks import Wanted
+from ...model._model import Levels, Model
+from ...network._network import model_of
+from ...schedules._block_parallel import BlockParallel
+from ...schedules._schedule import Schedule
+from ...schedules._space import ScheduleSpace
+from ...schedules._speeds import Speeds
+from ..dynamics._attractors import Attractor
+from ..dynamics._cycles import Cycle, Cycles, Run
+from ..dynamics._searches import ENGINES, Search
+from ..runs._simplest import simplest_trial
+from ..spaces._any_space import timings_of
+from ..spaces._class_plan import OneShape
+from ..spaces._plan import Stratum
+from ..spaces._speed_plan import SpeedPlan
+from ..sweep._advice import advised
+from ..sweep._new_phenotypes import PATIENCE_SECONDS
+from ..sweep._scan import Scan
+from ._goals import experiment_of, quarry_of
+from ._outcomes import Fate, Outcome
+from ._witness_views import fate_witness_report, witness_report
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+
+#: For a new fixed point, the solver beats the kernel past this many bits, or seconds for a shape.
+_KERNEL_BITS, _KERNEL_SECONDS = 14, 0.2
+#: A large model is searched for about this long before a space with no end in sight is refused.
+_TRIAL_SECONDS = 3
+
+
+@dataclass(frozen=True, repr=False)
+class Witness(Shown):
+    """A schedule with an outcome, checked by simulation. Made by :func:`find_schedule`."""
+
+    outcome: Outcome
+    schedule: Schedule
+    #: The attractor that shows the outcome; None for :class:`NoCycles`.
+    attractor: Attractor | None
+    _cycle: Cycle | None = field(default=None, compare=False)
+    #: For a :class:`Fate`, the whole start that ends with it. Its ``attractor`` is None if the
+    #: nodes that do not matter keep the cycle from closing within ten seconds.
+    start: Mapping[str, int] | None = None
+
+    @cached_property
+    def new_phenotype(self) -> bool | None:
+        """Whether no synchronous attractor has the attractor's phenotype, on all nodes.
+
+        None if there is no attractor, or if a search of ten seconds does not tell.
+        """
+        return None if self._cycle is None else _is_new(self._cycle)
+
+    def to_frame(self) -> pandas.DataFrame:
+        """The moves along the attractor's orbit.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Which ``node`` moves at which ``substep``, from ``before`` to ``after``.
+        """
+        from ..dynamics import _tables
+
+        return _tables.moves([] if self.attractor is None else self.attractor.moves())
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the attractor's orbit, or the schedule if there is no attractor to show.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            What was drawn on.
+        """
+        return (self.schedule if self.attractor is None else self.attractor).plot(ax)
+
+    def _report(self) -> Report:
+        if self.start is not None:
+            return fate_witness_report(self.outcome, self.schedule, self.start)
+        return witness_report(self.outcome, self.schedule, self._cycle, self.new_phenotype)
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def find_schedule(
+    net: Any,
+    outcome: Outcome,
+    space: ScheduleSpace | Speeds | None = None,
+    timeout: float | None = None,
+    *,
+    jobs: int | None = None,
+    engine: str = "auto",
+    progress: bool = True,
+) -> Witness | None:
+    """The simplest schedule with an outcome: fewest slowed nodes, then shortest period.
+
+    Parameters
+    ----------
+    net : Network
+        Or anything that :func:`load` takes.
+    outcome : Outcome
+        What to look for, such as ``NewPhenotype()``.
+    space : ScheduleSpace or Speeds, optional
+        The schedules to search, simplest first; by default, all block-parallel ones. For a
+        :class:`Fate` the default is ``Speeds(net)``.
+    timeout : float, optional
+        The most seconds.
+    jobs : int, optional
+        How many cores to use; all, by default.
+    engine : {"auto", "exhaustive", "sat"}
+        As for :func:`sweep`.
+    progress : bool
+        Whether long work shows a progress bar.
+
+    Returns
+    -------
+    Witness or None
+        None means that the space holds no such schedule, and that is proved.
+
+    Raises
+    ------
+    TimeLimitError
+        If ``timeout`` seconds run out, saying how far the search got.
+    LimitError
+        If a large model would have to be analysed under too many schedules, and no ``timeout``
+        bounds the search. It gives calls that work.
+
+    Examples
+    --------
+    >>> witness = bpan.find_schedule("pyboolnet:faure_cellcycle", bpan.NewPhenotype())
+    >>> len(witness.schedule.slowed), witness.new_phenotype
+    (2, True)
+    >>> print(bpan.find_schedule({"a": "u", "b": "!a"}, bpan.NewPhenotype()))
+    None
+    """
+    if isinstance(outcome, Fate):
+        check_option("engine", engine, ENGINES)
+        return _find_fate(model_of(net), outcome, space, Watch(progress, timeout))
+    watch, scan = Watch(progress, timeout), Scan(model_of(net), space, engine, jobs, None)
+    quarry = quarry_of(outcome, scan)
+    with advised(scan, "find_schedule", repr(outcome)):
+        if quarry.hidden or not scan.space:
+            scan.check_engine()
+        else:
+            scan.check_model()
+    with watch:
+        goal = quarry.goal(watch)
+        # With each node updated once a step, a node that moves cannot come back.
+        if goal is None or (quarry.hidden and (scan.loopless or not scan.plan.parallel)):
+            return None
+        if quarry.hidden and isinstance(scan.plan, SpeedPlan) and engine != "exhaustive":
+            attractors = _solve_speeds(scan, scan.plan, goal, watch)
+        else:
+            endless = timeout is None and not scan.tabled and not quarry.hidden
+            attractors = _search(scan, _strata(scan, outcome, endless), outcome, goal, watch)
+    if attractors is None:
+        return None
+    # The simulator shares no code with the kernel or the solver.
+    run = attractors.run
+    fitting = next((own for own in attractors if quarry.fits(own, goal)), None)
+    if goal.negated and fitting is None:
+        return Witness(outcome, run.schedule, None)
+    if fitting is not None and not goal.negated:
+        cycle = fitting.first, fitting.length
+        if run.simulator.cycle(fitting.first, Watch()) == cycle:
+            return Witness(outcome, run.schedule, Attractor(fitting), fitting)
+    raise BpanError(
+        f"Simulation does not confirm {outcome} under {run.schedule}. Please report this."
+    )
+
+
+def _find_fate(net: Model, outcome: Fate, space: Any, watch: Watch) -> Witness | None:
+    experiment = experiment_of(outcome, net)
+    with watch:
+        trial = simplest_trial(experiment, timings_of(space, net), outcome.where, watch)
+    if trial is None:
+        return None
+    start, system = Levels(experiment.whole_start(trial.start)), experiment.system
+    try:
+        run = Run(system, trial.schedule)
+        cycle = _reached(run, system.encode(start), Watch(timeout=PATIENCE_SECONDS))[0]
+    except LimitError:
+        return Witness(outcome, trial.schedule, None, None, start)
+    return Witness(outcome, trial.schedule, Attractor(cycle), cycle, start)
+
+
+def _strata(scan: Scan, outcome: Outcome, endless: bool) -> Iterator[Stratum]:
+    """Simplest first. Past a short trial, a search that could be endless is refused."""
+    spent = 0.0
+    for stratum in itertools.islice(scan.plan.simplest_first(), 1 if scan.loopless else None):
+        spent += min(stratum.size, 10**15) * scan.cost(stratum.period)
+        if endless and spent > _TRIAL_SECONDS and stratum.period > 1:
+            with advised(scan, "find_schedule", repr(outcome)):
+                scan.strata(None, 0, MAX_HOURS)
+            endless = False
+        yield stratum
+
+
+@contextmanager
+def _timed_out_at(place: str, ruled_out: str) -> Iterator[None]:
+    try:
+        yield
+    except TimeLimitError as error:
+        raise TimeLimitError(f"{error} The search had reached {place}. {ruled_out}") from None
+
+
+def _search(
+    scan: Scan, strata: Iterator[Stratum], outcome: Outcome, goal: Goal, watch: Watch
+) -> Cycles | None:
+    """Attractors under the first schedule with the outcome, among them one that shows it."""
+    searched = 0
+    for stratum in strata:
+        ruled_out = f"None of the {counted(searched, 'schedule')} before those gives {outcome}."
+        with _timed_out_at(stratum.place, ruled_out):
+            if isinstance(stratum, OneShape) and _is_for_solver(scan, stratum, goal):
+                attractors = _solve_shape(scan, stratum, goal, watch)
+            else:
+                attractors = _try_each(scan, stratum, goal, watch)
+        if attractors is not None:
+            return attractors
+        searched += stratum.size * stratum.each.schedules
+    return None
+
+
+def _is_for_solver(scan: Scan, stratum: Stratum, goal: Goal) -> bool:
+    many = stratum.size > _KERNEL_SECONDS / scan.cost(stratum.period)
+    slow = scan.engine == "auto" and (many or scan.machine.bits > _KERNEL_BITS)
+    return goal.kind is Kind.HIDDEN and (slow or not scan.tabled)
+
+
+def _try_each(scan: Scan, stratum: Stratum, goal: Goal, watch: Watch) -> Cycles | None:
+    watch.stage(f"Trying {stratum.place}", stratum.size, "classes")
+    with closing(scan.run([stratum], Wanted.FIRST_HIT, goal, watch)) as pieces:
+        for _, start, _, tally in pieces:
+            if tally.first_hit is not None:
+                schedule = stratum.schedule(start + tally.first_hit)
+                return Search(scan.net, schedule).attractors(None, None, None, False)
+    return None
+
+
+def _solve_shape(scan: Scan, stratum: OneShape, goal: Goal, watch: Watch) -> Cycles | None:
+    """The solver's fixed point, under the rotation of its schedule that is in the space."""
+    watch.stage(f"Trying {stratum.place}")
+    plan, mould = stratum.plan, stratum.mould
+    found = new_fixed_point(scan.machine, plan.nodes, mould.heights, goal, watch)
+    if found is None:
+        return None
+    filling, state = found
+    solved, member = plan.family.maker(mould)(tuple(filling)), plan.member(mould, filling)
+    shift = next(i for i in range(mould.period) if solved.shift(-i).equivalent(member, "step"))
+    *_, state = state, *Run(scan.system, solved).simulator.trace(state, 1, shift, watch)
+    return _reached(Run(scan.system, member), state, watch)
+
+
+def _solve_speeds(scan: Scan, plan: SpeedPlan, goal: Goal, watch: Watch) -> Cycles | None:
+    """Period by period, the solver must slow fewer nodes than it has so far."""
+    slowness = {plan.place[node]: choices for node, choices in plan.choices.items()}
+    best, most = None, len(slowness)
+    for period in (period for period in plan.periods if period > 1):
+        watch.stage(f"Trying period {period}")
+        so_far = "No shorter one gives it."
+        if best is not None:
+            so_far = f"{best.run.schedule} gives it, but a simpler schedule may too."
+        with _timed_out_at(f"period {period}", so_far):
+            found = paced_fixed_point(scan.machine, slowness, period, most, goal, watch)
+        if found is not None:
+            paces, state = found
+            member = plan.member({scan.net.nodes[node]: pace for node, pace in paces.items()})
+            best = _reached(Run(scan.system, member), state, Watch())
+            most = sum(k > 1 for k, _ in paces.values()) - 1
+    return best
+
+
+def _reached(run: Run, state: int, watch: Watch) -> Cycles:
+    first, length = run.simulator.cycle(state, watch)
+    return Cycles(run, Found.of({first: length}, run.system.machine.bits))
+
+
+def _is_new(attractor: Cycle) -> bool | None:
+    """A synchronous attractor with the same phenotype would lie where its still nodes are."""
+    if attractor.steady:
+        return False
+    run = Run(attractor.run.system.settled, BlockParallel())
+    cube = run.system.subcube({n: level for n, level in attractor.items() if level != MOVES})
+    assert cube is not None
+    try:
+        engine = Sat(run.system.machine, run.timing, Watch(timeout=PATIENCE_SECONDS))
+        found = engine.attractors(cube, None)
+    except LimitError:
+        return None
+    pass_on_interrupt(found.stopped)
+    if any(own.phenotype == attractor.phenotype for own in Cycles(run, found)):
+        return False
+    return None if found.stopped else True

@@ -1,0 +1,75 @@
+"""From an outcome to what the engines look for: the one place that tells outcomes apart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..._errors import ArgumentError
+from ..._support._monitor import Watch
+from ..._support._words import MOVES
+from ...engines._goal import NEW, Goal, Kind
+from ...model._model import Model
+from ...model._readouts import checked_readouts
+from ...model._starts import starts_of
+from ..dynamics._cycles import Cycle
+from ..dynamics._system import System, system_of
+from ..spaces._reduced_model import Experiment, checked_where
+from ..sweep._new_phenotypes import against_synchronous, bits_of_nodes, levels_of
+from ..sweep._scan import Scan
+from ._outcomes import Fate, NewFixedPoint, NewPhenotype, NoCycles, Outcome, Phenotype
+
+
+class Quarry(NamedTuple):
+    """An outcome on one model."""
+
+    #: Makes the goal, which may take a search. It gives None if the fixed nodes rule it out.
+    goal: Callable[[Watch], Goal | None]
+    #: Whether an attractor fits the goal, judged on its names and levels.
+    fits: Callable[[Cycle, Goal], bool]
+    #: Whether it is a new fixed point, for which a solver can choose the schedule.
+    hidden: bool = False
+
+
+def quarry_of(outcome: Outcome, scan: Scan) -> Quarry:
+    """Check an outcome against a model."""
+    system = scan.system
+    if isinstance(outcome, NewPhenotype):
+        names = scan.net.nodes if outcome.readouts is None else outcome.readouts
+        readouts = checked_readouts(scan.net, names)
+
+        def is_new(attractor: Cycle, goal: Goal) -> bool:
+            known = {levels_of(key, system, readouts) for key in goal.known or ()}
+            return tuple(attractor[node] for node in readouts) not in known
+
+        base = Goal(mark=NEW, watched=bits_of_nodes(readouts, system))
+        return Quarry(lambda watch: against_synchronous(base, scan, watch), is_new)
+    if isinstance(outcome, NoCycles):
+        goal = Goal(kind=Kind.CYCLE, negated=True)
+        return Quarry(lambda _: goal, lambda attractor, _: attractor.length > 1)
+    if isinstance(outcome, NewFixedPoint | Phenotype):
+        hidden = isinstance(outcome, NewFixedPoint)
+        wanted = _some_attractor(outcome, Kind.HIDDEN if hidden else Kind.ANY, system)
+        return Quarry(lambda _: wanted, lambda attractor, _: outcome.matches(attractor), hidden)
+    raise ArgumentError(
+        "The outcome must be NewPhenotype(), NewFixedPoint(), Phenotype(where), Fate(where) or "
+        f"NoCycles(), not {outcome!r}."
+    )
+
+
+def _some_attractor(outcome: NewFixedPoint | Phenotype, kind: Kind, system: System) -> Goal | None:
+    where, net = outcome.where or {}, system.net
+    moving = [node for node, level in where.items() if level == MOVES]
+    for node in moving:
+        net.check_node(node, "where")
+    still = net.checked({n: level for n, level in where.items() if n not in moving}, "where")
+    cube = system.subcube(still)
+    if cube is None or any(node in net.fixed or node in net.inputs for node in moving):
+        return None
+    return Goal(cube, bits_of_nodes(moving, system), kind)
+
+
+def experiment_of(outcome: Fate, net: Model) -> Experiment:
+    """A fate is for the runs engine, with the nodes that it names as the read-outs."""
+    where = checked_where(net, outcome.where, net.nodes)
+    return Experiment(system_of(net), starts_of(net, outcome.initial), [*where], {})

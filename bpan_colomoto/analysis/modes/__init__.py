@@ -1,0 +1,1 @@
+"""One object per update mode: its attractors, and what a start reaches."""

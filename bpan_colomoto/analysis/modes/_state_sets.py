@@ -1,0 +1,63 @@
+"""The attractors of the modes that have no steps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..._support._monitor import Stop
+from ..._support._words import MOVES, STAR_CODE, counted
+from ...display._report import Report, Table, with_levels
+from ...engines._jit import Array
+from ..dynamics._cycles import Counts, Phenotyped
+from ..dynamics._results import Listing
+from ..dynamics._views import legend
+
+
+class StateSet(Phenotyped):
+    """An asynchronous attractor, or a most-permissive one, which is a minimal trap space."""
+
+    #: The lowest and the highest level of each node.
+    ranges: dict[str, tuple[int, int]]
+    #: The number of its states.
+    size: int
+
+    def __init__(self, ranges: dict[str, tuple[int, int]], size: int) -> None:
+        super().__init__({n: MOVES if a < b else a for n, (a, b) in ranges.items()})
+        self.ranges, self.size = ranges, size
+        self.length = 1 if size == 1 else None
+
+    def _report(self) -> Report:
+        table = with_levels(Table(["kind"], [[self.kind]]), [self])
+        return Report(f"An attractor of {counted(self.size, 'state')}.", [table], legend([self]))
+
+    def __repr__(self) -> str:
+        return f"<StateSet: {self.kind}, size {self.size}, {self.phenotype}>"
+
+
+class SetList(Listing[StateSet]):
+    def __init__(
+        self, nodes: Sequence[str], items: Iterable[StateSet], stopped: Stop | None, scope: str = ""
+    ) -> None:
+        self.nodes, self.stopped = tuple(nodes), stopped
+        #: What the search was confined to, in words.
+        self.scope = scope
+        self.items = sorted(items, key=lambda item: list(item.ranges.values()))
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, i: int) -> StateSet:
+        return self.items[i]
+
+    def levels(self, nodes: Sequence[str]) -> tuple[Array, Array]:
+        """The phenotypes on some nodes, as a matrix, and which attractors are steady."""
+        rows = [[STAR_CODE if item[n] == MOVES else item[n] for n in nodes] for item in self]
+        steady = np.array([item.size == 1 for item in self], bool)
+        return np.array(rows, np.int16).reshape(-1, len(nodes)), steady
+
+    @property
+    def counts(self) -> Counts:
+        steady = sum(item.size == 1 for item in self)
+        return Counts(steady, 0, len(self) - steady)

@@ -1,0 +1,1 @@
+"""Many mutants across a space of timings."""

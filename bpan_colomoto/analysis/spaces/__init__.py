@@ -1,0 +1,1 @@
+"""A space of schedules as the engines take it."""

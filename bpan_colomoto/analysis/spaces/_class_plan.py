@@ -1,0 +1,72 @@
+"""The plan for a ``ScheduleSpace``: a stratum for each shape."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from ..._support._words import counted
+from ...engines.sweep._fillings import Fillings
+from ...schedules._any_space import check_names
+from ...schedules._block_parallel import brief
+from ...schedules._schedule import Schedule
+from ...schedules._shape_matrices import Mould
+from ...schedules._space import ScheduleSpace, family_of
+from ..dynamics._system import System
+from ._plan import DRAW, Amount, Extent, Plan, Stratum
+from ._shape_selection import Lot, drawn_lots
+
+
+class ClassPlan(Plan):
+    def __init__(self, space: ScheduleSpace, system: System) -> None:
+        self.family = family_of(space)
+        self.parallel = self.family.parallel
+        check_names(space, system.net.nodes)
+        self._classes = self.family.grouped("limit")
+        #: The machine's node for each node that schedules place.
+        self.nodes = tuple(system.place[name] for name in self.family.names)
+
+    def extent(self) -> Extent:
+        size, exact = self._classes.size()
+        typical = min(self.family.max_period or len(self.nodes), self.family.most_slowed)
+        return Extent(size, "limit classes", exact, size, typical)
+
+    def whole(self) -> Amount:
+        schedules = self.family.grouped(None).tree.count()
+        return Amount(self.family.tree.count(), schedules, schedules)
+
+    def simplest_first(self) -> Iterator[OneShape]:
+        for mould in self._classes.simplest_first():
+            schedules = self._classes.weight(mould)
+            each = Amount(schedules // self.family.weight(mould), schedules, schedules)
+            yield OneShape(mould.count, mould.cells, mould.period, each, self, mould, None)
+
+    def drawn(self, draws: int, seed: int) -> list[Stratum]:
+        lots = drawn_lots(self.family, draws, seed)
+        return [OneShape(n, m.cells, m.period, DRAW, self, m, key) for m, n, key in lots]
+
+    def member(self, mould: Mould, filling: Iterable[int]) -> Schedule:
+        """The member of the space for a filling, without its fast nodes."""
+        schedule, up_to = self.family.maker(mould)(tuple(filling)), self.family.up_to
+        return brief(schedule.canonical(up_to) if up_to else schedule)
+
+
+@dataclass(frozen=True)
+class OneShape(Stratum):
+    """All the ranks of a mould, or some draws from it."""
+
+    plan: ClassPlan
+    mould: Mould
+    #: The key of the stream of draws, for a sample.
+    key: int | None
+
+    def listing(self, start: int, size: int) -> Fillings:
+        source = Lot(self.mould, self.size, self.key).source(start)
+        return Fillings(self.plan.nodes, self.mould.heights, source, size)
+
+    def schedule(self, index: int) -> Schedule:
+        return self.plan.member(self.mould, next(self.listing(index, 1).rows(1))[0].tolist())
+
+    @property
+    def place(self) -> str:
+        return super().place if self.plan.parallel else counted(self.period, "block")

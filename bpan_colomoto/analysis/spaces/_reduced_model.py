@@ -1,0 +1,152 @@
+"""A model with its starts and read-outs, cut down to what can influence the read-outs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._errors import ModelError
+from ..._support._monitor import Watch
+from ..._support._words import MOVES, listed
+from ...engines._jit import Array
+from ...engines._simulation import Simulator
+from ...engines.runs._properties import Claim, Ending
+from ...engines.runs._runner import MOVED, UNKNOWN, Runner
+from ...engines.runs._setup import Beat, Menu, narrowed_setup
+from ...model._model import MAX_LEVEL, Model
+from ...model._starts import Starts
+from ...schedules._block_parallel import BlockParallel
+from ...schedules._schedule import Schedule, rhythms_of
+from ..dynamics._system import System
+
+#: A level that no node has.
+_NO_LEVEL = MAX_LEVEL + 1
+#: Stands for the level of every read-out in a run that closed no cycle.
+UNSETTLED = "?"
+
+#: The end of each read-out: a level, "*" or "?".
+FateKey = tuple[int | str, ...]
+
+
+class Trial(NamedTuple):
+    """One run. Nodes that its start leaves out are at the first of their starts."""
+
+    start: Mapping[str, int]
+    schedule: Schedule
+
+
+class Experiment:
+    def __init__(
+        self, system: System, starts: Starts, readouts: Sequence[str], pinned: Mapping[str, int]
+    ) -> None:
+        """``pinned`` nodes are held as fixed ones are, so that mutants can share one system."""
+        self.system, self.readouts, self.pinned = system, tuple(readouts), pinned
+        self.starts = starts | {node: (level,) for node, level in pinned.items()}
+        place = system.place
+        self.setup = narrowed_setup(
+            system.machine,
+            [place[node] for node in readouts],
+            list(self.starts.values()),
+            [place[node] for node in pinned],
+        )
+        #: The nodes of the setup.
+        self.nodes = [system.net.nodes[i] for i in self.setup.places]
+        # A fixed node has no bits, so the engine gives it the level 0.
+        self._offsets = [system.net.fixed.get(node, 0) for node in readouts]
+
+    def on(self, readouts: Sequence[str]) -> Experiment:
+        """The same experiment with other read-outs."""
+        if tuple(readouts) == self.readouts:
+            return self
+        return Experiment(self.system, self.starts, readouts, self.pinned)
+
+    @cached_property
+    def start_count(self) -> int:
+        """How many starts differ on the nodes that matter."""
+        return math.prod(map(len, self.setup.starts))
+
+    def runner(self, menus: Iterable[Menu]) -> Runner:
+        return Runner(replace(self.setup, menus=tuple(menus)))
+
+    def beats(self, schedule: Schedule) -> list[Beat]:
+        """The beat of each node under a schedule."""
+        whole = schedule if isinstance(schedule, BlockParallel) else schedule.over(self.system.net)
+        rhythms = rhythms_of(whole)
+        own = (rhythms.get(node, (1, frozenset([0]))) for node in self.nodes)
+        return [(modulus, tuple(sorted(residues))) for modulus, residues in own]
+
+    def under(self, schedule: Schedule) -> Runner:
+        return self.runner(((beat,),) for beat in self.beats(schedule))
+
+    def tabled(self, schedules: Sequence[Schedule]) -> tuple[list[Menu], Array]:
+        """Menus with the beats of some schedules, and the choices that each schedule makes."""
+        columns = [*zip(*map(self.beats, schedules))]
+        places = [{beat: i for i, beat in enumerate(dict.fromkeys(column))} for column in columns]
+        table = np.array([[own[beat] for beat in column] for own, column in zip(places, columns)])
+        return [(tuple(own),) for own in places], table.T
+
+    def start_choices(self, start: Mapping[str, int]) -> list[int]:
+        levels = zip(self.nodes, self.setup.starts)
+        return [own.index(start[node]) if node in start else 0 for node, own in levels]
+
+    def start_of(self, run: Array) -> dict[str, int]:
+        return {n: own[i] for n, own, i in zip(self.nodes, self.setup.starts, run.tolist())}
+
+    def whole_start(self, start: Mapping[str, int]) -> dict[str, int]:
+        return {node: start.get(node, levels[0]) for node, levels in self.starts.items()}
+
+    def ends(self, trials: Sequence[Trial], watch: Watch) -> Array:
+        menus, timings = self.tabled([trial.schedule for trial in trials])
+        starts = np.array([self.start_choices(trial.start) for trial in trials])
+        return self.runner(menus).ends_of(np.hstack([starts, timings]), watch)
+
+    def fate(self, ends: Sequence[int]) -> FateKey:
+        """A row of the engine's ends, as users read it."""
+        marks = {MOVED: MOVES, UNKNOWN: UNSETTLED}
+        return tuple([marks.get(code) or code + at for code, at in zip(ends, self._offsets)])
+
+    def claim(self, kind: Ending, where: Mapping[str, Any]) -> Claim:
+        def code(place: int, level: Any) -> int:
+            own = MOVED if level == MOVES else level - self._offsets[place]
+            return own if level == MOVES or own >= 0 else _NO_LEVEL
+
+        places = map(self.readouts.index, where)
+        return Claim(kind, tuple((i, code(i, level)) for i, level in zip(places, where.values())))
+
+    def whole_run(self, trial: Trial) -> tuple[Simulator, int]:
+        """A simulator of the whole machine with the pinned nodes held, and the run's start."""
+        system = self.system
+        timing = system.timing(trial.schedule.over(system.net))
+        held = {bit for node in self.pinned for bit in system.machine.words[system.place[node]]}
+        start = system.subcube(self.whole_start(trial.start))
+        assert start is not None
+        return Simulator(system.machine, timing.without(held)), start.value
+
+    def replayed(self, trial: Trial, watch: Watch) -> FateKey:
+        """The fate on the whole machine, so a fault in cutting it down does not confirm itself.
+
+        The simulator shares no code with the runs engine or the prover. The dropped nodes may
+        close no cycle soon, so it goes on until the kept ones do.
+        """
+        simulator, start = self.whole_run(trial)
+        kept = sum(self.system.machine.masks[place] for place in self.setup.places)
+        period = math.lcm(*(modulus for modulus, _ in self.beats(trial.schedule)))
+        phenotype = self.system.phenotype(*simulator.end_of_part(start, kept, period, watch))
+        return tuple(phenotype[node] for node in self.readouts)
+
+
+def checked_where(net: Model, where: Any, readouts: Collection[str]) -> dict[str, Any]:
+    """A mapping from some nodes to a level or to "*"."""
+    if not isinstance(where, Mapping) or not where:
+        raise ModelError(f'where must map some nodes to a level or "*", not be {where!r}.')
+    for node in where:
+        net.check_node(node, "where")
+        if node not in readouts:
+            raise ModelError(f"where names {node}, but the read-outs are {listed(readouts)}.")
+    still = net.checked({n: level for n, level in where.items() if level != MOVES}, "where")
+    return {node: still.get(node, MOVES) for node in where}

@@ -1,0 +1,75 @@
+"""The schedules of a ``ScheduleSpace`` that a question takes, shape by shape."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import random
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...engines._jit import Array
+from ...engines.sweep._fillings import Draws, Fillings, Ranks, turn_digit
+from ...schedules._family import Family
+from ...schedules._shape_matrices import Mould, Turn
+
+_LISTED_SHAPES = 5_000
+
+
+class Lot(NamedTuple):
+    """The schedules of one shape that a question takes: all its ranks, or ``size`` draws."""
+
+    mould: Mould
+    size: int
+    #: The key of the stream of draws, for a sample.
+    key: int | None = None
+
+    def source(self, start: int) -> Ranks | Draws:
+        """Its schedules from ``start`` on."""
+        if self.key is not None:
+            return Draws(self.key, start)
+        digits = tuple(turn_digit(*d) if isinstance(d, Turn) else d for d in self.mould.digits)
+        row, turns = self.mould.arrangement(start)
+        return Ranks(digits, start, tuple(row), tuple(turns))
+
+    def fillings(self, start: int, count: int) -> Array:
+        mould = self.mould
+        listing = Fillings(tuple(range(mould.n)), mould.heights, self.source(start), count)
+        return np.concatenate([*listing.rows(count)])
+
+
+def stream_key(*parts: object) -> int:
+    """The seed of one of several independent streams of draws."""
+    return int.from_bytes(hashlib.blake2b(repr(parts).encode(), digest_size=8).digest())
+
+
+def shared_out(k: int, sizes: Sequence[int], seed: int) -> list[int]:
+    """How many of k even draws fall into each of some sets."""
+    total = sum(sizes)
+    bounds = np.array([(end << 64) // total for end in itertools.accumulate(sizes[:-1])], np.uint64)
+    bits = np.random.PCG64(seed)  # its raw output is the same in every numpy
+    counts = np.zeros(len(sizes), np.int64)
+    for done in range(0, k, 2**20):
+        drawn = np.searchsorted(bounds, bits.random_raw(min(2**20, k - done)), "right")
+        counts += np.bincount(drawn, minlength=len(sizes))
+    return list(counts.tolist())
+
+
+def drawn_lots(family: Family, k: int, seed: int) -> list[Lot]:
+    """Share k draws among the shapes, so that every schedule is as likely as any other."""
+    schedules = family.grouped(None)
+    shapes = list(itertools.islice(schedules.tree, _LISTED_SHAPES + 1))
+    if len(shapes) > _LISTED_SHAPES:
+        generator, total = random.Random(seed), schedules.tree.count()
+        counts = Counter(schedules.tree.locate(generator.randrange(total))[0] for _ in range(k))
+    else:
+        sizes = [schedules.mould(shape).count for shape in shapes]
+        counts = Counter(dict(zip(shapes, shared_out(k, sizes, seed))))
+    lots = [
+        Lot(schedules.mould(shape), count, stream_key(seed, shape))
+        for shape, count in sorted((+counts).items())
+    ]
+    return sorted(lots, key=lambda lot: (lot.mould.cells, lot.mould.period))

@@ -1,0 +1,1 @@
+"""Every attractor across a space of schedules."""

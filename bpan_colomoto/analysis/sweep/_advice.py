@@ -1,0 +1,173 @@
+"""A refusal, with calls that do finish on the model at hand. Each is planned and tried first."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import NamedTuple
+
+from ..._errors import LimitError, TimeLimitError
+from ..._support._hints import hint
+from ..._support._monitor import Watch, pass_on_interrupt
+from ...engines._states import Subcube, rows_of
+from ...engines.sat._engine import Sat, input_settings
+from ...engines.sweep._kernel import MAX_SWEEP_BITS
+from ...schedules._schedule import Schedule
+from ...schedules._space import ScheduleSpace, family_of
+from ...schedules._speeds import Speeds
+from ..dynamics._cycles import Run
+from ..dynamics._system import system_of
+from ..spaces._plan import Space
+from ._scan import Scan
+
+_DRAWS = 1000
+_TIMEOUT = 60
+#: An advised call should take at most this long, by the estimate.
+_HOURS = 0.05
+_TRIAL_SECONDS = 2
+_FEW_SETTINGS = 32
+#: With more nodes, drawn o-blocks make long periods.
+_FEW_NODES = 20
+
+
+class Way(NamedTuple):
+    """How a refused call can be changed."""
+
+    purpose: str
+    #: The inputs to fix at 0.
+    inputs: tuple[str, ...]
+    space: Space
+    #: Otherwise it is the default speeds, or all schedules that slow a few nodes.
+    same_space: bool
+    sample: int | None = None
+    timeout: int | None = None
+
+
+class SizeLimitError(LimitError):
+    """A scan would not finish, for a ``cause``, and there are ``ways`` that would."""
+
+    cause: str
+    ways: Sequence[Way]
+
+    def worded(self, call: Callable[[Way], str]) -> str:
+        sample, bound = hint("sample=", "--sample"), hint("max_slowed=", "--max-slowed")
+        if not self.ways:
+            return (
+                f"{self.cause} Even one schedule takes long on this model, so neither {sample} nor "
+                f"{bound} is sure to help. Fix more nodes with {hint('fix()', '--fix')}."
+            )
+        ways = ", or ".join(f"{way.purpose} with `{call(way)}`" for way in self.ways)
+        if self.ways[-1].sample or self.ways[-1].timeout:
+            return f"{self.cause} You can {ways}. With {bound} it could still take long."
+        return f"{self.cause} You can {ways}."
+
+
+@contextmanager
+def advised(
+    scan: Scan, name: str, outcome: str = "", readouts: Sequence[str] | None = None
+) -> Iterator[None]:
+    """Add, to a refusal of the function ``name``, the ways out. ``outcome`` is its repr."""
+
+    def call(way: Way) -> str:
+        net = "net.fix(dict.fromkeys(net.inputs, 0))" if way.inputs else "net"
+        arguments = [net, f"bpan.{outcome}"] if outcome else [net]
+        arguments.append(_source(way.space, scan.net.nodes))
+        options = {"sample": way.sample, "timeout": way.timeout, "readouts": readouts}
+        arguments += [f"{key}={value!r}" for key, value in options.items() if value is not None]
+        return f"bpan.{name}({', '.join(arguments)})"
+
+    try:
+        yield
+    except TimeLimitError:
+        raise
+    except LimitError as error:
+        refusal = SizeLimitError()
+        refusal.cause, refusal.ways = str(error).strip(), [*_ways(scan, name)]
+        note = " Here net is the model from bpan.load." if refusal.ways else ""
+        refusal.args = (refusal.worded(call) + note,)
+        raise refusal from None
+
+
+def _ways(refused: Scan, name: str) -> Iterator[Way]:
+    net, own, inputs = refused.net, refused.space, tuple[str, ...]()
+    machine = refused.machine
+    if machine.bits > MAX_SWEEP_BITS and input_settings(machine, Subcube(), ()) > _FEW_SETTINGS:
+        inputs = net.inputs
+        net = net.fix(dict.fromkeys(inputs, 0))
+
+    @cache
+    def is_quick(schedule: Schedule) -> bool:
+        """An estimate cannot tell that the attractors are too many, or too hard to prove."""
+        run = Run(system_of(net).settled, schedule)
+        run.simulator.images(rows_of([0], run.system.bits), Watch())  # compiles, off the clock
+        engine = Sat(run.system.machine, run.timing, Watch(timeout=_TRIAL_SECONDS))
+        try:
+            stopped = engine.attractors(Subcube(), None).stopped
+        except LimitError:
+            return False
+        pass_on_interrupt(stopped)
+        return stopped is None
+
+    def finishes(space: Space, sample: int | None = None, hours: float = _HOURS) -> bool:
+        try:
+            scan = Scan(net, space, "auto", refused.workers, None)
+            strata = scan.strata(sample, 0, hours)
+            tried = strata if sample is None else scan.plan.drawn(1, 0)
+            return scan.tabled or is_quick(tried[0].schedule(0))
+        except LimitError:
+            return False
+
+    def way(purpose: str, space: Space, sample: int | None = None) -> Way:
+        purpose = f"fix the inputs and {purpose}" if inputs else purpose
+        return Way(purpose, inputs, space, space is own, sample)
+
+    settles = name != "sensitivity" and Scan(net, own, "auto", 1, None).loopless
+    if (settles and _is_counted(own)) or finishes(own):
+        yield way("take the whole space", own)
+        return
+    if name == "find_schedule":
+        yield way("search for a minute", own)._replace(timeout=_TIMEOUT)
+    elif (isinstance(own, Speeds) or _has_short_periods(own)) and finishes(own, _DRAWS):
+        yield way("draw a sample", own, _DRAWS)
+    else:
+        speeds = Speeds(net)
+        draws = next((k for k in (_DRAWS, 100, 10) if finishes(speeds, k, 10 * _HOURS)), None)
+        if draws is None:
+            return
+        yield way("draw a sample of speeds", speeds, draws)
+    bounded = None
+    for most in range(2, min(len(net.nodes), 8)):
+        space = ScheduleSpace(net, up_to="limit", max_slowed=most)
+        if not finishes(space, hours=_HOURS / 5 if bounded else _HOURS):
+            break
+        bounded = space
+    if bounded is not None:
+        yield way("bound the space", bounded)
+
+
+def _is_counted(space: Space) -> bool:
+    return isinstance(space, Speeds) or family_of(space).size()[1]
+
+
+def _has_short_periods(space: ScheduleSpace) -> bool:
+    family = family_of(space)
+    return not family.parallel or family.most_slowed <= _FEW_NODES
+
+
+def _source(space: Space, nodes: tuple[str, ...]) -> str:
+    """Python that makes a space, for the model ``net`` with these nodes."""
+    arguments = ["net" if space.nodes == nodes else repr(list(space.nodes))]
+    if isinstance(space, ScheduleSpace):
+        options = family_of(space).options().items()
+        arguments += [f"{k}={v!r}" for k, v in options if v not in (None, "block-parallel")]
+        return f"bpan.ScheduleSpace({', '.join(arguments)})"
+    groups: dict[tuple[int, ...], tuple[str, ...]] = {}
+    for node, choices in space.slowness.items():
+        groups[choices] = *groups.get(choices, ()), node
+    usual = max(groups, key=lambda choices: len(groups[choices]))
+    if others := {named: choices for choices, named in groups.items() if choices != usual}:
+        arguments.append(repr(others))
+    if usual != (1, 2, 3):
+        arguments.append(f"default={usual}")
+    return f"bpan.Speeds({', '.join(arguments)})"

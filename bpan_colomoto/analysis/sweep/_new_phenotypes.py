@@ -1,0 +1,43 @@
+"""Phenotypes as a sweep's tasks have them, and the goals that mark new ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ..._errors import LimitError, TimeLimitError
+from ..._support._monitor import Watch
+from ...engines._goal import Goal, PhenotypeKey
+from ..dynamics._system import System
+from ._scan import Scan, cause_of
+
+#: A display does without the synchronous attractors if finding them takes longer.
+PATIENCE_SECONDS = 10
+
+
+def against_synchronous(goal: Goal, scan: Scan, watch: Watch) -> Goal:
+    try:
+        return goal._replace(known=frozenset(scan.synchronous(goal.watched, watch).phenotypes))
+    except TimeLimitError:
+        raise
+    except LimitError as error:
+        raise LimitError(f"Under synchronous updates: {cause_of(error)}") from None
+
+
+def telling_new(goal: Goal, scan: Scan, progress: bool) -> Goal:
+    """The goal that also marks new phenotypes, if the synchronous ones are within reach."""
+    try:
+        with Watch(progress, PATIENCE_SECONDS) as watch:
+            watch.stage("Finding the synchronous attractors")
+            return against_synchronous(goal, scan, watch)
+    except LimitError:
+        return goal
+
+
+def bits_of_nodes(nodes: Iterable[str], system: System) -> int:
+    return sum(system.machine.masks[system.place[node]] for node in nodes)
+
+
+def levels_of(key: PhenotypeKey, system: System, nodes: Iterable[str]) -> tuple[Any, ...]:
+    phenotype = system.phenotype(key[1], key[0])
+    return tuple(phenotype[node] for node in nodes)

@@ -1,0 +1,243 @@
+"""Running one model through a space of schedules: what that would cost, and its tasks."""
+
+from __future__ import annotations
+
+import graphlib
+import numbers
+from collections import deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing
+from functools import cached_property
+from typing import NamedTuple
+
+from ..._errors import (
+    ArgumentError,
+    LimitError,
+    ScheduleError,
+    TimeLimitError,
+    check_option,
+    whole_number,
+)
+from ..._support._hints import hint
+from ..._support._monitor import Watch
+from ..._support._parallel import in_order, threads
+from ..._support._words import counted, duration, number
+from ..._support._workers import WorkerPool
+from ...adapters._signs import signed_inputs
+from ...adapters.tools._dask import workforce
+from ...engines._goal import Goal
+from ...engines._states import Subcube
+from ...engines._timing import MAX_GATES, MAX_PERIOD, unrolled_size
+from ...engines.sat._engine import check_inputs
+from ...engines.sweep import _tasks
+from ...engines.sweep._fillings import ALL_FAST
+from ...engines.sweep._kernel import MAX_SWEEP_BITS
+from ...engines.sweep._tally import Tally
+from ...engines.sweep._tasks import Task, Wanted
+from ...model._model import Model
+from ...schedules._space import ScheduleSpace
+from ...schedules._speeds import Speeds
+from ..dynamics._searches import ENGINES
+from ..dynamics._system import system_of
+from ..spaces._class_plan import ClassPlan
+from ..spaces._plan import Plan, Space, Stratum
+from ..spaces._speed_plan import SpeedPlan
+
+#: With more schedules than this, their shapes are too many to list for an estimate.
+_MOST_LISTED = 10**13
+#: How long a task should last: here, on another machine, and if it first has to build a solver.
+_LOCAL_SECONDS, _REMOTE_SECONDS, _SOLVER_SECONDS = 0.1, 0.5, 25.0
+
+
+class Piece(NamedTuple):
+    """What the schedules from ``start`` on in a stratum gave."""
+
+    stratum: Stratum
+    start: int
+    size: int
+    tally: Tally
+
+
+class Scan:
+    def __init__(
+        self,
+        net: Model,
+        space: Space | None,
+        engine: str,
+        jobs: int | None,
+        executor: Executor | None,
+    ) -> None:
+        check_option("engine", engine, ENGINES)
+        self._executor, self.workers = workforce(executor, jobs)
+        self.net, self.engine = net, engine
+        self.space = ScheduleSpace(self.net, up_to="limit") if space is None else space
+        self.system = system_of(self.net).settled
+        self.machine = self.system.machine
+        self.plan: Plan
+        if isinstance(self.space, Speeds):
+            self.plan = SpeedPlan(self.space, self.system)
+        elif isinstance(self.space, ScheduleSpace):
+            self.plan = ClassPlan(self.space, self.system)
+        else:
+            raise ScheduleError(f"space must be a ScheduleSpace or Speeds, not {space!r}.")
+        self.tabled = engine == "exhaustive" or (
+            engine == "auto" and self.machine.bits <= MAX_SWEEP_BITS
+        )
+
+    @cached_property
+    def loopless(self) -> bool:
+        """Whether no feedback is left, so that every schedule has the steady states and no more."""
+        regulators = {
+            bit: {source for source, _ in own}
+            for bit, own in enumerate(signed_inputs(self.machine.circuit))
+            if own != {(bit, 1)}  # an input
+        }
+        try:
+            graphlib.TopologicalSorter(regulators).prepare()
+        except graphlib.CycleError:
+            return False
+        return True
+
+    def check_engine(self) -> None:
+        if self.tabled and self.machine.bits > MAX_SWEEP_BITS:
+            raise LimitError(
+                f"The model has {self.machine.bits} bits that do not settle, and the exhaustive "
+                f"engine sweeps up to {MAX_SWEEP_BITS}."
+            )
+
+    def check_model(self) -> None:
+        """Refuse a model whose attractors cannot be listed, and an empty space."""
+        self.check_engine()
+        if not self.space:
+            raise ScheduleError(f"{self.space!r} has no member.")
+        if not self.tabled:
+            check_inputs(self.machine, Subcube(), "")
+
+    def strata(self, sample: int | None, seed: int, max_hours: float | None) -> list[Stratum]:
+        """The strata of the whole space or of a sample. A LimitError says why they cannot run."""
+        check_hours(max_hours)
+        self.check_model()
+
+        def check_time(what: str, seconds: int, estimate: str = "about") -> None:
+            if max_hours is not None and seconds > 3600 * max_hours:
+                raise LimitError(
+                    f"{what}, which would take {estimate} {duration(seconds)} on "
+                    f"{counted(self.workers, 'core')}; the limit is {max_hours:g} hours "
+                    f"({hint('max_hours=', '--max-hours')})."
+                )
+
+        if sample is None:
+            count, noun, exact, analyses, period = self.plan.extent()
+            what = f"The space has {'' if exact else 'more than '}{number(count)} {noun}"
+            if not exact or analyses > _MOST_LISTED or isinstance(self.plan, SpeedPlan):
+                check_time(what, self._seconds(analyses, period), "about" if exact else "more than")
+            strata = list(self.plan.simplest_first())
+        else:
+            draws = whole_number("sample", sample, 1)
+            what = f"The sample has {number(draws)} draws"
+            check_time(what, self._seconds(draws, 1))
+            if not self.tabled and self.plan.parallel and not self.plan.extent().exact:
+                raise LimitError(
+                    f"Schedules of {len(self.space.nodes)} nodes have periods too long to analyse."
+                )
+            strata = self.plan.drawn(draws, whole_number("seed", seed))
+        longest = max(stratum.period for stratum in strata)
+        if longest > MAX_PERIOD or (
+            not self.tabled and unrolled_size(self.machine, longest) > MAX_GATES
+        ):
+            raise LimitError(
+                f"The space holds a period of {longest} substeps, too long for this model."
+            )
+        check_time(what, sum(self._seconds(s.size, s.period) for s in strata))
+        return strata
+
+    def cost(self, period: int) -> float:
+        """About how many seconds one schedule takes on one core."""
+        return self._costs[0] + period * (self._costs[1] - self._costs[0])
+
+    @cached_property
+    def _costs(self) -> list[float]:
+        return [_tasks.seconds_per_schedule(self.machine, t, self.tabled) for t in (0, 1)]
+
+    def _seconds(self, count: int, period: int) -> int:
+        """In integers, because a count can be too large for a float."""
+        return count * round(1e9 * self.cost(period)) // (10**9 * self.workers)
+
+    def synchronous(self, watched: int, watch: Watch) -> Tally:
+        """The attractors of the synchronous schedule, with phenotypes cut down to some bits."""
+        task = Task(self.machine, ALL_FAST, self.tabled, Wanted.LANDSCAPE, Goal(watched=watched))
+        return _tasks.run(task, watch.silent())
+
+    def run(
+        self, strata: list[Stratum], wanted: Wanted, goal: Goal, watch: Watch, skip: int = 0
+    ) -> Generator[Piece]:
+        """The results in order, in pieces, leaving out the first ``skip`` schedules."""
+        seconds = _LOCAL_SECONDS if self._executor is None else _REMOTE_SECONDS
+        sizer = _Sizer(seconds if self.tabled else _SOLVER_SECONDS)
+        issued: deque[tuple[Stratum, int, int]] = deque()
+
+        def tasks() -> Iterator[Task]:
+            start = skip
+            for stratum in strata:
+                while start < stratum.size:
+                    size = min(sizer.size(self.cost(stratum.period)), stratum.size - start)
+                    if not self.tabled:  # long tasks must still leave work for every worker
+                        size = min(size, -(-stratum.size // self.workers))
+                    issued.append((stratum, start, size))
+                    yield Task(
+                        self.machine, stratum.listing(start, size), self.tabled, wanted, goal
+                    )
+                    start += size
+                start -= stratum.size
+
+        with ExitStack() as stack:
+            executor = self._executor or self._local_executor(strata, stack)
+            if executor is None:
+                tallies = (_tasks.run(task, watch) for task in tasks())
+            else:
+                ahead = 4 * self.workers if self.tabled else self.workers + 1
+                tallies = in_order(executor, _tasks.run, tasks(), ahead, watch)
+            try:
+                for tally in stack.enter_context(closing(tallies)):
+                    stratum, start, size = issued.popleft()
+                    sizer.note(size * self.cost(stratum.period), tally.seconds)
+                    yield Piece(stratum, start, size, tally)
+                    watch.tick(size)
+            except LimitError as error:
+                if isinstance(error, TimeLimitError):
+                    raise
+                raise LimitError(f"Under some schedule: {cause_of(error)}") from None
+
+    def _local_executor(self, strata: list[Stratum], stack: ExitStack) -> Executor | None:
+        """Threads for the kernel, processes for the solver, and neither for a little work."""
+        seconds = sum(min(stratum.size, 10**15) * self.cost(stratum.period) for stratum in strata)
+        if self.workers == 1 or seconds < (0.01 if self.tabled else 3):
+            return None
+        return stack.enter_context((threads if self.tabled else WorkerPool)(self.workers))
+
+
+def check_hours(max_hours: object) -> None:
+    if max_hours is not None and not isinstance(max_hours, numbers.Real):
+        raise ArgumentError(f"max_hours must be a number or None, not {max_hours!r}.")
+
+
+def cause_of(error: LimitError) -> str:
+    """The first sentence of an engine's refusal, whose advice is for other calls."""
+    advice = hint("Fix more nodes with fix().", "Fix more nodes with --fix.")
+    return f"{str(error).partition('. ')[0].rstrip('. ')}. {advice}"
+
+
+class _Sizer:
+    """Sizes tasks to last a set time, by how far the estimates of recent ones were off."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._correction = seconds, 4.0
+
+    def size(self, cost: float) -> int:
+        return max(1, int(self._seconds / (cost * self._correction)))
+
+    def note(self, estimated: float, measured: float) -> None:
+        if estimated > self._seconds / self._correction / 4:  # a short task times its overhead
+            ratio = measured / estimated
+            self._correction = min(max(ratio, self._correction / 2), self._correction * 2)

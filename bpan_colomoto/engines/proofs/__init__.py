@@ -1,0 +1,1 @@
+"""Proving where every run ends, with a SAT solver."""

@@ -1,0 +1,229 @@
+"""The fillings of a mould as arrays: a range of ranks, or of random draws.
+
+Layout: one row of node numbers per schedule, as ``schedules/_mould.py`` defines it.
+
+Invariant: ``row`` holds all n nodes. For every pick, the chosen nodes and the rest of its pool are
+each in order whenever all later picks are at their first value. So the next rank is made in place,
+as an odometer's is, in constant time on average.
+
+The last picks only rearrange the last matrix, which never turns, and do so alike whatever nodes it
+holds. So the odometer makes only the *heads*, in which those picks are at their first value, and
+one table of *shuffles* gives the ranks from each head to the next.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...model._encodings import Machine
+from .._jit import GOLDEN, Array, inlined, kernel, mixed
+from ._batch import Batch, narrowest, nodes_with_bits
+from ._sensitivity_counts import MatrixRoles
+
+_TURN = -1
+_CELLS_PER_BATCH = 2**20
+_MOST_SHUFFLES = 1024
+
+_Digits = tuple[tuple[int, int, int], ...]
+
+
+class Ranks(NamedTuple):
+    """Consecutive ranks, from the first one's arrangement."""
+
+    #: (start, take, stop) for a pick; (matrix, -1, turns) for a turn. Most significant first.
+    digits: _Digits
+    first: int
+    row: tuple[int, ...]
+    turns: tuple[int, ...]
+
+
+class Draws(NamedTuple):
+    """Consecutive draws of a stream. Draw i depends on the key and on i alone."""
+
+    key: int
+    first: int
+
+
+def turn_digit(matrix: int, turns: int) -> tuple[int, int, int]:
+    return matrix, _TURN, turns
+
+
+@inlined
+def _next_pick(row: Array, spare: Array, start: int, middle: int, stop: int) -> bool:
+    """Make ``row[start:middle]`` the next combination of the pool, or the first after the last."""
+    i, j = middle - 1, middle - 1
+    while i >= start and row[np.uint64(i)] > row[np.uint64(stop - 1)]:
+        i -= 1
+    if i >= start:
+        j, least = middle, row[np.uint64(i)]
+        while row[np.uint64(j)] < least:
+            j += 1
+        row[np.uint64(i)], row[np.uint64(j)] = row[np.uint64(j)], least
+    # The tails after i and j swap contents: all of the second precede all of the first.
+    chosen, rest = middle - i - 1, stop - j - 1
+    if chosen:
+        for k in range(rest):
+            spare[np.uint64(k)] = row[np.uint64(j + 1 + k)]
+        for k in range(chosen):
+            spare[np.uint64(rest + k)] = row[np.uint64(i + 1 + k)]
+        for k in range(chosen):
+            row[np.uint64(i + 1 + k)] = spare[np.uint64(k)]
+        for k in range(rest):
+            row[np.uint64(j + 1 + k)] = spare[np.uint64(chosen + k)]
+    return i >= start
+
+
+@inlined
+def _place_cells(places: Array, turns: Array, starts: Array, heights: Array) -> None:
+    for matrix in range(len(turns)):
+        start, size = starts[matrix], starts[matrix + 1] - starts[matrix]
+        for cell in range(size):
+            places[start + cell] = start + (cell + turns[matrix] * heights[matrix]) % size
+
+
+@kernel
+def _count_on(
+    digits: Array, row: Array, turns: Array, starts: Array, heights: Array, out: Array
+) -> None:
+    """Write the next ``len(out)`` fillings, and leave the odometer on the one after."""
+    spare, places = np.empty_like(row), np.empty(out.shape[1], np.uint32)
+    _place_cells(places, turns, starts, heights)
+    for i in range(len(out)):
+        for cell in range(len(places)):
+            out[i, places[cell]] = row[cell]
+        for d in range(len(digits) - 1, -1, -1):
+            first, take, last = digits[d, 0], digits[d, 1], digits[d, 2]
+            if take == _TURN:
+                turns[first] = (turns[first] + 1) % last
+                _place_cells(places, turns, starts, heights)
+                if turns[first]:
+                    break
+            elif _next_pick(row, spare, first, first + take, last):
+                break
+
+
+@kernel
+def _draw(key: np.uint64, first: int, n: int, out: Array) -> None:
+    """Each row starts a random order of the n nodes, so it is a uniform schedule of its shape."""
+    row = np.empty(n, np.uint32)
+    for i in range(len(out)):
+        counter = mixed(key + GOLDEN * np.uint64(first + i))
+        for node in range(n):
+            row[node] = node
+        for cell in range(out.shape[1]):
+            counter += GOLDEN
+            other = cell + np.int64(mixed(counter) % np.uint64(n - cell))
+            out[i, cell], row[other] = row[other], row[cell]
+
+
+@kernel
+def _write_columns(heads: Array, places: Array, targets: Array, columns: Array) -> None:
+    """``places`` has each node's place in a row of ``columns``. ``targets`` has, for each cell of
+    a head, the column that each shuffle takes it to."""
+    shuffles = np.uint64(targets.shape[1])
+    for head in range(np.uint64(len(heads))):
+        for cell in range(np.uint64(len(targets))):
+            place = places[heads[head, cell]]
+            if place >= 0:
+                for i in range(shuffles):
+                    columns[head * shuffles + i, np.uint64(place)] = targets[cell, i]
+
+
+def _last_picks(digits: _Digits, starts: Array, most: int) -> _Digits:
+    """The last digits that pick within the last matrix, with at most ``most`` values together."""
+    values = 1
+    for at, (start, take, stop) in reversed(list(enumerate(digits))):
+        within = take != _TURN and starts[-2] <= start and stop <= starts[-1]
+        values *= math.comb(stop - start, take) if within else 1
+        if not within or values > most:
+            return digits[at + 1 :]
+    return digits
+
+
+@functools.lru_cache(maxsize=64)
+def _shuffles(picks: _Digits, cells: int) -> Array:
+    """A row for each value of some picks, with the cell of the head that each cell takes."""
+    values = math.prod(math.comb(stop - start, take) for start, take, stop in picks)
+    out, row = np.empty((values, cells), narrowest(cells)), np.arange(cells, dtype=np.uint32)
+    unturned, starts = np.zeros(1, np.int64), np.array([0, cells], np.int64)
+    _count_on(np.array(picks, np.int64).reshape(-1, 3), row, unturned, starts, unturned, out)
+    return out
+
+
+class _Run(NamedTuple):
+    """A part of the fillings that some heads give."""
+
+    heads: Array
+    shuffles: Array
+    part: slice
+
+    def rows(self) -> Array:
+        rows = self.heads.take(self.shuffles, axis=1)
+        return rows.reshape(len(rows) * len(self.shuffles), rows.shape[2])[self.part]
+
+
+@dataclass(frozen=True)
+class Fillings:
+    """Consecutive schedules of one shape."""
+
+    #: The machine's node for each node that schedules place.
+    nodes: tuple[int, ...]
+    #: The height of each column of each matrix.
+    heights: tuple[tuple[int, ...], ...]
+    source: Ranks | Draws
+    size: int
+
+    def rows(self, most: int) -> Iterator[Array]:
+        """The fillings, up to ``most`` at a time."""
+        return (run.rows() for run in self._runs(most))
+
+    def _runs(self, most: int) -> Iterator[_Run]:
+        source, starts = self.source, np.cumsum([0, *map(sum, self.heights)], dtype=np.int64)
+        cells = int(starts[-1])
+        most = max(1, min(most, _CELLS_PER_BATCH // max(1, cells)))
+        shuffles, skipped = _shuffles((), cells), 0
+        if isinstance(source, Ranks):
+            picks = _last_picks(source.digits, starts, min(most, _MOST_SHUFFLES))
+            shuffles = _shuffles(picks, cells)
+            skipped, others = source.first % len(shuffles), len(source.digits) - len(picks)
+            digits = np.array(source.digits[:others], np.int64).reshape(-1, 3)
+            row, turns = np.array(source.row, np.uint32), np.array(source.turns, np.int64)
+            row[shuffles[skipped]] = source.row[:cells]
+            first_heights = np.array([columns[0] for columns in self.heights], np.int64)
+        step, end = most - most % len(shuffles), skipped + self.size
+        for done in range(0, end, step):
+            count = min(step, end - done)
+            heads = np.empty((-(-count // len(shuffles)), cells), narrowest(len(self.nodes)))
+            if isinstance(source, Ranks):
+                _count_on(digits, row, turns, starts, first_heights, heads)
+            else:
+                _draw(np.uint64(source.key), source.first + done, len(self.nodes), heads)
+            yield _Run(heads, shuffles, slice(max(0, skipped - done), count))
+
+    def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
+        place = {node: i for i, node in enumerate(nodes_with_bits(machine))}
+        places = np.array([place.get(node, -1) for node in self.nodes], np.int64)
+        widths, heights = (1, *map(len, self.heights)), [*itertools.chain(*self.heights)]
+        cells = np.repeat(np.arange(1, len(heights) + 1, dtype=narrowest(sum(widths))), heights)
+        widest = len(machine.words) - len(cells) + sum(map(max, self.heights))
+        targets = None
+        for run in self._runs(most):
+            if targets is None:
+                targets = np.empty(run.shuffles.shape[::-1], cells.dtype)
+                np.put_along_axis(targets.T, run.shuffles, cells, axis=1)
+            columns = np.zeros((len(run.heads) * len(run.shuffles), len(place)), cells.dtype)
+            _write_columns(run.heads, places, targets, columns)
+            yield Batch(widths, math.lcm(*widths), columns[run.part], widest, run.rows)
+
+    def roles(self) -> MatrixRoles:
+        return MatrixRoles(self.heights, len(self.nodes), paired=isinstance(self.source, Draws))
+
+
+ALL_FAST = Fillings((), (), Ranks((), 0, (), ()), 1)

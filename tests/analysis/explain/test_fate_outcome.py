@@ -1,0 +1,111 @@
+"""The outcome Fate, in find_schedule and sensitivity, against brute force."""
+
+import itertools
+import json
+import math
+import random
+from fractions import Fraction
+
+import naive
+import naive_fates as twin
+import pytest
+
+import bpan_colomoto as bpan
+from bpan_colomoto.analysis.runs import _proofs
+from bpan_colomoto.cli import main
+
+CALZONE, RESTING = "pyboolnet:calzone_cellfate", {"TNF": 1, "FADD": 1, "ATP": 1, "cIAP": 1, ...: 0}
+
+
+def question(seed):
+    """A model, an outcome, a space, and each schedule's weight and share of starts with it."""
+    model, initial, readouts, choices = twin.random_question(seed)
+    net, rng, starts = model.network(), random.Random(seed), twin.starts(model, initial)
+    if seed % 3:
+        space = bpan.Speeds(net, choices)
+        weights = {mu: space.weight(mu) for mu in space}
+    else:
+        space = bpan.ScheduleSpace(net, up_to=rng.choice([None, "step", "limit"]))
+        weights = dict.fromkeys(map(bpan.BlockParallel, naive.partitioned_orders(model.nodes)), 1)
+    ends = {mu: [twin.fate_under(model, x, mu, readouts) for x in starts] for mu in weights}
+    seen = sorted({*itertools.chain(*ends.values())}, key=str)
+    unusual = [fate for fate in seen if fate not in next(iter(ends.values()))]
+    fate = rng.choice(unusual or [*seen, (0,) * len(readouts), ("*",) * len(readouts)])
+    shares = {mu: (weights[mu], Fraction(own.count(fate), len(starts))) for mu, own in ends.items()}
+    return model, bpan.Fate(dict(zip(readouts, fate)), initial), space, shares
+
+
+def simplicity(mu):
+    return len(mu.slowed), mu.period
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_simplest_timing(seed, monkeypatch):
+    model, outcome, space, shares = question(seed)
+    if seed % 2:
+        monkeypatch.setattr(_proofs, "FEW_RUNS", 0)
+        monkeypatch.setattr(_proofs._Group, "following", lambda self: iter(()))
+    witness = bpan.find_schedule(model.network(), outcome, space)
+    giving = [mu for mu, (_, share) in shares.items() if share]
+    assert (witness is None) == (not giving)
+    if giving:
+        mu, where = witness.schedule, outcome.where
+        assert mu in giving and simplicity(mu) == min(map(simplicity, giving))
+        assert tuple(witness.start.values()) in twin.starts(model, outcome.initial)
+        assert twin.fate_under(model, witness.start, mu, [*where]) == tuple(where.values())
+        assert all(witness.attractor[node] == level for node, level in where.items())
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_sensitivity_gives_shares_of_runs(seed):
+    model, outcome, space, shares = question(seed)
+
+    def share(holds):
+        own = [pair for mu, pair in shares.items() if holds(mu)]
+        return float(sum(w * s for w, s in own) / sum(w for w, _ in own)) if own else math.nan
+
+    def size(mu, node):
+        return next((len(o) for o in mu.oblocks if node in o), 1)
+
+    def together(mu, a, b):
+        if isinstance(space, bpan.Speeds):
+            return min(size(mu, a), size(mu, b)) > 1
+        return any(a in o and b in o for o in mu.oblocks)
+
+    for sample, within in (None, 1e-12), (60_000, 0.025):
+        result = bpan.sensitivity(model.network(), outcome, space, sample)
+        ours, theirs = [result.share], [share(lambda mu: True)]
+        for node, row in result.to_frame().iterrows():
+            ours += [row["fast"], row["slowed"], row.get("size_2", math.nan)]
+            for sizes in [1], [2, 3, 4], [2]:
+                theirs.append(share(lambda mu, node=node, sizes=sizes: size(mu, node) in sizes))
+        for pair, row in result.pairs().iterrows():
+            ours += [row["apart"], row["together"]]
+            for both in False, True:
+                theirs.append(share(lambda mu, p=pair, both=both: together(mu, *p) == both))
+        assert ours == pytest.approx(theirs, abs=within, nan_ok=True)
+        assert result.sampled == bool(sample) and "runs" in str(result)
+
+
+def test_the_simplest_timing_under_which_calzones_cell_survives():
+    witness = bpan.find_schedule(CALZONE, bpan.Fate({"Survival": 1}, RESTING))
+    assert bpan.Dynamics(CALZONE, witness.schedule).trajectory(witness.start)[-1]["Survival"] == 1
+    assert str(witness).startswith("With ") and "The start has FADD=1, TNF=1" in str(witness)
+    assert bpan.find_schedule(CALZONE, bpan.Fate({"Apoptosis": 1}, RESTING | {"TNF": 0})) is None
+
+
+def test_a_timeout_says_how_far_the_search_got():
+    with pytest.raises(bpan.TimeLimitError, match="had reached 0 slowed nodes"):
+        bpan.find_schedule(CALZONE, bpan.Fate({"Survival": 1}, RESTING), timeout=0)
+
+
+def test_the_commands(capsys):
+    flags = [CALZONE, "fate", "--where", "Apoptosis=1", "--from", "TNF=1,FADD=1,ATP=1,cIAP=1,...=0"]
+    assert main(["find", *flags, "--format", "json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert found["start"]["TNF"] == found["phenotype"]["Apoptosis"] == 1
+    assert main(["sensitivity", *flags]) == 0
+    result = bpan.sensitivity(CALZONE, bpan.Fate({"Apoptosis": 1}, RESTING))
+    assert capsys.readouterr().out.splitlines()[:9] == str(result).splitlines()[:9]
+    assert main(["find", CALZONE, "--from", "TNF=1"]) == 2
+    assert "--from goes with fate" in capsys.readouterr().err
