@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numbers
 import time
+from collections.abc import Iterable
 from enum import StrEnum
-from typing import Self
+from typing import Self, TypeVar
 
 from .._errors import ArgumentError, TimeLimitError
 from ._hints import hint
 from ._progress import Meter, Stage, open_meter
 
+_Item = TypeVar("_Item")
 _QUIET_SECONDS = 1.0
 _LARGEST_TOTAL = 10**18
 #: Work that is estimated to take longer is refused.
@@ -94,3 +96,19 @@ class _Part(Watch):
     def tick(self, amount: int = 0) -> None:
         self._whole.tick()
         super().tick()
+
+
+def collected(items: Iterable[_Item], limit: int, watch: Watch) -> tuple[list[_Item], Stop | None]:
+    """What a search gives before its end, the limit, the deadline or Ctrl-C; and which that was."""
+    found: list[_Item] = []
+    try:
+        for item in items:
+            if len(found) == limit:
+                return found, Stop.LIMIT
+            found.append(item)
+            watch.tick(1)
+    except TimeLimitError:
+        return found, Stop.TIMEOUT
+    except KeyboardInterrupt:
+        return found, Stop.INTERRUPT
+    return found, None

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
-from typing import TypeVar
+from contextlib import closing, contextmanager
+from typing import Any, TypeVar
 
 from ._monitor import Watch
 
+_Label = TypeVar("_Label")
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
@@ -57,3 +59,21 @@ def in_order(
     finally:
         for future in running:
             future.cancel()
+
+
+def with_results(
+    executor: Executor | None,
+    function: Callable[..., _Result],
+    labelled: Iterable[tuple[_Label, Any]],
+    ahead: int,
+    watch: Watch,
+) -> Generator[tuple[_Label, _Result]]:
+    """Each task's label with its result, in order. With no executor, the tasks run here."""
+    if executor is None:
+        yield from ((label, function(task, watch.silent())) for label, task in labelled)
+        return
+    given, kept = itertools.tee(labelled)
+    with closing(
+        in_order(executor, function, (task for _, task in given), ahead, watch)
+    ) as results:
+        yield from ((label, result) for result, (label, _) in zip(results, kept))

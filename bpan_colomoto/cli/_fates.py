@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 import bpan_colomoto as bpan
 
+from ..schedules._mode_names import MODE_NAMES, SYNCHRONOUS
 from ._output import show
 from ._reading import executor_in
 from ._running import Delivery, add_runs, runs_in, with_plain_witnesses
@@ -15,9 +16,8 @@ NAME, PURPOSE = "fates", "find where a start ends under every timing, with proof
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_runs(parser, "100,000")
-    modes = ["synchronous", "asynchronous", "most-permissive"]
     add = parser.add_argument
-    add("--against", choices=modes, action="append", help="repeatable (default: synchronous)")
+    add("--against", choices=MODE_NAMES, action="append", help="repeatable (default: synchronous)")
     tables = parser.add_mutually_exclusive_group().add_argument
     tables("--verdicts", action="store_true", help="in CSV, write a row per read-out")
     tables("--timecourse", action="store_true", help="write, and draw, the time course")
@@ -27,7 +27,7 @@ def run(arguments: Namespace) -> None:
     question = runs_in(arguments)
     with executor_in(arguments) as executor:
         result = bpan.fates(
-            **question, against=arguments.against or ["synchronous"], executor=executor
+            **question, against=arguments.against or [SYNCHRONOUS], executor=executor
         )
     facts = {"sampled": not result.exact}
     if arguments.timecourse:

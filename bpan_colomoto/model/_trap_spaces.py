@@ -1,10 +1,17 @@
-"""Three-valued reasoning on a circuit. A *cube* gives some of the bits a value."""
+"""Trap spaces, which no update mode can leave, by three-valued reasoning on a circuit.
+
+A *partial state* gives some of the circuit's bits a value.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 
-from ._circuit import Circuit
+from ._circuit import FALSE, Circuit
+from ._levels import constant_thresholds
+from ._model import Levels, Model
+from ._starts import Starts
 
 Cube = dict[int, int]
 _OPEN = 2
@@ -32,14 +39,42 @@ def sustained(circuit: Circuit, cube: Cube, pinned: Collection[int] = ()) -> Cub
         cube = kept
 
 
-def percolated(circuit: Circuit, trap: Cube) -> Cube:
-    """A trap space with the values that it forces in turn, whatever the timing."""
-    while True:
-        values = _values(circuit, trap)
-        forced = {b: values[o] for b, o in enumerate(circuit.outputs) if values[o] != _OPEN}
-        if forced.keys() <= trap.keys():
-            return trap
-        trap = trap | forced
+def percolated(circuit: Circuit, trap: Cube, groups: Iterable[Sequence[int]] | None = None) -> Cube:
+    """A trap space with the values that it forces in turn, whatever the timing.
+
+    With ``groups``, the bits of one are forced together or not at all. Each gate is visited twice
+    at most.
+    """
+    readers: list[list[int]] = [[] for _ in range(1 + circuit.inputs + len(circuit.gates))]
+    for wire, (a, b) in enumerate(circuit.gates, circuit.inputs + 1):
+        readers[a >> 1].append(wire)
+        readers[b >> 1].append(wire)
+    driven: dict[int, list[Sequence[int]]] = {}
+    for group in groups or zip(range(circuit.inputs)):
+        for bit in group:
+            driven.setdefault(circuit.outputs[bit] >> 1, []).append(group)
+    truth: dict[int, int] = {}  # by literal
+    waiting: list[int] = []
+
+    def learn(wire: int, value: int) -> None:
+        truth[2 * wire], truth[2 * wire + 1] = value, 1 - value
+        waiting.append(wire)
+
+    learn(0, FALSE)
+    for bit, value in (trap := dict(trap)).items():
+        learn(bit + 1, value)
+    while waiting:
+        wire = waiting.pop()
+        for gate in readers[wire]:
+            values = [truth.get(operand) for operand in circuit.operands(gate)]
+            if 2 * gate not in truth and (0 in values or None not in values):
+                learn(gate, int(0 not in values))
+        for group in driven.get(wire, ()):
+            if group[0] not in trap and all(circuit.outputs[bit] in truth for bit in group):
+                for bit in group:
+                    trap[bit] = truth[circuit.outputs[bit]]
+                    learn(bit + 1, trap[bit])
+    return trap
 
 
 def support(circuit: Circuit, trap: Cube, bit: int) -> Cube:
@@ -60,3 +95,37 @@ def support(circuit: Circuit, trap: Cube, bit: int) -> Cube:
             reasons = [min(reasons, key=lambda reason: (reason not in seen, reason))]
         waiting += reasons
     return needed
+
+
+def settled(net: Model) -> Model:
+    """Fix each node whose target is constant, and so on in turn.
+
+    Every schedule updates every node, so every trajectory ends up in this trap space: the result
+    has the same attractors as ``net`` under every schedule, and fewer states.
+    """
+    return _fixing(net, percolated(net.circuit, _thresholds(net, net.fixed), net.spans.values()))
+
+
+def confined(net: Model, starts: Starts) -> Model:
+    """Fix each node that has one starting level, and that no mode can move from it.
+
+    A node whose target is constant, but which starts elsewhere, stays free: what it does on its way
+    there can decide the attractor.
+    """
+    held = _thresholds(net, {node: own[0] for node, own in starts.items() if len(own) == 1})
+    return _fixing(net, sustained(net.circuit, held, _thresholds(net, net.fixed)))
+
+
+def _thresholds(net: Model, levels: Mapping[str, int]) -> Cube:
+    return {
+        bit: value
+        for node, level in levels.items()
+        for bit, value in zip(net.spans[node], constant_thresholds(level, net.max_levels[node]))
+    }
+
+
+def _fixing(net: Model, trap: Cube) -> Model:
+    """The model in which each node that a trap space holds at one level is fixed there."""
+    whole = ((n, span) for n, span in net.spans.items() if all(bit in trap for bit in span))
+    levels = Levels({node: sum(trap[bit] for bit in span) for node, span in whole})
+    return net if len(levels) == len(net.fixed) else replace(net, fixed=levels)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
+import random
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +19,8 @@ from ._periodic import BlockSequential
 from ._schedule import Schedule, name_order
 from ._shape_matrices import Mould, Row, Shape
 from ._shapes import Compositions, ListedShapes, Partitions, Shapes
+
+_LISTED_SHAPES = 5_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,6 +103,14 @@ class Family:
             return
         for _, group in itertools.groupby(self.tree, key=sum):
             yield from map(self.mould, sorted(group, key=simplicity))
+
+    def shape_weights(self, draws: int, seed: int) -> tuple[dict[Shape, int], bool]:
+        """Each shape's size, and True. Of very many: how often each is drawn, and False."""
+        shapes = [*itertools.islice(self.tree, _LISTED_SHAPES + 1)]
+        if len(shapes) <= _LISTED_SHAPES:
+            return {shape: self.mould(shape).count for shape in shapes}, True
+        generator, total = random.Random(seed), self.tree.count()
+        return Counter(self.tree.locate(generator.randrange(total))[0] for _ in range(draws)), False
 
     def weight(self, mould: Mould) -> int:
         """How many schedules each member of a mould stands for."""

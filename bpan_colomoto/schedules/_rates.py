@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
-import random
 from collections.abc import Sequence
 from statistics import fmean
 from typing import Any
@@ -13,7 +11,7 @@ from ._schedule import rhythms_of
 from ._space import ScheduleSpace, family_of
 from ._speeds import Speeds
 
-_LISTED_SHAPES, _DRAWN = 5_000, 1_000
+_DRAWN = 1_000
 
 
 def mean_rates(space: Any, nodes: Sequence[str]) -> dict[str, float]:
@@ -23,14 +21,9 @@ def mean_rates(space: Any, nodes: Sequence[str]) -> dict[str, float]:
         return rates | {n: fmean(1 / k for k in choices) for n, choices in space.slowness.items()}
     if isinstance(space, ScheduleSpace):
         family = family_of(space).grouped(None)
-        shapes = [*itertools.islice(family.tree, _LISTED_SHAPES + 1)]
-        total, n = family.tree.count(), len(space.nodes)
-        if len(shapes) > _LISTED_SHAPES:
-            generator = random.Random(0)
-            shapes = [family.tree.locate(generator.randrange(total))[0] for _ in range(_DRAWN)]
-            shares = [1 / _DRAWN] * _DRAWN
-        else:
-            shares = [family.mould(shape).count / total for shape in shapes]
+        shapes, n = family.shape_weights(_DRAWN, 0)[0], len(space.nodes)
+        total = sum(shapes.values())
+        shares = [count / total for count in shapes.values()]
         # Every node has each place equally often, and a substep updates one node of each o-block.
         own = ((n - sum(s) + len(s)) / n if family.parallel else 1 / len(s) for s in shapes)
         return rates | dict.fromkeys(space.nodes, fmean(own, shares))

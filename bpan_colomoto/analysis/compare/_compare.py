@@ -7,25 +7,26 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import ArgumentError, Interrupted, LimitError, ScheduleError, check_option
-from ..._support._monitor import Stop, Watch
-from ..._support._workers import WorkerError
+from ..._support._monitor import Stop, pass_on_interrupt
+from ..._support._workers import WorkerError, warm_up
 from ...display._render import Shown
 from ...display._report import Report
 from ...model._model import Model
 from ...model._readouts import checked_readouts
 from ...network._load import load
 from ...network._network import Network, model_of
+from ...schedules._mode_names import ASYNCHRONOUS, MOST_PERMISSIVE, SYNCHRONOUS
 from ...schedules._notation import as_schedule
 from ...schedules._schedule import Schedule
 from ..dynamics._attractors import Attractors
 from ..dynamics._cycles import Cycles
-from ..dynamics._results import Listing, Results
-from ..dynamics._searches import MODES, Search, checked_limit, checked_schedule, given_starts
-from ..dynamics._system import system_of
-from ..modes import _set_mode
-from ..modes._set_mode import ASYNCHRONOUS, MOST_PERMISSIVE
+from ..dynamics._results import Results
+from ..dynamics._searches import ENGINES, checked_limit, given_starts
+from ..modes._mode import Mode, Query
+from ..modes._registry import MODES, mode_of, named_modes
+from ..modes._scheduled import Scheduled
 from ..modes._state_sets import SetList, StateSet
-from ._data import OK, Modes
+from ._data import Modes
 from ._views import comparison_report, sets_report
 
 if TYPE_CHECKING:
@@ -175,7 +176,7 @@ class Comparison(Shown):
 def compare(
     net: Any,
     mu: Schedule | str | Iterable[Schedule | str] | Mapping[str, Schedule | str] = (),
-    against: Iterable[str] = MODES,
+    against: Iterable[str] = (SYNCHRONOUS, ASYNCHRONOUS, MOST_PERMISSIVE),
     *,
     readouts: Iterable[str] | None = None,
     reachable_from: Any = None,
@@ -224,25 +225,19 @@ def compare(
     >>> c.phenotypes()["timing"].tolist()
     [False, False, True, True, True]
     """
-    _set_mode.warm_up()
+    warm_up("mpbn")  # which loads in its worker while the schedules are analysed
     network, limit = load(net), checked_limit(limit)
     net = model_of(network)
     watched = None if readouts is None else checked_readouts(net, readouts)
-    starts = given_starts(net, reachable_from)
-    modes = {
-        label: mode if isinstance(mode, str) else Search(net, mode, engine)
-        for label, mode in _modes(net, mu, against).items()
-    }
+    starts, modes = given_starts(net, reachable_from), _modes(net, mu, against)
+    check_option("engine", engine, ENGINES)
 
-    def search(mode: Search | str) -> tuple[Any, str]:
+    def search(mode: Mode) -> tuple[Any, str]:
         try:
-            if isinstance(mode, Search):
-                return _with_status(mode.attractors(starts, limit, timeout, progress))
-            with Watch(progress, timeout) as watch:
-                found = _set_mode.attractors_of(system_of(net), mode, limit, watch, starts)
-                return _with_status(found)
+            found = mode.attractors(net, Query(starts, limit, timeout, progress, engine))
         except (LimitError, WorkerError) as error:
             return SetList(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"
+        return found, OK if found.complete else f"incomplete: stopped by {found.stopped}."
 
     unknown = spaces = SetList(net.nodes, [], Stop.INTERRUPT)
     results = dict.fromkeys(modes, (unknown, "unavailable: Ctrl-C came first."))
@@ -257,32 +252,24 @@ def compare(
         return Comparison(network, shown, status, StateSets(spaces), modes_found)
 
     try:
-        # The asynchronous mode is the slowest by far, so an interrupt finds the others done.
-        for label in sorted(modes, key=lambda label: modes[label] == ASYNCHRONOUS):
+        for label in sorted(modes, key=lambda label: modes[label].slow):
             results[label] = search(modes[label])
-            if results[label][0].stopped is Stop.INTERRUPT:
-                raise KeyboardInterrupt
-            if modes[label] == MOST_PERMISSIVE:
+            pass_on_interrupt(results[label][0].stopped)
+            if modes[label] is MODES[MOST_PERMISSIVE]:
                 spaces = results[label][0]
-        if spaces is unknown and (spaces := search(MOST_PERMISSIVE)[0]).stopped is Stop.INTERRUPT:
-            raise KeyboardInterrupt
+        if spaces is unknown:
+            spaces = search(MODES[MOST_PERMISSIVE])[0]
+            pass_on_interrupt(spaces.stopped)
     except KeyboardInterrupt:
         raise Interrupted(comparison()) from None
     return comparison()
 
 
-def _with_status(found: Listing[Any]) -> tuple[Listing[Any], str]:
-    return found, OK if found.complete else f"incomplete: stopped by {found.stopped}."
-
-
-def _modes(net: Model, mu: Any, against: Iterable[str]) -> dict[str, Schedule | str]:
-    """Each label's schedule, or the name of its mode, from the most rigid mode to the loosest."""
-    against = [against] if isinstance(against, str) else list(against or ())
-    for name in against:
-        check_option("against", name, MODES)
-    modes: dict[str, Schedule | str] = {}
-    first = [mode for mode in against if mode == "synchronous"]
-    for label, mode in [pair for given in (first, mu, against) for pair in _labelled(net, given)]:
+def _modes(net: Model, mu: Any, against: Any) -> dict[str, Mode]:
+    """Each label's mode, from the most rigid to the loosest."""
+    named, modes = named_modes(against), dict[str, Mode]()
+    first = [mode for mode in named if isinstance(mode, Scheduled)]
+    for label, mode in [pair for given in (first, mu, named) for pair in _labelled(net, given)]:
         if modes.setdefault(label, mode) != mode:
             raise ArgumentError(f'The label "{label}" is used for two different modes.')
     if not modes:
@@ -290,9 +277,9 @@ def _modes(net: Model, mu: Any, against: Iterable[str]) -> dict[str, Schedule | 
     return modes
 
 
-def _labelled(net: Model, given: Any) -> Iterator[tuple[str, Schedule | str]]:
+def _labelled(net: Model, given: Any) -> Iterator[tuple[str, Mode]]:
     single = isinstance(given, str) or not isinstance(given, Iterable)
     items = [given] if single else given
     for label, item in given.items() if isinstance(given, Mapping) else ((None, i) for i in items):
-        mode = item if item in (ASYNCHRONOUS, MOST_PERMISSIVE) else checked_schedule(net, item)
-        yield str(mode if label is None else label), mode
+        mode = mode_of(net, item)
+        yield mode.label if label is None else str(label), mode

@@ -18,6 +18,7 @@ from ..dynamics._cycles import HIDDEN, Cycles
 from ..dynamics._phases import grouped
 from ..dynamics._rows import AttractorRow
 from ..dynamics._views import HIDDEN_NOTE, STAR, census, how_many, kind_of, legend
+from ..modes._registry import MODES
 from ..modes._state_sets import SetList
 from ._data import MAX_LINED_UP, OK, Modes
 from ._headline import headline
@@ -25,7 +26,7 @@ from ._headline import headline
 #: The rows of each table of a comparison, and of its plot.
 MOST_SHOWN = 30
 _MARKS = {True: "yes", False: "·", None: "?"}
-_SHORT_NAMES = {"synchronous": "sync", "asynchronous": "async", "most-permissive": "MP"}
+_SHORT_NAMES = {label: mode.heading for label, mode in MODES.items()}
 
 
 def comparison_report(result: Modes) -> Report:

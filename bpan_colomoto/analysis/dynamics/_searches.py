@@ -20,6 +20,7 @@ from ...engines.sat._engine import Sat
 from ...model._model import Model
 from ...model._starts import Starts, starts_of
 from ...schedules._block_parallel import BlockParallel
+from ...schedules._mode_names import MODE_NAMES, SYNCHRONOUS
 from ...schedules._notation import as_schedule
 from ...schedules._schedule import Schedule
 from ._cycles import Cycles, Run
@@ -33,7 +34,6 @@ QUICK_BITS = 20
 
 REACHABLE = "reachable from the given levels"
 
-MODES = ("synchronous", "asynchronous", "most-permissive")
 
 ENGINES = ("auto", "exhaustive", "sat")
 
@@ -151,13 +151,13 @@ def checked_schedule(net: Model, mu: Any) -> Schedule:
 
 
 def _no_schedule(net: Model, name: str) -> str:
-    if name in MODES[1:]:
+    if name in MODE_NAMES and name != SYNCHRONOUS:
         return f"The {name} mode has no schedule: {hint('compare()', 'bpan compare')} covers it."
     example = shlex.quote(str(BlockParallel([(net.nodes[0], None, None)])))
     return (
-        f'"{name}" is neither a mode nor a node.{suggestion(name, [*MODES, *net.nodes])} '
-        f"The modes are {listed(MODES)}. Any other timing is given as a schedule: {example} makes "
-        "one node three times slower."
+        f'"{name}" is neither a mode nor a node.{suggestion(name, [*MODE_NAMES, *net.nodes])} '
+        f"The modes are {listed(MODE_NAMES)}. Any other timing is given as a schedule: {example} "
+        "makes one node three times slower."
     )
 
 

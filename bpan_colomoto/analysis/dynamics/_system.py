@@ -19,8 +19,8 @@ from ...engines._states import Choices, Subcube, bits_of
 from ...engines._timing import Timing
 from ...model._encodings import Machine, machine_of
 from ...model._model import Model
-from ...model._settling import settled
 from ...model._starts import Starts
+from ...model._trap_spaces import settled
 from ...schedules._schedule import Schedule, tracks_of
 
 

@@ -10,23 +10,22 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import BpanError, LimitError, TimeLimitError, check_option
-from ..._support._monitor import MAX_HOURS, Watch, pass_on_interrupt
-from ..._support._words import MOVES, counted
+from ..._support._monitor import MAX_HOURS, Watch
+from ..._support._words import counted
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._goal import Goal, Kind
 from ...engines._states import Found
-from ...engines.sat._engine import Sat
 from ...engines.sat._schedules import new_fixed_point, paced_fixed_point
 from ...engines.sweep._tasks import Wanted
 from ...model._model import Levels, Model
 from ...network._network import model_of
-from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ..dynamics._attractors import Attractor
 from ..dynamics._cycles import Cycle, Cycles, Run
+from ..dynamics._novelty import are_new
 from ..dynamics._searches import ENGINES, Search
 from ..runs._simplest import simplest_trial
 from ..spaces._any_space import timings_of
@@ -69,7 +68,7 @@ class Witness(Shown):
 
         None if there is no attractor, or if a search of ten seconds does not tell.
         """
-        return None if self._cycle is None else _is_new(self._cycle)
+        return None if self._cycle is None else are_new([self._cycle], PATIENCE_SECONDS)[0]
 
     def to_frame(self) -> pandas.DataFrame:
         """The moves along the attractor's orbit.
@@ -299,21 +298,3 @@ def _solve_speeds(scan: Scan, plan: SpeedPlan, goal: Goal, watch: Watch) -> Cycl
 def _reached(run: Run, state: int, watch: Watch) -> Cycles:
     first, length = run.simulator.cycle(state, watch)
     return Cycles(run, Found.of({first: length}, run.system.machine.bits))
-
-
-def _is_new(attractor: Cycle) -> bool | None:
-    """A synchronous attractor with the same phenotype would lie where its still nodes are."""
-    if attractor.steady:
-        return False
-    run = Run(attractor.run.system.settled, BlockParallel())
-    cube = run.system.subcube({n: level for n, level in attractor.items() if level != MOVES})
-    assert cube is not None
-    try:
-        engine = Sat(run.system.machine, run.timing, Watch(timeout=PATIENCE_SECONDS))
-        found = engine.attractors(cube, None)
-    except LimitError:
-        return None
-    pass_on_interrupt(found.stopped)
-    if any(own.phenotype == attractor.phenotype for own in Cycles(run, found)):
-        return False
-    return None if found.stopped else True

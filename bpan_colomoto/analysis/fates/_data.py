@@ -5,27 +5,27 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from ..._errors import whole_number
+from ..._errors import LimitError, ModelError, whole_number
 from ..._support._memory import check_memory
 from ..._support._monitor import Watch
+from ..._support._workers import WorkerError
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
 from ...engines.runs._tasks import chunks
 from ...schedules._schedule import Schedule
-from ..modes._asynchronous import UNASKED
-from ..modes._set_mode import MOST_PERMISSIVE
+from ..modes._mode import Mode, ModeFates
 from ..runs._counting import Count, EndTable
 from ..runs._shares import Share, shares_of
 from ..runs._verdicts import Judge
 from ..spaces._reduced_model import UNSETTLED, FateKey
 
-SYNCHRONOUS = "synchronous"
 #: Shrinking takes longer the more nodes matter, so only so many fates get an example.
 _LEAST_EXAMPLES, _EXAMPLES_BY_NODES = 100, 20_000
 _LONGEST_COURSE = 200
@@ -33,12 +33,12 @@ _LONGEST_COURSE = 200
 
 class Account:
     def __init__(
-        self, count: Count, against: Sequence[str], seed: int, timeout: float | None
+        self, count: Count, against: Sequence[Mode], seed: int, timeout: float | None
     ) -> None:
         self.count, self.experiment, self.timings = count, count.experiment, count.timings
         self.against, self.seed, self.timeout = against, seed, timeout
         self.judge = Judge(count)
-        self.modes = {mode: UNASKED for mode in against if mode != SYNCHRONOUS}
+        self._asked: dict[Mode, ModeFates] = {}
         #: False until the runs, the proofs and the other modes have all had their turn.
         self.complete = False
         self._examples: dict[FateKey, Schedule | None] = {}
@@ -51,26 +51,30 @@ class Account:
     def table(self) -> EndTable:
         return self.count.table()
 
+    def ask(self, mode: Mode, space: Any, progress: bool) -> None:
+        """Find the fates of another mode, or why it cannot give them."""
+        try:
+            self._asked[mode] = mode.fates(self.count, space, self.seed, progress)
+        except (LimitError, ModelError, WorkerError) as error:
+            self._asked[mode] = ModeFates(
+                {}, False, f"The {mode.label} mode is unavailable: {error}"
+            )
+
+    @cached_property
+    def modes(self) -> dict[Mode, ModeFates]:
+        return {m: self._asked.get(m) or m.fates_so_far(self.count) for m in self.against}
+
     @cached_property
     def shares(self) -> list[Share]:
-        others = [fate for mode in self.modes.values() for fate in mode.found]
-        rows = (
-            shares_of(self.count, self.table, [*self.judge.rare, *others])
-            if self.count.done
-            else []
-        )
-        if SYNCHRONOUS in self.against:
-            return rows
-        return [
-            row for row in rows if row.share or row.fate in self.judge.rare or row.fate in others
-        ]
+        """A row for each fate that a run, a proof or another mode found."""
+        others = dict.fromkeys(chain(self.judge.rare, *(own.found for own in self.modes.values())))
+        rows = shares_of(self.count, self.table, others) if self.count.done else []
+        return [row for row in rows if row.share or row.fate in others]
 
-    def column(self, mode: str) -> list[Any]:
+    def column(self, mode: Mode) -> list[Any]:
         """A mode's entry for each fate: a share, whether it is reached, or None if unknown."""
-        if mode == SYNCHRONOUS:
-            return [row.synchronous for row in self.shares]
         found, complete, _ = self.modes[mode]
-        absent = (False if mode == MOST_PERMISSIVE else 0.0) if complete else None
+        absent = (0.0 if mode.gives_shares else False) if complete else None
         return [found.get(row.fate, absent) for row in self.shares]
 
     def share_where(self, rows: Array) -> float:

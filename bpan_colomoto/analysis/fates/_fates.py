@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
-from ..._errors import Interrupted, check_option, whole_number
+from ..._errors import Interrupted, whole_number
 from ..._support._monitor import MAX_HOURS, Watch, check_timeout
 from ...adapters.tools._dask import workforce
 from ...display._render import Shown
@@ -15,10 +15,8 @@ from ...model._readouts import readouts_or_sinks
 from ...model._starts import starts_of
 from ...network._network import model_of
 from ...schedules._any_space import checked_space
-from ..dynamics._searches import MODES
 from ..dynamics._system import system_of
-from ..modes._asynchronous import mode_fates
-from ..modes._set_mode import ASYNCHRONOUS
+from ..modes._registry import named_modes
 from ..runs._counting import DRAWS, MOST_EXACT_RUNS, Count, draws_for
 from ..spaces._any_space import timings_of
 from ..spaces._reduced_model import Experiment
@@ -28,8 +26,6 @@ from ._views import fates_report
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
-
-from ...adapters.tools import _maboss
 
 
 class Fates(Shown):
@@ -222,11 +218,9 @@ def fates(
     model = model_of(net)
     starts, watched = starts_of(model, initial), readouts_or_sinks(model, readouts)
     space = checked_space(space, model.nodes)
-    modes = [*dict.fromkeys([against] if isinstance(against, str) else against or ())]
+    modes = named_modes(against)
     for mode in modes:
-        check_option("against", mode, MODES)
-    if ASYNCHRONOUS in modes:
-        _maboss.check_installed()
+        mode.check_fates()
     check_timeout(timeout)
     executor, workers = workforce(executor, jobs)
     experiment, timings = (
@@ -248,10 +242,8 @@ def accounted(
             watch.stage("Running", account.count.size, "runs")
             account.count.finish(watch, executor, workers)
         account.judge.decide(account.table, account.timeout, progress)
-        for mode in account.modes:
-            account.modes[mode] = mode_fates(
-                mode, account.experiment, space, account.seed, progress
-            )
+        for mode in account.against:
+            account.ask(mode, space, progress)
     except KeyboardInterrupt:
         raise Interrupted(Fates(account)) from None
     account.complete = True

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..._support._words import percent
 from ...display import _drawing as draw
-from ..modes._set_mode import ASYNCHRONOUS, MOST_PERMISSIVE
+from ..modes._registry import MODES
 from ..runs._fate_names import fate_names
-from ._data import SYNCHRONOUS, Account
+from ._data import Account
 
 _ROWS, _LINES = 8, 8
-_COLOURS = {SYNCHRONOUS: draw.ORANGE, ASYNCHRONOUS: draw.GREEN}
+_COLOURS = dict(zip((mode for mode in MODES.values() if mode.gives_shares), draw.PALETTE[1:]))
 
 
 def shares(account: Account, ax: Axes | None) -> Axes:
-    columns = {mode: account.column(mode) for mode in account.against}
-    reached = columns.pop(MOST_PERMISSIVE, None)
+    columns = {mode: account.column(mode) for mode in account.against if mode.gives_shares}
+    reaching = [mode for mode in account.against if not mode.gives_shares]
     largest = [
         max([row.share, *(own[i] or 0 for own in columns.values())])
         for i, row in enumerate(account.shares)
@@ -33,7 +35,9 @@ def shares(account: Account, ax: Axes | None) -> Axes:
         .T.clip(0)
     )
     series = [("these timings", [row.share for row in rows], draw.BLUE)]
-    series += [(mode, [own[i] for i in places], _COLOURS[mode]) for mode, own in columns.items()]
+    series += [
+        (mode.label, [own[i] for i in places], _COLOURS[mode]) for mode, own in columns.items()
+    ]
     for k, (label, values, colour) in enumerate(series):
         y = np.arange(len(rows)) - 0.4 + (k + 0.5) * thickness
         spread = None if k or account.exact else errors
@@ -42,17 +46,16 @@ def shares(account: Account, ax: Axes | None) -> Axes:
         )
         texts = ["?" if v is None else percent(v) if v or not k else "" for v in values]
         ax.bar_label(bars, texts, padding=3, fontsize="small")
-    if reached is not None:
-        marked = [y for y, i in enumerate(places) if reached[i]]
-        ax.plot(
-            [1.24] * len(marked), marked, "D", color="black", label="most-permissive reaches it"
-        )
+    for k, (mode, marker) in enumerate(zip(reaching, itertools.cycle("Dos^"))):
+        marked = np.flatnonzero([account.column(mode)[i] for i in places])
+        label = f"{draw.plain(mode.label, 30)} reaches it"
+        ax.plot([1.24 + 0.08 * k] * len(marked), marked, marker, color="black", label=label)
     experiment = account.experiment
     names = fate_names(
         experiment.readouts, [row.fate for row in rows], experiment.system.net.max_levels
     )
     draw.label_rows(ax, names, "fate", most=56)
-    ax.set_xlim(0, 1.15 if reached is None else 1.3)
+    ax.set_xlim(0, 1.22 + 0.08 * len(reaching) if reaching else 1.15)
     draw.as_shares(ax, "share of runs" + ("" if account.exact else " (sampled, 95% interval)"))
     ax.set_xticks([0, 0.25, 0.5, 0.75, 1])
     partial = "" if account.complete else "Partial: "

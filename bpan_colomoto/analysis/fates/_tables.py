@@ -9,7 +9,6 @@ import numpy as np
 import pandas
 
 from ...display._frames import Columns, joined
-from ..modes._set_mode import MOST_PERMISSIVE
 from ..runs._shares import Share
 from ._data import Account
 
@@ -33,10 +32,10 @@ def fates(account: Account) -> pandas.DataFrame:
     levels, shares = fate_columns(account.experiment.readouts, account.shares)
     for mode in account.against:
         column = account.column(mode)
-        if mode != MOST_PERMISSIVE:
-            shares[mode] = np.array(column, float)
+        if mode.gives_shares:
+            shares[mode.label] = np.array(column, float)
         else:
-            shares[mode] = (
+            shares[mode.label] = (
                 pandas.array(column, "boolean") if None in column else np.array(column, bool)
             )
     examples = account.examples()

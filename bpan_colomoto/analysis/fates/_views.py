@@ -8,14 +8,12 @@ from ..._support._hints import hint
 from ..._support._words import MOVES, counted, listed, number, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short, with_levels
 from ...engines.runs._runner import substep_limit
-from ..modes._set_mode import ASYNCHRONOUS, MOST_PERMISSIVE
 from ..runs._fate_names import fate_names, rough_percent
 from ..runs._verdicts import ALWAYS, BY_START, OPEN, TIMING, Counterexample
 from ..spaces._reduced_model import UNSETTLED, Experiment
-from ._data import SYNCHRONOUS, Account
+from ._data import Account
 
 _ROWS, _LEADING, _EXAMPLES, _WITNESSES = 10, 3, 4, 6
-_HEADINGS = {SYNCHRONOUS: "sync", ASYNCHRONOUS: "async", MOST_PERMISSIVE: "MP"}
 
 
 def shown_names(account: Account, most: int) -> list[str]:
@@ -95,7 +93,7 @@ def _fate_table(account: Account) -> Table:
         return shares[i].fate in account.judge.rare or any((c[i] or 0) >= 0.05 for c in columns)
 
     places = [*range(len(shares))[:_ROWS], *[*filter(notable, range(_ROWS, len(shares)))][:_ROWS]]
-    headers = ["#", "share", *map(_HEADINGS.__getitem__, account.against)]
+    headers = ["#", "share", *(mode.heading for mode in account.against)]
     rows = [
         [Figure(i), Figure(percent(shares[i].share)), *(_entry(c[i]) for c in columns)]
         for i in places

@@ -1,64 +1,75 @@
-"""The fates that the asynchronous and most-permissive modes give from the same starts."""
+"""The asynchronous mode: its attractors by AEON, and the shares of its fates by MaBoSS."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+import itertools
+from collections.abc import Generator
+from contextlib import closing
+from typing import Any
 
-from ..._errors import LimitError, ModelError
-from ..._support._monitor import Watch, pass_on_interrupt
-from ..._support._workers import WorkerError, stream
-from ...adapters.tools import _maboss
+from ..._support._monitor import Watch
+from ..._support._workers import stream
+from ...adapters.tools import _maboss, _modes
+from ...model._model import Model
+from ...model._starts import Starts
+from ...model._trap_spaces import settled
+from ...schedules._mode_names import ASYNCHRONOUS
 from ...schedules._rates import mean_rates
-from ..spaces._reduced_model import Experiment, FateKey
-from ._set_mode import ASYNCHRONOUS, MOST_PERMISSIVE, attractors_of
-
-_SECONDS = 120
-
-
-class ModeFates(NamedTuple):
-    """A share of each fate, or True for each that is reached."""
-
-    found: Mapping[FateKey, float]
-    #: If false, a fate that was not found may yet occur.
-    complete: bool
-    note: str = ""
+from ..runs._counting import Count
+from ..spaces._reduced_model import FateKey
+from ._boolean_tools import by_tool
+from ._mode import FATES_SECONDS, ModeFates
+from ._most_permissive import MostPermissive
+from ._set_mode import SetMode
+from ._state_sets import StateSet
 
 
-UNASKED = ModeFates({}, False)
+class Asynchronous(SetMode):
+    """One pending move at a time."""
 
+    label, heading, gives_shares, slow = ASYNCHRONOUS, "async", True, True
 
-def mode_fates(
-    mode: str, experiment: Experiment, space: Any, seed: int, progress: bool
-) -> ModeFates:
-    try:
-        with Watch(progress, _SECONDS) as watch:
-            if mode == ASYNCHRONOUS:
-                return _by_maboss(experiment, space, seed, watch)
-            return _by_mpbn(experiment, watch)
-    except (LimitError, ModelError, WorkerError) as error:
-        return ModeFates({}, False, f"The {mode} mode is unavailable: {error}")
+    def search(self, net: Model, starts: Starts | None, watch: Watch) -> Generator[StateSet]:
+        if starts and (only := self._only_attractor(settled(net), watch)):
+            yield from only
+            return
+        with closing(by_tool(_modes.asynchronous_attractors, net, starts, watch)) as found:
+            yield from itertools.starmap(StateSet, found)
 
+    def _only_attractor(self, net: Model, watch: Watch) -> list[StateSet]:
+        """The attractor of a model with just one, which every start reaches; or none.
 
-def _by_mpbn(experiment: Experiment, watch: Watch) -> ModeFates:
-    found = attractors_of(experiment.system, MOST_PERMISSIVE, None, watch, experiment.starts)
-    pass_on_interrupt(found.stopped)
-    reached = {tuple(attractor[node] for node in experiment.readouts): True for attractor in found}
-    note = "" if found.complete else f"The most-permissive mode was stopped by {found.stopped}."
-    return ModeFates(reached, found.complete, note)
+        This is far quicker than following the starts. Trap spaces are asked first: they are cheap,
+        and each holds an attractor.
+        """
+        if net.inputs:
+            return []
+        for mode in MostPermissive(), self:
+            with closing(mode.search(net, None, watch)) as attractors:
+                found = [*itertools.islice(attractors, 100)]  # to stop at 2 would kill the worker
+            if len(found) > 1:
+                return []
+        return found
 
+    def check_fates(self) -> None:
+        _maboss.check_installed()
 
-def _by_maboss(experiment: Experiment, space: Any, seed: int, watch: Watch) -> ModeFates:
-    net, readouts = experiment.system.net, experiment.readouts
-    names = [f"x{i}" for i in range(net.circuit.inputs)]
-    plan = _maboss.blueprint(net, names, experiment.starts, readouts, mean_rates(space, net.nodes))
-    watch.stage("Running MaBoSS")
-    shares: dict[FateKey, float] = {}
-    for raised, share in stream(_maboss.final_states, plan._replace(seed=seed), watch):
-        fate = tuple(sum(names[i] in raised for i in net.spans[node]) for node in readouts)
-        shares[fate] = shares.get(fate, 0) + share
-    note = (
-        f"Asynchronous: where {_maboss.SAMPLES:,} runs of MaBoSS are at time {plan.duration}. "
-        "That is a snapshot, so an oscillation counts under the levels that it passes through."
-    )
-    return ModeFates(shares, True, note)
+    def fates(self, count: Count, space: Any, seed: int, progress: bool) -> ModeFates:
+        """The share of MaBoSS's runs that end at each level of the read-outs."""
+        experiment = count.experiment
+        net, readouts = experiment.system.net, experiment.readouts
+        names = [f"x{i}" for i in range(net.circuit.inputs)]
+        given = _maboss.blueprint(
+            net, names, experiment.starts, readouts, mean_rates(space, net.nodes)
+        )
+        shares: dict[FateKey, float] = {}
+        with Watch(progress, FATES_SECONDS) as watch:
+            watch.stage("Running MaBoSS")
+            for raised, share in stream(_maboss.final_states, given._replace(seed=seed), watch):
+                fate = tuple(sum(names[i] in raised for i in net.spans[node]) for node in readouts)
+                shares[fate] = shares.get(fate, 0) + share
+        note = (
+            f"Asynchronous: where {_maboss.SAMPLES:,} runs of MaBoSS are at time {given.duration}. "
+            "That is a snapshot, so an oscillation counts under the levels that it passes through."
+        )
+        return ModeFates(shares, True, note)

@@ -14,7 +14,7 @@ import numpy as np
 from ..._errors import LimitError, whole_number
 from ..._support._hints import hint
 from ..._support._monitor import Watch
-from ..._support._parallel import in_order, threads
+from ..._support._parallel import threads, with_results
 from ..._support._words import counted, duration
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
@@ -80,25 +80,18 @@ class Count:
         workers: int,
     ) -> Generator[tuple[int, Span, _Result]]:
         """What a function of a task and a watch gives for each span, with its layer's number."""
-        issued: deque[tuple[int, Span]] = deque()
-
-        def tasks() -> Iterator[RunTask]:
-            seconds = 0.2 if executor else min(0.02, self.seconds / workers / 4 + 0.002)
-            for number, span in self.spans(seconds):
-                issued.append((number, span))
-                yield RunTask(self.layers[number].runner, span, beside)
-
+        seconds = 0.2 if executor else min(0.02, self.seconds / workers / 4 + 0.002)
+        tasks = (
+            ((number, span), RunTask(self.layers[number].runner, span, beside))
+            for number, span in self.spans(seconds)
+        )
         with ExitStack() as stack:
-            if executor is not None:
-                results = in_order(executor, function, tasks(), 4 * workers, watch)
-            elif workers > 1 and self.seconds > 0.01:
-                pool, stop = stack.enter_context(threads(workers)), Watch()
+            if executor is None and workers > 1 and self.seconds > 0.01:
+                executor, stop = stack.enter_context(threads(workers)), Watch()
                 stack.callback(stop.expire)
-                results = in_order(pool, partial(function, watch=stop), tasks(), 4 * workers, watch)
-            else:
-                results = (function(task, watch.silent()) for task in tasks())
-            for result in stack.enter_context(closing(results)):
-                number, span = issued.popleft()
+                function = partial(function, watch=stop)
+            results = with_results(executor, function, tasks, 4 * workers, watch)
+            for (number, span), result in stack.enter_context(closing(results)):
                 yield number, span, result
                 watch.tick(span.size)
 

@@ -24,19 +24,12 @@ def shares_of(count: Count, table: EndTable, also: Iterable[FateKey] = ()) -> li
     """A row for each fate of a run, of a synchronous run, or in ``also``; the commonest first."""
     fate, weights = count.experiment.fate, table.weights.tolist()
     own: dict[FateKey, float] = {}
-    beside: dict[FateKey, float] = {}
     firsts: dict[FateKey, tuple[int, int]] = {}
-    single = count.experiment.start_count == 1
     for ends, weight, first in zip(table.ends.tolist(), weights, table.firsts):
         key = fate(ends)
         own[key] = own.get(key, 0) + weight
         firsts.setdefault(key, first)
-    total = sum(weights)
-    for ends, weight in zip(
-        table.synchronous[: 1 if single else None].tolist(), [total] if single else weights
-    ):
-        key = fate(ends)
-        beside[key] = beside.get(key, 0) + weight
+    total, beside = sum(weights), synchronous_shares(count, table)
 
     def bounds(weight: float) -> tuple[float, float]:
         if count.draws is not None:
@@ -50,9 +43,20 @@ def shares_of(count: Count, table: EndTable, also: Iterable[FateKey] = ()) -> li
             key,
             own.get(key, 0) / total,
             *bounds(own.get(key, 0)),
-            beside.get(key, 0) / total,
+            beside.get(key, 0.0),
             firsts.get(key),
         )
         for key in dict.fromkeys([*own, *beside, *also])
     ]
     return sorted(rows, key=lambda row: (-row.share, -row.synchronous, [*map(str, row.fate)]))
+
+
+def synchronous_shares(count: Count, table: EndTable) -> dict[FateKey, float]:
+    """The share of each fate among the synchronous runs from the same starts."""
+    weights = [1.0] if count.experiment.start_count == 1 else table.weights.tolist()
+    sums: dict[FateKey, float] = {}
+    for ends, weight in zip(table.synchronous[: len(weights)].tolist(), weights):
+        key = count.experiment.fate(ends)
+        sums[key] = sums.get(key, 0) + weight
+    total = sum(weights)
+    return {key: weight / total for key, weight in sums.items()}

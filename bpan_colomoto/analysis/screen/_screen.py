@@ -18,7 +18,7 @@ from ..._errors import (
 )
 from ..._support._hints import hint
 from ..._support._monitor import MAX_HOURS, Watch, check_timeout
-from ..._support._parallel import in_order
+from ..._support._parallel import with_results
 from ..._support._words import counted, duration
 from ..._support._workers import WorkerPool
 from ...adapters.tools._dask import workforce
@@ -28,9 +28,11 @@ from ...model._model import Levels
 from ...model._readouts import readouts_or_sinks
 from ...network._network import model_of
 from ...schedules._any_space import checked_space
+from ...schedules._mode_names import SYNCHRONOUS
 from ..dynamics._system import system_of
-from ..fates._data import SYNCHRONOUS, Account
+from ..fates._data import Account
 from ..fates._fates import Fates, accounted
+from ..modes._registry import MODES
 from ..spaces._reduced_model import checked_where
 from ._data import Panel, Protocol, assayed
 from ._interventions import Inquiry
@@ -118,7 +120,7 @@ class Screen(Shown):
                     f"{mutant!r} is no mutant of this screen.{suggestion(mutant, mutants)}"
                 )
         count = protocol.count(str(condition), mutants[str(label)])
-        account = Account(count, [SYNCHRONOUS], protocol.seed, self._timeout)
+        account = Account(count, [MODES[SYNCHRONOUS]], protocol.seed, self._timeout)
         return accounted(account, protocol.space, self._progress, None, 1)
 
     def interventions(
@@ -300,13 +302,9 @@ def _assay_all(
     cases = [*itertools.product(panel.protocol.conditions, panel.mutants)]
     size = 1 if executor is None else min(per_task, -(-len(cases) // workers))
     groups = [cases[i : i + size] for i in range(0, len(cases), size)]
-    tasks = ((panel.protocol, [(c, panel.mutants[m]) for c, m in group]) for group in groups)
+    tasks = ((g, (panel.protocol, [(c, panel.mutants[m]) for c, m in g])) for g in groups)
     watch.stage("Screening", len(cases), "mutants")
-    if executor is None:
-        results = (assayed(task, watch.silent()) for task in tasks)
-    else:
-        results = in_order(executor, assayed, tasks, 4 * workers, watch)
-    with closing(results):
-        for group, assays in zip(groups, results):
+    with closing(with_results(executor, assayed, tasks, 4 * workers, watch)) as results:
+        for group, assays in results:
             panel.assays.update(zip(group, assays))
             watch.tick(len(group))

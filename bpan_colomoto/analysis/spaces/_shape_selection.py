@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import itertools
-import random
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,8 +13,6 @@ from ...engines._jit import Array
 from ...engines.sweep._fillings import Draws, Fillings, Ranks, turn_digit
 from ...schedules._family import Family
 from ...schedules._shape_matrices import Mould, Turn
-
-_LISTED_SHAPES = 5_000
 
 
 class Lot(NamedTuple):
@@ -61,15 +57,12 @@ def shared_out(k: int, sizes: Sequence[int], seed: int) -> list[int]:
 def drawn_lots(family: Family, k: int, seed: int) -> list[Lot]:
     """Share k draws among the shapes, so that every schedule is as likely as any other."""
     schedules = family.grouped(None)
-    shapes = list(itertools.islice(schedules.tree, _LISTED_SHAPES + 1))
-    if len(shapes) > _LISTED_SHAPES:
-        generator, total = random.Random(seed), schedules.tree.count()
-        counts = Counter(schedules.tree.locate(generator.randrange(total))[0] for _ in range(k))
-    else:
-        sizes = [schedules.mould(shape).count for shape in shapes]
-        counts = Counter(dict(zip(shapes, shared_out(k, sizes, seed))))
+    counts, listed = schedules.shape_weights(k, seed)
+    if listed:
+        counts = dict(zip(counts, shared_out(k, [*counts.values()], seed)))
     lots = [
         Lot(schedules.mould(shape), count, stream_key(seed, shape))
-        for shape, count in sorted((+counts).items())
+        for shape, count in sorted(counts.items())
+        if count
     ]
     return sorted(lots, key=lambda lot: (lot.mould.cells, lot.mould.period))

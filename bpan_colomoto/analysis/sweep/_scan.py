@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import graphlib
 import numbers
-from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
@@ -21,7 +20,7 @@ from ..._errors import (
 )
 from ..._support._hints import hint
 from ..._support._monitor import Watch
-from ..._support._parallel import in_order, threads
+from ..._support._parallel import threads, with_results
 from ..._support._words import counted, duration, number
 from ..._support._workers import WorkerPool
 from ...adapters._signs import signed_inputs
@@ -175,32 +174,28 @@ class Scan:
         """The results in order, in pieces, leaving out the first ``skip`` schedules."""
         seconds = _LOCAL_SECONDS if self._executor is None else _REMOTE_SECONDS
         sizer = _Sizer(seconds if self.tabled else _SOLVER_SECONDS)
-        issued: deque[tuple[Stratum, int, int]] = deque()
 
-        def tasks() -> Iterator[Task]:
+        def tasks() -> Iterator[tuple[tuple[Stratum, int, int], Task]]:
             start = skip
             for stratum in strata:
                 while start < stratum.size:
                     size = min(sizer.size(self.cost(stratum.period)), stratum.size - start)
                     if not self.tabled:  # long tasks must still leave work for every worker
                         size = min(size, -(-stratum.size // self.workers))
-                    issued.append((stratum, start, size))
-                    yield Task(
-                        self.machine, stratum.listing(start, size), self.tabled, wanted, goal
+                    listing = stratum.listing(start, size)
+                    yield (
+                        (stratum, start, size),
+                        Task(self.machine, listing, self.tabled, wanted, goal),
                     )
                     start += size
                 start -= stratum.size
 
         with ExitStack() as stack:
             executor = self._executor or self._local_executor(strata, stack)
-            if executor is None:
-                tallies = (_tasks.run(task, watch) for task in tasks())
-            else:
-                ahead = 4 * self.workers if self.tabled else self.workers + 1
-                tallies = in_order(executor, _tasks.run, tasks(), ahead, watch)
+            ahead = 4 * self.workers if self.tabled else self.workers + 1
+            tallies = with_results(executor, _tasks.run, tasks(), ahead, watch)
             try:
-                for tally in stack.enter_context(closing(tallies)):
-                    stratum, start, size = issued.popleft()
+                for (stratum, start, size), tally in stack.enter_context(closing(tallies)):
                     sizer.note(size * self.cost(stratum.period), tally.seconds)
                     yield Piece(stratum, start, size, tally)
                     watch.tick(size)

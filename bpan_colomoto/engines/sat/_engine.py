@@ -8,8 +8,8 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from functools import cached_property
 
-from ..._errors import LimitError, TimeLimitError
-from ..._support._monitor import Stop, Watch
+from ..._errors import LimitError
+from ..._support._monitor import Stop, Watch, collected
 from ..._support._words import number
 from ...model._circuit import Circuit
 from ...model._encodings import Machine
@@ -150,26 +150,14 @@ class Sat:
     def _collect(self, results: _Results, limit: int | None, noun: str) -> Found:
         """Run a search to its end, or to the limit, the deadline or Ctrl-C."""
         self._watch.stage("Searching", None, noun)
-        found: dict[int, int] = {}
-        stopped = None
-        try:
-            with closing(results):
-                for state, length in results:
-                    if len(found) == limit:
-                        stopped = Stop.LIMIT
-                        break
-                    if limit is None and len(found) == MAX_RESULTS:
-                        raise LimitError(
-                            f"There are more than {MAX_RESULTS:,} {noun}, too many to hold. "
-                            + _sat_attractors.advice_for_many()
-                        )
-                    found[state] = length
-                    self._watch.tick(1)
-        except TimeLimitError:
-            stopped = Stop.TIMEOUT
-        except KeyboardInterrupt:
-            stopped = Stop.INTERRUPT
-        return Found.of(found, self._machine.bits, stopped)
+        with closing(results):
+            found, stopped = collected(results, limit or MAX_RESULTS, self._watch)
+        if limit is None and stopped is Stop.LIMIT:
+            raise LimitError(
+                f"There are more than {MAX_RESULTS:,} {noun}, too many to hold. "
+                + _sat_attractors.advice_for_many()
+            )
+        return Found.of(dict(found), self._machine.bits, stopped)
 
 
 def input_settings(machine: Machine, start: Subcube, choices: Choices) -> int:

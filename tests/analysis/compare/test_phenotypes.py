@@ -16,7 +16,7 @@ from processes import wait_until
 from shared_data import SHARED, needs_shared
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.modes import _set_mode
+from bpan_colomoto.adapters.tools import _modes
 
 FAURE, CALZONE = "pyboolnet:faure_cellcycle", "pyboolnet:calzone_cellfate"
 FATES = ["Apoptosis", "NonACD", "Survival"]
@@ -230,7 +230,7 @@ def test_a_timeout_kills_the_tool_of_a_mode(monkeypatch):
     """The tool sleeps, so it passes only if its process is gone, and not if that is just idle."""
     report = Path("pid").resolve()
     search = functools.partial(sleeping_tool.search, report)
-    monkeypatch.setitem(_set_mode._SEARCHES, "asynchronous", search)
+    monkeypatch.setattr(_modes, "asynchronous_attractors", search)
     bpan.compare({"a": "a"}, against=["most-permissive"])  # leaves a worker that has started
     c = bpan.compare({"a": "a"}, against=["asynchronous"], timeout=2)
     assert c.status == {"asynchronous": "incomplete: stopped by the timeout."}

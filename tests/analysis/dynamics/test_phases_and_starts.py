@@ -94,7 +94,7 @@ def test_a_new_phenotype_is_said_to_be():
 
 def test_what_a_display_could_not_work_out_is_said_to_be_unknown(monkeypatch):
     monkeypatch.setattr(_phases, "_BUDGET", 100)
-    monkeypatch.setattr(_novelty, "synchronous_cycles", lambda net, starts: None)
+    monkeypatch.setattr(_novelty, "synchronous_cycles", lambda *arguments: None)
     found = bpan.Dynamics(FAURE, SLOW_INPUT).attractors()
     assert [row["new phenotype"] for row in shown(found)] == ["no", *"???????"]
     assert "their rows may be phases" in str(found) and "It is not known" in str(found)

@@ -6,16 +6,20 @@ import pytest
 from shared_data import expected, needs_shared, published
 
 import bpan_colomoto as bpan
-from bpan_colomoto._support._monitor import Watch
-from bpan_colomoto.analysis.dynamics._system import system_of
-from bpan_colomoto.analysis.modes._set_mode import attractors_of
+from bpan_colomoto.analysis.modes._mode import Query
+from bpan_colomoto.analysis.modes._registry import MODES
 from bpan_colomoto.model._starts import starts_of
 from bpan_colomoto.network._network import model_of
+from bpan_colomoto.schedules._mode_names import MODE_NAMES
+
+
+def test_the_bare_names_are_those_of_the_registry():
+    assert tuple(MODES) == MODE_NAMES
 
 
 def reached(net, mode, start):
     net = model_of(bpan.load(net))
-    return attractors_of(system_of(net), mode, None, Watch(), starts_of(net, start))
+    return MODES[mode].attractors(net, Query(starts_of(net, start)))
 
 
 @pytest.mark.parametrize("seed", range(2, 14))

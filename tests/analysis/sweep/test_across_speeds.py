@@ -13,7 +13,7 @@ from shared_data import expected, needs_shared, published
 
 import bpan_colomoto as bpan
 from bpan_colomoto import NewFixedPoint, NewPhenotype, Speeds
-from bpan_colomoto.model._settling import settled
+from bpan_colomoto.model._trap_spaces import settled
 from bpan_colomoto.network._network import model_of
 
 FAURE = "pyboolnet:faure_cellcycle"

@@ -1,0 +1,51 @@
+"""Running AEON or mpbn in a worker, on the Boolean form of the nodes that can still move."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+from itertools import pairwise
+
+from ..._support._monitor import Watch
+from ..._support._workers import stream
+from ...adapters._export import WORD_CONSTANTS, boolean_rules
+from ...model._encodings import without_fixed
+from ...model._model import Model
+from ...model._starts import Starts
+
+#: The lowest and the highest level of each node.
+Ranges = dict[str, tuple[int, int]]
+
+
+def by_tool(
+    tool: Callable[..., Iterable[tuple[str, int]]], net: Model, starts: Starts | None, watch: Watch
+) -> Generator[tuple[Ranges, int]]:
+    """The ranges and the size of each attractor that a search of ``adapters/tools`` gives."""
+    fixed = {node: (net.fixed.get(node, 0), net.fixed.get(node, 0)) for node in net.nodes}
+    if len(net.fixed) == len(net.nodes):
+        yield fixed, 1
+        return
+    free = without_fixed(net)
+    names = [f"x{i}" for i in range(free.circuit.inputs)]
+    rules = boolean_rules(free, names, WORD_CONSTANTS)
+    excluded = [] if starts is None else [*_exclusions(free, starts, names)]
+    with closing(stream(partial(tool, excluded=excluded), rules, watch)) as subcubes:
+        for subcube, size in subcubes:
+            yield fixed | dict(_ranges(free, subcube)), size
+
+
+def _ranges(net: Model, subcube: str) -> Iterator[tuple[str, tuple[int, int]]]:
+    for node, span in net.spans.items():
+        thresholds = subcube[span.start : span.stop]
+        yield node, (thresholds.count("1"), len(span) - thresholds.count("0"))
+
+
+def _exclusions(net: Model, starts: Starts, names: Sequence[str]) -> Iterator[dict[str, int]]:
+    """The partial states, on the named thresholds, that no start matches: impossible codes too."""
+    for node, span in net.spans.items():
+        bits = names[span.start : span.stop]
+        yield from ({low: 0, high: 1} for low, high in pairwise(bits))
+        for level in range(len(bits) + 1):
+            if level not in starts[node]:
+                yield {bits[k]: int(k < level) for k in (level - 1, level) if 0 <= k < len(bits)}

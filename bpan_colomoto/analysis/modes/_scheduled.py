@@ -1,0 +1,45 @@
+"""A schedule as a mode, the synchronous one among them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from ...model._model import Model
+from ...schedules._block_parallel import BlockParallel
+from ...schedules._schedule import Schedule
+from ..dynamics._cycles import Cycles
+from ..dynamics._searches import Search
+from ..runs._counting import Count
+from ..runs._shares import synchronous_shares
+from ._mode import Mode, ModeFates, Query
+
+
+@dataclass(frozen=True)
+class Scheduled(Mode):
+    """The mode whose one transition is the step of a schedule."""
+
+    schedule: Schedule
+
+    @property
+    def label(self) -> str:  # type: ignore[override]
+        return str(self.schedule)
+
+    def attractors(self, net: Model, query: Query) -> Cycles:
+        search = Search(net, self.schedule, query.engine)
+        return search.attractors(query.starts, query.limit, query.timeout, query.progress)
+
+
+class Synchronous(Scheduled):
+    """Every node at every substep. Its runs are followed beside those of the space."""
+
+    heading, gives_shares = "sync", True
+
+    def __init__(self) -> None:
+        super().__init__(BlockParallel())
+
+    def fates(self, count: Count, space: Any, seed: int, progress: bool) -> ModeFates:
+        return self.fates_so_far(count)
+
+    def fates_so_far(self, count: Count) -> ModeFates:
+        return ModeFates(synchronous_shares(count, count.table()) if count.done else {}, True)
