@@ -76,8 +76,8 @@ def under_every_speed(seed):
     model = naive.random_model(seed, 3 + seed % 2)
     if seed % 4 == 3:
         model.fixed[rng.choice(model.nodes)] = 1
-    menu = [(1, 2, 3), (1, 2), (1, 2), (1,), (2,), (1, 4), (2, 3)] if seed else [(1, 2, 3)]
-    slowness = {node: rng.choice(menu) for node in model.nodes}
+    offered = [(1, 2, 3), (1, 2), (1, 2), (1,), (2,), (1, 4), (2, 3)] if seed else [(1, 2, 3)]
+    slowness = {node: rng.choice(offered) for node in model.nodes}
     results = {o: (p, model.attractors(naive.blocks_of(o))) for o, p in timings(slowness)}
     return model, slowness, results
 

@@ -13,8 +13,8 @@ import bpan_colomoto as bpan
 
 def speed_timings(choices):
     """The substeps and the chance of each timing, from each node's slownesses."""
-    paces = [[(k, p) for k in own for p in range(k)] for own in choices.values()]
-    for timing in itertools.product(*paces):
+    speeds = [[(k, p) for k in own for p in range(k)] for own in choices.values()]
+    for timing in itertools.product(*speeds):
         period = math.lcm(*(k for k, _ in timing))
         blocks = [{n for n, (k, p) in zip(choices, timing) if t % k == p} for t in range(period)]
         chance = math.prod(

@@ -1,5 +1,6 @@
 """numpydoc's validation, on every public function, class and method."""
 
+import ast
 import inspect
 import re
 from pathlib import Path
@@ -56,3 +57,21 @@ def test_a_public_name_is_documented(name):
     waived = ["PR01"] if name.rpartition(".")[2] in MADE_HERE else []
     errors = validate(name)["errors"]
     assert not [error for error in errors if error[0] in CHECKS and error[0] not in waived]
+
+
+def undocumented(tree, public):
+    """Classes, and functions of more than 15 lines. A public class documents its own methods."""
+    for parent in ast.walk(tree):
+        for node in ast.iter_child_nodes(parent):
+            long = isinstance(node, ast.FunctionDef) and node.end_lineno - node.lineno >= 15
+            covered = long and getattr(parent, "name", "") in public
+            if (long or isinstance(node, ast.ClassDef)) and not (
+                covered or ast.get_docstring(node)
+            ):
+                yield node.name
+
+
+def test_every_class_and_long_function_says_what_it_is():
+    paths = Path(bpan.__file__).parent.rglob("*.py")
+    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in paths}
+    assert [(p, name) for p, t in trees.items() for name in undocumented(t, bpan.__all__)] == []

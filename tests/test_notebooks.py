@@ -49,13 +49,13 @@ def test_a_sweep_shows_a_live_bar_and_stops_at_an_interrupt():
 
 def test_a_finished_cell_keeps_its_own_output_and_no_trace_of_the_bar():
     work = """
-        from bpan_colomoto._support import _watch
-        _watch._QUIET_SECONDS = 0
+        from bpan_colomoto._support import _monitor
+        _monitor._QUIET_SECONDS = 0
         print("before")
-        with _watch.Watch(progress=True) as watch:
+        with _monitor.Monitor(progress=True) as monitor:
             for label in "First", "Second":
-                watch.stage(label, 2, "things")
-                watch.tick(1)
+                monitor.stage(label, 2, "things")
+                monitor.tick(1)
     """
     cells = [textwrap.dedent(work), textwrap.dedent(work) + "        1 / 0"]
     notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)])

@@ -22,4 +22,5 @@ jobs:
         with:
           python-version: ${{ matrix.python }}
           cache: pip
+      - run: python tests/fetch_models.py
       - run: bash .ci/run

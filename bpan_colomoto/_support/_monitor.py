@@ -10,7 +10,7 @@ from typing import Self, TypeVar
 
 from .._errors import ArgumentError, TimeLimitError
 from ._hints import hint
-from ._progress import Meter, Stage, open_meter
+from ._progress import ProgressDisplay, Stage, open_display
 
 _Item = TypeVar("_Item")
 _QUIET_SECONDS = 1.0
@@ -40,7 +40,7 @@ def check_timeout(timeout: object) -> None:
         raise ArgumentError(f"timeout must be a number of seconds, not {timeout!r}.")
 
 
-class Watch:
+class Monitor:
     """Long loops call :meth:`tick` often. Work that ends within a second shows no progress."""
 
     def __init__(self, progress: bool = False, timeout: float | None = None) -> None:
@@ -48,7 +48,7 @@ class Watch:
         self._progress = progress
         self._timeout: float | None = timeout
         self._started = time.monotonic()
-        self._meter: Meter | None = None
+        self._display: ProgressDisplay | None = None
         self.stage("Working")
 
     def stage(self, label: str, total: int | None = None, unit: str = "", done: int = 0) -> None:
@@ -61,18 +61,18 @@ class Watch:
         self._stage.done += amount
         elapsed = time.monotonic() - self._started
         if self._progress and elapsed > _QUIET_SECONDS:
-            self._meter = self._meter or open_meter()
-            self._meter.show(self._stage)
+            self._display = self._display or open_display()
+            self._display.show(self._stage)
         if self._timeout is not None and elapsed > self._timeout:
             option = hint("timeout=", "--timeout ")
             raise TimeLimitError(f"Stopped by {option}{self._timeout:g} s.")
 
-    def silent(self) -> Watch:
-        """A watch for a part of the work: it keeps this one going, but counts nothing on it."""
+    def silent(self) -> Monitor:
+        """A monitor for a part of the work: it keeps this one going, but counts nothing."""
         return _Part(self, None)
 
-    def within(self, seconds: float) -> Watch:
-        """A silent watch with a deadline of its own as well."""
+    def within(self, seconds: float) -> Monitor:
+        """A silent monitor with a deadline of its own as well."""
         return _Part(self, seconds)
 
     def expire(self) -> None:
@@ -83,13 +83,15 @@ class Watch:
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._meter is not None:
-            self._meter.close()
-            self._meter = None
+        if self._display is not None:
+            self._display.close()
+            self._display = None
 
 
-class _Part(Watch):
-    def __init__(self, whole: Watch, timeout: float | None) -> None:
+class _Part(Monitor):
+    """A monitor for a part of the work, whose ticks keep the whole one going."""
+
+    def __init__(self, whole: Monitor, timeout: float | None) -> None:
         super().__init__(timeout=timeout)
         self._whole = whole
 
@@ -98,7 +100,9 @@ class _Part(Watch):
         super().tick()
 
 
-def collected(items: Iterable[_Item], limit: int, watch: Watch) -> tuple[list[_Item], Stop | None]:
+def collected(
+    items: Iterable[_Item], limit: int, monitor: Monitor
+) -> tuple[list[_Item], Stop | None]:
     """What a search gives before its end, the limit, the deadline or Ctrl-C; and which that was."""
     found: list[_Item] = []
     try:
@@ -106,7 +110,7 @@ def collected(items: Iterable[_Item], limit: int, watch: Watch) -> tuple[list[_I
             if len(found) == limit:
                 return found, Stop.LIMIT
             found.append(item)
-            watch.tick(1)
+            monitor.tick(1)
     except TimeLimitError:
         return found, Stop.TIMEOUT
     except KeyboardInterrupt:

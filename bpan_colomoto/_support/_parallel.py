@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from typing import Any, TypeVar
 
-from ._monitor import Watch
+from ._monitor import Monitor
 
 _Label = TypeVar("_Label")
 _Task = TypeVar("_Task")
@@ -39,14 +39,14 @@ def in_order(
     function: Callable[[_Task], _Result],
     tasks: Iterable[_Task],
     ahead: int,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Generator[_Result]:
     """Results in the order of the tasks, of which at most ``ahead`` are handed out at a time."""
     running: deque[Future[_Result]] = deque()
 
     def oldest() -> _Result:
         while not wait([running[0]], timeout=0.2).done:
-            watch.tick()
+            monitor.tick()
         return running.popleft().result()
 
     try:
@@ -66,14 +66,14 @@ def with_results(
     function: Callable[..., _Result],
     labelled: Iterable[tuple[_Label, Any]],
     ahead: int,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Generator[tuple[_Label, _Result]]:
     """Each task's label with its result, in order. With no executor, the tasks run here."""
     if executor is None:
-        yield from ((label, function(task, watch.silent())) for label, task in labelled)
+        yield from ((label, function(task, monitor.silent())) for label, task in labelled)
         return
     given, kept = itertools.tee(labelled)
     with closing(
-        in_order(executor, function, (task for _, task in given), ahead, watch)
+        in_order(executor, function, (task for _, task in given), ahead, monitor)
     ) as results:
         yield from ((label, result) for result, (label, _) in zip(results, kept))

@@ -40,17 +40,19 @@ class Stage:
         }
 
 
-class Meter:
+class ProgressDisplay:
+    """Where the progress of a stage is drawn."""
+
     def show(self, stage: Stage) -> None:
-        """Called often: a meter decides when to redraw."""
+        """Called often: a display decides when to redraw."""
         raise NotImplementedError
 
     def close(self) -> None:
         """Take away what can be taken away."""
 
 
-def open_meter() -> Meter:
-    """The meter that suits where the user is looking."""
+def open_display() -> ProgressDisplay:
+    """The display that suits where the user is looking."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(shell, "kernel"):
         return _Notebook()
@@ -60,7 +62,9 @@ def open_meter() -> Meter:
     return _Log()
 
 
-class _Terminal(Meter):
+class _Terminal(ProgressDisplay):
+    """A bar of tqdm on standard error, for each stage."""
+
     def __init__(self) -> None:
         self._stage: Stage | None = None
         self._bar: Any = None
@@ -87,7 +91,7 @@ class _Terminal(Meter):
         self._stage = self._bar = None
 
 
-class _Notebook(Meter):
+class _Notebook(ProgressDisplay):
     """A display that is updated in place, and emptied at the end.
 
     Text on standard error would stay in the saved notebook, and a widget needs an extension.
@@ -98,6 +102,7 @@ class _Notebook(Meter):
         self._due = 0.0
 
     def show(self, stage: Stage) -> None:
+        """Redraw a few times a second at most."""
         if time.monotonic() < self._due:
             return
         from tqdm import tqdm
@@ -121,7 +126,9 @@ class _Notebook(Meter):
             self._handle.update({}, raw=True)
 
 
-class _Log(Meter):
+class _Log(ProgressDisplay):
+    """Plain lines on standard error, ever further apart."""
+
     def __init__(self) -> None:
         self._wait = _FIRST_WAIT
         self._due = time.monotonic() + self._wait

@@ -26,7 +26,7 @@ from typing import Any, TypeVar
 from .._errors import BpanError
 from . import _orphans
 from ._hints import command_line, on_command_line
-from ._monitor import Watch
+from ._monitor import Monitor
 
 _Item = TypeVar("_Item")
 _idle: list[_Worker] = []
@@ -37,6 +37,8 @@ class WorkerError(BpanError):
 
 
 class _Worker:
+    """A child process, and the queue of what it has sent back."""
+
     def __init__(self, preload: str = "") -> None:
         self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         started: Future[subprocess.Popen[bytes]] = Future()
@@ -44,6 +46,7 @@ class _Worker:
         self.process = started.result()
 
     def _listen(self, preload: str, started: Future[subprocess.Popen[bytes]]) -> None:
+        """Start the child, and pass its messages on until it dies."""
         # Linux ties the child's life to the thread that starts it, so this thread must do that.
         guarded = _orphans.needs_guard()
         code = f"import {__name__} as w; w.serve({preload!r}, {None if guarded else os.getpid()})"
@@ -90,14 +93,14 @@ def warm_up(module: str) -> None:
 
 
 def stream(
-    function: Callable[[Any], Iterable[_Item]], argument: Any, watch: Watch
+    function: Callable[[Any], Iterable[_Item]], argument: Any, monitor: Monitor
 ) -> Generator[_Item]:
     """The items of ``function(argument)``, made in a child that is killed if we stop early."""
     worker = _borrow()
     try:
         worker.send((function, argument, on_command_line()))
         while True:
-            watch.tick()
+            monitor.tick()
             try:
                 kind, value = worker.messages.get(timeout=0.05)
             except queue.Empty:
@@ -130,13 +133,13 @@ class WorkerPool(ThreadPoolExecutor):
 
     def __init__(self, count: int) -> None:
         super().__init__(count)
-        self._watch = Watch()
+        self._monitor = Monitor()
 
     def submit(self, fn: Callable[..., _Item], /, *args: Any) -> Future[_Item]:  # type: ignore[override]
-        return super().submit(lambda: [*stream(_call, (fn, args), self._watch)].pop())
+        return super().submit(lambda: [*stream(_call, (fn, args), self._monitor)].pop())
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
-        self._watch.expire()
+        self._monitor.expire()
         super().shutdown(wait, cancel_futures=cancel_futures)
 
 

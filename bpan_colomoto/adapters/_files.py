@@ -34,6 +34,8 @@ class OversizedError(ModelError, LimitError):
 
 @dataclass(frozen=True)
 class File:
+    """The bytes behind a path or a URL, with a way to the files beside it."""
+
     #: What messages call it.
     name: str
     data: bytes
@@ -73,6 +75,8 @@ def _read_archive(file: File, encoding: str | None) -> Model:
 
 
 def _read_text(file: File, names: str, encoding: str | None) -> Model:
+    """Tell the format by its signs, the most distinctive first."""
+
     def beside(*candidates: str) -> Source | None:
         found = file.beside(list(candidates))
         return None if found is None else decode(*found, encoding)

@@ -27,6 +27,8 @@ _SPREADSHEET = (
 
 
 class _Format(NamedTuple):
+    """A format that we recognise and do not read, with what to do about it."""
+
     title: str
     advice: str
     #: What its content starts with, once comments are left out.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .._errors import LimitError
-from .._support._monitor import Watch
+from .._support._monitor import Monitor
 from .._support._words import number
 from ..model._circuit import Circuit
 from ..model._formulas import extent
@@ -22,10 +22,10 @@ def _cost(rule: Circuit) -> int:
     return size + MAX_NAMES * (depth > MAX_DEPTH)
 
 
-def condensed(circuit: Circuit, keep: int = 0, watch: Watch | None = None) -> Circuit:
+def condensed(circuit: Circuit, keep: int = 0, monitor: Monitor | None = None) -> Circuit:
     """The circuit with short formulas. Those of up to ``keep`` names stay as they were written."""
     return shrunk(
-        circuit, lambda rule: _cost(rule) > max(keep, rule.inputs), _cost, MAX_NAMES, watch
+        circuit, lambda rule: _cost(rule) > max(keep, rule.inputs), _cost, MAX_NAMES, monitor
     )
 
 

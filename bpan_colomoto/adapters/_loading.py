@@ -23,6 +23,7 @@ _URL = re.compile(r"(https?|ftp|file|cellcollective)://", re.IGNORECASE)
 
 
 def read_model(model: Any, names: str, encoding: str | None) -> Model:
+    """Tell other tools' objects by their package, so that none has to be imported."""
     if isinstance(model, str | os.PathLike):
         return read_file(_fetch(os.fspath(model)), names, encoding)
     packages = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}

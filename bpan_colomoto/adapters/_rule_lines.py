@@ -48,6 +48,8 @@ RuleLine = tuple[int, str]
 
 
 class Entry(NamedTuple):
+    """One line of rules, split into its target and its rule."""
+
     line: int
     target: str
     separator: str
@@ -181,6 +183,7 @@ def _target(match: re.Match[str]) -> str:
 
 
 def _entry(source: Source, number: int, text: str) -> Entry:
+    """Split a line, or say what keeps it from being a rule."""
     match = _LINE.fullmatch(text)
     if match is None:
         if raw := _RAW_LINE.fullmatch(text):

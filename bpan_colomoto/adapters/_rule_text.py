@@ -168,6 +168,7 @@ class RuleReader:
             calls[-1].tokens.append(self._value(call))
 
     def _value(self, call: _Call) -> int:
+        """The literal of one of BoolNet's functions: all, any, or a count of operands."""
         gates = self._draft.gates
         if call.function in ("all", "any"):
             combine = gates.all_of if call.function == "all" else gates.any_of
@@ -182,7 +183,7 @@ class RuleReader:
         most = min(bound + 1, len(arguments))
         if most * len(arguments) > 1_000_000:
             raise LimitError(f"{self._place}: {call.function} has too many arguments to count.")
-        reached = gates.tally(arguments, most)[1:]
+        reached = gates.count_at_least(arguments, most)[1:]
         more, fewer = threshold(reached, bound + 1), threshold(reached, bound) ^ 1
         if call.function == "sumis":
             return gates.either(more, fewer) ^ 1

@@ -98,6 +98,7 @@ def declared_as_utf8(source: Source) -> str:
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark, zero bytes or a declaration gives away."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

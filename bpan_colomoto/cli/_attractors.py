@@ -26,6 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    """Check the read-outs first, as they are used only after the search."""
     from ..analysis.dynamics._attractors import OnReadouts
 
     net = model_in(arguments)

@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    """Start mpbn's worker first, so that it loads while the model is read."""
     from .._support._workers import warm_up
 
     warm_up("mpbn")

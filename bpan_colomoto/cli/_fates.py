@@ -9,7 +9,7 @@ import bpan_colomoto as bpan
 from ..schedules._mode_names import MODE_NAMES, SYNCHRONOUS
 from ._output import show
 from ._reading import executor_in
-from ._running import Delivery, add_runs, runs_in, with_plain_witnesses
+from ._running import TextAndPlot, add_runs, runs_in, with_plain_witnesses
 
 NAME, PURPOSE = "fates", "find where a start ends under every timing, with proofs"
 
@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    """Show the fates, or the time course in their place."""
     question = runs_in(arguments)
     with executor_in(arguments) as executor:
         result = bpan.fates(
@@ -32,7 +33,7 @@ def run(arguments: Namespace) -> None:
     facts = {"sampled": not result.exact}
     if arguments.timecourse:
         course = result.timecourse(progress=not arguments.quiet)
-        shown = Delivery(course.round(4).to_string(), result.plot_timecourse)
+        shown = TextAndPlot(course.round(4).to_string(), result.plot_timecourse)
         show(
             shown,
             arguments,

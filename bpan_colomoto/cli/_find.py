@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    """Show the witness, or say in the chosen format that there is none."""
     scan = scan_in(arguments)
     outcome = outcome_in(arguments, scan["net"])
     with advising_commands(arguments):

@@ -30,7 +30,7 @@ from . import (
     _sensitivity,
     _sweep,
 )
-from ._output import Undelivered, check_outputs, say, settle
+from ._output import Undelivered, check_outputs, flush_or_drop, say
 
 _COMMANDS = (
     _fates,
@@ -46,6 +46,8 @@ _COMMANDS = (
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that raises our error, and does not exit."""
+
     def error(self, message: str) -> NoReturn:
         raise ArgumentError(f"{message}. See {self.prog} --help.")
 
@@ -96,12 +98,13 @@ def main(argv: Sequence[str] | None = None) -> int:
             say(_message(error, arguments))
         return 2
     finally:
-        settle(sys.stdout)
-        settle(sys.stderr)
+        flush_or_drop(sys.stdout)
+        flush_or_drop(sys.stderr)
     return 0
 
 
 def _run(argv: Sequence[str] | None, arguments: argparse.Namespace) -> None:
+    """Parse the words and run the command. After Ctrl-C, show what it had found."""
     try:
         _parser().parse_args(argv, arguments)
         check_outputs(arguments)

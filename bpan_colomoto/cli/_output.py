@@ -33,7 +33,7 @@ def say(message: str) -> None:
             print(f"bpan: {message}", file=sys.stderr)
 
 
-def settle(stream: TextIO | None) -> None:
+def flush_or_drop(stream: TextIO | None) -> None:
     """Flush a stream, or drop what it cannot take, on which Python would fail again at exit."""
     if stream is None:
         return

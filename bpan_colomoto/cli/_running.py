@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def add_runs(parser: ArgumentParser, usual_draws: str) -> None:
+    """The model, the start, the timings and the workers."""
     add_model(parser)
     add_start(parser)
     add_readouts(parser)
@@ -64,7 +65,7 @@ def with_plain_witnesses(frame: pandas.DataFrame, arguments: Namespace) -> panda
     return frame.assign(witness=witnesses)
 
 
-class Delivery(NamedTuple):
+class TextAndPlot(NamedTuple):
     """A text and a plot, for a table that has neither of its own."""
 
     text: str

@@ -18,7 +18,7 @@ from ._options import add_analysis, add_readouts, add_space, add_speeds, add_sta
 from ._reading import model_in, readouts_in, space_in, speeds_in, start_in
 
 if TYPE_CHECKING:
-    from ..analysis.sweep._advice import Way
+    from ..analysis.sweep._advice import SuggestedCall
 
 OUTCOMES = ("new-phenotype", "new-fixed-point", "phenotype", "fate", "no-cycles")
 
@@ -57,6 +57,7 @@ def scan_in(arguments: Namespace) -> dict[str, Any]:
 
 
 def _space(arguments: Namespace, net: bpan.Network) -> bpan.ScheduleSpace | bpan.Speeds:
+    """Speeds if slownesses are given or a fate is asked for; otherwise a family."""
     nodes = net.nodes if arguments.nodes is None else names_in(arguments.nodes, net.nodes)
     speeds = speeds_in(arguments, net)
     bounds = arguments.max_slowed, arguments.max_period, arguments.shape
@@ -100,10 +101,10 @@ def advising_commands(arguments: Namespace) -> Iterator[None]:
     try:
         yield
     except SizeLimitError as refusal:
-        raise LimitError(refusal.worded(lambda way: _command(arguments, way))) from None
+        raise LimitError(refusal.worded(lambda suggested: _command(arguments, suggested))) from None
 
 
-def _command(arguments: Namespace, way: Way) -> str:
+def _command(arguments: Namespace, suggested: SuggestedCall) -> str:
     """The same question about the same model, over the space of a way out."""
     given = vars(arguments)
     words = ["bpan", arguments.command, arguments.model, *filter(None, [given.get("outcome")])]
@@ -112,20 +113,25 @@ def _command(arguments: Namespace, way: Way) -> str:
     flags: dict[str, Any] = {
         "names": None if arguments.names == "auto" else arguments.names,
         "encoding": arguments.encoding,
-        "fix": [*(arguments.fix or ()), *filter(None, [",".join(f"{n}=0" for n in way.inputs)])],
+        "fix": [
+            *(arguments.fix or ()),
+            *filter(None, [",".join(f"{n}=0" for n in suggested.inputs)]),
+        ],
         "where": given.get("where"),
         "readouts": arguments.readouts,
     }
-    if way.same_space:
+    if suggested.same_space:
         kept = "nodes", "slowness", "max_slowed", "max_period"
         flags |= {name.replace("_", "-"): given[name] for name in kept}
         flags["shape"] = [",".join(map(str, shape)) for shape in arguments.shape or ()]
         flags["family"] = None if arguments.family == "block-parallel" else arguments.family
-    elif isinstance(way.space, bpan.Speeds):
+    elif isinstance(suggested.space, bpan.Speeds):
         flags["slowness"] = "1:3"
     else:
-        flags["max-slowed"] = way.space.max_slowed
-    for flag, values in (flags | {"sample": way.sample, "timeout": way.timeout}).items():
+        flags["max-slowed"] = suggested.space.max_slowed
+    for flag, values in (
+        flags | {"sample": suggested.sample, "timeout": suggested.timeout}
+    ).items():
         for value in values if isinstance(values, list) else [values]:
             if value is not None:
                 words += [f"--{flag}", str(value)]

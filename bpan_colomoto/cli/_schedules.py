@@ -42,6 +42,7 @@ def _nodes_in(text: str) -> int | list[str] | bpan.Network:
 
 
 def run(arguments: Namespace) -> None:
+    """Write the members as they come, since they may be too many to hold."""
     space = space_in(_nodes_in(arguments.nodes), arguments)
     if arguments.action == "count":
         sys.set_int_max_str_digits(0)

@@ -13,7 +13,7 @@ from ..network._network import model_of
 from ._lists import levels_in
 from ._output import show
 from ._reading import executor_in, start_in
-from ._running import Delivery, add_runs, runs_in, with_plain_witnesses
+from ._running import TextAndPlot, add_runs, runs_in, with_plain_witnesses
 
 NAME, PURPOSE = "screen", "find the fates of mutants under every timing"
 
@@ -47,6 +47,7 @@ def _mutants(arguments: Namespace, net: bpan.Network) -> Any:
 
 
 def run(arguments: Namespace) -> None:
+    """Screen, and with --where go on to the interventions."""
     question = runs_in(arguments)
     net = question["net"]
     conditions = {text: start_in([text], net, "--condition") for text in arguments.condition or ()}
@@ -73,4 +74,4 @@ def run(arguments: Namespace) -> None:
         "interventions": lambda: with_plain_witnesses(found, arguments),
         "fates": result.to_frame,
     }
-    show(Delivery(str(found), result.plot), arguments, facts, tables)
+    show(TextAndPlot(str(found), result.plot), arguments, facts, tables)

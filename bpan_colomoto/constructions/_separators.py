@@ -27,6 +27,7 @@ _Slots = dict[str, _Slot]
 
 
 def _slots(mu: Schedule | str, nu: Schedule | str, nodes: Any, up_to: str) -> tuple[_Slots, _Slots]:
+    """Each node's o-block size and column, in two schedules that must differ."""
     pair = as_schedule(mu), as_schedule(nu)
     named = sorted({*pair[0].nodes, *pair[1].nodes}, key=name_order)
     names = node_names(named if nodes is None else nodes)

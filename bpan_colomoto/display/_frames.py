@@ -18,7 +18,7 @@ from .._support._words import MOVES, STAR_CODE, counted
 Columns = dict[str, Any]
 
 
-def joined(*groups: Columns, yielding: Sequence[int]) -> pandas.DataFrame:
+def joined(*groups: Columns, yielding: Sequence[int], **attrs: bool) -> pandas.DataFrame:
     """Columns side by side. Those of the ``yielding`` groups get a suffix where names clash."""
     taken = {name for i, group in enumerate(groups) if i not in yielding for name in group}
     renamed = list(groups)
@@ -30,7 +30,9 @@ def joined(*groups: Columns, yielding: Sequence[int]) -> pandas.DataFrame:
                 name = next(n for k in itertools.count(1) if (n := name + "_" * k) not in taken)
                 taken.add(name)
             renamed[i][name] = values
-    return pandas.DataFrame({name: values for group in renamed for name, values in group.items()})
+    frame = pandas.DataFrame({name: values for group in renamed for name, values in group.items()})
+    frame.attrs |= attrs
+    return frame
 
 
 def matrix_columns(nodes: Sequence[str], levels: NDArray[Any]) -> Columns:

@@ -32,6 +32,9 @@ class Shown:
     def __str__(self) -> str:
         return as_text(self._report())
 
+    def __repr__(self) -> str:
+        return str(self)
+
     def _repr_html_(self) -> str:
         return as_html(self._report())
 
@@ -93,6 +96,7 @@ def _html_note(note: str) -> str:
 
 
 def _html_table(table: Table) -> str:
+    """A table that scrolls sideways, with the names of nodes upright."""
     table = narrowed(table, _MAX_HTML_NODES)
     right = [any(isinstance(cell, Figure) for cell in cells) for cells in zip(*table.rows)]
     sides = [

@@ -16,6 +16,8 @@ _ALL_NODES = 16
 
 @dataclass
 class Table:
+    """Rows of text, which may go on with a level for each of some nodes."""
+
     headers: Sequence[str]
     #: Text is aligned left, and a Figure right.
     rows: Sequence[Sequence[str]]
@@ -34,6 +36,8 @@ class Figure(str):
 
 @dataclass
 class Report:
+    """The answer in a sentence or two, then tables, then notes."""
+
     headline: str
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()

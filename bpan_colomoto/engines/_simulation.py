@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._support._monitor import Watch
+from .._support._monitor import Monitor
 from ..model._encodings import Machine
 from ._jit import Array, inlined, kernel
 from ._states import Choices, bits_of, ints_of, row_bytes, rows_of, rows_of_bits
@@ -28,6 +28,8 @@ _ONE = np.uint64(1)
 
 
 class _Program(NamedTuple):
+    """A machine and a timing, as the arrays that the kernel takes."""
+
     gates: Array  # the two operands of each
     outputs: Array
     track_starts: Array  # into turn_starts
@@ -35,7 +37,7 @@ class _Program(NamedTuple):
     turn_bits: Array
 
 
-class _Lookout(NamedTuple):
+class _CycleCheck(NamedTuple):
     """What to note at the end of each step, until a state first equals its mark."""
 
     marks: Array
@@ -65,8 +67,8 @@ def _substep(program: _Program, values: Array, state: Array, moved: Array, t: in
 
 
 @inlined
-def _look(lookout: _Lookout, w: int, state: Array, step: int) -> None:
-    marks, pending, arrivals, least = lookout
+def _check_step(check: _CycleCheck, w: int, state: Array, step: int) -> None:
+    marks, pending, arrivals, least = check
     differs = smaller = np.uint64(0)
     for i in range(len(state)):
         differs |= state[i] ^ marks[w, i]
@@ -89,17 +91,17 @@ def _run(
     start: int,
     stop: int,
     period: int,
-    lookout: _Lookout,
+    check: _CycleCheck,
     log: Array,
 ) -> None:
     """Apply the substeps ``start`` to ``stop``.
 
-    Each ``period`` substeps, consult the lookout and log the first state, if those are not empty.
+    Each ``period`` substeps, make the check and log the first state, if those are not empty.
     """
     values = np.zeros(2 * (1 + len(program.outputs) + len(program.gates)), np.uint64)
     values[1] = ~values[0]
     for w in range(len(planes)):
-        if len(lookout.pending) and not lookout.pending[w]:
+        if len(check.pending) and not check.pending[w]:
             continue  # it stopped at the end of a step, and ``start`` may lie within one
         state, changes = planes[w], moved[w]
         for t in range(start, stop):
@@ -108,14 +110,14 @@ def _run(
                 if len(log):
                     for i in range(len(state)):
                         log[(t + 1) // period - 1 - start // period, i] = state[i] & _ONE
-                if len(lookout.pending):
-                    _look(lookout, w, state, (t + 1) // period)
-                    if not lookout.pending[w]:
+                if len(check.pending):
+                    _check_step(check, w, state, (t + 1) // period)
+                    if not check.pending[w]:
                         break
 
 
 _NO_PLANES = np.zeros((0, 0), np.uint64)
-_NO_LOOKOUT = _Lookout(_NO_PLANES, np.zeros(0, np.uint64), np.zeros(0, np.int64), _NO_PLANES)
+_NO_CHECK = _CycleCheck(_NO_PLANES, np.zeros(0, np.uint64), np.zeros(0, np.int64), _NO_PLANES)
 _NO_LOG = np.zeros((0, 0), np.uint8)
 
 
@@ -141,84 +143,88 @@ class Simulator:
         check_period(self.timing.period)
         return self.timing.period
 
-    def images(self, rows: Array, watch: Watch) -> Array:
+    def images(self, rows: Array, monitor: Monitor) -> Array:
         """Each state after one step."""
         images = np.empty_like(rows)
         for part in self._batches(rows):
             planes = self._planes(rows[part])
-            self._advance(planes, 0, self.period, watch)
+            self._advance(planes, 0, self.period, monitor)
             images[part] = self._rows(planes)[: len(rows[part])]
         return images
 
-    def movements(self, rows: Array, lengths: Array, watch: Watch) -> Array:
+    def movements(self, rows: Array, lengths: Array, monitor: Monitor) -> Array:
         """For states on cycles of the given lengths, the bits that change at any substep."""
         movements = np.empty_like(rows)
         for part in self._batches(rows):
             planes = self._planes(rows[part])
-            moved = self._advance(planes, 0, self.period * int(lengths[part].max()), watch)
+            moved = self._advance(planes, 0, self.period * int(lengths[part].max()), monitor)
             movements[part] = self._rows(moved)[: len(rows[part])]
         return movements
 
-    def cycles(self, rows: Array, watch: Watch) -> tuple[Array, Array]:
+    def cycles(self, rows: Array, monitor: Monitor) -> tuple[Array, Array]:
         """The smallest state and the length of the cycle that each state leads to."""
         least, lengths = np.empty_like(rows), np.empty(len(rows), np.int64)
         for part in self._batches(rows):
-            lookout = self._settle(self._planes(rows[part]), watch)
-            least[part] = self._rows(lookout.least)[: len(rows[part])]
-            lengths[part] = lookout.arrivals[: len(rows[part])]
+            check = self._close_cycles(self._planes(rows[part]), monitor)
+            least[part] = self._rows(check.least)[: len(rows[part])]
+            lengths[part] = check.arrivals[: len(rows[part])]
         return least, lengths
 
-    def cycle(self, state: int, watch: Watch) -> tuple[int, int]:
+    def cycle(self, state: int, monitor: Monitor) -> tuple[int, int]:
         """The smallest state and the length of the cycle that one state leads to."""
-        least, lengths = self.cycles(rows_of([state], self.bits), watch)
+        least, lengths = self.cycles(rows_of([state], self.bits), monitor)
         return ints_of(least)[0], int(lengths[0])
 
-    def arrival(self, start: int, goal: int, watch: Watch) -> int | None:
+    def arrival(self, start: int, goal: int, monitor: Monitor) -> int | None:
         """After how many steps ``start`` first is ``goal``; None if it never is."""
         if start == goal:
             return 0
         planes, marks = (self._planes(rows_of([x], self.bits)) for x in (start, goal))
-        scout, steps, done = planes.copy(), 8, 0
-        seeking = self._lookout(marks)
+        ahead, steps, done = planes.copy(), 8, 0
+        seeking = self._cycle_check(marks)
         while True:
-            self._advance(planes, done * self.period, (done + steps) * self.period, watch, seeking)
+            self._advance(
+                planes, done * self.period, (done + steps) * self.period, monitor, seeking
+            )
             if not seeking.pending.any():
                 return int(seeking.arrivals[0])
-            lap = self._lookout(scout.copy())
-            self._advance(scout, 0, steps * self.period, watch, lap)
+            lap = self._cycle_check(ahead.copy())
+            self._advance(ahead, 0, steps * self.period, monitor, lap)
             if not lap.pending.any():
                 return None
             done, steps = done + steps, 2 * steps
 
-    def trace(self, state: int, stride: int, count: int, watch: Watch) -> Iterator[int]:
+    def trace(self, state: int, stride: int, count: int, monitor: Monitor) -> Iterator[int]:
         """The state after every ``stride`` substeps, ``count`` times over, lazily."""
         planes, done, size = self._planes(rows_of([state], self.bits)), 0, 64
         while done < count:
             size = max(1, min(size, count - done, _GATES_PER_CALL // (self._cost * stride)))
             log = np.empty((size, self.bits), np.uint8)
-            self._advance(planes, done * stride, (done + size) * stride, watch, log=log, lap=stride)
+            self._advance(
+                planes, done * stride, (done + size) * stride, monitor, log=log, lap=stride
+            )
             yield from ints_of(rows_of_bits(log))
             done, size = done + size, min(4 * size, self._batch)
 
-    def end_of_part(self, state: int, mask: int, period: int, watch: Watch) -> tuple[int, int]:
+    def end_of_part(self, state: int, mask: int, period: int, monitor: Monitor) -> tuple[int, int]:
         """A state once the bits of ``mask`` are on their cycle, and the bits that a lap changes.
 
         The updates of those bits repeat after ``period`` substeps. This is Brent's search.
         """
         mark, marked = state, 0
-        for step, later in enumerate(self.trace(state, period, sys.maxsize, watch), 1):
+        for step, later in enumerate(self.trace(state, period, sys.maxsize, monitor), 1):
             if not (later ^ mark) & mask:
                 break
             if step > 2 * marked:
                 mark, marked = later, step
         planes = self._planes(rows_of([mark], self.bits))
-        moved = self._advance(planes, marked * period, step * period, watch, lap=period)
+        moved = self._advance(planes, marked * period, step * period, monitor, lap=period)
         return mark, ints_of(self._rows(moved)[:1])[0]
 
-    def cycle_states(self, first: int, length: int, watch: Watch) -> list[int]:
+    def cycle_states(self, first: int, length: int, monitor: Monitor) -> list[int]:
         """The states of a cycle, in order."""
         return (
-            [first, *self.trace(first, self.period, length - 1, watch)] if length > 1 else [first]
+            [first, *self.trace(first, self.period, length - 1, monitor)] if length > 1 else [first]
         )
 
     def random_rows(
@@ -235,38 +241,39 @@ class Simulator:
                 matrix[:, word.start : word.stop] = levels >> np.arange(len(word)) & 1
         return rows_of_bits(matrix)
 
-    def _settle(self, planes: Array, watch: Watch) -> _Lookout:
+    def _close_cycles(self, planes: Array, monitor: Monitor) -> _CycleCheck:
         """Brent's search: mark the states, and run ever longer until all come back to the mark."""
         steps = 8
         while True:
-            lookout = self._lookout(planes.copy())
-            self._advance(planes, 0, steps * self.period, watch, lookout)
-            if not lookout.pending.any():
-                return lookout
+            check = self._cycle_check(planes.copy())
+            self._advance(planes, 0, steps * self.period, monitor, check)
+            if not check.pending.any():
+                return check
             steps *= 2
 
     @staticmethod
-    def _lookout(marks: Array) -> _Lookout:
+    def _cycle_check(marks: Array) -> _CycleCheck:
         pending = np.full(len(marks), ~np.uint64(0))
-        return _Lookout(marks, pending, np.zeros(64 * len(marks), np.int64), marks.copy())
+        return _CycleCheck(marks, pending, np.zeros(64 * len(marks), np.int64), marks.copy())
 
     def _advance(
         self,
         planes: Array,
         start: int,
         stop: int,
-        watch: Watch,
-        lookout: _Lookout = _NO_LOOKOUT,
+        monitor: Monitor,
+        check: _CycleCheck = _NO_CHECK,
         log: Array = _NO_LOG,
         lap: int | None = None,
     ) -> Array:
+        """Apply the substeps ``start`` to ``stop`` in short calls. Give the moved bits."""
         moved = np.zeros_like(planes)
         per_call = max(1, _GATES_PER_CALL // (self._cost * len(planes)))
         for t in range(start, stop, per_call):
             end = min(t + per_call, stop)
-            _run(self._program, planes, moved, t, end, lap or self.period, lookout, log)
-            watch.tick()
-            if len(lookout.pending) and not lookout.pending.any():
+            _run(self._program, planes, moved, t, end, lap or self.period, check, log)
+            monitor.tick()
+            if len(check.pending) and not check.pending.any():
                 break
         return moved
 

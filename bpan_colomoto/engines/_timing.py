@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from .._errors import LimitError
-from .._support._monitor import Watch
+from .._support._monitor import Monitor
 from ..model._circuit import FALSE, Builder, Circuit
 from ..model._encodings import Machine
 
@@ -88,14 +88,18 @@ class Unrolling:
         self._period = timing.period
         wanted = set(range(machine.bits) if kept is None else kept)
 
-        def plan(turn: Iterable[int]) -> tuple[list[tuple[int, int, int]], list[tuple[int, int]]]:
+        def cone_of(
+            turn: Iterable[int],
+        ) -> tuple[list[tuple[int, int, int]], list[tuple[int, int]]]:
             outputs = [(bit, circuit.outputs[bit]) for bit in turn if bit in wanted]
             wires = circuit.cone(literal for _, literal in outputs)[1]
             return [(2 * wire, *circuit.operands(wire)) for wire in wires], outputs
 
-        self._tracks = [[plan(turn) for turn in track] for track in timing.tracks]
+        self._tracks = [[cone_of(turn) for turn in track] for track in timing.tracks]
 
-    def substeps(self, gates: Builder, state: Sequence[int], watch: Watch) -> Iterator[list[int]]:
+    def substeps(
+        self, gates: Builder, state: Sequence[int], monitor: Monitor
+    ) -> Iterator[list[int]]:
         """The literals of the state after each substep."""
         both = gates.both
         # The copy of each literal of the rules, so that a negation costs no arithmetic.
@@ -111,19 +115,19 @@ class Unrolling:
                     copies[literal + 1] = copy ^ 1
                 for bit, literal in outputs:
                     state[bit] = copies[literal]
-            watch.tick()
+            monitor.tick()
             yield state
 
-    def step(self, gates: Builder, state: Sequence[int], watch: Watch) -> list[int]:
+    def step(self, gates: Builder, state: Sequence[int], monitor: Monitor) -> list[int]:
         """The literals of the state after one step."""
-        return deque(self.substeps(gates, state, watch), maxlen=1)[0]
+        return deque(self.substeps(gates, state, monitor), maxlen=1)[0]
 
 
-def step_circuit(machine: Machine, timing: Timing, watch: Watch) -> Circuit:
+def step_circuit(machine: Machine, timing: Timing, monitor: Monitor) -> Circuit:
     """The step function as one circuit."""
     gates = Builder()
     state = gates.variables(machine.bits)
-    return gates.freeze(state, Unrolling(machine, timing).step(gates, state, watch))
+    return gates.freeze(state, Unrolling(machine, timing).step(gates, state, monitor))
 
 
 def feedback_core(machine: Machine, also: Iterable[int] = ()) -> list[int]:

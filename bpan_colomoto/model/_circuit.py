@@ -149,7 +149,7 @@ class Builder:
             result = self.both(bit, result) if value >> i & 1 else self.either(bit, result)
         return result
 
-    def tally(self, literals: Iterable[int], most: int) -> list[int]:
+    def count_at_least(self, literals: Iterable[int], most: int) -> list[int]:
         """Item k says that at least k of the literals hold, for k from 0 to ``most``."""
         reached = [TRUE] + [FALSE] * most
         for seen, literal in enumerate(literals, 1):

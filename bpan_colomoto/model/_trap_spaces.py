@@ -13,14 +13,14 @@ from ._levels import constant_thresholds
 from ._model import Levels, Model
 from ._starts import Starts
 
-Cube = dict[int, int]
+PartialState = dict[int, int]
 _OPEN = 2
 
 
-def _values(circuit: Circuit, cube: Cube) -> list[int]:
+def _values(circuit: Circuit, state: PartialState) -> list[int]:
     """The value of each literal: 0, 1 or open."""
     values = [0, 1] + [_OPEN] * (2 * circuit.inputs)
-    for bit, value in cube.items():
+    for bit, value in state.items():
         values[2 * bit + 2], values[2 * bit + 3] = value, 1 - value
     for a, b in circuit.gates:
         product = values[a] * values[b]
@@ -28,18 +28,22 @@ def _values(circuit: Circuit, cube: Cube) -> list[int]:
     return values
 
 
-def sustained(circuit: Circuit, cube: Cube, pinned: Collection[int] = ()) -> Cube:
+def sustained(circuit: Circuit, state: PartialState, pinned: Collection[int] = ()) -> PartialState:
     """The values of a cube that keep each other in place: a trap space around it."""
     outputs = circuit.outputs
     while True:
-        values = _values(circuit, cube)
-        kept = {b: value for b, value in cube.items() if values[outputs[b]] == value or b in pinned}
-        if len(kept) == len(cube):
+        values = _values(circuit, state)
+        kept = {
+            b: value for b, value in state.items() if values[outputs[b]] == value or b in pinned
+        }
+        if len(kept) == len(state):
             return kept
-        cube = kept
+        state = kept
 
 
-def percolated(circuit: Circuit, trap: Cube, groups: Iterable[Sequence[int]] | None = None) -> Cube:
+def percolated(
+    circuit: Circuit, trap: PartialState, groups: Iterable[Sequence[int]] | None = None
+) -> PartialState:
     """A trap space with the values that it forces in turn, whatever the timing.
 
     With ``groups``, the bits of one are forced together or not at all. Each gate is visited twice
@@ -77,7 +81,7 @@ def percolated(circuit: Circuit, trap: Cube, groups: Iterable[Sequence[int]] | N
     return trap
 
 
-def support(circuit: Circuit, trap: Cube, bit: int) -> Cube:
+def support(circuit: Circuit, trap: PartialState, bit: int) -> PartialState:
     """A larger trap space that still holds one bit: only the values that it rests on."""
     values, needed, seen = _values(circuit, trap), {}, {0}
     waiting = [bit + 1]
@@ -116,7 +120,7 @@ def confined(net: Model, starts: Starts) -> Model:
     return _fixing(net, sustained(net.circuit, held, _thresholds(net, net.fixed)))
 
 
-def _thresholds(net: Model, levels: Mapping[str, int]) -> Cube:
+def _thresholds(net: Model, levels: Mapping[str, int]) -> PartialState:
     return {
         bit: value
         for node, level in levels.items()
@@ -124,7 +128,7 @@ def _thresholds(net: Model, levels: Mapping[str, int]) -> Cube:
     }
 
 
-def _fixing(net: Model, trap: Cube) -> Model:
+def _fixing(net: Model, trap: PartialState) -> Model:
     """The model in which each node that a trap space holds at one level is fixed there."""
     whole = ((n, span) for n, span in net.spans.items() if all(bit in trap for bit in span))
     levels = Levels({node: sum(trap[bit] for bit in span) for node, span in whole})

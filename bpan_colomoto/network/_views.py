@@ -12,6 +12,7 @@ _RULE_SHOWN = 90
 
 
 def network_report(net: Model) -> Report:
+    """The rules, unless they are too long to write, and what the file stores."""
     traits = [counted(len(net.inputs), "input")]
     if net.fixed:
         traits.append(f"{len(net.fixed)} fixed")

@@ -1,4 +1,4 @@
-"""The shapes, the moulds and the members of a space of schedules."""
+"""The shapes, the layouts and the members of a space of schedules."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from ._block_parallel import BlockParallel, brief, unchecked
 from ._notation import as_schedule
 from ._periodic import BlockSequential
 from ._schedule import Schedule, name_order
-from ._shape_matrices import Mould, Row, Shape
+from ._shape_layout import Row, Shape, ShapeLayout
 from ._shapes import Compositions, ListedShapes, Partitions, Shapes
 
 _LISTED_SHAPES = 5_000
@@ -36,7 +36,7 @@ class Family:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """Moulds number the nodes in this order, so that members are their own canonical forms."""
+        """Layouts number the nodes in this order, so that members are their own canonical forms."""
         return tuple(sorted(self.nodes, key=name_order))
 
     def bounds(self) -> dict[str, Any]:
@@ -67,7 +67,7 @@ class Family:
             return Partitions(n, self.up_to, self.max_period, self.most_slowed)
         equal_blocks = ((n // k,) * k for k in range(1, n + 1) if n % k == 0)
         allowed = filter(self.allows, equal_blocks if self.shapes is None else self.shapes)
-        return ListedShapes({shape: self.mould(shape).count for shape in allowed})
+        return ListedShapes({shape: self.layout(shape).count for shape in allowed})
 
     def size(self) -> tuple[int, bool]:
         """The count and True; or, where counting would take seconds, a lower bound and False."""
@@ -78,7 +78,7 @@ class Family:
             return self.tree.count(), True
         rows, rest = divmod(most, widest)
         shape = (widest,) * rows if self.parallel else (rows + rest, *[rows] * (widest - 1))
-        return self.mould(shape).count, False
+        return self.layout(shape).count, False
 
     def allows(self, shape: Shape) -> bool:
         period = math.lcm(*shape) if self.parallel else len(shape)
@@ -92,47 +92,47 @@ class Family:
             or (self.family == "both" and len(set(shape)) == 1)
         )
 
-    def mould(self, shape: Shape) -> Mould:
-        make = Mould.block_parallel if self.parallel else Mould.block_sequential
+    def layout(self, shape: Shape) -> ShapeLayout:
+        make = ShapeLayout.block_parallel if self.parallel else ShapeLayout.block_sequential
         return make(len(self.nodes), shape, self.up_to)
 
-    def simplest_first(self) -> Iterator[Mould]:
-        """The moulds, by the number of slowed nodes and then by the period."""
+    def simplest_first(self) -> Iterator[ShapeLayout]:
+        """The layouts, by the number of slowed nodes and then by the period."""
         if not self.parallel:
-            yield from map(self.mould, self.tree)
+            yield from map(self.layout, self.tree)
             return
         for _, group in itertools.groupby(self.tree, key=sum):
-            yield from map(self.mould, sorted(group, key=simplicity))
+            yield from map(self.layout, sorted(group, key=simplicity))
 
     def shape_weights(self, draws: int, seed: int) -> tuple[dict[Shape, int], bool]:
         """Each shape's size, and True. Of very many: how often each is drawn, and False."""
         shapes = [*itertools.islice(self.tree, _LISTED_SHAPES + 1)]
         if len(shapes) <= _LISTED_SHAPES:
-            return {shape: self.mould(shape).count for shape in shapes}, True
+            return {shape: self.layout(shape).count for shape in shapes}, True
         generator, total = random.Random(seed), self.tree.count()
         return Counter(self.tree.locate(generator.randrange(total))[0] for _ in range(draws)), False
 
-    def weight(self, mould: Mould) -> int:
-        """How many schedules each member of a mould stands for."""
-        weight = mould.period if self.up_to == "limit" else 1
+    def weight(self, layout: ShapeLayout) -> int:
+        """How many schedules each member of a layout stands for."""
+        weight = layout.period if self.up_to == "limit" else 1
         if self.parallel and self.up_to is not None:
-            for heights, _, _ in mould.matrices:
+            for heights, _, _ in layout.matrices:
                 weight *= math.factorial(heights[0]) ** (len(heights) - 1)
         return weight
 
-    def maker(self, mould: Mould) -> Callable[[Row], Schedule]:
+    def maker(self, layout: ShapeLayout) -> Callable[[Row], Schedule]:
         """The function from a filling to its schedule."""
         names = self.names
         if not self.parallel:
             return lambda row: BlockSequential(
-                [names[i] for i in block] for block in mould.columns(row)[0]
+                [names[i] for i in block] for block in layout.columns(row)[0]
             )
         rows = [
             slice(start + row, stop, matrix.heights[0])
-            for matrix, start, stop in zip(mould.matrices, mould.starts, mould.starts[1:])
+            for matrix, start, stop in zip(layout.matrices, layout.starts, layout.starts[1:])
             for row in range(matrix.heights[0])
         ]
-        everyone = range(len(names)) if mould.cells < len(names) else ()
+        everyone = range(len(names)) if layout.cells < len(names) else ()
 
         def make(filling: Row) -> Schedule:
             slowed = tuple([names[i] for i in filling])

@@ -84,6 +84,8 @@ def as_schedule(schedule: Schedule | str) -> Schedule:
 
 
 class _Reader:
+    """A cursor over the tokens of the paper's notation."""
+
     help = "O-blocks are written {(a,b),(c,d,e)}, and blocks ({a,b},{c})."
 
     def __init__(self, text: str) -> None:
@@ -110,6 +112,7 @@ class _Reader:
         )
 
     def schedule(self) -> Schedule:
+        """The first tokens tell o-blocks from blocks."""
         if self.take("{"):
             return BlockParallel(self.groups(self.oblock, "}"))
         if self.peek() == "(" and self.peek(1) in ("{", "..."):
@@ -188,6 +191,7 @@ class _BiolqmReader(_Reader):
         self.tokens = list(_BIOLQM_TOKEN.finditer(text, start))
 
     def schedule(self) -> Schedule:
+        """Nodes in turn; or blocks, once a ``:`` or a ``/`` occurs."""
         tokens = {token[0] for token in self.tokens}
         if "[" in tokens:
             raise ScheduleError(

@@ -22,8 +22,8 @@ from ._schedule import (
     name_order,
     node_name,
     quoted,
-    rhythms_of,
     unnamed,
+    update_times_of,
 )
 
 _Block = frozenset[str | EllipsisType]
@@ -97,13 +97,13 @@ class Periodic(Schedule):
         """
         if self._open:
             raise ScheduleError(f"{self} has '...' in it. Name every node with over(nodes) first.")
-        rhythms = rhythms_of(self)
-        sizes = sorted({size for size, _ in rhythms.values()})
-        if math.lcm(*sizes) != self.period or any(len(at) > 1 for _, at in rhythms.values()):
+        update_times = update_times_of(self)
+        sizes = sorted({size for size, _ in update_times.values()})
+        if math.lcm(*sizes) != self.period or any(len(at) > 1 for _, at in update_times.values()):
             raise ScheduleError(f"No block-parallel schedule has the substeps of {self}.")
         columns: dict[int, list[list[str]]] = {j: [[] for _ in range(j)] for j in sizes}
         for node in self.nodes:
-            size, (column,) = rhythms[node]
+            size, (column,) = update_times[node]
             columns[size][column].append(node)
         return tuple(row for matrix in columns.values() for row in itertools.zip_longest(*matrix))
 

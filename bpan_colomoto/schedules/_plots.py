@@ -12,6 +12,7 @@ from ..display import _drawing as draw
 
 
 def schedule(mu: Any, is_open: bool, ax: Axes | None) -> Axes:
+    """Nodes against substeps, with one row for all that the schedule leaves out."""
     blocks = list(itertools.islice(mu.blocks(), draw.MAX_SUBSTEPS))
     nodes = list(mu.nodes[: draw.NODES_SHOWN])
     rows = [[int(node in block) for block in blocks] for node in nodes]

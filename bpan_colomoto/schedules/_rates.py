@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from ._any_space import checked_space
-from ._schedule import rhythms_of
+from ._schedule import update_times_of
 from ._space import ScheduleSpace, family_of
 from ._speeds import Speeds
 
@@ -27,5 +27,5 @@ def mean_rates(space: Any, nodes: Sequence[str]) -> dict[str, float]:
         # Every node has each place equally often, and a substep updates one node of each o-block.
         own = ((n - sum(s) + len(s)) / n if family.parallel else 1 / len(s) for s in shapes)
         return rates | dict.fromkeys(space.nodes, fmean(own, shares))
-    rhythms = [rhythms_of(schedule.over(nodes)) for schedule in space]
-    return {node: fmean(len(own[node][1]) / own[node][0] for own in rhythms) for node in nodes}
+    update_times = [update_times_of(schedule.over(nodes)) for schedule in space]
+    return {node: fmean(len(own[node][1]) / own[node][0] for own in update_times) for node in nodes}

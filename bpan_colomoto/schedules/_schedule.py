@@ -23,7 +23,7 @@ OBlock = tuple[str | None, ...]
 #: Sets of nodes that take turns, one per substep. A block is the union of every track's turn.
 Track = tuple[frozenset[str], ...]
 #: A node is updated at the substeps t with ``t % modulus in residues``; the modulus is the least.
-Rhythm = tuple[int, frozenset[int]]
+UpdateTimes = tuple[int, tuple[int, ...]]
 
 EQUIVALENCES = ("step", "limit")
 _SUBSTEPS_SHOWN = 24
@@ -266,7 +266,7 @@ class Schedule(Shown, ABC):
         left, right = self.over(nodes), other.over(nodes)
         if left.period != right.period:
             return False
-        mine, theirs = rhythms_of(left), rhythms_of(right)
+        mine, theirs = update_times_of(left), update_times_of(right)
         return mine == theirs if up_to == "step" else _rotate_into(mine, theirs)
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -320,28 +320,28 @@ def is_open(schedule: Schedule) -> bool:
     return schedule._open  # noqa: SLF001
 
 
-def rhythms_of(schedule: Schedule) -> dict[str, Rhythm]:
-    rhythms = {}
+def update_times_of(schedule: Schedule) -> dict[str, UpdateTimes]:
+    update_times = {}
     for track in tracks_of(schedule):
         turns: dict[str, set[int]] = {}
         for t, turn in enumerate(track):
             for node in turn:
                 turns.setdefault(node, set()).add(t)
         for node, times in turns.items():
-            rhythms[node] = _rhythm(times, len(track))
-    return rhythms
+            update_times[node] = _least_period(times, len(track))
+    return update_times
 
 
-def _rhythm(times: set[int], length: int) -> Rhythm:
+def _least_period(times: set[int], length: int) -> UpdateTimes:
     for repeats in range(len(times), 1, -1):
         modulus = length // repeats
         if length % repeats == 0 and all((t + modulus) % length in times for t in times):
-            return modulus, frozenset(t % modulus for t in times)
-    return length, frozenset(times)
+            return modulus, tuple(sorted({t % modulus for t in times}))
+    return length, tuple(sorted(times))
 
 
-def _rotate_into(mine: dict[str, Rhythm], theirs: dict[str, Rhythm]) -> bool:
-    """Whether one shift turns every rhythm of mine into theirs, by the Chinese remainders."""
+def _rotate_into(mine: dict[str, UpdateTimes], theirs: dict[str, UpdateTimes]) -> bool:
+    """Whether one shift turns all my update times into theirs, by the Chinese remainders."""
     shifts, known = {0}, 1  # the shifts that still fit, modulo known
     for node, (modulus, residues) in mine.items():
         if theirs[node][0] != modulus:
@@ -351,7 +351,7 @@ def _rotate_into(mine: dict[str, Rhythm], theirs: dict[str, Rhythm]) -> bool:
             i
             for shift in shifts
             for i in range(shift, wider, known)
-            if {(t + i) % modulus for t in residues} == theirs[node][1]
+            if {(t + i) % modulus for t in residues} == set(theirs[node][1])
         }
         known = wider
     return bool(shifts)

@@ -16,7 +16,7 @@ from typing import Any
 
 from .._errors import LimitError, RankError
 from .._support._hints import hint
-from ._shape_matrices import Shape
+from ._shape_layout import Shape
 
 #: A choice, its factor, and the subtree that it leads to. None is a leaf.
 _Branch = tuple[Any, int, Hashable]
@@ -185,6 +185,7 @@ class Partitions(Shapes):
         return place, left, math.gcd(lcm, self._lcm_from[place], self._lcm_up_to[left]), room
 
     def _branches(self, tree: Any) -> Iterator[_Branch]:
+        """First how many nodes are slowed, and then the o-blocks of each size."""
         if tree == _ROOT:
             for slowed in range(self._most + 1):
                 below = self._subtree(0, slowed, 1, self._max_period)

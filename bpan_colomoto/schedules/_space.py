@@ -16,7 +16,7 @@ from ..display._report import Report
 from ._family import Family, simplicity
 from ._notation import as_schedule
 from ._schedule import EQUIVALENCES, Schedule, checked_rank, node_names
-from ._shape_matrices import Shape
+from ._shape_layout import Shape
 from ._views import MEMBERS_SHOWN, space_report
 
 FAMILIES = ("block-parallel", "block-sequential", "sequential", "both")
@@ -98,8 +98,8 @@ class ScheduleSpace(Shown):
         return everything or self.count > 0  # the synchronous schedule is within any bound
 
     def __iter__(self) -> Iterator[Schedule]:
-        for mould in map(self._family.mould, self._family.tree):
-            yield from map(self._family.maker(mould), mould.fillings())
+        for layout in map(self._family.layout, self._family.tree):
+            yield from map(self._family.maker(layout), layout.fillings())
 
     @overload
     def __getitem__(self, rank: int) -> Schedule: ...
@@ -109,8 +109,8 @@ class ScheduleSpace(Shown):
         if isinstance(rank, slice):
             return [self[i] for i in range(self.count)[rank]]
         shape, within = self._family.tree.locate(checked_rank(rank, self.count))
-        mould = self._family.mould(shape)
-        return self._family.maker(mould)(mould.unrank(within))
+        layout = self._family.layout(shape)
+        return self._family.maker(layout)(layout.unrank(within))
 
     def __contains__(self, schedule: object) -> bool:
         try:
@@ -138,7 +138,7 @@ class ScheduleSpace(Shown):
             If the schedule is not a member, saying why.
         """
         shape, filling = self._family.member(schedule)
-        return self._family.tree.offset(shape) + self._family.mould(shape).rank(filling)
+        return self._family.tree.offset(shape) + self._family.layout(shape).rank(filling)
 
     def weight(self, schedule: Schedule | str) -> int:
         """The number of schedules in the class of a schedule.
@@ -158,7 +158,7 @@ class ScheduleSpace(Shown):
         ScheduleError
             If the schedule is outside the family or its bounds.
         """
-        return self._family.weight(self._family.mould(self._family.fit(as_schedule(schedule))[0]))
+        return self._family.weight(self._family.layout(self._family.fit(as_schedule(schedule))[0]))
 
     def sample(self, k: int, seed: int = 0) -> list[Schedule]:
         """Draw members uniformly, with replacement.

@@ -25,8 +25,8 @@ from ._schedule import Schedule, checked_rank, node_name, node_names, unnamed
 #: An o-block has a slot for each substep of its node's wait.
 MAX_SLOWNESS = 1_000_000
 #: A node's slowness k and its phase p: it is updated at the substeps t with ``t % k == p``.
-Pace = tuple[int, int]
-FAST: Pace = (1, 0)
+SlownessAndPhase = tuple[int, int]
+FAST: SlownessAndPhase = (1, 0)
 
 
 class Speeds(Shown):
@@ -106,8 +106,8 @@ class Speeds(Shown):
         return True
 
     def __iter__(self) -> Iterator[BlockParallel]:
-        for paces in itertools.product(*map(paces_of, self._slowness.values())):
-            yield paced(dict(zip(self._slowness, paces)))
+        for speeds in itertools.product(*map(speeds_of, self._slowness.values())):
+            yield schedule_with(dict(zip(self._slowness, speeds)))
 
     @overload
     def __getitem__(self, rank: int) -> BlockParallel: ...
@@ -117,14 +117,14 @@ class Speeds(Shown):
         if isinstance(rank, slice):
             return [self[i] for i in range(self.count)[rank]]
         rank = checked_rank(rank, self.count)
-        paces = dict.fromkeys(self._slowness, FAST)
+        speeds = dict.fromkeys(self._slowness, FAST)
         for node, choices in reversed(self._slowness.items()):
             rank, phase = divmod(rank, sum(choices))
             for k in choices:
                 if 0 <= phase < k:
-                    paces[node] = k, phase
+                    speeds[node] = k, phase
                 phase -= k
-        return paced(paces)
+        return schedule_with(speeds)
 
     def __contains__(self, schedule: Any) -> bool:
         try:
@@ -152,11 +152,11 @@ class Speeds(Shown):
             If the schedule is not a member, saying why.
         """
         schedule = as_schedule(schedule)
-        paces, rank = self._paces(schedule), 0
-        if schedule != (member := brief(paced(paces))):
+        speeds, rank = self._speeds(schedule), 0
+        if schedule != (member := brief(schedule_with(speeds))):
             raise ScheduleError(f"{schedule} is not a member, but {member} has its substeps.")
         for node, choices in self._slowness.items():
-            k, phase = paces[node]
+            k, phase = speeds[node]
             rank = rank * sum(choices) + sum(choices[: choices.index(k)]) + phase
         return rank
 
@@ -178,8 +178,8 @@ class Speeds(Shown):
         ScheduleError
             If no member has those substeps.
         """
-        paces = self._paces(as_schedule(schedule))
-        return Fraction(1, math.prod(len(c) * paces[n][0] for n, c in self._slowness.items()))
+        speeds = self._speeds(as_schedule(schedule))
+        return Fraction(1, math.prod(len(c) * speeds[n][0] for n, c in self._slowness.items()))
 
     def sample(self, k: int, seed: int = 0) -> list[BlockParallel]:
         """Draw members by their weights, with replacement.
@@ -198,22 +198,22 @@ class Speeds(Shown):
         """
         generator = random.Random(whole_number("seed", seed))
 
-        def pace(choices: tuple[int, ...]) -> Pace:
+        def speed(choices: tuple[int, ...]) -> SlownessAndPhase:
             slowness = generator.choice(choices)
             return slowness, generator.randrange(slowness)
 
         draws = range(whole_number("k", k))
-        return [paced({n: pace(c) for n, c in self._slowness.items()}) for _ in draws]
+        return [schedule_with({n: speed(c) for n, c in self._slowness.items()}) for _ in draws]
 
-    def _paces(self, schedule: Schedule) -> dict[str, Pace]:
-        paces = paces_in(BlockParallel(schedule.over(self.nodes).oblocks))
+    def _speeds(self, schedule: Schedule) -> dict[str, SlownessAndPhase]:
+        speeds = node_speeds(BlockParallel(schedule.over(self.nodes).oblocks))
         for node, choices in self._slowness.items():
-            if paces[node][0] not in choices:
+            if speeds[node][0] not in choices:
                 raise ScheduleError(
                     f"{schedule} lies outside the space: it gives {node} the slowness "
-                    f"{paces[node][0]}, and its choices are {_in_words(choices)}."
+                    f"{speeds[node][0]}, and its choices are {_in_words(choices)}."
                 )
-        return {node: paces[node] for node in self._slowness}
+        return {node: speeds[node] for node in self._slowness}
 
     def __eq__(self, other: object) -> bool:
         return self._slowness == other._slowness if isinstance(other, Speeds) else NotImplemented
@@ -237,19 +237,19 @@ class Speeds(Shown):
         return Report(headline, [table], [note])
 
 
-def paces_of(choices: Iterable[int]) -> list[Pace]:
-    """Every pace of a node, in the order of the ranks."""
+def speeds_of(choices: Iterable[int]) -> list[SlownessAndPhase]:
+    """Every slowness and phase of a node, in the order of the ranks."""
     return [(k, phase) for k in choices for phase in range(k)]
 
 
-def paced(paces: Mapping[str, Pace]) -> BlockParallel:
+def schedule_with(speeds: Mapping[str, SlownessAndPhase]) -> BlockParallel:
     """The schedule in which each node has an o-block of its own."""
-    rows = ((*[None] * p, node, *[None] * (k - p - 1)) for node, (k, p) in paces.items())
+    rows = ((*[None] * p, node, *[None] * (k - p - 1)) for node, (k, p) in speeds.items())
     return unchecked(tuple(rows))
 
 
-def paces_in(schedule: BlockParallel) -> dict[str, Pace]:
-    """The pace of each node that a schedule names."""
+def node_speeds(schedule: BlockParallel) -> dict[str, SlownessAndPhase]:
+    """The slowness and phase of each node that a schedule names."""
     return {n: (len(o), p) for o in schedule.oblocks for p, n in enumerate(o) if n is not None}
 
 
@@ -284,6 +284,7 @@ def _in_words(choices: tuple[int, ...]) -> str:
 
 
 def _choices(given: Any, whose: str) -> tuple[int, ...]:
+    """One slowness or several, checked and ascending."""
     several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
     choices = set()
     for k in given if several else [given]:

@@ -25,6 +25,7 @@ def members(count: int, space: Family) -> str:
 
 
 def space_report(space: Family, first: Sequence[tuple[Schedule, int]]) -> Report:
+    """The size of a space, and its first members."""
     size, exact = space.size()
     family = "block-sequential and block-parallel" if space.family == "both" else space.family
     given = {k: v for k, v in space.bounds().items() if v is not None}

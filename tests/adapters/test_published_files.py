@@ -5,12 +5,12 @@ import re
 
 import libsbml
 import pytest
-from shared_data import SHARED, needs_shared, published, quietly
+from published_models import FOLDER, needs_models, published, quietly
 
 import bpan_colomoto as bpan
 
-pytestmark = needs_shared
-ORIGINALS = sorted(path.name for path in (SHARED / "models" / "originals").glob("*"))
+pytestmark = needs_models
+ORIGINALS = sorted(path.name for path in (FOLDER / "originals").glob("*"))
 #: Files that hold another version of the model than the copy was made from.
 OTHER_VERSIONS = {
     "062.biomodels.v1.sbml": "10 nodes, of the 18",
@@ -51,7 +51,7 @@ def names_in_the_copy(path, net, copy):
 @pytest.mark.parametrize("name", ORIGINALS)
 def test_an_original_agrees_with_its_copy(name):
     """The copies drop isolated nodes, and free some nodes that have a constant rule."""
-    path = SHARED / "models" / "originals" / name
+    path = FOLDER / "originals" / name
     net, copy = quietly(path, names="id"), published(name[:3])
     names = names_in_the_copy(path, net, copy)
     ours, theirs, rng = bpan.Dynamics(net), bpan.Dynamics(copy), random.Random(0)
@@ -71,7 +71,7 @@ def test_an_original_agrees_with_its_copy(name):
 
 
 def test_every_normalised_file_loads_with_its_nodes():
-    paths = sorted((SHARED / "models" / "bnet").glob("*.bnet"))
+    paths = sorted((FOLDER / "bnet").glob("*.bnet"))
     assert len(paths) >= 189
     for path in paths:
         assert set(quietly(path).nodes) == set(re.findall(r"\bv_\w+", path.read_text())), path.name

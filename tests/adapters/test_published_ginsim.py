@@ -3,14 +3,13 @@
 import warnings
 
 import pytest
-from shared_data import SHARED, expected, needs_shared
+from published_models import FOLDER, expected, needs_models
 
 import bpan_colomoto as bpan
 from bpan_colomoto.network._network import model_of
 
-pytestmark = needs_shared
-FOLDER = SHARED / "models" / "ginsim"
-MODELS = expected("ginsim") if SHARED.is_dir() else {}
+pytestmark = needs_models
+MODELS = expected("ginsim")
 
 
 def targets(net, state):
@@ -31,7 +30,7 @@ def test_a_model_and_its_round_trip(name):
     known = MODELS[name]
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*(As in GINsim|SBML id cannot hold)")
-        net = bpan.load(FOLDER / name)
+        net = bpan.load(FOLDER / "ginsim" / name)
         net.save("m.sbml")
     for each in net, bpan.load("m.sbml"):
         assert list(each.max_levels.items()) == list(zip(known["nodes"], known["max_levels"]))

@@ -3,7 +3,7 @@
 import random
 
 import boolnet
-from shared_data import published
+from published_models import published
 
 import bpan_colomoto as bpan
 

@@ -6,7 +6,7 @@ import sys
 from collections import Counter
 from functools import partial
 
-from shared_data import expected, published
+from published_models import expected, published
 
 import bpan_colomoto as bpan
 

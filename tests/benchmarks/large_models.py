@@ -6,7 +6,7 @@ from collections import Counter
 from functools import partial
 
 import boolnet
-from shared_data import expected, published
+from published_models import expected, published
 
 import bpan_colomoto as bpan
 

@@ -15,20 +15,20 @@ import libsbml
 from colomoto import minibn
 from ginml_files import GRAPH, zipped
 from maboss.gsparser import bnd_grammar
-from shared_data import SHARED, quietly
+from published_models import FOLDER, quietly
 
 from .measuring import in_new_process, peak_bytes
 
 
 def bnet_times(copies):
     """Model 248, which is the largest file and the deepest, many times over."""
-    header, _, rules = (SHARED / "models" / "bnet" / "248.bnet").read_text().partition("\n")
+    header, _, rules = (FOLDER / "bnet" / "248.bnet").read_text().partition("\n")
     return "\n".join([header, *(rules.replace("v_", f"v{i}_") for i in range(copies))])
 
 
 def sbml_times(copies):
     """The largest SBML file, with its species and its transitions many times over."""
-    path = max((SHARED / "models" / "originals").glob("*.sbml"), key=lambda p: p.stat().st_size)
+    path = max((FOLDER / "originals").glob("*.sbml"), key=lambda p: p.stat().st_size)
     names = r'((?:id|qualitativeSpecies)="|<ci>\s*)'
 
     def repeated(match):
@@ -40,7 +40,7 @@ def sbml_times(copies):
 
 def zginml_times(copies):
     """The largest graph, with its nodes, edges, states and mutants many times over."""
-    archives = map(zipfile.ZipFile, (SHARED / "models" / "ginsim").glob("*.zginml"))
+    archives = map(zipfile.ZipFile, (FOLDER / "ginsim").glob("*.zginml"))
     archive = max(archives, key=lambda archive: archive.getinfo(GRAPH).file_size)
     nodes = re.search(r'nodeorder="([^"]*)"', archive.read(GRAPH).decode())[1]
     names = re.compile(rf"""(?<=[ "!;|(:])(?={"|".join(map(re.escape, nodes.split()))})""")
@@ -62,7 +62,7 @@ def zginml_times(copies):
 
 def bnd_times(copies):
     """Model 001 as bioLQM would write it for MaBoSS, many times over."""
-    rules = quietly(SHARED / "models" / "bnet" / "001.bnet").rules
+    rules = quietly(FOLDER / "bnet" / "001.bnet").rules
     rates = "rate_up = @logic ? $u_{0} : 0;\nrate_down = @logic ? 0 : $d_{0};"
     text = "".join(f"Node {n} {{\nlogic = {rules[n]};\n{rates.format(n)}\n}}\n" for n in rules)
     return "".join(text.replace("v_", f"v{i}_") for i in range(copies))

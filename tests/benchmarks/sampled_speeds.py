@@ -6,7 +6,7 @@ It takes the models named as arguments, or every tenth. ``--all`` takes all 185.
 import sys
 from functools import partial
 
-from shared_data import expected, published
+from published_models import expected, published
 
 import bpan_colomoto as bpan
 

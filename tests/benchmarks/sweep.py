@@ -11,7 +11,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from shared_data import expected, published
+from published_models import expected, published
 
 import bpan_colomoto as bpan
 

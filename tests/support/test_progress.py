@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from bpan_colomoto._support._monitor import Watch
+from bpan_colomoto._support._monitor import Monitor
 
 
 @pytest.fixture
@@ -14,11 +14,11 @@ def work(monkeypatch):
     monkeypatch.setattr(time, "monotonic", lambda: now[0])
 
     def work(seconds, *stage, progress=True):
-        with Watch(progress) as watch:
-            watch.stage("Sweeping", *stage)
+        with Monitor(progress) as monitor:
+            monitor.stage("Sweeping", *stage)
             for _ in range(seconds):
                 now[0] += 1
-                watch.tick(1)
+                monitor.tick(1)
 
     return work
 

@@ -21,6 +21,7 @@ def is_booleannet(lines: list[RuleLine]) -> bool:
 
 
 def read_booleannet(source: Source, lines: list[RuleLine]) -> Model:
+    """Lines that assign a value are the stored start, and the others are rules."""
     start: dict[str, tuple[int, ...]] = {}
     rules = []
     for number, text in lines:

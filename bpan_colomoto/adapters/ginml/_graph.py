@@ -17,6 +17,8 @@ from ._xml import Element, root_of
 
 
 class _Interaction(NamedTuple):
+    """A regulator, from one threshold up to its next."""
+
     regulator: str
     threshold: int
 
@@ -52,6 +54,7 @@ class _Edges:
 
 
 def read_ginml(source: Source) -> Model:
+    """Declare the nodes, gather each one's edges, and make its target from them."""
     graph = _graph(root_of(source))
     nodes, draft = _nodes(graph), Draft()
     for name, node in nodes.items():
@@ -75,7 +78,7 @@ def read_ginml(source: Source) -> Model:
         ]
         undecided = gates.any_of(holds for _, holds in parameters) ^ 1
         expressions = _expressions(node, draft, reader, conditions)
-        clash = gates.both(undecided, gates.tally(expressions.values(), 2)[2])
+        clash = gates.both(undecided, gates.count_at_least(expressions.values(), 2)[2])
         if states.allow(clash, node.place):
             clashes.append(name)
             undecided = gates.both(undecided, clash ^ 1)

@@ -22,6 +22,8 @@ _IGNORED = re.compile(r"annotation|.*visualsetting|.*style")
 
 @dataclass(slots=True)
 class Element:
+    """An XML element that knows its line, for messages."""
+
     tag: str
     attributes: dict[str, str]
     source: Source

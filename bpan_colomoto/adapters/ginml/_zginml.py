@@ -76,6 +76,8 @@ def _mutant(net: Model, element: Element) -> Mutant:
 
 
 def _change(net: Model, change: Element) -> Change:
+    """A clamp or an override, checked against the model."""
+
     def node_in(attribute: str) -> str:
         if change.text(attribute) not in net.max_levels:
             change.fail(f'it names "{change.text(attribute)[:60]}", which is not a node.')

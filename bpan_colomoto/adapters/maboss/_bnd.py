@@ -24,11 +24,14 @@ _RATES = ("rate_up", "rate_down")
 
 
 class _Node(NamedTuple):
+    """A node as declared: its line, and the expression of each attribute."""
+
     line: int
     attributes: dict[str, Program]
 
 
 def read_bnd(source: Source, cfg: Source | None) -> Model:
+    """Work out each node's rule from its rates, under the variables of the .cfg."""
     nodes, draft = _nodes(Tokens(source)), Draft()
     for name, node in nodes.items():
         draft.declare(name, 1, source.place(node.line))
@@ -54,6 +57,7 @@ def read_bnd(source: Source, cfg: Source | None) -> Model:
 
 
 def _nodes(tokens: Tokens) -> dict[str, _Node]:
+    """The declarations, in their order."""
     nodes: dict[str, _Node] = {}
     while not nodes or tokens.next.kind != "end":
         name = tokens.next

@@ -18,6 +18,7 @@ class Settings:
     """What a .cfg file sets, if there is one."""
 
     def __init__(self, source: Source | None, nodes: Collection[str]) -> None:
+        """Read every statement, and warn of starts that cannot be kept as they are."""
         self.parameters: dict[str, float] = {}
         #: The levels at which each node can start.
         self.start: dict[str, tuple[int, ...]] = {}
@@ -35,6 +36,7 @@ class Settings:
             )
 
     def _statement(self) -> None:
+        """Read a variable, a joint start, or a setting of one node or of the run."""
         tokens = self._tokens
         if tokens.next.kind == "parameter":
             name = tokens.take().text

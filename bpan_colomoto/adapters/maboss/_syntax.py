@@ -28,6 +28,8 @@ _UNARY = 9
 
 
 class Token(NamedTuple):
+    """A word or a sign, with its line."""
+
     #: A group of the pattern above; also "attribute", "call" and "end".
     kind: str
     text: str

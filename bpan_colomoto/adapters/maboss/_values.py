@@ -69,6 +69,7 @@ class Evaluator:
         )
 
     def _operand(self, token: Token) -> Value:
+        """The value of an attribute, a variable, a number or a node."""
         text = token.text
         if token.kind == "attribute":
             return self.attributes[text]
@@ -87,6 +88,7 @@ class Evaluator:
         raise ModelError(f'{self.place} reads "{text[:60]}", which is not a node.{advice}')
 
     def _operate(self, name: str, operands: list[Value]) -> Value:
+        """Logic works on literals, and arithmetic on each combination of values."""
         gates = self.gates
         if name == "!":
             return _boolean(self.truth(operands[0]) ^ 1)

@@ -28,6 +28,8 @@ _OPAQUE_ID = re.compile(r"S_\d+|(path_\d+_)?c?sa\d+")
 
 @dataclass
 class _Rule:
+    """A transition: its default level, and the terms that give the others."""
+
     place: str
     default: int
     terms: list[tuple[int, Postfix, str]] = field(default_factory=list)
@@ -173,6 +175,7 @@ def _known(key: str, species: dict[str, Any], place: str) -> str:
 
 
 def _rule(source: Source, transition: Any, species: dict[str, Any]) -> _Rule | None:
+    """A transition's terms; None if it has none, and so leaves its outputs as inputs."""
     place = source.place(transition.getLine())
     default = transition.getDefaultTerm()
     if default is None:
@@ -251,7 +254,7 @@ def _conditions(
     except LimitError as error:
         raise LimitError(f"{rule.place}: {error}") from None
     by_level = {k: gates.any_of(holds for level, holds in terms if level == k) for k, _ in terms}
-    if states.allow(gates.tally(by_level.values(), 2)[2], rule.place):
+    if states.allow(gates.count_at_least(by_level.values(), 2)[2], rule.place):
         raise ModelError(
             f"{rule.place}: function terms with different result levels hold in the same "
             "state, so the target is ambiguous. Make their conditions exclusive."

@@ -61,7 +61,10 @@ def checked_xml(source: Source) -> tuple[str, Counter[str]]:
 
 
 class _Scan:
+    """One pass of expat, which checks and counts what libsbml would skip in silence."""
+
     def __init__(self, source: Source) -> None:
+        """Set the handlers up. Nothing is parsed yet."""
         self._source = source
         #: Each open element, with the names of its children so far and the place of its tag.
         self._open: list[tuple[str, list[str], int]] = []
@@ -106,6 +109,7 @@ class _Scan:
                 self.root, self.undeclared = self._open[0][2], prefix or "bpan-qual"
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
+        """Check that an element may stand where it does."""
         space, _, tag = name.rpartition(" ")
         if len(self._open) >= _MOST_NESTED:
             place = self._source.place(self._parser.CurrentLineNumber)
@@ -157,6 +161,7 @@ class _Scan:
             self._fail(f'a term holds "{number[:40]}", which is not a whole number.')
 
     def _check_math(self, space: str, tag: str, parent: str, siblings: list[str]) -> None:
+        """Refuse MathML that is unsupported, or out of place."""
         if tag == "csymbol":
             self._fail(f"the rule of {self._output} uses an unknown function. {PARTIAL_MODELS}")
         if tag != "math" and tag not in _VALUES and tag not in _OPERATORS:

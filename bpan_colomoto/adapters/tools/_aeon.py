@@ -57,6 +57,7 @@ def from_aeon(model: Any, place_of: Callable[[str], str] = lambda node: "In this
 
 
 def _literal(function: Any, draft: Draft, literals: Mapping[Any, int]) -> int:
+    """Translate an update function, with a stack of our own for deep ones."""
     gates = draft.gates
     operators: dict[str, Callable[[int, int], int]] = {
         "and": gates.both,

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..._errors import LimitError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...model._circuit import FALSE, TRUE, Builder, Circuit
 
 _MAX_NODES = 200_000
@@ -34,6 +34,7 @@ class Diagram:
             self.bdd = self._build(rule)
 
     def _build(self, rule: Circuit) -> Any:
+        """Apply the gates in order; None once the diagrams grow past the limits."""
         values = {i + 1: self._context.mk_literal(v, True) for i, v in self._variables.items()}
         values[0] = self._context.mk_false()
         last_use = {x >> 1: w for w, gate in enumerate(rule.gates, rule.inputs + 1) for x in gate}
@@ -119,7 +120,7 @@ def shrunk(
     worth_it: Callable[[Circuit], bool],
     cost: Callable[[Circuit], int],
     budget: float = math.inf,
-    watch: Watch | None = None,
+    monitor: Monitor | None = None,
 ) -> Circuit:
     """The same circuit, with each rule that is worth it replaced by its cheapest known form.
 
@@ -128,8 +129,8 @@ def shrunk(
     better = {}
     for output in range(len(circuit.outputs)):
         support, rule = circuit.rule(output)
-        if watch is not None:
-            watch.tick()
+        if monitor is not None:
+            monitor.tick()
         if worth_it(rule):
             best = min([rule, *Diagram(rule).circuits()], key=cost)
             if best is not rule:

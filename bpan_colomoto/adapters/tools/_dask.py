@@ -29,7 +29,7 @@ def cluster_executor(address: str) -> Iterator[Executor]:
         yield client.get_executor()
 
 
-def workforce(executor: Any, jobs: int | None) -> tuple[Executor | None, int]:
+def executor_and_workers(executor: Any, jobs: int | None) -> tuple[Executor | None, int]:
     """The executor that the user gave, if any, and how many tasks run at once."""
     count = None if jobs is None else whole_number("jobs", jobs, 1)
     if (cluster := _cluster_of(executor)) is not None:
@@ -71,6 +71,7 @@ class _Cluster(Executor):
         return sum(self._client.nthreads().values())
 
     def submit(self, fn: Callable[..., _Result], /, *args: Any) -> Future[_Result]:  # type: ignore[override]
+        """Give a plain future, which takes the task's result unless it was cancelled."""
         from distributed import KilledWorker
 
         if self._client.status != "running":

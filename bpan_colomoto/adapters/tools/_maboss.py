@@ -32,7 +32,7 @@ SAMPLES = 10_000
 _MOST_BITS = 1024
 
 
-class Blueprint(NamedTuple):
+class MabossInput(NamedTuple):
     """A simulation as plain data, on Boolean nodes."""
 
     rules: dict[str, str]
@@ -52,13 +52,13 @@ def check_installed() -> None:
         )
 
 
-def blueprint(
+def maboss_input(
     net: Model,
     names: Sequence[str],
     starts: Starts,
     readouts: Sequence[str],
     rates: Mapping[str, float],
-) -> Blueprint:
+) -> MabossInput:
     """``names`` has one for each threshold."""
     if not net.stepwise and not net.is_boolean:
         raise ModelError("This multi-valued model jumps to its targets, and MaBoSS needs steps.")
@@ -67,7 +67,7 @@ def blueprint(
             f"The model has {len(names):,} Boolean nodes, and MaBoSS takes {_MOST_BITS:,}."
         )
     own = {node: tuple(names[span.start : span.stop]) for node, span in net.spans.items()}
-    return Blueprint(
+    return MabossInput(
         boolean_rules(net, names),
         {name: rates[node] for node in net.nodes for name in own[node]},
         {
@@ -86,26 +86,27 @@ def to_maboss(net: Model, initial: Any, readouts: Any, space: Any) -> Any:
     rates = mean_rates(space, net.nodes)
     check_installed()
     return simulation(
-        blueprint(net, safe_names(threshold_names(net), NAMING), starts, watched, rates)
+        maboss_input(net, safe_names(threshold_names(net), NAMING), starts, watched, rates)
     )
 
 
-def simulation(plan: Blueprint) -> Any:
+def simulation(given: MabossInput) -> Any:
+    """pyMaBoSS's object, with each rate as a variable that users can change."""
     maboss = import_quietly("maboss")
     nodes = [
         maboss.Node(name, rule, f"@logic ? $u_{name} : 0", f"@logic ? 0 : $d_{name}")
-        for name, rule in plan.rules.items()
+        for name, rule in given.rules.items()
     ]
     network = maboss.Network(nodes)
-    for names, chances in plan.starts.items():
+    for names, chances in given.starts.items():
         if len(names) == 1:
             network.set_istate(names[0], [chances.get((level,), 0) for level in (0, 1)])
         else:
             network.set_istate(list(names), chances)
-    network.set_output(plan.outputs)
-    rates = {f"${way}_{name}": rate for name, rate in plan.rates.items() for way in "ud"}
-    timing = {"max_time": plan.duration, "time_tick": plan.duration / 100}
-    draws = {"sample_count": SAMPLES, "seed_pseudorandom": plan.seed % 2**31}
+    network.set_output(given.outputs)
+    rates = {f"${way}_{name}": rate for name, rate in given.rates.items() for way in "ud"}
+    timing = {"max_time": given.duration, "time_tick": given.duration / 100}
+    draws = {"sample_count": SAMPLES, "seed_pseudorandom": given.seed % 2**31}
     return _simulation_class()(network, rates | timing | draws)
 
 
@@ -114,6 +115,8 @@ def _simulation_class() -> Any:
     """maboss calls the MaBoSS program to make, copy or run a simulation. This one need not."""
 
     class Simulation(import_quietly("maboss").Simulation):  # type: ignore[misc]
+        """A simulation that falls back on cmaboss."""
+
         def check(self, command: str | None = None) -> list[str]:
             return list(super().check(command)) if self._has_program(command) else []
 
@@ -135,8 +138,8 @@ def _simulation_class() -> Any:
     return Simulation
 
 
-def final_states(plan: Blueprint) -> Iterator[tuple[frozenset[str], float]]:
+def final_states(given: MabossInput) -> Iterator[tuple[frozenset[str], float]]:
     """The outputs that are on at the end of some runs, with the share of those runs."""
-    frame = simulation(plan).run(cmaboss=True, only_final_state=True).get_last_states_probtraj()
+    frame = simulation(given).run(cmaboss=True, only_final_state=True).get_last_states_probtraj()
     for state, share in frame.iloc[-1].items():
         yield frozenset(state.split(" -- ")) - {"<nil>"}, float(share)

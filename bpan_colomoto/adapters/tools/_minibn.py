@@ -122,6 +122,8 @@ def dynamics_of(model: Any, step: Callable[[Any], dict[str, int]], loops: bool) 
     """What minibn's ``dynamics`` wants of an update mode, for a deterministic step."""
 
     class Deterministic(_minibn().UpdateModeDynamics):  # type: ignore[misc]
+        """A mode in which each state has one successor."""
+
         def __call__(self, state: Any) -> Iterator[dict[str, int]]:
             yield step(state)
 

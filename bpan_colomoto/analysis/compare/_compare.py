@@ -26,7 +26,7 @@ from ..modes._mode import Mode, Query
 from ..modes._registry import MODES, mode_of, named_modes
 from ..modes._scheduled import Scheduled
 from ..modes._state_sets import SetList, StateSet
-from ._data import Modes
+from ._data import OK, ComparisonData
 from ._views import comparison_report, sets_report
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ class Comparison(Shown):
     #: The minimal trap spaces, each of which contains an attractor of every mode. With
     #: ``reachable_from``, those that the most-permissive mode reaches.
     trap_spaces: StateSets
-    _modes: Modes
+    _data: ComparisonData
 
     def phenotypes(self) -> pandas.DataFrame:
         """A row per phenotype, which says whether it depends on timing.
@@ -111,7 +111,7 @@ class Comparison(Shown):
         """
         from . import _tables
 
-        return _tables.phenotypes(self._modes)
+        return _tables.phenotypes(self._data)
 
     def summary(self) -> pandas.DataFrame:
         """A row per mode, with its counts and its ``status``.
@@ -124,7 +124,7 @@ class Comparison(Shown):
         """
         from . import _tables
 
-        return _tables.summary(self._modes)
+        return _tables.summary(self._data)
 
     def to_frame(self) -> pandas.DataFrame:
         """A row per attractor, grouped by ``trap_space``, with a yes-or-no column per mode.
@@ -142,7 +142,7 @@ class Comparison(Shown):
         """
         from . import _tables
 
-        return _tables.comparison(self._modes)
+        return _tables.comparison(self._data)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the phenotypes against the modes, and how many attractors have each.
@@ -164,13 +164,10 @@ class Comparison(Shown):
         """
         from . import _plots
 
-        return _plots.comparison(self._modes, ax)
+        return _plots.comparison(self._data, ax)
 
     def _report(self) -> Report:
-        return comparison_report(self._modes)
-
-    def __repr__(self) -> str:
-        return str(self)
+        return comparison_report(self._data)
 
 
 def compare(
@@ -239,7 +236,7 @@ def compare(
             return SetList(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"
         return found, OK if found.complete else f"incomplete: stopped by {found.stopped}."
 
-    unknown = spaces = SetList(net.nodes, [], Stop.INTERRUPT)
+    unknown = trap_spaces = SetList(net.nodes, [], Stop.INTERRUPT)
     results = dict.fromkeys(modes, (unknown, "unavailable: Ctrl-C came first."))
 
     def comparison() -> Comparison:
@@ -248,18 +245,18 @@ def compare(
         shown = _ByLabel(
             {k: Attractors(v) if isinstance(v, Cycles) else StateSets(v) for k, v in found.items()}
         )
-        modes_found = Modes(net, found, status, spaces, watched, starts)
-        return Comparison(network, shown, status, StateSets(spaces), modes_found)
+        data = ComparisonData(net, found, status, trap_spaces, watched, starts)
+        return Comparison(network, shown, status, StateSets(trap_spaces), data)
 
     try:
         for label in sorted(modes, key=lambda label: modes[label].slow):
             results[label] = search(modes[label])
             pass_on_interrupt(results[label][0].stopped)
             if modes[label] is MODES[MOST_PERMISSIVE]:
-                spaces = results[label][0]
-        if spaces is unknown:
-            spaces = search(MODES[MOST_PERMISSIVE])[0]
-            pass_on_interrupt(spaces.stopped)
+                trap_spaces = results[label][0]
+        if trap_spaces is unknown:
+            trap_spaces = search(MODES[MOST_PERMISSIVE])[0]
+            pass_on_interrupt(trap_spaces.stopped)
     except KeyboardInterrupt:
         raise Interrupted(comparison()) from None
     return comparison()

@@ -29,7 +29,7 @@ _Ranges = dict[str, tuple[int, int]]
 
 
 @dataclass
-class Line:
+class AlignedAttractor:
     """One attractor, and the modes that have it."""
 
     attractor: Phenotyped
@@ -40,7 +40,7 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class Modes:
+class ComparisonData:
     """What each mode of a comparison found, by label."""
 
     net: Model
@@ -65,14 +65,14 @@ class Modes:
         return PhenotypeTable(self.attractors, self.readouts or self.net.nodes)
 
     @cached_property
-    def lines(self) -> list[Line]:
+    def alignment(self) -> list[AlignedAttractor]:
         needed = self.total * (1500 + 100 * len(self.net.nodes))
         check_memory(needed, f"Lining up {self.total:,} attractors", f"{fix_inputs()}.")
         return line_up(self.attractors, self.trap_spaces, self.net.max_levels)
 
-    def row_of(self, line: Line) -> int:
+    def row_of(self, aligned: AlignedAttractor) -> int:
         """The place of an attractor's phenotype."""
-        label, place = next(iter(line.places.items()))
+        label, place = next(iter(aligned.places.items()))
         return int(self.phenotypes.rows[label][place])
 
     def depends_on_timing(self, row: int) -> bool | None:
@@ -96,7 +96,7 @@ class Modes:
         compared = (
             found
             for found in self.attractors.values()
-            if isinstance(found, Cycles) and found.run.timing.period == 1
+            if isinstance(found, Cycles) and found.scheduled.timing.period == 1
         )
         found = next(compared, None)
         if found is None:
@@ -108,10 +108,10 @@ class Modes:
 
 def line_up(
     results: Mapping[str, Cycles | SetList], trap_spaces: SetList, tops: Mapping[str, int]
-) -> list[Line]:
+) -> list[AlignedAttractor]:
     """A line for each distinct attractor, grouped by trap space."""
     finder = _Finder(trap_spaces, tops)
-    lines: dict[Hashable, Line] = {}
+    alignment: dict[Hashable, AlignedAttractor] = {}
     for label, result in results.items():
         seen: Counter[Hashable] = Counter()
         for place in range(len(result)):
@@ -119,10 +119,12 @@ def line_up(
             identity = _identity(attractor)
             seen[identity] += 1  # two asynchronous attractors can span the same ranges
             key = identity, seen[identity]
-            if key not in lines:
-                lines[key] = Line(attractor, finder.around(attractor))
-            lines[key].places[label] = place
-    return sorted(lines.values(), key=lambda line: line.trap_space or len(trap_spaces) + 1)
+            if key not in alignment:
+                alignment[key] = AlignedAttractor(attractor, finder.around(attractor))
+            alignment[key].places[label] = place
+    return sorted(
+        alignment.values(), key=lambda aligned: aligned.trap_space or len(trap_spaces) + 1
+    )
 
 
 def _look(attractor: Phenotyped) -> Hashable:
@@ -160,7 +162,7 @@ class _Finder:
 def _within(attractor: Cycle | StateSet, bounds: _Ranges) -> bool:
     """A trap space cannot be left, so it holds a whole cycle if it holds one state."""
     if isinstance(attractor, Cycle):
-        state = attractor.run.system.decode(attractor.first)
+        state = attractor.scheduled.system.decode(attractor.first)
         return all(low <= state[node] <= high for node, (low, high) in bounds.items())
     ranges = attractor.ranges
     return all(low <= ranges[n][0] and ranges[n][1] <= high for n, (low, high) in bounds.items())

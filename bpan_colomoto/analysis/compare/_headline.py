@@ -9,13 +9,14 @@ import numpy as np
 from ..._support._words import MOVES, counted, listed, percent, shortened
 from ...model._readouts import sinks
 from ..dynamics._cycles import Cycles
-from ._data import Modes
+from ._data import ComparisonData
 
 _MOST_NAMED = 4
 _MOST_GROUPS = 3
 
 
-def headline(result: Modes) -> str:
+def headline(result: ComparisonData) -> str:
+    """What every mode has, then what only some have, then the largest shift of a basin."""
     unfinished = sum(not found.complete for found in result.attractors.values())
     opening = [f"Incomplete in {counted(unfinished, 'mode')}."] if unfinished else []
     if result.too_many:
@@ -34,7 +35,7 @@ def headline(result: Modes) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _of_too_many(result: Modes, opening: Sequence[str]) -> str:
+def _of_too_many(result: ComparisonData, opening: Sequence[str]) -> str:
     refusal = f"The {counted(result.total, 'attractor')} of the modes are too many to compare here."
     steady = max(found.counts.steady for found in result.attractors.values())
     if result.starts is not None or not steady:
@@ -43,7 +44,7 @@ def _of_too_many(result: Modes, opening: Sequence[str]) -> str:
     return " ".join([f"{held} under every timing.", refusal, *opening])
 
 
-def _name(result: Modes, row: int) -> str | None:
+def _name(result: ComparisonData, row: int) -> str | None:
     """A phenotype by its nodes that are not at 0, if few; failing that, by those that are sinks."""
     active = {node: level for node, level in result.phenotypes.phenotype(row).items() if level != 0}
     if not active:
@@ -58,7 +59,7 @@ def _name(result: Modes, row: int) -> str | None:
     return ", ".join(parts)
 
 
-def _described(result: Modes, rows: Iterable[int]) -> str:
+def _described(result: ComparisonData, rows: Iterable[int]) -> str:
     """Some phenotypes, counted by kind, and named where they are few."""
     by_noun: dict[str, list[int]] = {}
     for row in rows:
@@ -75,13 +76,14 @@ def _described(result: Modes, rows: Iterable[int]) -> str:
     return listed(parts) or "no phenotype"
 
 
-def _noun(result: Modes, row: int) -> str:
+def _noun(result: ComparisonData, row: int) -> str:
     if result.readouts is not None:  # read-outs can be still while other nodes move
         return "phenotype"
     return "oscillating phenotype" if result.phenotypes.moves(row) else "steady state"
 
 
-def _timing(result: Modes) -> str:
+def _timing(result: ComparisonData) -> str:
+    """The phenotypes that some mode lacks, grouped by the modes that lack them."""
     table, labels = result.phenotypes, list(result.attractors)
     complete = table.finished == labels
     groups: dict[tuple[str, ...], list[int]] = {}
@@ -104,7 +106,7 @@ def _timing(result: Modes) -> str:
     return f"Dependent on timing: {'; '.join(parts)}."
 
 
-def _shift(result: Modes) -> str:
+def _shift(result: ComparisonData) -> str:
     """The largest change of a share between two modes, and the largest in the other direction."""
     table = result.phenotypes
     if len(table.shares) < 2:
@@ -139,6 +141,6 @@ def _from_to(before: float, after: float) -> str:
     return " to ".join(texts)
 
 
-def _called(result: Modes, row: int) -> str:
+def _called(result: ComparisonData, row: int) -> str:
     name = _name(result, row)
     return f"{_noun(result, row)} #{row}" + (f" ({name})" if name else "")

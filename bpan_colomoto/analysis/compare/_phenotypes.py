@@ -22,6 +22,7 @@ class PhenotypeTable:
     """
 
     def __init__(self, results: Mapping[str, Cycles | SetList], nodes: tuple[str, ...]) -> None:
+        """Merge the attractors of all modes by their levels on ``nodes``."""
         self.nodes = nodes
         self.finished = [label for label, found in results.items() if found.complete]
         matrices, flags = zip(*(found.levels(nodes) for found in results.values()))

@@ -8,7 +8,7 @@ from ..._errors import LimitError
 from ..._support._hints import fix_inputs, hint
 from ..._support._words import number
 from ...display import _drawing as draw
-from ._data import MAX_LINED_UP, Modes
+from ._data import MAX_LINED_UP, ComparisonData
 from ._views import MOST_SHOWN, presence, shown_phenotypes
 
 _LOOKS = {
@@ -18,7 +18,8 @@ _LOOKS = {
 }
 
 
-def comparison(result: Modes, ax: Axes | None) -> Axes:
+def comparison(result: ComparisonData, ax: Axes | None) -> Axes:
+    """Three panels: the levels, each mode's share, and its number of attractors."""
     if result.too_many:
         raise LimitError(
             f"The modes have {result.total:,} attractors, and a plot lines up {MAX_LINED_UP:,} at "
@@ -46,7 +47,7 @@ def comparison(result: Modes, ax: Axes | None) -> Axes:
     return ax
 
 
-def _draw_shares(ax: Axes, result: Modes, rows: list[int]) -> None:
+def _draw_shares(ax: Axes, result: ComparisonData, rows: list[int]) -> None:
     """A frame where a mode has the phenotype, filled as far as its share."""
     table = result.phenotypes
     for y, row in enumerate(rows):
@@ -61,7 +62,7 @@ def _draw_shares(ax: Axes, result: Modes, rows: list[int]) -> None:
     draw.title(ax, f"Share of {starts} that end there" if table.shares else "Which modes have it")
 
 
-def _draw_counts(ax: Axes, result: Modes, rows: list[int]) -> None:
+def _draw_counts(ax: Axes, result: ComparisonData, rows: list[int]) -> None:
     table = result.phenotypes
     for y, row in enumerate(rows):
         for x, (label, counts) in enumerate(table.counts.items()):

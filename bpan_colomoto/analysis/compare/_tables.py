@@ -10,7 +10,7 @@ import pandas
 from ...display._frames import check_table, integers, joined, matrix_columns
 from ...engines._jit import Array
 from ..modes._state_sets import SetList
-from ._data import Modes
+from ._data import ComparisonData
 
 
 def state_sets(result: SetList) -> pandas.DataFrame:
@@ -20,12 +20,12 @@ def state_sets(result: SetList) -> pandas.DataFrame:
         "steady": steady,
         "size": integers(attractor.size for attractor in result),
     }
-    frame = joined(head, matrix_columns(result.nodes, levels), yielding=[1])
-    frame.attrs["complete"] = result.complete
-    return frame
+    return joined(
+        head, matrix_columns(result.nodes, levels), yielding=[1], complete=result.complete
+    )
 
 
-def summary(result: Modes) -> pandas.DataFrame:
+def summary(result: ComparisonData) -> pandas.DataFrame:
     rows = []
     for found in result.attractors.values():
         steady, hidden, cycles = found.counts
@@ -44,7 +44,7 @@ def _flags(present: Array, complete: bool) -> Any:
     return pandas.arrays.BooleanArray(present, ~present)
 
 
-def phenotypes(result: Modes) -> pandas.DataFrame:
+def phenotypes(result: ComparisonData) -> pandas.DataFrame:
     table = result.phenotypes
     check_table(len(table), table.nodes)
     modes = {
@@ -52,28 +52,36 @@ def phenotypes(result: Modes) -> pandas.DataFrame:
         for label, counts in table.counts.items()
     }
     levels = matrix_columns(table.nodes, table.levels)
-    frame = joined(levels, {"timing": table.timing}, modes, yielding=[2, 0])
-    frame.attrs["complete"] = len(table.finished) == len(modes)
-    return frame
+    return joined(
+        levels,
+        {"timing": table.timing},
+        modes,
+        yielding=[2, 0],
+        complete=len(table.finished) == len(modes),
+    )
 
 
-def comparison(result: Modes) -> pandas.DataFrame:
-    lines, table = result.lines, result.phenotypes
-    rows = [result.row_of(line) for line in lines]
+def comparison(result: ComparisonData) -> pandas.DataFrame:
+    """A row for each attractor that was lined up."""
+    alignment, table = result.alignment, result.phenotypes
+    rows = [result.row_of(aligned) for aligned in alignment]
     head = {
-        "trap_space": integers(line.trap_space for line in lines),
-        "kind": [line.attractor.kind for line in lines],
-        "length": integers(line.attractor.length for line in lines),
+        "trap_space": integers(aligned.trap_space for aligned in alignment),
+        "kind": [aligned.attractor.kind for aligned in alignment],
+        "length": integers(aligned.attractor.length for aligned in alignment),
         "timing": table.timing[rows],
     }
     modes = {
-        label: _flags(np.array([label in line.places for line in lines], bool), found.complete)
+        label: _flags(
+            np.array([label in aligned.places for aligned in alignment], bool),
+            found.complete,
+        )
         for label, found in result.attractors.items()
     }
     outside = "no most-permissive counterpart" if result.trap_spaces.complete else "not lined up"
     tail = {
-        "moving": [", ".join(line.attractor.moving) for line in lines],
-        "note": ["" if line.trap_space else outside for line in lines],
+        "moving": [", ".join(aligned.attractor.moving) for aligned in alignment],
+        "note": ["" if aligned.trap_space else outside for aligned in alignment],
     }
     levels = matrix_columns(table.nodes, table.levels[rows])
     return joined(head, modes, tail, levels, yielding=[1, 3])

@@ -17,10 +17,10 @@ from ..dynamics._attractor_views import YES_OR_NO, phase_columns, phase_notes, t
 from ..dynamics._cycles import HIDDEN, Cycles
 from ..dynamics._phases import grouped
 from ..dynamics._rows import AttractorRow
-from ..dynamics._views import HIDDEN_NOTE, STAR, census, how_many, kind_of, legend
+from ..dynamics._views import HIDDEN_NOTE, STAR, counts_in_words, how_many, kind_of, legend
 from ..modes._registry import MODES
 from ..modes._state_sets import SetList
-from ._data import MAX_LINED_UP, OK, Modes
+from ._data import MAX_LINED_UP, OK, ComparisonData
 from ._headline import headline
 
 #: The rows of each table of a comparison, and of its plot.
@@ -29,7 +29,8 @@ _MARKS = {True: "yes", False: "·", None: "?"}
 _SHORT_NAMES = {label: mode.heading for label, mode in MODES.items()}
 
 
-def comparison_report(result: Modes) -> Report:
+def comparison_report(result: ComparisonData) -> Report:
+    """Phenotypes, modes and attractors; of too many attractors, only the modes."""
     letters, inputs = _mode_letters(result), inputs_note(result.net, result.starts)
     advice = inputs + (readouts_note(result.net, "{}") if result.readouts is None else [])
     if result.too_many:
@@ -47,7 +48,7 @@ def comparison_report(result: Modes) -> Report:
     return Report(headline(result), tables)
 
 
-def _mode_letters(result: Modes) -> dict[str, str]:
+def _mode_letters(result: ComparisonData) -> dict[str, str]:
     """A short name for each mode, to head a column."""
     long = [label for label in result.status if label not in _SHORT_NAMES and len(label) > 16]
     return {
@@ -56,21 +57,22 @@ def _mode_letters(result: Modes) -> dict[str, str]:
     }
 
 
-def shown_phenotypes(result: Modes, rows: list[int]) -> list[dict[str, Any]]:
+def shown_phenotypes(result: ComparisonData, rows: list[int]) -> list[dict[str, Any]]:
     """The levels of some rows. In a large model, the nodes that regulate no other lead."""
     large = result.readouts is None and len(result.net.nodes) > FEW_NODES
     first = dict.fromkeys(sinks(result.net) if large else ())
     return [first | result.phenotypes.phenotype(row) for row in rows]
 
 
-def presence(result: Modes, label: str, row: int) -> str:
+def presence(result: ComparisonData, label: str, row: int) -> str:
     """The share of the starts that end in a phenotype, or else whether the mode has it."""
     table = result.phenotypes
     has = table.has(label, row)
     return percent(table.shares[label][row]) if has and label in table.shares else _MARKS[has]
 
 
-def _phenotype_table(result: Modes, rows: list[int], letters: Mapping[str, str]) -> Table:
+def _phenotype_table(result: ComparisonData, rows: list[int], letters: Mapping[str, str]) -> Table:
+    """Some rows of phenotypes, with each mode's share or mark."""
     cells = [
         (
             Figure(row),
@@ -96,7 +98,8 @@ def _phenotype_table(result: Modes, rows: list[int], letters: Mapping[str, str])
     return table
 
 
-def _summary(result: Modes, letters: Mapping[str, str]) -> Table:
+def _summary(result: ComparisonData, letters: Mapping[str, str]) -> Table:
+    """A row of counts for each mode, with a note on each that did not finish."""
     found = result.attractors
     known = [own.complete or len(own) > 0 for own in found.values()]
     names = "attractors", "steady", "new fixed points", "cycles"
@@ -121,12 +124,12 @@ def _mode_name(label: str, letters: Mapping[str, str]) -> str:
     return f"{letters[label]} = {shortened(label)}" if numbered else label
 
 
-def _new_count(result: Modes, label: str) -> str:
+def _new_count(result: ComparisonData, label: str) -> str:
     """How many of a mode's new fixed points have a new phenotype."""
     found = result.attractors[label]
     if not isinstance(found, Cycles) or not found.counts.hidden:
         return ""
-    hidden = (found.found.lengths == 1) & ~found.levels(found.run.system.net.nodes[:1])[1]
+    hidden = (found.found.lengths == 1) & ~found.levels(found.scheduled.system.net.nodes[:1])[1]
     rows, counts = np.unique(result.phenotypes.rows[label][hidden], return_counts=True)
     new = [result.is_new(row) for row in rows.tolist()]
     return "?" if None in new else number(int(counts[np.array(new)].sum()))
@@ -140,37 +143,47 @@ class _Entry:
     cells: dict[str, str] = field(default_factory=dict)
 
 
-def _entries(result: Modes) -> dict[tuple[int, ...], _Entry]:
+def _entries(result: ComparisonData) -> dict[tuple[int, ...], _Entry]:
     """By the lines that each stands for."""
-    line_of = {item: i for i, line in enumerate(result.lines) for item in line.places.items()}
+    place_of = {
+        item: i for i, aligned in enumerate(result.alignment) for item in aligned.places.items()
+    }
     entries: dict[tuple[int, ...], _Entry] = {}
     for label, found in result.attractors.items():
         if isinstance(found, SetList):
             for i in range(len(found)):
-                entries.setdefault((line_of[label, i],), _Entry(None)).cells[label] = "yes"
+                entries.setdefault((place_of[label, i],), _Entry(None)).cells[label] = "yes"
             continue
         basins = found.found.basins
         for group in grouped(found, found.found.arrivals):
-            row, lines = AttractorRow(found, group), sorted(line_of[label, i] for i in group.places)
-            entry = entries.setdefault(tuple(lines), _Entry(row))
+            row, alignment = (
+                AttractorRow(found, group),
+                sorted(place_of[label, i] for i in group.places),
+            )
+            entry = entries.setdefault(tuple(alignment), _Entry(row))
             entry.cells[label] = "yes" if basins is None else number(row.total(basins))
     return entries
 
 
-def _attractor_table(result: Modes, shown: list[int], letters: Mapping[str, str]) -> Table:
+def _attractor_table(result: ComparisonData, shown: list[int], letters: Mapping[str, str]) -> Table:
     """The attractors of the shown phenotypes. Each of those gets one before any gets two."""
     entries, by_row = _entries(result), {row: list[tuple[int, ...]]() for row in shown}
     for key in sorted(entries):
-        by_row.get(result.row_of(result.lines[key[0]]), []).append(key)
+        by_row.get(result.row_of(result.alignment[key[0]]), []).append(key)
     turns = sorted((turn, row, key) for row, own in by_row.items() for turn, key in enumerate(own))
     rows, keys = zip(*sorted((row, key) for _, row, key in turns[:MOST_SHOWN]))
-    lines, phases = [result.lines[key[0]] for key in keys], [entries[key].phases for key in keys]
+    alignment, phases = (
+        [result.alignment[key[0]] for key in keys],
+        [entries[key].phases for key in keys],
+    )
     outside = "none" if result.trap_spaces.complete else "?"
-    kinds = [own.kind if own else kind_of(line.attractor) for own, line in zip(phases, lines)]
+    kinds = [
+        own.kind if own else kind_of(aligned.attractor) for own, aligned in zip(phases, alignment)
+    ]
     columns: dict[str, list[str]] = {
         "#": [Figure(key[0]) for key in keys],
         "phenotype": [Figure(row) for row in rows],
-        "trap space": [Figure(line.trap_space or outside) for line in lines],
+        "trap space": [Figure(aligned.trap_space or outside) for aligned in alignment],
         "kind": kinds,
     }
     if any(HIDDEN in kind for kind in kinds):
@@ -190,7 +203,7 @@ def _attractor_table(result: Modes, shown: list[int], letters: Mapping[str, str]
         "step, so a new length is no new behaviour."
     )
     table.notes += phase_notes(filter(None, phases))
-    if outside == "none" and any(line.trap_space is None for line in lines):
+    if outside == "none" and any(aligned.trap_space is None for aligned in alignment):
         table.notes.append("Trap space none: the attractor has no most-permissive counterpart.")
     return table
 
@@ -204,4 +217,4 @@ def sets_report(result: SetList) -> Report:
         return Report(subject + ".")
     rows = [(Figure(i), a.kind, Figure(number(a.size))) for i, a in enumerate(shown)]
     table = cut_short(with_levels(Table(["#", "kind", "states"], rows), shown), len(result))
-    return Report(f"{subject}: {census(result.counts)}.", [table], legend(shown))
+    return Report(f"{subject}: {counts_in_words(result.counts)}.", [table], legend(shown))

@@ -16,7 +16,7 @@ from ._merging import Merged
 from ._novelty import are_new
 from ._rows import AttractorRow, Rows, heaviest
 from ._states import StateList
-from ._views import STAR, census, cycle_report, estimate, how_many, legend, under
+from ._views import STAR, counts_in_words, cycle_report, estimate, how_many, legend, under
 
 YES_OR_NO = {True: "yes", False: "no", None: "?"}
 _NEW = "new phenotype"
@@ -72,7 +72,7 @@ def _notes(rows: Rows) -> list[str]:
 
 def _subject(result: Cycles) -> str:
     count = how_many(len(result), "attractor", result.stopped)
-    return " ".join(filter(None, [count, result.scope, under(result.run.schedule)]))
+    return " ".join(filter(None, [count, result.scope, under(result.scheduled.schedule)]))
 
 
 def _phase_sentence(rows: Rows) -> str:
@@ -112,16 +112,17 @@ def _hidden_novelty(result: Cycles, rows: Rows) -> list[bool | None]:
 def basins_note(result: Cycles) -> list[str]:
     if result.found.basins is None:
         return []
-    note = f"Basins are out of {counted(result.run.system.machine.states, 'state')}"
+    note = f"Basins are out of {counted(result.scheduled.system.machine.states, 'state')}"
     if result.starts is None:
         return [f"{note}."]
     return [f"{note}, and shares out of the {counted(result.start_count, 'start')}."]
 
 
 def cycles_report(result: Cycles) -> Report:
+    """A row for each attractor with its phases, or for those of the largest basins."""
     if not result:
         return Report(_subject(result) + ".")
-    basins, arrivals, net = result.found.basins, result.found.arrivals, result.run.system.net
+    basins, arrivals, net = result.found.basins, result.found.arrivals, result.scheduled.system.net
     rows = Rows(result, arrivals, MAX_ROWS)
     columns, shown = _leading_columns(rows), rows.shown
     if basins is not None and arrivals is not None:
@@ -131,7 +132,7 @@ def cycles_report(result: Cycles) -> Report:
     table = with_levels(table_of(columns), [row.first for row in shown])
     cut_short(table, rows.count, "first" if basins is None else "largest")
     sentences = (
-        f"{_subject(result)}: {census(result.counts)}.",
+        f"{_subject(result)}: {counts_in_words(result.counts)}.",
         _phase_sentence(rows),
         novelty_sentence(_hidden_novelty(result, rows)),
     )
@@ -142,6 +143,7 @@ def cycles_report(result: Cycles) -> Report:
 
 
 def merged_report(result: Merged) -> Report:
+    """A row for each phenotype of the read-outs."""
     cycles, count = result.cycles, len(result.levels)
     if not cycles:
         return Report(_subject(cycles) + ".")
@@ -158,13 +160,14 @@ def merged_report(result: Merged) -> Report:
     table = with_levels(table_of(columns), map(result.phenotype, places))
     cut_short(table, count, "first" if result.basins is None else "largest")
     notes = [STAR] if (result.levels[places] < 0).any() else []
-    notes += [*basins_note(cycles), *inputs_note(cycles.run.system.net, cycles.starts)]
+    notes += [*basins_note(cycles), *inputs_note(cycles.scheduled.system.net, cycles.starts)]
     headline = f"{_subject(cycles)}: {counted(count, 'phenotype')} on {listed(result.readouts)}."
     return Report(headline, [table], notes)
 
 
 def basin_report(result: Cycles, draws: Sequence[int]) -> Report:
-    weights, net = np.array(draws), result.run.system.net
+    """The attractors that drawn states reached, the commonest first."""
+    weights, net = np.array(draws), result.scheduled.system.net
     rows = Rows(result, weights, MAX_ROWS)
     rows.shown.sort(key=lambda row: -row.total(weights))
     shares, intervals = zip(*(estimate(row.total(weights), sum(draws)) for row in rows.shown))
@@ -172,7 +175,7 @@ def basin_report(result: Cycles, draws: Sequence[int]) -> Report:
     table = with_levels(table_of(columns), [row.first for row in rows.shown])
     sentences = (
         f"Sampled: {counted(sum(draws), 'random state')} reached "
-        f"{counted(len(draws), 'attractor')} {under(result.run.schedule)}.",
+        f"{counted(len(draws), 'attractor')} {under(result.scheduled.schedule)}.",
         _phase_sentence(rows),
         f"The largest basin has about {shares[0]} of the states.",
     )
@@ -194,6 +197,7 @@ def attractor_report(attractor: Cycle) -> Report:
 
 
 def states_report(result: StateList) -> Report:
+    """Fixed points or preimages, with the steady ones told from the others."""
     headline = how_many(len(result), result.noun, result.stopped)
     shown = [*itertools.islice(result, MAX_ROWS)]
     if not shown:
@@ -206,7 +210,7 @@ def states_report(result: StateList) -> Report:
     }
     notes = []
     if HIDDEN in columns["kind"]:
-        new = are_new([*Cycles(result.run, result.found.take(slice(MAX_ROWS)))])
+        new = are_new([*Cycles(result.scheduled, result.found.take(slice(MAX_ROWS)))])
         columns[_NEW], notes = [YES_OR_NO[own] for own in new], [_NEW_NOTE]
         if len(shown) == len(result):
             hidden = [own for own, state in zip(new, shown) if not state.steady]

@@ -37,13 +37,13 @@ class Attractor(Phenotyped):
 
     def __init__(self, cycle: Cycle) -> None:
         super().__init__(cycle)
-        self._cycle, self._run, self._first = cycle, cycle.run, cycle.first
+        self._cycle, self._scheduled, self._first = cycle, cycle.scheduled, cycle.first
         self.length, self.basin = cycle.length, cycle.basin
 
     @property
     def schedule(self) -> Schedule:
         """The schedule under which it is an attractor."""
-        return self._run.schedule
+        return self._scheduled.schedule
 
     @property
     def states(self) -> tuple[Levels, ...]:
@@ -63,7 +63,7 @@ class Attractor(Phenotyped):
         LimitError
             If they are too many for the memory.
         """
-        return self._run.states(self._first, 1, self.length * self._run.timing.period)
+        return self._scheduled.states(self._first, 1, self.length * self._scheduled.timing.period)
 
     def moves(self) -> list[Move]:
         """Which node changes at which substep of the orbit.
@@ -110,7 +110,7 @@ class Attractor(Phenotyped):
         return not self == other
 
     def __hash__(self) -> int:  # type: ignore[override]
-        return hash((self.length, Levels(self._run.system.decode(self._first))))
+        return hash((self.length, Levels(self._scheduled.system.decode(self._first))))
 
     def __repr__(self) -> str:
         basin = "" if self.basin is None else f", basin {self.basin}"
@@ -132,12 +132,12 @@ class Attractors(Results[Attractor]):
     @property
     def schedule(self) -> Schedule:
         """The schedule under which they are attractors."""
-        return self._listing.run.schedule
+        return self._listing.scheduled.schedule
 
     @property
     def nodes(self) -> tuple[str, ...]:
         """The nodes of the model."""
-        return self._listing.run.system.net.nodes
+        return self._listing.scheduled.system.net.nodes
 
     def to_frame(self, *, readouts: Iterable[str] | None = None) -> pandas.DataFrame:
         """A row per attractor: its ``kind``, ``steady``, ``length``, ``basin`` and phenotype.
@@ -201,7 +201,7 @@ class OnReadouts(Shown):
 
     def __init__(self, attractors: Attractors, readouts: Iterable[str]) -> None:
         cycles = attractors._listing  # noqa: SLF001
-        self._merged = Merged(cycles, checked_readouts(cycles.run.system.net, readouts))
+        self._merged = Merged(cycles, checked_readouts(cycles.scheduled.system.net, readouts))
 
     def to_frame(self) -> pandas.DataFrame:
         from . import _tables

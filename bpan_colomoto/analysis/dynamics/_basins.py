@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..._support._monitor import Stop, Watch
+from ..._support._monitor import Monitor, Stop
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._states import Found, ints_of
 from ._attractor_views import basin_report
 from ._attractors import Attractors
-from ._cycles import Cycles, Run
+from ._cycles import Cycles, ScheduledSystem
 
 if TYPE_CHECKING:
     import pandas
@@ -66,23 +66,23 @@ class BasinEstimate(Shown):
     def _report(self) -> Report:
         return basin_report(self._cycles, self.draws)
 
-    def __repr__(self) -> str:
-        return str(self)
 
-
-def estimate_basins(run: Run, samples: int, seed: int, watch: Watch) -> BasinEstimate:
+def estimate_basins(
+    scheduled: ScheduledSystem, samples: int, seed: int, monitor: Monitor
+) -> BasinEstimate:
+    """Draw states in batches, and count the attractor of each."""
     generator = np.random.default_rng(seed)
     draws: Counter[int] = Counter()
     lengths: dict[int, int] = {}
-    watch.stage("Simulating", samples, "states")
+    monitor.stage("Simulating", samples, "states")
     for done in range(0, samples, _BATCH):
-        rows = run.simulator.random_rows(min(_BATCH, samples - done), generator)
-        least, sizes = run.simulator.cycles(rows, watch)
+        rows = scheduled.simulator.random_rows(min(_BATCH, samples - done), generator)
+        least, sizes = scheduled.simulator.cycles(rows, monitor)
         firsts = ints_of(least)
         draws.update(firsts)
         lengths.update(zip(firsts, sizes.tolist()))
-        watch.tick(len(rows))
-    cycles = Cycles(run, Found.of(lengths, run.system.bits, Stop.SAMPLING))
+        monitor.tick(len(rows))
+    cycles = Cycles(scheduled, Found.of(lengths, scheduled.system.bits, Stop.SAMPLING))
     return BasinEstimate(
         Attractors(cycles), tuple(draws[x] for x in sorted(draws)), samples, cycles
     )

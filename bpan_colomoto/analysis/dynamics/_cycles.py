@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._support._hints import fix_inputs, hint
 from ..._support._memory import check_memory
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import MOVES, STAR_CODE, counted
 from ...display._render import Shown
 from ...engines._jit import Array
@@ -28,7 +28,7 @@ _PAGE = 4096
 _CELLS = 2**24
 
 
-class Run:
+class ScheduledSystem:
     """A system under a schedule: what results need in order to replay their states."""
 
     def __init__(self, system: System, schedule: Schedule) -> None:
@@ -44,7 +44,7 @@ class Run:
         needed = count * (200 + 40 * len(self.system.net.nodes))
         advice = hint("substeps() streams them.", "Choose a schedule with a shorter period.")
         check_memory(needed, f"Listing {counted(count, 'state')}", advice)
-        later = self.simulator.trace(first, stride, count - 1, Watch())
+        later = self.simulator.trace(first, stride, count - 1, Monitor())
         return [Levels(self.system.decode(state)) for state in (first, *later)]
 
 
@@ -99,16 +99,20 @@ class Cycle(Phenotyped):
 
     length: int
 
-    def __init__(self, run: Run, first: int, moved: int, length: int, basin: int | None) -> None:
-        super().__init__(run.system.phenotype(first, moved))
-        self.run, self.first, self.length, self.basin = run, first, length, basin
+    def __init__(
+        self, scheduled: ScheduledSystem, first: int, moved: int, length: int, basin: int | None
+    ) -> None:
+        super().__init__(scheduled.system.phenotype(first, moved))
+        self.scheduled, self.first, self.length, self.basin = scheduled, first, length, basin
+
+    __repr__ = Levels.__repr__
 
     @cached_property
     def states(self) -> tuple[Levels, ...]:
         """Its states at step boundaries, in cycle order from the smallest."""
         if self.length == 1:
-            return (Levels(self.run.system.decode(self.first)),)
-        return tuple(self.run.states(self.first, self.run.timing.period, self.length))
+            return (Levels(self.scheduled.system.decode(self.first)),)
+        return tuple(self.scheduled.states(self.first, self.scheduled.timing.period, self.length))
 
 
 class Cycles(Listing[Cycle]):
@@ -116,13 +120,13 @@ class Cycles(Listing[Cycle]):
 
     def __init__(
         self,
-        run: Run,
+        scheduled: ScheduledSystem,
         found: Found,
         scope: str = "",
         progress: bool = False,
         starts: Starts | None = None,
     ) -> None:
-        self.run, self.found, self._progress = run, found, progress
+        self.scheduled, self.found, self._progress = scheduled, found, progress
         self.stopped = found.stopped
         #: What the search was confined to, in words.
         self.scope = scope
@@ -140,12 +144,12 @@ class Cycles(Listing[Cycle]):
             self._pages[page] = self._movements(found.take(slice(i - within, i - within + _PAGE)))
         first, moved = ints_of(np.stack([found.rows[i], self._pages[page][within]]))
         basin = None if found.basins is None else int(found.basins[i])
-        return Cycle(self.run, first, moved, int(found.lengths[i]), basin)
+        return Cycle(self.scheduled, first, moved, int(found.lengths[i]), basin)
 
     def _movements(self, found: Found) -> Array:
-        with Watch(self._progress) as watch:
-            watch.stage("Following the orbits")
-            return self.run.simulator.movements(found.rows, found.lengths, watch)
+        with Monitor(self._progress) as monitor:
+            monitor.stage("Following the orbits")
+            return self.scheduled.simulator.movements(found.rows, found.lengths, monitor)
 
     @cached_property
     def counts(self) -> Counts:
@@ -160,14 +164,14 @@ class Cycles(Listing[Cycle]):
     def start_count(self) -> int:
         """What ``found.arrivals`` are out of."""
         if self.starts is None:
-            return self.run.system.machine.states
+            return self.scheduled.system.machine.states
         return math.prod(map(len, self.starts.values()))
 
     def levels(self, nodes: Sequence[str]) -> tuple[Array, Array]:
         """The phenotypes on some nodes, as a matrix, and which attractors are steady."""
         what = f"Listing the phenotypes of {counted(len(self), 'attractor')}"
         check_memory(len(self) * (60 + 10 * len(nodes)), what, f"{fix_inputs()}.")
-        system = self.run.system
+        system = self.scheduled.system
         columns, size = [system.place[n] for n in nodes], 1 + _CELLS // len(system.place)
         levels, steady = np.empty((len(self), len(nodes)), np.int16), np.empty(len(self), bool)
         for part in (slice(start, start + size) for start in range(0, len(self), size)):
@@ -178,4 +182,4 @@ class Cycles(Listing[Cycle]):
     def phenotypes(self, which: Array | slice) -> tuple[Found, Array]:
         """Some of the attractors, with their levels as a matrix."""
         found = self.found.take(which)
-        return found, self.run.system.levels(found.rows, self._movements(found))
+        return found, self.scheduled.system.levels(found.rows, self._movements(found))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..._errors import Interrupted, LimitError, whole_number
-from ..._support._monitor import Stop, Watch
+from ..._support._monitor import Monitor, Stop
 from ..._support._words import counted
 from ...adapters._formula_sizes import condensed
 from ...display._render import Shown
@@ -100,8 +100,8 @@ class Dynamics(Shown):
         LimitError
             If the period is past 100,000,000 substeps.
         """
-        with Watch(progress) as watch:
-            return self._system.decode(self._search.image(self._system.encode(x), watch))
+        with Monitor(progress) as monitor:
+            return self._system.decode(self._search.image(self._system.encode(x), monitor))
 
     def substep(self, x: StateLike, t: int) -> dict[str, int]:
         """The state after updating block ``t`` alone, for any ``t`` and any period.
@@ -126,9 +126,9 @@ class Dynamics(Shown):
         ModelError
             If a state is wrong.
         """
-        timing = self._search.run.timing.only(whole_number("The substep", t, least=None))
+        timing = self._search.scheduled.timing.only(whole_number("The substep", t, least=None))
         rows = rows_of([self._system.encode(x)], self._system.bits)
-        image = Simulator(self._system.machine, timing).images(rows, Watch())
+        image = Simulator(self._system.machine, timing).images(rows, Monitor())
         return self._system.decode(ints_of(image)[0])
 
     def substeps(self, x: StateLike) -> Iterator[dict[str, int]]:
@@ -149,7 +149,9 @@ class Dynamics(Shown):
         ModelError
             If a state is wrong.
         """
-        states = self._search.run.simulator.trace(self._system.encode(x), 1, self.period, Watch())
+        states = self._search.scheduled.simulator.trace(
+            self._system.encode(x), 1, self.period, Monitor()
+        )
         return map(self._system.decode, states)
 
     def after_substeps(self, x: StateLike, t: int, *, progress: bool = True) -> dict[str, int]:
@@ -181,8 +183,8 @@ class Dynamics(Shown):
         state, t = self._system.encode(x), whole_number("t", t)
         if t > MAX_PERIOD:
             raise LimitError(f"t is {t}, and the limit is {MAX_PERIOD:,} substeps.")
-        with Watch(progress) as watch:
-            states = self._search.run.simulator.trace(state, t, 1, watch) if t else [state]
+        with Monitor(progress) as monitor:
+            states = self._search.scheduled.simulator.trace(state, t, 1, monitor) if t else [state]
             return self._system.decode(*states)
 
     def trajectory(self, x: StateLike, *, progress: bool = True) -> list[dict[str, int]]:
@@ -207,9 +209,9 @@ class Dynamics(Shown):
         LimitError
             If the states are too many to list.
         """
-        with Watch(progress) as watch:
+        with Monitor(progress) as monitor:
             return [
-                *map(self._system.decode, self._search.trajectory(self._system.encode(x), watch))
+                *map(self._system.decode, self._search.trajectory(self._system.encode(x), monitor))
             ]
 
     def attractors(
@@ -296,8 +298,8 @@ class Dynamics(Shown):
             If the states, the period or the results are too many.
         """
         levels = self._system.net.checked({} if constraints is None else constraints, "constraints")
-        run, found = self._search.cycles(1, False, levels, limit, Watch(progress, timeout))
-        return _finished(States, StateList(run, found, "fixed point"))
+        scheduled, found = self._search.cycles(1, False, levels, limit, Monitor(progress, timeout))
+        return _finished(States, StateList(scheduled, found, "fixed point"))
 
     def cycles(
         self,
@@ -336,8 +338,8 @@ class Dynamics(Shown):
             If the states, the period or the results are too many.
         """
         k = whole_number("k", k, 1)
-        run, found = self._search.cycles(k, divides, {}, limit, Watch(progress, timeout))
-        return _finished(Attractors, Cycles(run, found, _of_length(k, divides), progress))
+        scheduled, found = self._search.cycles(k, divides, {}, limit, Monitor(progress, timeout))
+        return _finished(Attractors, Cycles(scheduled, found, _of_length(k, divides), progress))
 
     def preimages(
         self,
@@ -374,11 +376,11 @@ class Dynamics(Shown):
         LimitError
             If the states, the period or the results are too many.
         """
-        with Watch(progress, timeout) as watch:
-            found = self._search.engine(self._search.run, watch).preimages(
+        with Monitor(progress, timeout) as monitor:
+            found = self._search.engine(self._search.scheduled, monitor).preimages(
                 self._system.encode(y), checked_limit(limit)
             )
-        return _finished(States, StateList(self._search.run, found, "preimage"))
+        return _finished(States, StateList(self._search.scheduled, found, "preimage"))
 
     def estimate_basins(
         self, samples: int, seed: int = 0, *, progress: bool = True
@@ -405,8 +407,8 @@ class Dynamics(Shown):
             If the period is past 100,000,000 substeps.
         """
         samples, seed = whole_number("samples", samples, 1), whole_number("seed", seed)
-        with Watch(progress) as watch:
-            return estimate_basins(self._search.run, samples, seed, watch)
+        with Monitor(progress) as monitor:
+            return estimate_basins(self._search.scheduled, samples, seed, monitor)
 
     def step_bit(self, x: StateLike, node: str, level: int = 1) -> Answer:
         """Whether the step of ``x`` gives ``node`` that level.
@@ -599,8 +601,8 @@ class Dynamics(Shown):
             If the timeout comes before the answer.
         """
         start, goal = self._system.encode(x), self._system.encode(y)
-        with Watch(progress, timeout) as watch:
-            steps = self._search.run.simulator.arrival(start, goal, watch)
+        with Monitor(progress, timeout) as monitor:
+            steps = self._search.scheduled.simulator.arrival(start, goal, monitor)
         if steps is None:
             return answer(False, "the trajectory closes its cycle without that state")
         return answer(True, f"that state is reached in {counted(steps, 'step')}", steps)
@@ -627,8 +629,8 @@ class Dynamics(Shown):
         TimeLimitError
             If the timeout comes before the answer.
         """
-        with Watch(progress, timeout) as watch:
-            collision = self._search.collision(watch)
+        with Monitor(progress, timeout) as monitor:
+            collision = self._search.collision(monitor)
         if collision is None:
             return answer(True, "every substep is one to one, and so is the step")
         t, first, second = collision
@@ -657,8 +659,8 @@ class Dynamics(Shown):
         TimeLimitError
             If the timeout comes before the answer.
         """
-        with Watch(progress, timeout) as watch:
-            state = self._search.engine(self._search.run, watch).moved_state()
+        with Monitor(progress, timeout) as monitor:
+            state = self._search.engine(self._search.scheduled, monitor).moved_state()
         if state is None:
             return answer(True, "the step returns to every state")
         return answer(False, "the step leaves some state", self._system.decode(state))
@@ -686,9 +688,9 @@ class Dynamics(Shown):
             If the timeout comes before the answer.
         """
         decode = self._system.decode
-        with Watch(progress, timeout) as watch:
-            image = self._search.image(0, watch)
-            other = self._search.engine(self._search.run, watch).state_avoiding(image)
+        with Monitor(progress, timeout) as monitor:
+            image = self._search.image(0, monitor)
+            other = self._search.engine(self._search.scheduled, monitor).state_avoiding(image)
         if other is None:
             return answer(True, "every state steps to the same one", decode(image))
         return answer(False, "two states step to different ones", (decode(0), decode(other)))
@@ -726,8 +728,10 @@ class Dynamics(Shown):
             return answer(False, "the graph has more vertices than the model has states")
         place = {vertex: i for i, vertex in enumerate(successors)}
         arcs = [place[heads.pop()] if heads else None for heads in successors.values()]
-        with Watch(progress, timeout) as watch:
-            states = self._search.engine(self._search.run, watch).embedding(arcs) if arcs else []
+        with Monitor(progress, timeout) as monitor:
+            states = (
+                self._search.engine(self._search.scheduled, monitor).embedding(arcs) if arcs else []
+            )
         if states is None:
             return answer(False, "the dynamics holds no copy of the graph")
         witness = dict(zip(successors, map(self._system.decode, states)))
@@ -760,8 +764,8 @@ class Dynamics(Shown):
         """
         from ._graphs import state_graph
 
-        with Watch(progress) as watch:
-            return state_graph(self._search.run, init, form, watch)
+        with Monitor(progress) as monitor:
+            return state_graph(self._search.scheduled, init, form, monitor)
 
     def to_network(self, *, progress: bool = True) -> Network:
         """A jumping network whose synchronous step is this step, for any tool to analyse.
@@ -782,9 +786,11 @@ class Dynamics(Shown):
             If the step is too large to unroll.
         """
         machine = self._system.machine
-        with Watch(progress) as watch:
-            watch.stage("Unrolling the step")
-            step = condensed(step_circuit(machine, self._search.run.timing, watch), watch=watch)
+        with Monitor(progress) as monitor:
+            monitor.stage("Unrolling the step")
+            step = condensed(
+                step_circuit(machine, self._search.scheduled.timing, monitor), monitor=monitor
+            )
         return Network(network_of(step, machine, self._system.net))
 
     def _report(self) -> Report:

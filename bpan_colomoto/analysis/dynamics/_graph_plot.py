@@ -18,6 +18,7 @@ _LABELLED_STATES = 64
 
 
 def state_graph(graph: Any, ax: Axes | None) -> Axes:
+    """Draw each basin in a cell of a grid."""
     import networkx
 
     if len(graph) > _MOST_DRAWN:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import networkx
 
 from ..._errors import LimitError, check_option
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import number
 from ...adapters import _names
 from ...adapters.tools import _minibn, _pyboolnet
@@ -19,7 +19,7 @@ from ...model._encodings import threshold_names
 from ...network._network import model_of
 from ...schedules._notation import as_schedule
 from ...schedules._schedule import Schedule
-from ._cycles import Run
+from ._cycles import ScheduledSystem
 from ._searches import Search, StateLike
 
 if TYPE_CHECKING:
@@ -59,9 +59,12 @@ class StateGraph(networkx.DiGraph):  # type: ignore[misc]
         return _graph_plot.state_graph(self, ax)
 
 
-def state_graph(run: Run, init: StateLike | None, form: str, watch: Watch) -> StateGraph:
+def state_graph(
+    scheduled: ScheduledSystem, init: StateLike | None, form: str, monitor: Monitor
+) -> StateGraph:
+    """Step the starts, and then their images, until no state is new."""
     check_option("form", form, ("minibn", "pyboolnet"))
-    system, machine = run.system, run.system.machine
+    system, machine = scheduled.system, scheduled.system.machine
     cube = Subcube() if init is None else system.start(init, "init")
     choices = [
         [level << word.start for level in range(top + 1)]
@@ -71,11 +74,11 @@ def state_graph(run: Run, init: StateLike | None, form: str, watch: Watch) -> St
     _check_size(math.prod(map(len, choices)))
     frontier = [cube.value + sum(parts) for parts in itertools.product(*choices)]
     arcs: dict[int, int] = {}
-    watch.stage("Stepping", None, "states")
+    monitor.stage("Stepping", None, "states")
     while frontier:
-        images = ints_of(run.simulator.images(rows_of(frontier, system.bits), watch))
+        images = ints_of(scheduled.simulator.images(rows_of(frontier, system.bits), monitor))
         arcs.update(zip(frontier, images))
-        watch.tick(len(frontier))
+        monitor.tick(len(frontier))
         frontier = [state for state in dict.fromkeys(images) if state not in arcs]
         _check_size(len(arcs) + len(frontier))
 
@@ -139,7 +142,7 @@ def update_mode(mu: Schedule | str) -> Callable[..., Any]:
         search = Search(model_of(model), schedule)
         system = search.system
         return _minibn.dynamics_of(
-            model, lambda x: system.decode(search.image(system.encode(x), Watch())), loops
+            model, lambda x: system.decode(search.image(system.encode(x), Monitor())), loops
         )
 
     return mode

@@ -28,7 +28,7 @@ def are_new(attractors: Sequence[Cycle], seconds: float = _SECONDS) -> list[bool
     """
     if all(attractor.steady for attractor in attractors):
         return [False] * len(attractors)
-    net = attractors[0].run.system.settled.net
+    net = attractors[0].scheduled.system.settled.net
     seen = {node: {attractor[node] for attractor in attractors} for node in net.nodes}
     still = {node: levels for node, levels in seen.items() if MOVES not in levels}
     known = synchronous_cycles(net, starts_of(net, still), seconds)

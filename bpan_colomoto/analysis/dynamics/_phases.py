@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...engines._jit import Array
 from ...engines._states import ints_of
 from ._cycles import Cycles
@@ -30,10 +30,10 @@ class Phases(NamedTuple):
 
 def grouped(cycles: Cycles, weights: Array | None) -> list[Phases]:
     """Every attractor, with its phases. The phenotypes of most weight are checked first."""
-    period = cycles.run.timing.period
+    period = cycles.scheduled.timing.period
     if period == 1:  # two cycles of one function share no state
         return [Phases((i,)) for i in range(len(cycles))]
-    kinds = distinct(cycles.levels(cycles.run.system.net.nodes)[0])[1]
+    kinds = distinct(cycles.levels(cycles.scheduled.system.net.nodes)[0])[1]
     alike: dict[int, list[int]] = {}
     for i, kind in enumerate(kinds.tolist()):
         alike.setdefault(kind, []).append(i)
@@ -57,15 +57,15 @@ def grouped(cycles: Cycles, weights: Array | None) -> list[Phases]:
 
 def substeps(cycles: Cycles, i: int) -> int | None:
     """After how many substeps an orbit repeats itself; None if it is too long to follow."""
-    if int(cycles.found.lengths[i]) * cycles.run.timing.period > _LONGEST_MEASURED:
+    if int(cycles.found.lengths[i]) * cycles.scheduled.timing.period > _LONGEST_MEASURED:
         return None
     return len(_lap(_orbit(cycles, i)))
 
 
 def _orbit(cycles: Cycles, i: int) -> list[int]:
-    run, first = cycles.run, ints_of(cycles.found.rows[[i]])[0]
-    count = int(cycles.found.lengths[i]) * run.timing.period
-    return [first, *run.simulator.trace(first, 1, count - 1, Watch())]
+    scheduled, first = cycles.scheduled, ints_of(cycles.found.rows[[i]])[0]
+    count = int(cycles.found.lengths[i]) * scheduled.timing.period
+    return [first, *scheduled.simulator.trace(first, 1, count - 1, Monitor())]
 
 
 def _path(orbit: Sequence[int]) -> tuple[int, ...]:

@@ -24,10 +24,11 @@ _NOVELTY = {True: "new phenotype", False: "synchronous phenotype", None: "phenot
 
 
 def orbit(attractor: Cycle, ax: Axes | None) -> Axes:
-    period = attractor.run.timing.period
+    """Nodes against substeps, with the moving nodes first."""
+    period = attractor.scheduled.timing.period
     steps = max(2, attractor.length)  # a fixed point is shown twice, to show that it comes back
     count = min(steps * period, draw.MAX_SUBSTEPS)
-    states = attractor.run.states(attractor.first, 1, count + 1)
+    states = attractor.scheduled.states(attractor.first, 1, count + 1)
     moving = set(attractor.moving)
     nodes = sorted(attractor, key=lambda node: node not in moving)
     nodes = nodes[: len(nodes) if len(nodes) <= 16 else min(len(moving) or 16, draw.NODES_SHOWN)]
@@ -47,7 +48,7 @@ def orbit(attractor: Cycle, ax: Axes | None) -> Axes:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_xlim(-0.5, count + 0.5)
     ax.set_xlabel(f"substeps done ({period} in a step); nodes in bold move")
-    heading = f"{kind_of(attractor).capitalize()} {under(attractor.run.schedule)}"
+    heading = f"{kind_of(attractor).capitalize()} {under(attractor.scheduled.schedule)}"
     if attractor.kind == HIDDEN:
         heading += f": {_NOVELTY[are_new([attractor])[0]]}"
     draw.title(ax, heading, count, steps * period, "first substeps:")
@@ -56,6 +57,8 @@ def orbit(attractor: Cycle, ax: Axes | None) -> Axes:
 
 
 class _Bars(NamedTuple):
+    """The shares that stand beside a grid of phenotypes."""
+
     shares: Sequence[float]
     name: str
     bounds: Sequence[tuple[float, float]] | None = None
@@ -67,6 +70,7 @@ def _phenotypes_with_bars(
     phenotypes: Sequence[Mapping[str, Any]],
     bars: _Bars | None,
 ) -> Axes:
+    """A grid of levels, and a second panel if there are shares."""
     width = max(1.5, draw.INCH * len(draw.shown_nodes(phenotypes)[0]))
     margin = 2.5 + 0.08 * max(map(len, labels), default=0) + (0 if bars is None else 2)
     ax = last = draw.axes(ax, width + margin, 2.2 + draw.INCH * len(labels))
@@ -90,7 +94,7 @@ def _label(row: AttractorRow, rows: Rows) -> str:
 
 def _heading(result: Cycles) -> str:
     subject = "Attractors" if result.complete else "Some attractors"
-    return " ".join(filter(None, [subject, result.scope, under(result.run.schedule)]))
+    return " ".join(filter(None, [subject, result.scope, under(result.scheduled.schedule)]))
 
 
 def _draw_rows(ax: Axes | None, result: Cycles, rows: Rows, bars: _Bars | None) -> Axes:

@@ -68,6 +68,3 @@ class Results(Shown, Sequence[_Item]):
         if not isinstance(other, Results | list | tuple):
             return NotImplemented
         return len(self) == len(other) and all(a == b for a, b in zip(self, other))
-
-    def __repr__(self) -> str:
-        return str(self)

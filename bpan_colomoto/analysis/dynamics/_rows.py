@@ -64,10 +64,11 @@ class Rows:
     """The rows that a display has room for: all, or those of most weight."""
 
     def __init__(self, cycles: Cycles, weights: Array | None, most: int) -> None:
+        """Group the phases, unless the attractors are too many."""
         #: How many rows there are in all, and the sizes of those with several phases.
         self.count, self.sizes = len(cycles), list[int]()
         if len(cycles) > MAX_GROUPED:
-            alone = cycles.run.timing.period == 1
+            alone = cycles.scheduled.timing.period == 1
             places = heaviest(weights, len(cycles), most)
             shown = [Phases((i,), alone or cycles[i].steady) for i in places]
             self.all_checked = alone

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..._errors import LimitError, ScheduleError, check_option, suggestion, whole_number
 from ..._support._hints import hint
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import listed
 from ...engines._states import Choices, Found, Subcube, ints_of, rows_of
 from ...engines._timing import MAX_GATES, check_period, unrolled_size
@@ -23,7 +23,7 @@ from ...schedules._block_parallel import BlockParallel
 from ...schedules._mode_names import MODE_NAMES, SYNCHRONOUS
 from ...schedules._notation import as_schedule
 from ...schedules._schedule import Schedule
-from ._cycles import Cycles, Run
+from ._cycles import Cycles, ScheduledSystem
 from ._system import system_of
 
 #: Up to this many free bits, "auto" counts basins.
@@ -60,39 +60,39 @@ class Search:
         self.system = system_of(net)
 
     @cached_property
-    def run(self) -> Run:
-        return Run(self.system, self.schedule)
+    def scheduled(self) -> ScheduledSystem:
+        return ScheduledSystem(self.system, self.schedule)
 
     def attractors(
         self, starts: Starts | None, limit: int | None, timeout: float | None, progress: bool
     ) -> Cycles:
         """The attractors; with ``starts``, those that some start leads to."""
         check_period(self.period)
-        limit, watch = checked_limit(limit), Watch(progress, timeout)
-        run, scope = self._run_for_cycles(AUTO_BITS), ""
+        limit, monitor = checked_limit(limit), Monitor(progress, timeout)
+        scheduled, scope = self._scheduled_for_cycles(AUTO_BITS), ""
         cube, choices = Subcube(), Choices()
         if starts is not None:
-            run, scope = self.run, REACHABLE
+            scheduled, scope = self.scheduled, REACHABLE
             cube, choices = self.system.region(starts)
-        with watch:
-            found = self.engine(run, watch, AUTO_BITS).attractors(cube, limit, choices)
-        return Cycles(run, found, scope, progress, starts)
+        with monitor:
+            found = self.engine(scheduled, monitor, AUTO_BITS).attractors(cube, limit, choices)
+        return Cycles(scheduled, found, scope, progress, starts)
 
-    def collision(self, watch: Watch) -> tuple[int, int, int] | None:
-        engine = self.engine(self.run, watch, _BITS_FOR_BLOCKS)
+    def collision(self, monitor: Monitor) -> tuple[int, int, int] | None:
+        engine = self.engine(self.scheduled, monitor, _BITS_FOR_BLOCKS)
         if self._choice == "auto" and self.period > _PERIOD_FOR_BLOCKS:
-            engine = Sat(self.system.machine, self.run.timing, watch)
+            engine = Sat(self.system.machine, self.scheduled.timing, monitor)
         return engine.collision()
 
-    def image(self, state: int, watch: Watch) -> int:
-        watch.stage("Stepping")
+    def image(self, state: int, monitor: Monitor) -> int:
+        monitor.stage("Stepping")
         rows = rows_of([state], self.system.bits)
-        return ints_of(self.run.simulator.images(rows, watch))[0]
+        return ints_of(self.scheduled.simulator.images(rows, monitor))[0]
 
-    def trajectory(self, start: int, watch: Watch) -> list[int]:
-        simulator, seen = self.run.simulator, {start: None}
+    def trajectory(self, start: int, monitor: Monitor) -> list[int]:
+        simulator, seen = self.scheduled.simulator, {start: None}
         most = _MAX_LEVELS_LISTED // max(len(self.system.net.nodes), 50)
-        for state in simulator.trace(start, simulator.period, most, watch):
+        for state in simulator.trace(start, simulator.period, most, monitor):
             if state in seen:
                 return list(seen)
             seen[state] = None
@@ -102,23 +102,31 @@ class Search:
         )
 
     def cycles(
-        self, k: int, divides: bool, levels: Mapping[str, int], limit: int | None, watch: Watch
-    ) -> tuple[Run, Found]:
+        self,
+        k: int,
+        divides: bool,
+        levels: Mapping[str, int],
+        limit: int | None,
+        monitor: Monitor,
+    ) -> tuple[ScheduledSystem, Found]:
+        """The cycles of one length, with the system in whose bits they are given."""
         check_period(self.period)
-        run = self._run_for_cycles(QUICK_BITS)
-        cube = run.system.subcube(levels)
+        scheduled = self._scheduled_for_cycles(QUICK_BITS)
+        cube = scheduled.system.subcube(levels)
         if cube is None:
-            return run, Found.of({}, run.system.bits)
-        with watch:
-            return run, self.engine(run, watch).cycles(k, divides, cube, checked_limit(limit))
+            return scheduled, Found.of({}, scheduled.system.bits)
+        with monitor:
+            return scheduled, self.engine(scheduled, monitor).cycles(
+                k, divides, cube, checked_limit(limit)
+            )
 
     @cached_property
-    def _settled_run(self) -> Run:
-        return Run(self.system.settled, self.schedule)
+    def _settled(self) -> ScheduledSystem:
+        return ScheduledSystem(self.system.settled, self.schedule)
 
-    def _run_for_cycles(self, most_bits: int) -> Run:
+    def _scheduled_for_cycles(self, most_bits: int) -> ScheduledSystem:
         """The exhaustive engine needs every state for the basins. The SAT engine does not."""
-        return self.run if self._enumerates(most_bits) else self._settled_run
+        return self.scheduled if self._enumerates(most_bits) else self._settled
 
     def _enumerates(self, most_bits: int) -> bool:
         if self._choice != "auto":
@@ -128,9 +136,11 @@ class Search:
             bits <= MAX_BITS and unrolled_size(self.system.machine, self.period) > MAX_GATES
         )
 
-    def engine(self, run: Run, watch: Watch, most_bits: int = QUICK_BITS) -> Exhaustive | Sat:
+    def engine(
+        self, scheduled: ScheduledSystem, monitor: Monitor, most_bits: int = QUICK_BITS
+    ) -> Exhaustive | Sat:
         engine = Exhaustive if self._enumerates(most_bits) else Sat
-        return engine(run.system.machine, run.timing, watch)
+        return engine(scheduled.system.machine, scheduled.timing, monitor)
 
 
 def given_starts(net: Model, reachable_from: Any) -> Starts | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...engines._jit import Array
 from ...engines._states import Found, ints_of
 from ...model._model import Levels
-from ._cycles import Run
+from ._cycles import ScheduledSystem
 from ._results import Listing
 
 
@@ -28,8 +28,10 @@ class State(Levels):
 
 
 class StateList(Listing[State]):
-    def __init__(self, run: Run, found: Found, noun: str) -> None:
-        self.run, self.system, self.found = run, run.system, found
+    """Fixed points or preimages in arrays. ``noun`` says which."""
+
+    def __init__(self, scheduled: ScheduledSystem, found: Found, noun: str) -> None:
+        self.scheduled, self.system, self.found = scheduled, scheduled.system, found
         self.noun, self.stopped = noun, found.stopped
 
     def __len__(self) -> int:

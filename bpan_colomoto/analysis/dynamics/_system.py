@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import ModelError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import MOVES, STAR_CODE, listed
 from ...adapters.tools._bdd import with_fewer_gates
 from ...engines._jit import Array
@@ -115,7 +115,7 @@ class System:
 
     def are_steady(self, rows: Array) -> Array:
         """Which states are fixed points of the rules themselves."""
-        images = Simulator(self.machine, Timing.of(self.machine, [])).images(rows, Watch())
+        images = Simulator(self.machine, Timing.of(self.machine, [])).images(rows, Monitor())
         steady: Array = (images == rows).all(axis=1)
         return steady
 

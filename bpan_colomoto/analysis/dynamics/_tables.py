@@ -21,27 +21,28 @@ def _basin_column(basins: Array | None, rows: int) -> Any:
 
 
 def _attractor_columns(result: Cycles) -> tuple[Columns, Columns]:
-    check_table(len(result), result.run.system.net.nodes)
+    check_table(len(result), result.scheduled.system.net.nodes)
     found, levels = result.phenotypes(slice(None))
     steady = ~(levels == STAR_CODE).any(axis=1)
     kinds = np.array([STEADY, HIDDEN, CYCLE], object)[1 - steady + (found.lengths > 1)]
     basins = _basin_column(found.basins, len(result))
     head = {"kind": kinds, "steady": steady, "length": found.lengths.astype(np.int64)}
-    return head | {"basin": basins}, matrix_columns(result.run.system.net.nodes, levels)
+    return head | {"basin": basins}, matrix_columns(result.scheduled.system.net.nodes, levels)
 
 
 def attractors(result: Cycles) -> pandas.DataFrame:
-    frame = joined(*_attractor_columns(result), yielding=[1])
-    frame.attrs["complete"] = result.complete
-    return frame
+    return joined(*_attractor_columns(result), yielding=[1], complete=result.complete)
 
 
 def merged(result: Merged) -> pandas.DataFrame:
     head = {"attractors": result.attractors, "steady": result.steady}
     head["basin"] = _basin_column(result.basins, len(result.levels))
-    frame = joined(head, matrix_columns(result.readouts, result.levels), yielding=[1])
-    frame.attrs["complete"] = result.cycles.complete
-    return frame
+    return joined(
+        head,
+        matrix_columns(result.readouts, result.levels),
+        yielding=[1],
+        complete=result.cycles.complete,
+    )
 
 
 def basin_estimate(result: Cycles, draws: Sequence[int]) -> pandas.DataFrame:
@@ -54,9 +55,7 @@ def states(result: StateList) -> pandas.DataFrame:
     system = result.system
     check_table(len(result), system.net.nodes)
     levels = matrix_columns(system.net.nodes, system.levels(result.found.rows))
-    frame = joined({"steady": result.steady}, levels, yielding=[1])
-    frame.attrs["complete"] = result.complete
-    return frame
+    return joined({"steady": result.steady}, levels, yielding=[1], complete=result.complete)
 
 
 def moves(changes: Sequence[Move]) -> pandas.DataFrame:

@@ -31,7 +31,7 @@ def kind_of(attractor: Phenotyped) -> str:
     return f"{attractor.length}-cycle" if (attractor.length or 1) > 1 else attractor.kind
 
 
-def census(counts: Counts) -> str:
+def counts_in_words(counts: Counts) -> str:
     nouns = "steady state", "hidden oscillation", "cycle"
     return listed(counted(count, noun) for count, noun in zip(counts, nouns) if count)
 
@@ -57,9 +57,9 @@ def _changes(before: Mapping[str, int], after: Mapping[str, int]) -> str:
 
 def moves_table(attractor: Cycle) -> Table:
     """The orbit, with a row for each substep at which something moves."""
-    run, period = attractor.run, attractor.run.timing.period
+    scheduled, period = attractor.scheduled, attractor.scheduled.timing.period
     count = min(attractor.length * period, 25 * MAX_ROWS)
-    orbit = run.states(attractor.first, 1, count + 1)
+    orbit = scheduled.states(attractor.first, 1, count + 1)
     rows: list[list[str]] = [["", "", "start"]]
     states = orbit[:1]
     for t, (before, after) in enumerate(itertools.pairwise(orbit)):
@@ -81,7 +81,7 @@ def cycle_report(attractor: Cycle) -> Report:
         table = with_levels(Table(["kind"], [["steady"]]), [attractor])
         return Report(f"A steady state, fixed under every schedule{basin}.", [table])
     headline = (
-        f"A {kind_of(attractor)} {under(attractor.run.schedule)}{basin}: "
+        f"A {kind_of(attractor)} {under(attractor.scheduled.schedule)}{basin}: "
         f"{listed(attractor.moving)} {'moves' if len(attractor.moving) == 1 else 'move'}."
     )
     return Report(

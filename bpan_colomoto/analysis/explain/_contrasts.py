@@ -37,6 +37,8 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True)
 class Contrasts:
+    """All that one call of ``sensitivity`` counted."""
+
     outcome: Outcome
     space: Space
     #: The number of draws; None if the shares are exact.
@@ -69,7 +71,7 @@ class Contrasts:
         return sorted(pairs, key=lambda pair: (place[pair[0]], place[pair[1]]))
 
     @cached_property
-    def yardsticks(self) -> list[str]:
+    def baseline_nodes(self) -> list[str]:
         """The idle nodes that are fast in some schedules, and slowed in others."""
         if self.unit == "run" and isinstance(self.space, Speeds):
             return []  # nodes draw by themselves, so slowing an idle one changes no run
@@ -78,9 +80,9 @@ class Contrasts:
     @cached_property
     def baseline(self) -> tuple[Ratio, Ratio] | None:
         """The contrast of those nodes, taken together: what slowing does when the node does not."""
-        if not self.yardsticks:
+        if not self.baseline_nodes:
             return None
-        fast, slowed = zip(*map(self.contrast, self.yardsticks))
+        fast, slowed = zip(*map(self.contrast, self.baseline_nodes))
         return pooled(*fast), pooled(*slowed)
 
     def change(self, *nodes: str) -> Difference | None:

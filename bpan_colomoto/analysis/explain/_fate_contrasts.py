@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...engines._jit import Array
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import Span
 from ...engines.runs._tasks import hits_by_run, hits_by_traits
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
-from ..runs._counting import Count
+from ..runs._counting import RunCounter
 from ._contrasts import MIXED, Contrasts, Ratio, pooled
 from ._outcomes import Fate
 from ._sweep_contrasts import BySize
@@ -27,36 +27,41 @@ from ._sweep_contrasts import BySize
 
 def fate_contrasts(
     outcome: Fate,
-    count: Count,
+    counter: RunCounter,
     space: Speeds | ScheduleSpace,
-    watch: Watch,
+    monitor: Monitor,
     executor: Executor | None,
     workers: int,
 ) -> Contrasts:
-    experiment = count.experiment
-    claim = experiment.claim(Ending.WITH, outcome.where)
+    """Follow the runs, and count those with the fate by the timing of nodes and pairs."""
+    reduced = counter.reduced
+    run_property = reduced.run_property(Ending.WITH, outcome.where)
     function = hits_by_traits if isinstance(space, Speeds) else hits_by_run
-    watch.stage("Running", count.size, "runs")
-    with closing(count.results(partial(function, claim), (), watch, executor, workers)) as results:
+    monitor.stage("Running", counter.size, "runs")
+    with closing(
+        counter.results(partial(function, run_property), (), monitor, executor, workers)
+    ) as results:
         if isinstance(space, Speeds):
-            overall, by_size = _by_slowness(count, space, sum(table for _, _, table in results))
+            overall, by_size = _by_slowness(counter, space, sum(table for _, _, table in results))
         else:
-            overall, by_size = _by_oblock(count, space, results)
-    timed = {experiment.nodes[i] for i in experiment.setup.timed}
+            overall, by_size = _by_oblock(counter, space, results)
+    timed = {reduced.nodes[i] for i in reduced.setup.timed}
     idle = tuple(node for node in space.nodes if node not in timed)
-    return Contrasts(outcome, space, count.draws, overall, by_size, idle, unit="run")
+    return Contrasts(outcome, space, counter.draws, overall, by_size, idle, unit="run")
 
 
-def _by_slowness(count: Count, space: Speeds, triangles: Any) -> tuple[Ratio, BySize]:
+def _by_slowness(counter: RunCounter, space: Speeds, triangles: Any) -> tuple[Ratio, BySize]:
     """A node that was dropped is independent of the fate, so its chances multiply in."""
-    experiment, setup = count.experiment, count.layers[0].runner.setup
+    reduced, setup = counter.reduced, counter.groups[0].runner.setup
     traits = [
-        (node, group[0][0]) for node, menu in zip(experiment.nodes, setup.menus) for group in menu
+        (node, group[0][0])
+        for node, offered in zip(reduced.nodes, setup.update_choices)
+        for group in offered
     ]
-    timed = {experiment.nodes[i] for i in setup.timed}
+    timed = {reduced.nodes[i] for i in setup.timed}
     place = {trait: i for i, trait in enumerate(traits, 1) if trait[0] in timed}
     # Exact weights are scaled to stay whole. Draws are not, since intervals go by their number.
-    scale = 1 if count.draws else math.lcm(*map(len, space.slowness.values())) ** 2
+    scale = 1 if counter.draws else math.lcm(*map(len, space.slowness.values())) ** 2
     shown, total = np.maximum(triangles, triangles.transpose(0, 2, 1)).tolist()
 
     def ratio(*own: tuple[str, int]) -> Ratio:
@@ -83,29 +88,29 @@ def _by_slowness(count: Count, space: Speeds, triangles: Any) -> tuple[Ratio, By
 
 
 def _by_oblock(
-    count: Count, space: ScheduleSpace, results: Iterable[tuple[int, Span, Array]]
+    counter: RunCounter, space: ScheduleSpace, results: Iterable[tuple[int, Span, Array]]
 ) -> tuple[Ratio, BySize]:
     """A drawn filling's rows are its o-blocks. In a class, a node has each partner in turn."""
     names, place = family_of(space).names, {node: i for i, node in enumerate(space.nodes)}
     overall, by_size, n = Ratio(0, 0), BySize(), len(names)
     for number, span, hits in results:
-        layer = count.layers[number]
-        assert layer.lot is not None
-        timings = (span.first + np.arange(span.size)) // layer.per_timing
-        fillings = layer.lot.fillings(int(timings[0]), int(timings[-1] - timings[0]) + 1).astype(
-            int
-        )
+        group = counter.groups[number]
+        assert group.selection is not None
+        timings = (span.first + np.arange(span.size)) // group.per_timing
+        fillings = group.selection.fillings(
+            int(timings[0]), int(timings[-1] - timings[0]) + 1
+        ).astype(int)
         runs = [np.bincount(timings - timings[0], weights) for weights in (hits, None)]
-        overall = pooled(overall, Ratio(layer.weight * int(hits.sum()), layer.weight * span.size))
-        for start, heights in zip(layer.lot.mould.starts, layer.lot.mould.heights):
+        overall = pooled(overall, Ratio(group.weight * int(hits.sum()), group.weight * span.size))
+        for start, heights in zip(group.selection.layout.starts, group.selection.layout.heights):
             rows, sums = heights[0], np.zeros((2, n * n))
             for i, j in itertools.combinations_with_replacement(range(sum(heights)), 2):
-                if i == j or (i // rows != j // rows and not (count.draws and (i - j) % rows)):
+                if i == j or (i // rows != j // rows and not (counter.draws and (i - j) % rows)):
                     pairs = fillings[:, start + i] * n + fillings[:, start + j]
                     sums += [np.bincount(pairs, own, n * n) for own in runs]
             for pair in np.flatnonzero(sums[1]).tolist():
-                group = tuple(sorted({names[pair // n], names[pair % n]}, key=place.__getitem__))
-                weight = layer.weight // (1 if len(group) == 1 or count.draws else rows)
-                sizes, own = by_size.setdefault(group, {}), (weight * int(x) for x in sums[:, pair])
+                nodes = tuple(sorted({names[pair // n], names[pair % n]}, key=place.__getitem__))
+                weight = group.weight // (1 if len(nodes) == 1 or counter.draws else rows)
+                sizes, own = by_size.setdefault(nodes, {}), (weight * int(x) for x in sums[:, pair])
                 sizes[len(heights)] = pooled(sizes.get(len(heights), Ratio(0, 0)), Ratio(*own))
     return overall, by_size

@@ -10,13 +10,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import BpanError, LimitError, TimeLimitError, check_option
-from ..._support._monitor import MAX_HOURS, Watch
+from ..._support._monitor import MAX_HOURS, Monitor
 from ..._support._words import counted
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._goal import Goal, Kind
 from ...engines._states import Found
-from ...engines.sat._schedules import new_fixed_point, paced_fixed_point
+from ...engines.sat._schedules import fixed_point_by_speeds, new_fixed_point
 from ...engines.sweep._tasks import Wanted
 from ...model._model import Levels, Model
 from ...network._network import model_of
@@ -24,18 +24,18 @@ from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ..dynamics._attractors import Attractor
-from ..dynamics._cycles import Cycle, Cycles, Run
+from ..dynamics._cycles import Cycle, Cycles, ScheduledSystem
 from ..dynamics._novelty import are_new
 from ..dynamics._searches import ENGINES, Search
-from ..runs._simplest import simplest_trial
-from ..spaces._any_space import timings_of
+from ..runs._simplest import simplest_run
+from ..spaces._any_space import run_space_of
 from ..spaces._class_plan import OneShape
-from ..spaces._plan import Stratum
+from ..spaces._plan import ScheduleGroup
 from ..spaces._speed_plan import SpeedPlan
 from ..sweep._advice import advised
 from ..sweep._new_phenotypes import PATIENCE_SECONDS
 from ..sweep._scan import Scan
-from ._goals import experiment_of, quarry_of
+from ._goals import checked_outcome, reduced_for
 from ._outcomes import Fate, Outcome
 from ._witness_views import fate_witness_report, witness_report
 
@@ -102,9 +102,6 @@ class Witness(Shown):
             return fate_witness_report(self.outcome, self.schedule, self.start)
         return witness_report(self.outcome, self.schedule, self._cycle, self.new_phenotype)
 
-    def __repr__(self) -> str:
-        return str(self)
-
 
 def find_schedule(
     net: Any,
@@ -159,65 +156,65 @@ def find_schedule(
     """
     if isinstance(outcome, Fate):
         check_option("engine", engine, ENGINES)
-        return _find_fate(model_of(net), outcome, space, Watch(progress, timeout))
-    watch, scan = Watch(progress, timeout), Scan(model_of(net), space, engine, jobs, None)
-    quarry = quarry_of(outcome, scan)
+        return _find_fate(model_of(net), outcome, space, Monitor(progress, timeout))
+    monitor, scan = Monitor(progress, timeout), Scan(model_of(net), space, engine, jobs, None)
+    checked = checked_outcome(outcome, scan)
     with advised(scan, "find_schedule", repr(outcome)):
-        if quarry.hidden or not scan.space:
+        if checked.hidden or not scan.space:
             scan.check_engine()
         else:
             scan.check_model()
-    with watch:
-        goal = quarry.goal(watch)
+    with monitor:
+        goal = checked.goal(monitor)
         # With each node updated once a step, a node that moves cannot come back.
-        if goal is None or (quarry.hidden and (scan.loopless or not scan.plan.parallel)):
+        if goal is None or (checked.hidden and (scan.loopless or not scan.plan.parallel)):
             return None
-        if quarry.hidden and isinstance(scan.plan, SpeedPlan) and engine != "exhaustive":
-            attractors = _solve_speeds(scan, scan.plan, goal, watch)
+        if checked.hidden and isinstance(scan.plan, SpeedPlan) and engine != "exhaustive":
+            attractors = _solve_speeds(scan, scan.plan, goal, monitor)
         else:
-            endless = timeout is None and not scan.tabled and not quarry.hidden
-            attractors = _search(scan, _strata(scan, outcome, endless), outcome, goal, watch)
+            endless = timeout is None and not scan.exhaustive and not checked.hidden
+            attractors = _search(scan, _groups(scan, outcome, endless), outcome, goal, monitor)
     if attractors is None:
         return None
     # The simulator shares no code with the kernel or the solver.
-    run = attractors.run
-    fitting = next((own for own in attractors if quarry.fits(own, goal)), None)
+    scheduled = attractors.scheduled
+    fitting = next((own for own in attractors if checked.fits(own, goal)), None)
     if goal.negated and fitting is None:
-        return Witness(outcome, run.schedule, None)
+        return Witness(outcome, scheduled.schedule, None)
     if fitting is not None and not goal.negated:
         cycle = fitting.first, fitting.length
-        if run.simulator.cycle(fitting.first, Watch()) == cycle:
-            return Witness(outcome, run.schedule, Attractor(fitting), fitting)
+        if scheduled.simulator.cycle(fitting.first, Monitor()) == cycle:
+            return Witness(outcome, scheduled.schedule, Attractor(fitting), fitting)
     raise BpanError(
-        f"Simulation does not confirm {outcome} under {run.schedule}. Please report this."
+        f"Simulation does not confirm {outcome} under {scheduled.schedule}. Please report this."
     )
 
 
-def _find_fate(net: Model, outcome: Fate, space: Any, watch: Watch) -> Witness | None:
-    experiment = experiment_of(outcome, net)
-    with watch:
-        trial = simplest_trial(experiment, timings_of(space, net), outcome.where, watch)
-    if trial is None:
+def _find_fate(net: Model, outcome: Fate, space: Any, monitor: Monitor) -> Witness | None:
+    reduced = reduced_for(outcome, net)
+    with monitor:
+        run = simplest_run(reduced, run_space_of(space, net), outcome.where, monitor)
+    if run is None:
         return None
-    start, system = Levels(experiment.whole_start(trial.start)), experiment.system
+    start, system = Levels(reduced.whole_start(run.start)), reduced.system
     try:
-        run = Run(system, trial.schedule)
-        cycle = _reached(run, system.encode(start), Watch(timeout=PATIENCE_SECONDS))[0]
+        scheduled = ScheduledSystem(system, run.schedule)
+        cycle = _reached(scheduled, system.encode(start), Monitor(timeout=PATIENCE_SECONDS))[0]
     except LimitError:
-        return Witness(outcome, trial.schedule, None, None, start)
-    return Witness(outcome, trial.schedule, Attractor(cycle), cycle, start)
+        return Witness(outcome, run.schedule, None, None, start)
+    return Witness(outcome, run.schedule, Attractor(cycle), cycle, start)
 
 
-def _strata(scan: Scan, outcome: Outcome, endless: bool) -> Iterator[Stratum]:
+def _groups(scan: Scan, outcome: Outcome, endless: bool) -> Iterator[ScheduleGroup]:
     """Simplest first. Past a short trial, a search that could be endless is refused."""
     spent = 0.0
-    for stratum in itertools.islice(scan.plan.simplest_first(), 1 if scan.loopless else None):
-        spent += min(stratum.size, 10**15) * scan.cost(stratum.period)
-        if endless and spent > _TRIAL_SECONDS and stratum.period > 1:
+    for group in itertools.islice(scan.plan.simplest_first(), 1 if scan.loopless else None):
+        spent += min(group.size, 10**15) * scan.cost(group.period)
+        if endless and spent > _TRIAL_SECONDS and group.period > 1:
             with advised(scan, "find_schedule", repr(outcome)):
-                scan.strata(None, 0, MAX_HOURS)
+                scan.groups(None, 0, MAX_HOURS)
             endless = False
-        yield stratum
+        yield group
 
 
 @contextmanager
@@ -229,72 +226,75 @@ def _timed_out_at(place: str, ruled_out: str) -> Iterator[None]:
 
 
 def _search(
-    scan: Scan, strata: Iterator[Stratum], outcome: Outcome, goal: Goal, watch: Watch
+    scan: Scan, groups: Iterator[ScheduleGroup], outcome: Outcome, goal: Goal, monitor: Monitor
 ) -> Cycles | None:
     """Attractors under the first schedule with the outcome, among them one that shows it."""
     searched = 0
-    for stratum in strata:
+    for group in groups:
         ruled_out = f"None of the {counted(searched, 'schedule')} before those gives {outcome}."
-        with _timed_out_at(stratum.place, ruled_out):
-            if isinstance(stratum, OneShape) and _is_for_solver(scan, stratum, goal):
-                attractors = _solve_shape(scan, stratum, goal, watch)
+        with _timed_out_at(group.place, ruled_out):
+            if isinstance(group, OneShape) and _is_for_solver(scan, group, goal):
+                attractors = _solve_shape(scan, group, goal, monitor)
             else:
-                attractors = _try_each(scan, stratum, goal, watch)
+                attractors = _try_each(scan, group, goal, monitor)
         if attractors is not None:
             return attractors
-        searched += stratum.size * stratum.each.schedules
+        searched += group.size * group.each.schedules
     return None
 
 
-def _is_for_solver(scan: Scan, stratum: Stratum, goal: Goal) -> bool:
-    many = stratum.size > _KERNEL_SECONDS / scan.cost(stratum.period)
+def _is_for_solver(scan: Scan, group: ScheduleGroup, goal: Goal) -> bool:
+    many = group.size > _KERNEL_SECONDS / scan.cost(group.period)
     slow = scan.engine == "auto" and (many or scan.machine.bits > _KERNEL_BITS)
-    return goal.kind is Kind.HIDDEN and (slow or not scan.tabled)
+    return goal.kind is Kind.HIDDEN and (slow or not scan.exhaustive)
 
 
-def _try_each(scan: Scan, stratum: Stratum, goal: Goal, watch: Watch) -> Cycles | None:
-    watch.stage(f"Trying {stratum.place}", stratum.size, "classes")
-    with closing(scan.run([stratum], Wanted.FIRST_HIT, goal, watch)) as pieces:
-        for _, start, _, tally in pieces:
+def _try_each(scan: Scan, group: ScheduleGroup, goal: Goal, monitor: Monitor) -> Cycles | None:
+    monitor.stage(f"Trying {group.place}", group.size, "classes")
+    with closing(scan.results([group], Wanted.FIRST_HIT, goal, monitor)) as results:
+        for _, start, _, tally in results:
             if tally.first_hit is not None:
-                schedule = stratum.schedule(start + tally.first_hit)
+                schedule = group.schedule(start + tally.first_hit)
                 return Search(scan.net, schedule).attractors(None, None, None, False)
     return None
 
 
-def _solve_shape(scan: Scan, stratum: OneShape, goal: Goal, watch: Watch) -> Cycles | None:
+def _solve_shape(scan: Scan, group: OneShape, goal: Goal, monitor: Monitor) -> Cycles | None:
     """The solver's fixed point, under the rotation of its schedule that is in the space."""
-    watch.stage(f"Trying {stratum.place}")
-    plan, mould = stratum.plan, stratum.mould
-    found = new_fixed_point(scan.machine, plan.nodes, mould.heights, goal, watch)
+    monitor.stage(f"Trying {group.place}")
+    plan, layout = group.plan, group.layout
+    found = new_fixed_point(scan.machine, plan.nodes, layout.heights, goal, monitor)
     if found is None:
         return None
     filling, state = found
-    solved, member = plan.family.maker(mould)(tuple(filling)), plan.member(mould, filling)
-    shift = next(i for i in range(mould.period) if solved.shift(-i).equivalent(member, "step"))
-    *_, state = state, *Run(scan.system, solved).simulator.trace(state, 1, shift, watch)
-    return _reached(Run(scan.system, member), state, watch)
+    solved, member = plan.family.maker(layout)(tuple(filling)), plan.member(layout, filling)
+    shift = next(i for i in range(layout.period) if solved.shift(-i).equivalent(member, "step"))
+    *_, state = (
+        state,
+        *ScheduledSystem(scan.system, solved).simulator.trace(state, 1, shift, monitor),
+    )
+    return _reached(ScheduledSystem(scan.system, member), state, monitor)
 
 
-def _solve_speeds(scan: Scan, plan: SpeedPlan, goal: Goal, watch: Watch) -> Cycles | None:
+def _solve_speeds(scan: Scan, plan: SpeedPlan, goal: Goal, monitor: Monitor) -> Cycles | None:
     """Period by period, the solver must slow fewer nodes than it has so far."""
     slowness = {plan.place[node]: choices for node, choices in plan.choices.items()}
     best, most = None, len(slowness)
     for period in (period for period in plan.periods if period > 1):
-        watch.stage(f"Trying period {period}")
+        monitor.stage(f"Trying period {period}")
         so_far = "No shorter one gives it."
         if best is not None:
-            so_far = f"{best.run.schedule} gives it, but a simpler schedule may too."
+            so_far = f"{best.scheduled.schedule} gives it, but a simpler schedule may too."
         with _timed_out_at(f"period {period}", so_far):
-            found = paced_fixed_point(scan.machine, slowness, period, most, goal, watch)
+            found = fixed_point_by_speeds(scan.machine, slowness, period, most, goal, monitor)
         if found is not None:
-            paces, state = found
-            member = plan.member({scan.net.nodes[node]: pace for node, pace in paces.items()})
-            best = _reached(Run(scan.system, member), state, Watch())
-            most = sum(k > 1 for k, _ in paces.values()) - 1
+            speeds, state = found
+            member = plan.member({scan.net.nodes[node]: speed for node, speed in speeds.items()})
+            best = _reached(ScheduledSystem(scan.system, member), state, Monitor())
+            most = sum(k > 1 for k, _ in speeds.values()) - 1
     return best
 
 
-def _reached(run: Run, state: int, watch: Watch) -> Cycles:
-    first, length = run.simulator.cycle(state, watch)
-    return Cycles(run, Found.of({first: length}, run.system.machine.bits))
+def _reached(scheduled: ScheduledSystem, state: int, monitor: Monitor) -> Cycles:
+    first, length = scheduled.simulator.cycle(state, monitor)
+    return Cycles(scheduled, Found.of({first: length}, scheduled.system.machine.bits))

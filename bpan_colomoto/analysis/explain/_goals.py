@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..._errors import ArgumentError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import MOVES
 from ...engines._goal import NEW, Goal, Kind
 from ...model._model import Model
@@ -14,24 +14,24 @@ from ...model._readouts import checked_readouts
 from ...model._starts import starts_of
 from ..dynamics._cycles import Cycle
 from ..dynamics._system import System, system_of
-from ..spaces._reduced_model import Experiment, checked_where
+from ..spaces._reduced_model import ReducedModel, checked_where
 from ..sweep._new_phenotypes import against_synchronous, bits_of_nodes, levels_of
 from ..sweep._scan import Scan
 from ._outcomes import Fate, NewFixedPoint, NewPhenotype, NoCycles, Outcome, Phenotype
 
 
-class Quarry(NamedTuple):
+class CheckedOutcome(NamedTuple):
     """An outcome on one model."""
 
     #: Makes the goal, which may take a search. It gives None if the fixed nodes rule it out.
-    goal: Callable[[Watch], Goal | None]
+    goal: Callable[[Monitor], Goal | None]
     #: Whether an attractor fits the goal, judged on its names and levels.
     fits: Callable[[Cycle, Goal], bool]
     #: Whether it is a new fixed point, for which a solver can choose the schedule.
     hidden: bool = False
 
 
-def quarry_of(outcome: Outcome, scan: Scan) -> Quarry:
+def checked_outcome(outcome: Outcome, scan: Scan) -> CheckedOutcome:
     """Check an outcome against a model."""
     system = scan.system
     if isinstance(outcome, NewPhenotype):
@@ -43,14 +43,16 @@ def quarry_of(outcome: Outcome, scan: Scan) -> Quarry:
             return tuple(attractor[node] for node in readouts) not in known
 
         base = Goal(mark=NEW, watched=bits_of_nodes(readouts, system))
-        return Quarry(lambda watch: against_synchronous(base, scan, watch), is_new)
+        return CheckedOutcome(lambda monitor: against_synchronous(base, scan, monitor), is_new)
     if isinstance(outcome, NoCycles):
         goal = Goal(kind=Kind.CYCLE, negated=True)
-        return Quarry(lambda _: goal, lambda attractor, _: attractor.length > 1)
+        return CheckedOutcome(lambda _: goal, lambda attractor, _: attractor.length > 1)
     if isinstance(outcome, NewFixedPoint | Phenotype):
         hidden = isinstance(outcome, NewFixedPoint)
         wanted = _some_attractor(outcome, Kind.HIDDEN if hidden else Kind.ANY, system)
-        return Quarry(lambda _: wanted, lambda attractor, _: outcome.matches(attractor), hidden)
+        return CheckedOutcome(
+            lambda _: wanted, lambda attractor, _: outcome.matches(attractor), hidden
+        )
     raise ArgumentError(
         "The outcome must be NewPhenotype(), NewFixedPoint(), Phenotype(where), Fate(where) or "
         f"NoCycles(), not {outcome!r}."
@@ -69,7 +71,7 @@ def _some_attractor(outcome: NewFixedPoint | Phenotype, kind: Kind, system: Syst
     return Goal(cube, bits_of_nodes(moving, system), kind)
 
 
-def experiment_of(outcome: Fate, net: Model) -> Experiment:
+def reduced_for(outcome: Fate, net: Model) -> ReducedModel:
     """A fate is for the runs engine, with the nodes that it names as the read-outs."""
     where = checked_where(net, outcome.where, net.nodes)
-    return Experiment(system_of(net), starts_of(net, outcome.initial), [*where], {})
+    return ReducedModel(system_of(net), starts_of(net, outcome.initial), [*where], {})

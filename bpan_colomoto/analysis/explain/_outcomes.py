@@ -53,6 +53,8 @@ class NewPhenotype(Outcome):
 
 @dataclass(frozen=True)
 class _SomeAttractor(Outcome):
+    """An outcome that one attractor is enough to show."""
+
     where: Mapping[str, Any] | None
     _noun: ClassVar[str]
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import ScheduleError, check_option, whole_number
-from ..._support._monitor import MAX_HOURS, Watch
-from ...adapters.tools._dask import workforce
+from ..._support._monitor import MAX_HOURS, Monitor
+from ...adapters.tools._dask import executor_and_workers
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._goal import NEVER
@@ -18,17 +18,17 @@ from ...network._network import model_of
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
 from ..dynamics._searches import ENGINES
-from ..runs._counting import DRAWS, MOST_EXACT_RUNS, Count, draws_for
-from ..spaces._any_space import timings_of
+from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
+from ..spaces._any_space import run_space_of
 from ..sweep._advice import advised
 from ..sweep._new_phenotypes import telling_new
 from ..sweep._scan import Scan, check_hours
 from ._contrasts import Contrasts, Ratio
 from ._fate_contrasts import fate_contrasts
-from ._goals import experiment_of, quarry_of
+from ._goals import checked_outcome, reduced_for
 from ._outcomes import Fate, Outcome
 from ._sensitivity_views import sensitivity_report
-from ._sweep_contrasts import role_counts
+from ._sweep_contrasts import sweep_contrasts
 
 if TYPE_CHECKING:
     import pandas
@@ -124,9 +124,6 @@ class Sensitivity(Shown):
     def _report(self) -> Report:
         return sensitivity_report(self._contrasts)
 
-    def __repr__(self) -> str:
-        return str(self)
-
 
 def sensitivity(
     net: Any,
@@ -200,32 +197,32 @@ def sensitivity(
             space := Speeds(model) if space is None else space, Speeds | ScheduleSpace
         ):
             raise ScheduleError(f"space must be Speeds or a ScheduleSpace, not {space!r}.")
-        experiment, timings = experiment_of(outcome, model), timings_of(space, model)
-        draws = draws_for(experiment, timings, sample, MOST_EXACT_RUNS, DRAWS)
-        count = Count(experiment, timings, draws, whole_number("seed", seed))
-        executor, workers = workforce(executor, jobs)
-        count.check_time(workers, max_hours)
-        with Watch(progress) as watch:
-            return Sensitivity(fate_contrasts(outcome, count, space, watch, executor, workers))
+        reduced, run_space = reduced_for(outcome, model), run_space_of(space, model)
+        draws = draws_for(reduced, run_space, sample, MOST_EXACT_RUNS, DRAWS)
+        counter = RunCounter(reduced, run_space, draws, whole_number("seed", seed))
+        executor, workers = executor_and_workers(executor, jobs)
+        counter.check_time(workers, max_hours)
+        with Monitor(progress) as monitor:
+            return Sensitivity(fate_contrasts(outcome, counter, space, monitor, executor, workers))
     scan = Scan(model, space, engine, jobs, executor)
-    quarry = quarry_of(outcome, scan)
+    checked = checked_outcome(outcome, scan)
     with advised(scan, "sensitivity", repr(outcome)):
-        strata = scan.strata(sample, seed, max_hours)
-    counts, shown, total, new = role_counts(scan.plan), 0, 0, 0
-    with Watch(progress) as watch:
-        goal = quarry.goal(watch) or NEVER
-        if quarry.hidden:
+        groups = scan.groups(sample, seed, max_hours)
+    counts, shown, total, new = sweep_contrasts(scan.plan), 0, 0, 0
+    with Monitor(progress) as monitor:
+        goal = checked.goal(monitor) or NEVER
+        if checked.hidden:
             goal = telling_new(goal, scan, progress)
         unit = "classes" if sample is None else "draws"
-        watch.stage("Sweeping", sum(stratum.size for stratum in strata), unit)
-        with closing(scan.run(strata, Wanted.SENSITIVITY, goal, watch)) as pieces:
-            for piece in pieces:
-                weight = piece.stratum.each.weight
-                shown, total = shown + weight * piece.tally.hits, total + weight * piece.size
-                new += weight * piece.tally.fitting_new
-                counts.add(piece)
+        monitor.stage("Sweeping", sum(group.size for group in groups), unit)
+        with closing(scan.results(groups, Wanted.SENSITIVITY, goal, monitor)) as results:
+            for result in results:
+                weight = result.group.each.weight
+                shown, total = shown + weight * result.tally.hits, total + weight * result.size
+                new += weight * result.tally.fitting_new
+                counts.add(result)
     nodes, settled = scan.space.nodes, scan.system.net
     idle = tuple(node for node in nodes if node in settled.fixed or node in settled.inputs)
-    shown_new = new if quarry.hidden and goal.known is not None else None
+    shown_new = new if checked.hidden and goal.known is not None else None
     overall, by_size = Ratio(shown, total), counts.by_size(nodes)
     return Sensitivity(Contrasts(outcome, scan.space, sample, overall, by_size, idle, shown_new))

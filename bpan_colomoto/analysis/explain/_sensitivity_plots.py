@@ -17,6 +17,7 @@ _TOP = 12
 
 
 def sensitivity(result: Contrasts, ax: Axes | None) -> Axes:
+    """Two panels: the strongest nodes, and the strongest pairs."""
     rankings = result.ranked(1), result.ranked(2)
     height = min(_TOP, max(3, *map(len, rankings)))
     nodes, pairs = draw.split(draw.axes(ax, 10.5, 2 + draw.INCH * height), [1, 1])
@@ -44,7 +45,7 @@ def _changes(panel: Axes, result: Contrasts, nodes: list[str]) -> None:
     if result.baseline is not None:
         fast, slowed = result.baseline
         base = 100 * (slowed.share - fast.share)
-        label = draw.plain(f"baseline: slowing {listed(result.yardsticks, 1)}", 50)
+        label = draw.plain(f"baseline: slowing {listed(result.baseline_nodes, 1)}", 50)
     changes = [result.change(node) or Difference(math.nan, 0) for node in nodes]
     points, margins = 100 * np.array(changes).reshape(-1, 2).T
     errors = margins if result.sampled else None

@@ -13,6 +13,7 @@ from ._contrasts import MIXED, Contrasts, Ratio
 
 
 def _shares(result: Contrasts, groups: Sequence[tuple[str, ...]], *names: str) -> Columns:
+    """For nodes or pairs: the two named sides, their difference, and each size."""
     contrasts = [result.contrast(*group) for group in groups]
     ratios: dict[str, Sequence[Ratio]] = {
         name: [contrast[i] for contrast in contrasts] for i, name in enumerate(names)

@@ -27,6 +27,7 @@ def _points(difference: float) -> Figure:
 
 
 def _contrast_table(result: Contrasts, size: int, headers: list[str], source: str) -> Table:
+    """The strongest nodes (size 1) or pairs (size 2)."""
     groups = result.ranked(size)
     shown = groups[: _ROWS // size]
     sizes = {s for group in shown for s in result.by_size.get(group, ())} - {MIXED}
@@ -48,6 +49,7 @@ def _contrast_table(result: Contrasts, size: int, headers: list[str], source: st
 
 
 def _headline(result: Contrasts) -> str:
+    """The nodes that surely matter most, and how common the outcome is."""
     strongest = [node for (node,) in result.ranked(1)[:3] if result.effect(node) > 0]
     leaders = []
     for node in strongest:
@@ -80,12 +82,13 @@ def _baseline(result: Contrasts) -> str | None:
 
 
 def _notes(result: Contrasts) -> Iterator[str]:
+    """What the baseline is, and what the shares are of."""
     space = result.space
     idle = "cannot influence the fate" if result.unit == "run" else "moves in no attractor"
     if baseline := _baseline(result):
         yield (
             f"The baseline is {baseline} points: the change from slowing a node that {idle} "
-            f"({listed(result.yardsticks, 3)}), which alters only the rest of the "
+            f"({listed(result.baseline_nodes, 3)}), which alters only the rest of the "
             "schedule. Nodes are ranked by how far they depart from it."
         )
     elif result.outcome.by_length:

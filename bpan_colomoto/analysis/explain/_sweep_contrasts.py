@@ -10,13 +10,13 @@ from functools import cache
 import numpy as np
 
 from ...engines._jit import Array
-from ...engines.sweep._sensitivity_counts import MatrixRoles, SlownessRoles
+from ...engines.sweep._sensitivity_counts import MatrixCounts, SlownessRows
 from ...engines.sweep._speeds import period_of
 from ..spaces._class_plan import ClassPlan, OneShape
 from ..spaces._periods import PeriodWeight, Slownesses, by_period, raised
-from ..spaces._plan import Plan, Stratum
-from ..spaces._speed_plan import OneSpread, SpeedPlan
-from ..sweep._scan import Piece
+from ..spaces._plan import Plan, ScheduleGroup
+from ..spaces._speed_plan import SameSlownessCounts, SpeedPlan
+from ..sweep._scan import GroupResult
 from ._contrasts import MIXED, Ratio
 
 BySize = dict[tuple[str, ...], dict[int, Ratio]]
@@ -25,7 +25,7 @@ _Forced = tuple[tuple[Slownesses, int], ...]
 _ROWS_AT_ONCE = 4096
 
 
-def role_counts(plan: Plan) -> _ByMatrix | _BySlowness:
+def sweep_contrasts(plan: Plan) -> _ByMatrix | _BySlowness:
     if isinstance(plan, SpeedPlan):
         return _BySlowness(plan)
     assert isinstance(plan, ClassPlan)
@@ -33,26 +33,28 @@ def role_counts(plan: Plan) -> _ByMatrix | _BySlowness:
 
 
 class _ByMatrix:
+    """Sums what tasks count in a ``ScheduleSpace``, by pair of nodes and size of o-block."""
+
     def __init__(self, plan: ClassPlan) -> None:
         self._names = plan.family.names
         self._counts: Counter[tuple[int, int, int, int]] = Counter()
 
-    def add(self, piece: Piece) -> None:
-        stratum, roles = piece.stratum, piece.tally.roles
-        assert isinstance(stratum, OneShape) and isinstance(roles, MatrixRoles)
-        heights = stratum.mould.heights
-        for (matrix, a, b, hit), count in roles.counts.items():
+    def add(self, result: GroupResult) -> None:
+        group, sensitivity_counts = result.group, result.tally.sensitivity_counts
+        assert isinstance(group, OneShape) and isinstance(sensitivity_counts, MatrixCounts)
+        heights = group.layout.heights
+        for (matrix, a, b, hit), count in sensitivity_counts.counts.items():
             # In a class, a node shares its row with each of another column's nodes in turn.
-            rows = heights[matrix][0] if a != b and stratum.key is None else 1
-            self._counts[a, b, len(heights[matrix]), hit] += count * stratum.each.weight // rows
+            rows = heights[matrix][0] if a != b and group.key is None else 1
+            self._counts[a, b, len(heights[matrix]), hit] += count * group.each.weight // rows
 
     def by_size(self, nodes: Sequence[str]) -> BySize:
         names, place = self._names, {node: i for i, node in enumerate(nodes)}
         found: BySize = {}
         for a, b, size, _ in sorted(self._counts):
-            group = tuple(sorted({names[a], names[b]}, key=place.__getitem__))
+            pair = tuple(sorted({names[a], names[b]}, key=place.__getitem__))
             hits, misses = self._counts[a, b, size, 1], self._counts[a, b, size, 0]
-            found.setdefault(group, {})[size] = Ratio(hits, hits + misses)
+            found.setdefault(pair, {})[size] = Ratio(hits, hits + misses)
         return found
 
 
@@ -69,38 +71,39 @@ class _BySlowness:
         self._listed: list[str] = []
         self._traits: list[tuple[int, int]] = []
         self._tables: dict[tuple[int, int], Array] = {}
-        self._stratum: Stratum | None = None
+        self._group: ScheduleGroup | None = None
         self._parts: list[tuple[Array, Array, Array]] = []
         self._rows = 0
 
-    def add(self, piece: Piece) -> None:
-        assert isinstance(piece.tally.roles, SlownessRoles)
-        if self._stratum is None:
-            exact = isinstance(piece.stratum, OneSpread)
+    def add(self, result: GroupResult) -> None:
+        assert isinstance(result.tally.sensitivity_counts, SlownessRows)
+        if self._group is None:
+            exact = isinstance(result.group, SameSlownessCounts)
             self._listed = self._plan.listed if exact else [*self._plan.choices]
             choices = enumerate(self._plan.choices[node] for node in self._listed)
             self._traits = [(place, k) for place, own in choices for k in own if k > 1]
-        if piece.stratum is not self._stratum or self._rows > _ROWS_AT_ONCE:
+        if result.group is not self._group or self._rows > _ROWS_AT_ONCE:
             self._flush()
-        self._stratum = piece.stratum
-        self._parts += piece.tally.roles.parts
-        self._rows += sum(len(rows) for rows, _, _ in piece.tally.roles.parts)
+        self._group = result.group
+        self._parts += result.tally.sensitivity_counts.parts
+        self._rows += sum(len(rows) for rows, _, _ in result.tally.sensitivity_counts.parts)
 
     def _flush(self) -> None:
-        if self._stratum is None:
+        if self._group is None:
             return
         rows, shown, total = map(np.concatenate, zip(*self._parts))
         self._parts, self._rows = [], 0
         places, slowness = np.array(self._traits, int).reshape(-1, 2).T
         has = np.column_stack([np.ones(len(rows)), rows[:, places] == slowness])
         table = np.stack([(has.T * counts) @ has for counts in (shown, total)]).astype(np.int64)
-        key, stratum = (1, 1), self._stratum
-        if isinstance(stratum, OneSpread):
-            key = period_of(stratum.spread), stratum.period
-            table = table.astype(object) * (stratum.each.weight // stratum.idle.weight)
+        key, group = (1, 1), self._group
+        if isinstance(group, SameSlownessCounts):
+            key = period_of(group.sizes), group.period
+            table = table.astype(object) * (group.each.weight // group.idle.weight)
         self._tables[key] = self._tables.get(key, 0) + table
 
     def by_size(self, nodes: Sequence[str]) -> BySize:
+        """Read each node's and each pair's ratio off the tables."""
         self._flush()
         choices, listed = self._plan.choices, set(self._listed)
         idle = [choices[node] for node in choices if node not in listed]

@@ -24,6 +24,7 @@ _NOVELTY = {
 def witness_report(
     outcome: Outcome, schedule: Schedule, attractor: Cycle | None, new_phenotype: bool | None
 ) -> Report:
+    """The schedule, and the moves of the attractor that shows the outcome."""
     text, size = shortened(schedule, 120), _size(schedule)
     headline = f"{text} is a simplest schedule that gives {outcome} ({size})."
     if attractor is None:

@@ -7,8 +7,8 @@ from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import Interrupted, whole_number
-from ..._support._monitor import MAX_HOURS, Watch, check_timeout
-from ...adapters.tools._dask import workforce
+from ..._support._monitor import MAX_HOURS, Monitor, check_timeout
+from ...adapters.tools._dask import executor_and_workers
 from ...display._render import Shown
 from ...display._report import Report
 from ...model._readouts import readouts_or_sinks
@@ -17,10 +17,10 @@ from ...network._network import model_of
 from ...schedules._any_space import checked_space
 from ..dynamics._system import system_of
 from ..modes._registry import named_modes
-from ..runs._counting import DRAWS, MOST_EXACT_RUNS, Count, draws_for
-from ..spaces._any_space import timings_of
-from ..spaces._reduced_model import Experiment
-from ._data import Account
+from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
+from ..spaces._any_space import run_space_of
+from ..spaces._reduced_model import ReducedModel
+from ._data import FatesData
 from ._views import fates_report
 
 if TYPE_CHECKING:
@@ -31,23 +31,23 @@ if TYPE_CHECKING:
 class Fates(Shown):
     """The ends of a start across a space of timings. Made by :func:`fates`."""
 
-    def __init__(self, account: Account) -> None:
-        self._account = account
+    def __init__(self, data: FatesData) -> None:
+        self._data = data
 
     @property
     def exact(self) -> bool:
         """Whether every run was followed. Otherwise the shares are estimates."""
-        return self._account.exact
+        return self._data.exact
 
     @property
     def complete(self) -> bool:
         """False when Ctrl-C cut the runs, the proofs or the other modes short."""
-        return self._account.complete
+        return self._data.complete
 
     @property
     def readouts(self) -> tuple[str, ...]:
         """The nodes that were watched."""
-        return self._account.experiment.readouts
+        return self._data.reduced.readouts
 
     def to_frame(self) -> pandas.DataFrame:
         """The fates, commonest first.
@@ -65,7 +65,7 @@ class Fates(Shown):
         """
         from . import _tables
 
-        return _tables.fates(self._account)
+        return _tables.fates(self._data)
 
     def verdicts(self) -> pandas.DataFrame:
         """Whether each read-out depends on timing.
@@ -83,7 +83,7 @@ class Fates(Shown):
         """
         from . import _tables
 
-        return _tables.verdicts(self._account)
+        return _tables.verdicts(self._data)
 
     def timecourse(self, substeps: int | None = None, *, progress: bool = True) -> pandas.DataFrame:
         """The mean level of each read-out over the same runs, substep by substep.
@@ -102,7 +102,7 @@ class Fates(Shown):
         """
         from . import _tables
 
-        return _tables.course(self._account, substeps, progress)
+        return _tables.course(self._data, substeps, progress)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the share of each fate, beside the other modes.
@@ -119,7 +119,7 @@ class Fates(Shown):
         """
         from . import _plots
 
-        return _plots.shares(self._account, ax)
+        return _plots.shares(self._data, ax)
 
     def plot_timecourse(self, ax: Axes | None = None, substeps: int | None = None) -> Axes:
         """Draw the mean level of each read-out against the substeps.
@@ -138,13 +138,10 @@ class Fates(Shown):
         """
         from . import _plots
 
-        return _plots.course(self._account, ax, substeps)
+        return _plots.course(self._data, ax, substeps)
 
     def _report(self) -> Report:
-        return fates_report(self._account)
-
-    def __repr__(self) -> str:
-        return str(self)
+        return fates_report(self._data)
 
 
 def fates(
@@ -222,29 +219,29 @@ def fates(
     for mode in modes:
         mode.check_fates()
     check_timeout(timeout)
-    executor, workers = workforce(executor, jobs)
-    experiment, timings = (
-        Experiment(system_of(model), starts, watched, {}),
-        timings_of(space, model),
+    executor, workers = executor_and_workers(executor, jobs)
+    reduced, run_space = (
+        ReducedModel(system_of(model), starts, watched, {}),
+        run_space_of(space, model),
     )
-    draws = draws_for(experiment, timings, sample, MOST_EXACT_RUNS, DRAWS)
-    count = Count(experiment, timings, draws, seed := whole_number("seed", seed))
-    count.check_time(workers, MAX_HOURS)
-    return accounted(Account(count, modes, seed, timeout), space, progress, executor, workers)
+    draws = draws_for(reduced, run_space, sample, MOST_EXACT_RUNS, DRAWS)
+    counter = RunCounter(reduced, run_space, draws, seed := whole_number("seed", seed))
+    counter.check_time(workers, MAX_HOURS)
+    return completed(FatesData(counter, modes, seed, timeout), space, progress, executor, workers)
 
 
-def accounted(
-    account: Account, space: Any, progress: bool, executor: Executor | None, workers: int
+def completed(
+    data: FatesData, space: Any, progress: bool, executor: Executor | None, workers: int
 ) -> Fates:
-    """Do the work of an account: its runs, its proofs, and the other modes."""
+    """Do the work of a call: its runs, its proofs, and the other modes."""
     try:
-        with Watch(progress) as watch:
-            watch.stage("Running", account.count.size, "runs")
-            account.count.finish(watch, executor, workers)
-        account.judge.decide(account.table, account.timeout, progress)
-        for mode in account.against:
-            account.ask(mode, space, progress)
+        with Monitor(progress) as monitor:
+            monitor.stage("Running", data.counter.size, "runs")
+            data.counter.finish(monitor, executor, workers)
+        data.search.decide(data.distinct, data.timeout, progress)
+        for mode in data.against:
+            data.ask(mode, space, progress)
     except KeyboardInterrupt:
-        raise Interrupted(Fates(account)) from None
-    account.complete = True
-    return Fates(account)
+        raise Interrupted(Fates(data)) from None
+    data.complete = True
+    return Fates(data)

@@ -12,21 +12,22 @@ from ..._support._words import percent
 from ...display import _drawing as draw
 from ..modes._registry import MODES
 from ..runs._fate_names import fate_names
-from ._data import Account
+from ._data import FatesData
 
 _ROWS, _LINES = 8, 8
 _COLOURS = dict(zip((mode for mode in MODES.values() if mode.gives_shares), draw.PALETTE[1:]))
 
 
-def shares(account: Account, ax: Axes | None) -> Axes:
-    columns = {mode: account.column(mode) for mode in account.against if mode.gives_shares}
-    reaching = [mode for mode in account.against if not mode.gives_shares]
+def shares(data: FatesData, ax: Axes | None) -> Axes:
+    """A group of bars for each of the largest fates, and a mark for a mode with no shares."""
+    columns = {mode: data.column(mode) for mode in data.against if mode.gives_shares}
+    reaching = [mode for mode in data.against if not mode.gives_shares]
     largest = [
         max([row.share, *(own[i] or 0 for own in columns.values())])
-        for i, row in enumerate(account.shares)
+        for i, row in enumerate(data.shares)
     ]
     places = sorted(sorted(range(len(largest)), key=lambda i: -largest[i])[:_ROWS])
-    rows = [account.shares[i] for i in places]
+    rows = [data.shares[i] for i in places]
     ax = draw.axes(ax, 10, 1.9 + len(rows) * (0.2 + 0.16 * len(columns)))
     thickness = 0.8 / (1 + len(columns))
     errors = (
@@ -40,39 +41,38 @@ def shares(account: Account, ax: Axes | None) -> Axes:
     ]
     for k, (label, values, colour) in enumerate(series):
         y = np.arange(len(rows)) - 0.4 + (k + 0.5) * thickness
-        spread = None if k or account.exact else errors
+        bounds = None if k or data.exact else errors
         bars = ax.barh(
-            y, [v or 0 for v in values], thickness, xerr=spread, color=colour, label=label
+            y, [v or 0 for v in values], thickness, xerr=bounds, color=colour, label=label
         )
         texts = ["?" if v is None else percent(v) if v or not k else "" for v in values]
         ax.bar_label(bars, texts, padding=3, fontsize="small")
     for k, (mode, marker) in enumerate(zip(reaching, itertools.cycle("Dos^"))):
-        marked = np.flatnonzero([account.column(mode)[i] for i in places])
+        marked = np.flatnonzero([data.column(mode)[i] for i in places])
         label = f"{draw.plain(mode.label, 30)} reaches it"
         ax.plot([1.24 + 0.08 * k] * len(marked), marked, marker, color="black", label=label)
-    experiment = account.experiment
-    names = fate_names(
-        experiment.readouts, [row.fate for row in rows], experiment.system.net.max_levels
-    )
+    reduced = data.reduced
+    names = fate_names(reduced.readouts, [row.fate for row in rows], reduced.system.net.max_levels)
     draw.label_rows(ax, names, "fate", most=56)
     ax.set_xlim(0, 1.22 + 0.08 * len(reaching) if reaching else 1.15)
-    draw.as_shares(ax, "share of runs" + ("" if account.exact else " (sampled, 95% interval)"))
+    draw.as_shares(ax, "share of runs" + ("" if data.exact else " (sampled, 95% interval)"))
     ax.set_xticks([0, 0.25, 0.5, 0.75, 1])
-    partial = "" if account.complete else "Partial: "
+    partial = "" if data.complete else "Partial: "
     draw.title(
-        ax, f"{partial}Fates under {account.timings.words}", len(rows), len(largest), "largest"
+        ax, f"{partial}Fates under {data.run_space.words}", len(rows), len(largest), "largest"
     )
     draw.legend(ax, ax.get_legend_handles_labels()[0])
     return ax
 
 
-def course(account: Account, ax: Axes | None, substeps: int | None) -> Axes:
-    means, readouts = account.course(substeps, progress=False), account.experiment.readouts
+def course(data: FatesData, ax: Axes | None, substeps: int | None) -> Axes:
+    """A line for each of the read-outs that change most."""
+    means, readouts = data.course(substeps, progress=False), data.reduced.readouts
     shown = sorted(np.argsort(-np.ptp(means, axis=0), kind="stable")[:_LINES].tolist())
     ax = draw.axes(ax, 7.5, 3.4)
     for i, colour in zip(shown, draw.PALETTE):
         ax.plot(means[:, i], color=colour, label=draw.plain(readouts[i]), linewidth=2)
-    top = max(account.experiment.system.net.max_levels[readouts[i]] for i in shown)
+    top = max(data.reduced.system.net.max_levels[readouts[i]] for i in shown)
     ax.set(
         xlabel="substep",
         ylabel="mean level",

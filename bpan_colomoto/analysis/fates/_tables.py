@@ -10,7 +10,7 @@ import pandas
 
 from ...display._frames import Columns, joined
 from ..runs._shares import Share
-from ._data import Account
+from ._data import FatesData
 
 
 def fate_columns(readouts: Sequence[str], rows: Sequence[Share]) -> tuple[Columns, Columns]:
@@ -28,37 +28,33 @@ def objects(values: Iterable[Any]) -> pandas.Series:
     return pandas.Series([*values], dtype=object)
 
 
-def fates(account: Account) -> pandas.DataFrame:
-    levels, shares = fate_columns(account.experiment.readouts, account.shares)
-    for mode in account.against:
-        column = account.column(mode)
+def fates(data: FatesData) -> pandas.DataFrame:
+    levels, shares = fate_columns(data.reduced.readouts, data.shares)
+    for mode in data.against:
+        column = data.column(mode)
         if mode.gives_shares:
             shares[mode.label] = np.array(column, float)
         else:
             shares[mode.label] = (
                 pandas.array(column, "boolean") if None in column else np.array(column, bool)
             )
-    examples = account.examples()
-    shares["example"] = objects([*examples, *[None] * (len(account.shares) - len(examples))])
-    frame = joined(levels, shares, yielding=[0])
-    frame.attrs |= {"exact": account.exact, "complete": account.complete}
-    return frame
+    examples = data.examples()
+    shares["example"] = objects([*examples, *[None] * (len(data.shares) - len(examples))])
+    return joined(levels, shares, yielding=[0], exact=data.exact, complete=data.complete)
 
 
-def verdicts(account: Account) -> pandas.DataFrame:
-    verdict, value, witness = zip(*account.judge.verdicts.values())
+def verdicts(data: FatesData) -> pandas.DataFrame:
+    verdict, value, witness = zip(*data.search.verdicts.values())
     columns = {
         "verdict": verdict,
         "value": objects(value),
-        "changed": account.changed,
+        "changed": data.changed,
         "witness": objects(witness),
     }
-    return pandas.DataFrame(columns).set_axis(
-        pandas.Index(account.experiment.readouts, name="readout")
-    )
+    return pandas.DataFrame(columns).set_axis(pandas.Index(data.reduced.readouts, name="readout"))
 
 
-def course(account: Account, substeps: int | None, progress: bool) -> pandas.DataFrame:
-    means = account.course(substeps, progress)
+def course(data: FatesData, substeps: int | None, progress: bool) -> pandas.DataFrame:
+    means = data.course(substeps, progress)
     index = pandas.RangeIndex(len(means), name="substep")
-    return pandas.DataFrame(means, index, list(account.experiment.readouts))
+    return pandas.DataFrame(means, index, list(data.reduced.readouts))

@@ -7,7 +7,7 @@ from contextlib import closing
 from functools import partial
 from itertools import pairwise
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._workers import stream
 from ...adapters._export import WORD_CONSTANTS, boolean_rules
 from ...model._encodings import without_fixed
@@ -19,7 +19,10 @@ Ranges = dict[str, tuple[int, int]]
 
 
 def by_tool(
-    tool: Callable[..., Iterable[tuple[str, int]]], net: Model, starts: Starts | None, watch: Watch
+    tool: Callable[..., Iterable[tuple[str, int]]],
+    net: Model,
+    starts: Starts | None,
+    monitor: Monitor,
 ) -> Generator[tuple[Ranges, int]]:
     """The ranges and the size of each attractor that a search of ``adapters/tools`` gives."""
     fixed = {node: (net.fixed.get(node, 0), net.fixed.get(node, 0)) for node in net.nodes}
@@ -30,7 +33,7 @@ def by_tool(
     names = [f"x{i}" for i in range(free.circuit.inputs)]
     rules = boolean_rules(free, names, WORD_CONSTANTS)
     excluded = [] if starts is None else [*_exclusions(free, starts, names)]
-    with closing(stream(partial(tool, excluded=excluded), rules, watch)) as subcubes:
+    with closing(stream(partial(tool, excluded=excluded), rules, monitor)) as subcubes:
         for subcube, size in subcubes:
             yield fixed | dict(_ranges(free, subcube)), size
 

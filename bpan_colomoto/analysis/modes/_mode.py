@@ -10,7 +10,7 @@ from ..._support._monitor import pass_on_interrupt
 from ...model._model import Model
 from ...model._starts import Starts
 from ..dynamics._cycles import Cycles
-from ..runs._counting import Count
+from ..runs._counting import RunCounter
 from ..spaces._reduced_model import FateKey
 from ._state_sets import SetList
 
@@ -55,16 +55,16 @@ class Mode(ABC):
     def check_fates(self) -> None:  # noqa: B027
         """Refuse, before any work, if what :meth:`fates` needs is not installed."""
 
-    def fates(self, count: Count, space: Any, seed: int, progress: bool) -> ModeFates:
+    def fates(self, counter: RunCounter, space: Any, seed: int, progress: bool) -> ModeFates:
         """The fates from the starts of some runs: here, the phenotypes of what they reach."""
-        experiment = count.experiment
-        query = Query(experiment.starts, None, FATES_SECONDS, progress)
-        found = self.attractors(experiment.system.net, query)
+        reduced = counter.reduced
+        query = Query(reduced.starts, None, FATES_SECONDS, progress)
+        found = self.attractors(reduced.system.net, query)
         pass_on_interrupt(found.stopped)
-        reached = {tuple(own[node] for node in experiment.readouts): True for own in found}
+        reached = {tuple(own[node] for node in reduced.readouts): True for own in found}
         note = "" if found.complete else f"The {self.label} mode was stopped by {found.stopped}."
         return ModeFates(reached, found.complete, note)
 
-    def fates_so_far(self, count: Count) -> ModeFates:
+    def fates_so_far(self, counter: RunCounter) -> ModeFates:
         """What is known of its fates if Ctrl-C came before its turn."""
         return ModeFates({}, False)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Generator
 from contextlib import closing
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...adapters.tools import _modes
 from ...model._model import Model
 from ...model._starts import Starts
@@ -21,7 +21,7 @@ class MostPermissive(SetMode):
 
     label, heading = MOST_PERMISSIVE, "MP"
 
-    def search(self, net: Model, starts: Starts | None, watch: Watch) -> Generator[StateSet]:
-        with closing(by_tool(_modes.minimal_trap_spaces, net, starts, watch)) as found:
+    def search(self, net: Model, starts: Starts | None, monitor: Monitor) -> Generator[StateSet]:
+        with closing(by_tool(_modes.minimal_trap_spaces, net, starts, monitor)) as found:
             for ranges, _ in found:  # mpbn's size counts impossible codes too
                 yield StateSet(ranges, math.prod(high - low + 1 for low, high in ranges.values()))

@@ -10,7 +10,7 @@ from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule
 from ..dynamics._cycles import Cycles
 from ..dynamics._searches import Search
-from ..runs._counting import Count
+from ..runs._counting import RunCounter
 from ..runs._shares import synchronous_shares
 from ._mode import Mode, ModeFates, Query
 
@@ -38,8 +38,10 @@ class Synchronous(Scheduled):
     def __init__(self) -> None:
         super().__init__(BlockParallel())
 
-    def fates(self, count: Count, space: Any, seed: int, progress: bool) -> ModeFates:
-        return self.fates_so_far(count)
+    def fates(self, counter: RunCounter, space: Any, seed: int, progress: bool) -> ModeFates:
+        return self.fates_so_far(counter)
 
-    def fates_so_far(self, count: Count) -> ModeFates:
-        return ModeFates(synchronous_shares(count, count.table()) if count.done else {}, True)
+    def fates_so_far(self, counter: RunCounter) -> ModeFates:
+        return ModeFates(
+            synchronous_shares(counter, counter.distinct()) if counter.done else {}, True
+        )

@@ -9,7 +9,7 @@ from contextlib import closing
 
 from ..._errors import LimitError
 from ..._support._hints import fix_inputs
-from ..._support._monitor import Watch, collected
+from ..._support._monitor import Monitor, collected
 from ..._support._words import number
 from ...model._model import Model
 from ...model._starts import Starts
@@ -25,7 +25,7 @@ class SetMode(Mode):
     """A mode with no steps. A subclass gives only its :meth:`search`."""
 
     @abstractmethod
-    def search(self, net: Model, starts: Starts | None, watch: Watch) -> Generator[StateSet]:
+    def search(self, net: Model, starts: Starts | None, monitor: Monitor) -> Generator[StateSet]:
         """The attractors; with ``starts``, those that the mode reaches from any of them."""
 
     def attractors(self, net: Model, query: Query) -> SetList:
@@ -35,10 +35,10 @@ class SetMode(Mode):
         if starts is None or not _leaves_out(net, starts):
             net, starts = settled(net), None
         _check(net, starts, query.limit)
-        with Watch(query.progress, query.timeout) as watch:
-            watch.stage(f"Searching the {self.label} mode", None, "attractors")
-            with closing(self.search(net, starts, watch)) as attractors:
-                found, stopped = collected(attractors, query.limit or MAX_ATTRACTORS, watch)
+        with Monitor(query.progress, query.timeout) as monitor:
+            monitor.stage(f"Searching the {self.label} mode", None, "attractors")
+            with closing(self.search(net, starts, monitor)) as attractors:
+                found, stopped = collected(attractors, query.limit or MAX_ATTRACTORS, monitor)
         return SetList(net.nodes, found, stopped, scope)
 
 

@@ -29,14 +29,16 @@ class StateSet(Phenotyped):
         self.length = 1 if size == 1 else None
 
     def _report(self) -> Report:
-        table = with_levels(Table(["kind"], [[self.kind]]), [self])
-        return Report(f"An attractor of {counted(self.size, 'state')}.", [table], legend([self]))
+        distinct = with_levels(Table(["kind"], [[self.kind]]), [self])
+        return Report(f"An attractor of {counted(self.size, 'state')}.", [distinct], legend([self]))
 
     def __repr__(self) -> str:
         return f"<StateSet: {self.kind}, size {self.size}, {self.phenotype}>"
 
 
 class SetList(Listing[StateSet]):
+    """Such attractors, sorted by their ranges."""
+
     def __init__(
         self, nodes: Sequence[str], items: Iterable[StateSet], stopped: Stop | None, scope: str = ""
     ) -> None:

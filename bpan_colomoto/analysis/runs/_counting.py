@@ -13,16 +13,16 @@ import numpy as np
 
 from ..._errors import LimitError, whole_number
 from ..._support._hints import hint
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._parallel import threads, with_results
 from ..._support._words import counted, duration
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
 from ...engines.runs._runner import Runner, Span
-from ...engines.runs._tasks import RunTask, tallied
+from ...engines.runs._tasks import RunTask, counted_ends
 from ...schedules._block_parallel import BlockParallel
-from ..spaces._reduced_model import Experiment, Trial
-from ..spaces._run_space import Timings
+from ..spaces._reduced_model import ReducedModel, Run
+from ..spaces._run_space import RunSpace
 
 MOST_EXACT_RUNS, DRAWS = 2**22, 100_000
 _Result = TypeVar("_Result")
@@ -32,15 +32,15 @@ _TYPICAL_SUBSTEPS, _TYPICAL_STEPS = 100, 6
 _MOST_RUNS_IN_A_TASK = 2**21
 
 
-class Count:
+class RunCounter:
     """The distinct ends of the runs so far, each with that of the synchronous and baseline runs."""
 
     def __init__(
-        self, experiment: Experiment, timings: Timings, draws: int | None, seed: int
+        self, reduced: ReducedModel, run_space: RunSpace, draws: int | None, seed: int
     ) -> None:
-        self.experiment, self.timings, self.draws = experiment, timings, draws
-        self.layers = timings.layers(experiment, draws, seed)
-        self.size = sum(layer.size for layer in self.layers)
+        self.reduced, self.run_space, self.draws = reduced, run_space, draws
+        self.groups = run_space.groups(reduced, draws, seed)
+        self.size = sum(group.size for group in self.groups)
         self.done = self.substeps = 0
         self._weights: dict[bytes, float] = {}
         self._firsts: dict[bytes, tuple[int, int]] = {}
@@ -48,8 +48,8 @@ class Count:
     @cached_property
     def _beside(self) -> tuple[Runner, ...]:
         """The synchronous runner, and the baseline's where that is another."""
-        schedules = dict.fromkeys([BlockParallel(), self.timings.baseline])
-        return tuple(map(self.experiment.under, schedules))
+        schedules = dict.fromkeys([BlockParallel(), self.run_space.baseline])
+        return tuple(map(self.reduced.under, schedules))
 
     @property
     def complete(self) -> bool:
@@ -58,80 +58,80 @@ class Count:
     @property
     def seconds(self) -> float:
         """A rough time on one core."""
-        return sum(_seconds(layer.runner) * -(-layer.size // LANES) for layer in self.layers)
+        return sum(_seconds(group.runner) * -(-group.size // LANES) for group in self.groups)
 
     def spans(self, seconds: float) -> Iterator[tuple[int, Span]]:
-        """Each layer's number, with parts of it that take about so long."""
-        for number, layer in enumerate(self.layers):
-            runner = layer.runner
-            most = _MOST_RUNS_IN_A_TASK if layer.rows is None else runner.chunk
+        """Each group's number, with parts of it that take about so long."""
+        for number, group in enumerate(self.groups):
+            runner = group.runner
+            most = _MOST_RUNS_IN_A_TASK if group.rows is None else runner.chunk
             size = min(
                 most, runner.chunk * max(1, int(seconds / _seconds(runner)) * LANES // runner.chunk)
             )
-            for first in range(0, layer.size, size):
-                yield number, layer.span(first, min(size, layer.size - first))
+            for first in range(0, group.size, size):
+                yield number, group.span(first, min(size, group.size - first))
 
     def results(
         self,
         function: Callable[..., _Result],
         beside: tuple[Runner, ...],
-        watch: Watch,
+        monitor: Monitor,
         executor: Executor | None,
         workers: int,
     ) -> Generator[tuple[int, Span, _Result]]:
-        """What a function of a task and a watch gives for each span, with its layer's number."""
+        """What a function of a task and a monitor gives for each span, with its group."""
         seconds = 0.2 if executor else min(0.02, self.seconds / workers / 4 + 0.002)
         tasks = (
-            ((number, span), RunTask(self.layers[number].runner, span, beside))
+            ((number, span), RunTask(self.groups[number].runner, span, beside))
             for number, span in self.spans(seconds)
         )
         with ExitStack() as stack:
             if executor is None and workers > 1 and self.seconds > 0.01:
-                executor, stop = stack.enter_context(threads(workers)), Watch()
+                executor, stop = stack.enter_context(threads(workers)), Monitor()
                 stack.callback(stop.expire)
-                function = partial(function, watch=stop)
-            results = with_results(executor, function, tasks, 4 * workers, watch)
+                function = partial(function, monitor=stop)
+            results = with_results(executor, function, tasks, 4 * workers, monitor)
             for (number, span), result in stack.enter_context(closing(results)):
                 yield number, span, result
-                watch.tick(span.size)
+                monitor.tick(span.size)
 
     def advance(
-        self, watch: Watch, executor: Executor | None = None, workers: int = 1
+        self, monitor: Monitor, executor: Executor | None = None, workers: int = 1
     ) -> Iterator[None]:
         """Follow the runs, and yield after each task."""
-        beside = self._beside if self.experiment.start_count > 1 else ()
-        with closing(self.results(tallied, beside, watch, executor, workers)) as results:
+        beside = self._beside if self.reduced.start_count > 1 else ()
+        with closing(self.results(counted_ends, beside, monitor, executor, workers)) as results:
             for number, span, ends in results:
                 sums = {}
                 for key, weight in ends.weights.items():
                     self._firsts.setdefault(key, (number, ends.firsts[key]))
-                    sums[key] = self._weights.get(key, 0) + weight * self.layers[number].weight
+                    sums[key] = self._weights.get(key, 0) + weight * self.groups[number].weight
                 self._weights |= sums  # at once, so that Ctrl-C leaves no task half counted
                 self.done, self.substeps = self.done + span.size, self.substeps + ends.substeps
                 yield
 
     def check_time(self, workers: int, max_hours: float | None) -> None:
         if max_hours is not None and self.seconds > 3600 * max_hours * workers:
-            period = max(layer.runner.setup.period for layer in self.layers)
+            period = max(group.runner.setup.period for group in self.groups)
             raise LimitError(
                 f"{counted(self.size, 'run')}, with a period of up to {period:,}, would take about "
                 f"{duration(self.seconds / workers)}. Draw fewer, with "
                 f"{hint('sample=', '--sample')}."
             )
 
-    def finish(self, watch: Watch, executor: Executor | None = None, workers: int = 1) -> Self:
-        deque(self.advance(watch, executor, workers), maxlen=0)
+    def finish(self, monitor: Monitor, executor: Executor | None = None, workers: int = 1) -> Self:
+        deque(self.advance(monitor, executor, workers), maxlen=0)
         return self
 
     @cached_property
     def _alone(self) -> list[Array]:
         """From a single start, the runs beside the others need be followed only once."""
-        run = np.zeros((1, 2 * len(self.experiment.nodes)), np.int32)
-        return [runner.ends_of(run, Watch()) for runner in self._beside]
+        run = np.zeros((1, 2 * len(self.reduced.nodes)), np.int32)
+        return [runner.ends_of(run, Monitor()) for runner in self._beside]
 
-    def table(self) -> EndTable:
-        runner = self.layers[0].runner
-        single, height = self.experiment.start_count == 1, runner.height
+    def distinct(self) -> DistinctEnds:
+        runner = self.groups[0].runner
+        single, height = self.reduced.start_count == 1, runner.height
         width = 8 * -(-height * (1 if single else 1 + len(self._beside)) // 64)
         keys = np.frombuffer(b"".join(self._weights), np.uint8).reshape(-1, width)
         bits = np.unpackbits(keys, axis=1, bitorder="little")
@@ -141,10 +141,12 @@ class Count:
         else:
             beside = [runner.levels(bits[:, height * (i + 1) :]) for i in range(len(self._beside))]
         firsts = [self._firsts[key] for key in self._weights]
-        return EndTable(ends, beside[0], beside[-1], np.array([*self._weights.values()]), firsts)
+        return DistinctEnds(
+            ends, beside[0], beside[-1], np.array([*self._weights.values()]), firsts
+        )
 
-    def trial(self, first: tuple[int, int]) -> Trial:
-        return self.timings.trial(self.experiment, self.layers[first[0]], first[1])
+    def run(self, first: tuple[int, int]) -> Run:
+        return self.run_space.run(self.reduced, self.groups[first[0]], first[1])
 
     @property
     def total_weight(self) -> float:
@@ -152,18 +154,18 @@ class Count:
         if self.draws is not None:
             return self.draws
         return sum(
-            float(x.size * x.weight if x.rows else x.runner.total_weight) for x in self.layers
+            float(x.size * x.weight if x.rows else x.runner.total_weight) for x in self.groups
         )
 
 
-class EndTable(NamedTuple):
+class DistinctEnds(NamedTuple):
     """A row for each distinct combination of ends, and a column for each read-out."""
 
     ends: Array
     synchronous: Array
     baselines: Array
     weights: Array
-    #: The layer and the number of the first run of each row.
+    #: The group and the number of the first run of each row.
     firsts: list[tuple[int, int]]
 
 
@@ -172,14 +174,14 @@ def _seconds(runner: Runner) -> float:
     return _SECONDS_PER_OPERATION * runner.cost * substeps
 
 
-def run_count(experiment: Experiment, timings: Timings) -> int:
-    return timings.count(experiment) * experiment.start_count
+def run_count(reduced: ReducedModel, run_space: RunSpace) -> int:
+    return run_space.count(reduced) * reduced.start_count
 
 
 def draws_for(
-    experiment: Experiment, timings: Timings, sample: int | None, most_exact: int, usual: int
+    reduced: ReducedModel, run_space: RunSpace, sample: int | None, most_exact: int, usual: int
 ) -> int | None:
     """How many runs to draw; None if all are to be followed."""
     if sample is not None:
         return whole_number("sample", sample, 1)
-    return None if run_count(experiment, timings) <= most_exact else usual
+    return None if run_count(reduced, run_space) <= most_exact else usual

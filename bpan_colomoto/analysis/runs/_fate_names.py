@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..._support._words import MOVES, listed, percent
-from ..spaces._reduced_model import UNSETTLED, FateKey
+from ..spaces._reduced_model import UNCLOSED, FateKey
 
 _ALL_NAMED = 4
 
@@ -19,13 +19,13 @@ def fate_names(
     >>> fate_names(["Death", "p53"], [(1, 0), (1, "*"), (0, 2), (0, 0)], {"Death": 1, "p53": 2})
     ['Death', 'Death with oscillating p53', 'p53=2', 'all read-outs off']
     """
-    known = [fate for fate in fates if UNSETTLED not in fate]
+    known = [fate for fate in fates if UNCLOSED not in fate]
     places = list(range(len(readouts)))
     if len(readouts) > _ALL_NAMED and len(known) > 1:
         places = [i for i in places if any(fate[i] != known[0][i] for fate in known)]
 
     def name(fate: FateKey) -> str:
-        if UNSETTLED in fate:
+        if UNCLOSED in fate:
             return "no cycle closed"
         own = [(readouts[i], fate[i]) for i in places]
         if len(own) > 1 and not any(level for _, level in own):

@@ -1,7 +1,7 @@
-"""Settling claims about every run: by what the starts force, by enumeration, or by the prover.
+"""Deciding properties of every run: by percolation, by enumeration, or by the prover.
 
-Claims take turns in slices of time, so that a hard one does not starve the others. Further runs
-are followed in between, since they find rare counterexamples far faster than a solver does.
+Properties take turns in slices of time, so that a hard one does not starve the others. Further
+runs are followed in between, since they find rare counterexamples far faster than a solver does.
 """
 
 from __future__ import annotations
@@ -16,16 +16,16 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from ..._errors import LimitError, TimeLimitError
-from ..._support._monitor import Watch
-from ...engines.proofs._prover import Prover, cube_proves
+from ..._support._monitor import Monitor
+from ...engines.proofs._prover import Prover, trap_proves
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
-from ...engines.runs._setup import Setup, start_cube
+from ...engines.runs._setup import RunSetup, known_bits
 from ...engines.sat._solver import Solver
 from ...model._trap_spaces import percolated, sustained
-from ..spaces._reduced_model import Experiment, Trial
-from ..spaces._run_space import Timings
-from ._counting import Count, run_count
+from ..spaces._reduced_model import ReducedModel, Run
+from ..spaces._run_space import RunSpace
+from ._counting import RunCounter, run_count
 
 #: So few runs are followed rather than reasoned about, and up to so many beside the reasoning.
 FEW_RUNS, MANY_RUNS = 2**16, 2**34
@@ -34,40 +34,43 @@ _EXTRA_DRAWS = 2**19
 _HEAD_START, _PART = 0.1, 0.5
 
 
-class Assertion(NamedTuple):
-    """A claim in names."""
+class NamedRunProperty(NamedTuple):
+    """A property of every run, in names."""
 
     kind: Ending
     where: Mapping[str, Any]
 
 
-class Finding(NamedTuple):
-    """That an assertion is proved, or the run that refutes it."""
+class ProofResult(NamedTuple):
+    """That a property is proved, or the run that refutes it."""
 
-    counterexample: Trial | None = None
+    counterexample: Run | None = None
 
 
 #: Works in slices, and after each gives what it has found.
-_Worker = Iterator[dict[int, Finding]]
+_Worker = Iterator[dict[int, ProofResult]]
 
 
-def settled_claims(
-    experiment: Experiment, timings: Timings, assertions: Sequence[Assertion], watch: Watch
-) -> Generator[tuple[int, Finding]]:
-    """The place of each assertion with its finding, as they come. Those out of reach never do."""
-    watch.tick()
-    setup, circuit = experiment.setup, experiment.setup.machine.circuit
-    forced = percolated(circuit, sustained(circuit, start_cube(setup.machine, setup.starts)))
+def decided(
+    reduced: ReducedModel,
+    run_space: RunSpace,
+    properties: Sequence[NamedRunProperty],
+    monitor: Monitor,
+) -> Generator[tuple[int, ProofResult]]:
+    """The place of each property with its result, as they come. Those out of reach never do."""
+    monitor.tick()
+    setup, circuit = reduced.setup, reduced.setup.machine.circuit
+    forced = percolated(circuit, sustained(circuit, known_bits(setup.machine, setup.starts)))
     left = {}
-    for i, assertion in enumerate(assertions):
-        if cube_proves(setup, experiment.claim(*assertion), forced):
-            yield i, Finding()
+    for i, named in enumerate(properties):
+        if trap_proves(setup, reduced.run_property(*named), forced):
+            yield i, ProofResult()
         else:
-            left[i] = assertion
+            left[i] = named
     with ExitStack() as stack:
         queue: list[tuple[float, int, float, _Worker]] = []
-        for group in _groups(experiment, left):
-            own = _Group(experiment, timings, group, left, watch, stack)
+        for group in _groups(reduced, left):
+            own = _Group(reduced, run_space, group, left, monitor, stack)
             if own.runs <= FEW_RUNS:
                 queue.append((0, len(queue), 1, own.following()))
                 continue
@@ -78,23 +81,23 @@ def settled_claims(
             spent, order, part, worker = heapq.heappop(queue)
             started = time.perf_counter()
             try:
-                findings = next(worker)
+                results = next(worker)
             except StopIteration:
                 continue
-            for i, finding in findings.items():
+            for i, result in results.items():
                 if left.pop(i, None):
-                    yield i, finding
+                    yield i, result
             heapq.heappush(
                 queue, (spent + (time.perf_counter() - started) / part, order, part, worker)
             )
 
 
-def _groups(experiment: Experiment, assertions: Mapping[int, Assertion]) -> list[list[int]]:
-    """Assertions that rest on nearly the same nodes share a prover."""
+def _groups(reduced: ReducedModel, properties: Mapping[int, NamedRunProperty]) -> list[list[int]]:
+    """Properties that rest on nearly the same nodes share a prover."""
     cones = {}
-    for i, assertion in assertions.items():
-        mask = sum(1 << experiment.readouts.index(node) for node in assertion.where)
-        cones[i] = {n for n, mark in enumerate(experiment.setup.influences) if mark & mask}
+    for i, named in properties.items():
+        mask = sum(1 << reduced.readouts.index(node) for node in named.where)
+        cones[i] = {n for n, mark in enumerate(reduced.setup.influences) if mark & mask}
     groups: list[list[int]] = []
     for i in sorted(cones, key=lambda i: -len(cones[i])):
         for group in groups:
@@ -107,45 +110,54 @@ def _groups(experiment: Experiment, assertions: Mapping[int, Assertion]) -> list
 
 
 class _Group:
+    """Properties that share one reduced model, one prover and the same further runs."""
+
     def __init__(
         self,
-        whole: Experiment,
-        timings: Timings,
+        whole: ReducedModel,
+        run_space: RunSpace,
         members: list[int],
-        left: Mapping[int, Assertion],
-        watch: Watch,
+        left: Mapping[int, NamedRunProperty],
+        monitor: Monitor,
         stack: ExitStack,
     ) -> None:
-        """``left`` is kept up to date by the caller, with the assertions that are still open."""
-        self._experiment = whole.on([*dict.fromkeys(n for i in members for n in left[i].where)])
-        self._claims = {i: self._experiment.claim(*left[i]) for i in members}
-        self._timings, self._left, self._watch, self._stack = timings, left, watch.silent(), stack
-        self.runs = run_count(self._experiment, timings)
+        """``left`` is kept up to date by the caller, with the properties that are still open."""
+        self._reduced = whole.on([*dict.fromkeys(n for i in members for n in left[i].where)])
+        self._properties = {i: self._reduced.run_property(*left[i]) for i in members}
+        self._run_space, self._left, self._monitor, self._stack = (
+            run_space,
+            left,
+            monitor.silent(),
+            stack,
+        )
+        self.runs = run_count(self._reduced, run_space)
 
     @cached_property
-    def _setup(self) -> Setup:
-        return replace(self._experiment.setup, menus=tuple(self._timings.menus(self._experiment)))
+    def _setup(self) -> RunSetup:
+        return replace(
+            self._reduced.setup, update_choices=tuple(self._run_space.update_choices(self._reduced))
+        )
 
     @cached_property
     def _prover(self) -> Prover:
-        experiment, timings = self._experiment, self._timings
-        beats = zip(self._setup.beats, experiment.beats(timings.baseline))
-        baseline = [own.index(beat) if len(own) > 1 else 0 for own, beat in beats]
-        solver = self._stack.enter_context(Solver(self._watch))
-        restrict = partial(timings.restrict, experiment)
-        return Prover(self._setup, baseline, restrict, solver, self._watch)
+        reduced, run_space = self._reduced, self._run_space
+        update_times = zip(self._setup.update_times, reduced.update_times(run_space.baseline))
+        baseline = [own.index(times) if len(own) > 1 else 0 for own, times in update_times]
+        solver = self._stack.enter_context(Solver(self._monitor))
+        restrict = partial(run_space.restrict, reduced)
+        return Prover(self._setup, baseline, restrict, solver, self._monitor)
 
     def proving(self, i: int) -> _Worker:
         try:
-            attempt = self._prover.attempt(self._claims[i])
+            attempt = self._prover.attempt(self._properties[i])
             while i in self._left:
                 next(attempt)
                 yield {}
         except StopIteration as stop:
             if stop.value is None:
-                yield {i: Finding()}
-            elif trial := self._timings.trial_of(self._experiment, self._setup, stop.value):
-                yield {i: Finding(trial)}
+                yield {i: ProofResult()}
+            elif run := self._run_space.run_of(self._reduced, self._setup, stop.value):
+                yield {i: ProofResult(run)}
         except TimeLimitError:
             raise
         except LimitError:  # too deep to unroll, or too long a period
@@ -155,18 +167,20 @@ class _Group:
         """Draw more runs, or follow them all where that can be done."""
         for seed in itertools.count(2**32):
             every = self.runs <= 8 * _EXTRA_DRAWS or (self.runs <= MANY_RUNS and seed > 2**32)
-            count = Count(self._experiment, self._timings, None if every else _EXTRA_DRAWS, seed)
-            for _ in count.advance(self._watch):
-                table = count.table()
-                findings = {}
-                for i in self._left.keys() & self._claims.keys():
-                    broken = self._claims[i].broken(table.ends, table.baselines)
+            counter = RunCounter(
+                self._reduced, self._run_space, None if every else _EXTRA_DRAWS, seed
+            )
+            for _ in counter.advance(self._monitor):
+                distinct = counter.distinct()
+                results = {}
+                for i in self._left.keys() & self._properties.keys():
+                    broken = self._properties[i].broken(distinct.ends, distinct.baselines)
                     if broken.any():
-                        findings[i] = Finding(count.trial(table.firsts[broken.argmax()]))
-                    elif every and count.complete and (table.ends != UNKNOWN).all():
-                        findings[i] = Finding()
-                yield findings
-                if self._left.keys().isdisjoint(self._claims):
+                        results[i] = ProofResult(counter.run(distinct.firsts[broken.argmax()]))
+                    elif every and counter.complete and (distinct.ends != UNKNOWN).all():
+                        results[i] = ProofResult()
+                yield results
+                if self._left.keys().isdisjoint(self._properties):
                     return
             if every:
                 return

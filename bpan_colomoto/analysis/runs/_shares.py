@@ -7,36 +7,40 @@ from typing import NamedTuple
 
 from ..._support._shares import interval
 from ..spaces._reduced_model import FateKey
-from ._counting import Count, EndTable
+from ._counting import DistinctEnds, RunCounter
 
 
 class Share(NamedTuple):
+    """One fate, with its share of the runs and of the synchronous ones."""
+
     fate: FateKey
     share: float
     low: float
     high: float
     synchronous: float
-    #: The layer and the number of the first run with this fate.
+    #: The group and the number of the first run with this fate.
     first: tuple[int, int] | None
 
 
-def shares_of(count: Count, table: EndTable, also: Iterable[FateKey] = ()) -> list[Share]:
+def shares_of(
+    counter: RunCounter, distinct: DistinctEnds, also: Iterable[FateKey] = ()
+) -> list[Share]:
     """A row for each fate of a run, of a synchronous run, or in ``also``; the commonest first."""
-    fate, weights = count.experiment.fate, table.weights.tolist()
+    fate, weights = counter.reduced.fate, distinct.weights.tolist()
     own: dict[FateKey, float] = {}
     firsts: dict[FateKey, tuple[int, int]] = {}
-    for ends, weight, first in zip(table.ends.tolist(), weights, table.firsts):
+    for ends, weight, first in zip(distinct.ends.tolist(), weights, distinct.firsts):
         key = fate(ends)
         own[key] = own.get(key, 0) + weight
         firsts.setdefault(key, first)
-    total, beside = sum(weights), synchronous_shares(count, table)
+    total, beside = sum(weights), synchronous_shares(counter, distinct)
 
     def bounds(weight: float) -> tuple[float, float]:
-        if count.draws is not None:
+        if counter.draws is not None:
             return interval(round(weight), round(total))
-        if count.complete:
+        if counter.complete:
             return weight / total, weight / total
-        return weight / count.total_weight, 1 - (total - weight) / count.total_weight
+        return weight / counter.total_weight, 1 - (total - weight) / counter.total_weight
 
     rows = [
         Share(
@@ -51,12 +55,12 @@ def shares_of(count: Count, table: EndTable, also: Iterable[FateKey] = ()) -> li
     return sorted(rows, key=lambda row: (-row.share, -row.synchronous, [*map(str, row.fate)]))
 
 
-def synchronous_shares(count: Count, table: EndTable) -> dict[FateKey, float]:
+def synchronous_shares(counter: RunCounter, distinct: DistinctEnds) -> dict[FateKey, float]:
     """The share of each fate among the synchronous runs from the same starts."""
-    weights = [1.0] if count.experiment.start_count == 1 else table.weights.tolist()
+    weights = [1.0] if counter.reduced.start_count == 1 else distinct.weights.tolist()
     sums: dict[FateKey, float] = {}
-    for ends, weight in zip(table.synchronous[: len(weights)].tolist(), weights):
-        key = count.experiment.fate(ends)
+    for ends, weight in zip(distinct.synchronous[: len(weights)].tolist(), weights):
+        key = counter.reduced.fate(ends)
         sums[key] = sums.get(key, 0) + weight
     total = sum(weights)
     return {key: weight / total for key, weight in sums.items()}

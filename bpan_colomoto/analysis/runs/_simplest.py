@@ -8,44 +8,44 @@ from contextlib import closing, suppress
 from typing import Any
 
 from ..._errors import BpanError, LimitError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import shortened
 from ...engines.runs._properties import Ending
-from ..spaces._reduced_model import Experiment, Trial
-from ..spaces._run_space import Timings
+from ..spaces._reduced_model import ReducedModel, Run
+from ..spaces._run_space import RunSpace
 from ._counting import run_count
-from ._proofs import Assertion, Finding, settled_claims
+from ._proofs import NamedRunProperty, ProofResult, decided
 
 #: Before a part of more runs than this, it is asked whether any timing at all has the fate.
 _WORTH_ASKING = 2**18
 _FIRST_SECONDS = 2.0
 
 
-def simplest_trial(
-    experiment: Experiment, timings: Timings, where: Mapping[str, Any], watch: Watch
-) -> Trial | None:
+def simplest_run(
+    reduced: ReducedModel, run_space: RunSpace, where: Mapping[str, Any], monitor: Monitor
+) -> Run | None:
     """A run with the fate, with the fewest slowed nodes and then the shortest period.
 
     None means that no run of the space has it, and that is proved.
     """
-    never, started = [Assertion(Ending.WITHOUT, where)], time.monotonic()
-    some: Trial | None = None
+    never, started = [NamedRunProperty(Ending.WITHOUT, where)], time.monotonic()
+    some: Run | None = None
 
-    def search(part: Timings, own: Watch) -> Finding | None:
-        with closing(settled_claims(experiment, part, never, own)) as findings:
-            return next((finding for _, finding in findings), None)
+    def search(part: RunSpace, own: Monitor) -> ProofResult | None:
+        with closing(decided(reduced, part, never, own)) as results:
+            return next((result for _, result in results), None)
 
-    for i, part in enumerate(timings.simplest_first(experiment)):
-        watch.stage(f"Trying {part.words}")
+    for i, part in enumerate(run_space.simplest_first(reduced)):
+        monitor.stage(f"Trying {part.words}")
         try:
-            if some is None and (run_count(experiment, part) > _WORTH_ASKING or i % 8 == 7):
+            if some is None and (run_count(reduced, part) > _WORTH_ASKING or i % 8 == 7):
                 seconds = max(_FIRST_SECONDS, (time.monotonic() - started) / 2)
                 with suppress(LimitError):  # the whole is too hard, but its parts may not be
-                    whole = search(timings, watch.within(seconds))
+                    whole = search(run_space, monitor.within(seconds))
                     if whole and (some := whole.counterexample) is None:
                         return None
-            finding = search(part, watch)
-            if finding is None:
+            result = search(part, monitor)
+            if result is None:
                 raise LimitError("Some runs close no cycle, so their fate cannot be told.")
         except LimitError as error:
             known = (
@@ -57,8 +57,8 @@ def simplest_trial(
                 f"{error} The search had reached {part.words}, and nothing simpler gives the "
                 f"fate.{known}"
             ) from None
-        if (trial := finding.counterexample) is not None:
-            if experiment.replayed(trial, watch) != tuple(where.values()):
-                raise BpanError(f"Simulation does not confirm {trial}. Please report this.")
-            return trial
+        if (run := result.counterexample) is not None:
+            if reduced.replayed(run, monitor) != tuple(where.values()):
+                raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+            return run
     return None

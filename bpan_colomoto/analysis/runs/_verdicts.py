@@ -11,17 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._errors import BpanError, TimeLimitError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import MOVES, listed, shortened
 from ...display._render import Shown
 from ...display._report import Report, Table
-from ...engines.runs._properties import Claim, Ending
+from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import UNKNOWN
 from ...model._model import Levels
 from ...schedules._schedule import Schedule
-from ..spaces._reduced_model import FateKey, Trial
-from ._counting import Count, EndTable
-from ._proofs import Assertion, settled_claims
+from ..spaces._reduced_model import FateKey, Run
+from ._counting import DistinctEnds, RunCounter
+from ._proofs import NamedRunProperty, decided
 
 ALWAYS, TIMING, BY_START, OPEN = "always", "timing", "start", "open"
 
@@ -76,99 +76,104 @@ def end_in_words(value: Any) -> str:
 
 
 class Verdict(NamedTuple):
+    """What is known of one read-out."""
+
     verdict: str = OPEN
     value: int | str | None = None
     witness: Counterexample | None = None
 
 
-class Judge:
+class VerdictSearch:
     """Finds the verdicts. What it holds is sound at any moment, so Ctrl-C loses nothing."""
 
-    def __init__(self, count: Count) -> None:
-        self._count, self._experiment, self._timings = count, count.experiment, count.timings
-        self.verdicts = dict.fromkeys(self._experiment.readouts, Verdict())
+    def __init__(self, counter: RunCounter) -> None:
+        self._counter, self._reduced, self._run_space = counter, counter.reduced, counter.run_space
+        self.verdicts = dict.fromkeys(self._reduced.readouts, Verdict())
         #: The runs that only a proof found, by their fates.
-        self.rare: dict[FateKey, Trial] = {}
+        self.rare: dict[FateKey, Run] = {}
 
-    def decide(self, table: EndTable, timeout: float | None, progress: bool) -> None:
-        experiment, known = self._experiment, table.ends[:, 0] != UNKNOWN
-        enumerated = self._count.draws is None and known.all()
-        trials, assertions = {}, []
-        for place, node in enumerate(experiment.readouts):
-            broken = Claim(Ending.AS_BASELINE, ((place, 0),)).broken(table.ends, table.baselines)
-            ends = np.unique(table.ends[known, place])
+    def decide(self, distinct: DistinctEnds, timeout: float | None, progress: bool) -> None:
+        """Take witnesses from the runs, and try to prove what they suggest of the rest."""
+        reduced, known = self._reduced, distinct.ends[:, 0] != UNKNOWN
+        enumerated = self._counter.draws is None and known.all()
+        runs, properties = {}, []
+        for place, node in enumerate(reduced.readouts):
+            broken = RunProperty(Ending.AS_BASELINE, ((place, 0),)).broken(
+                distinct.ends, distinct.baselines
+            )
+            ends = np.unique(distinct.ends[known, place])
             if not known.any():  # another read-out may be the one that keeps the runs from ending
-                ends = experiment.on([node]).ends([Trial({}, self._timings.baseline)], Watch())[0]
+                ends = reduced.on([node]).ends([Run({}, self._run_space.baseline)], Monitor())[0]
                 ends = ends[ends != UNKNOWN]
             if broken.any():
-                trials[node] = table.firsts[broken.argmax()]
+                runs[node] = distinct.firsts[broken.argmax()]
             elif len(ends) == 1:
-                value = experiment.fate([int(ends[0])] * len(experiment.readouts))[place]
-                assertions.append(Assertion(Ending.WITH, {node: value}))
+                value = reduced.fate([int(ends[0])] * len(reduced.readouts))[place]
+                properties.append(NamedRunProperty(Ending.WITH, {node: value}))
             elif len(ends):
-                assertions.append(Assertion(Ending.AS_BASELINE, {node: 0}))
-        with Watch(progress) as watch:
-            watch.stage("Shrinking the witnesses")
-            trial = cache(self._count.trial)
-            self._testify({node: trial(first) for node, first in trials.items()}, watch)
+                properties.append(NamedRunProperty(Ending.AS_BASELINE, {node: 0}))
+        with Monitor(progress) as monitor:
+            monitor.stage("Shrinking the witnesses")
+            run = cache(self._counter.run)
+            self._add_witnesses({node: run(first) for node, first in runs.items()}, monitor)
         if enumerated:
-            for assertion in assertions:
-                self._accept(assertion)
+            for named in properties:
+                self._accept(named)
             return
-        refuted: dict[str, Trial] = {}
-        with suppress(TimeLimitError), Watch(progress, timeout) as watch:
-            watch.stage("Proving", len(assertions), "read-outs")
-            while assertions:
-                assertions = self._prove(assertions, refuted, watch)
-        self._testify(refuted, Watch())
+        refuted: dict[str, Run] = {}
+        with suppress(TimeLimitError), Monitor(progress, timeout) as monitor:
+            monitor.stage("Proving", len(properties), "read-outs")
+            while properties:
+                properties = self._prove(properties, refuted, monitor)
+        self._add_witnesses(refuted, Monitor())
 
     def _prove(
-        self, assertions: list[Assertion], refuted: dict[str, Trial], watch: Watch
-    ) -> list[Assertion]:
-        """Settle assertions, and give those to try next: another start may have another end."""
-        experiment, following = self._experiment, []
-        with closing(settled_claims(experiment, self._timings, assertions, watch)) as findings:
-            for i, (trial,) in findings:
-                (node,) = assertions[i].where
-                if trial is None:
-                    self._accept(assertions[i])
-                    watch.tick(1)
+        self, properties: list[NamedRunProperty], refuted: dict[str, Run], monitor: Monitor
+    ) -> list[NamedRunProperty]:
+        """Decide properties, and give those to try next: another start may have another end."""
+        reduced, following = self._reduced, []
+        with closing(decided(reduced, self._run_space, properties, monitor)) as results:
+            for i, (run,) in results:
+                (node,) = properties[i].where
+                if run is None:
+                    self._accept(properties[i])
+                    monitor.tick(1)
                     continue
-                pair = [trial, Trial(trial.start, self._timings.baseline)]
+                pair = [run, Run(run.start, self._run_space.baseline)]
                 self.rare.setdefault(
-                    experiment.fate(experiment.ends(pair[:1], Watch())[0].tolist()), trial
+                    reduced.fate(reduced.ends(pair[:1], Monitor())[0].tolist()), run
                 )
-                own, baseline = experiment.on([node]).ends(pair, Watch())[:, 0].tolist()
+                own, baseline = reduced.on([node]).ends(pair, Monitor())[:, 0].tolist()
                 if own == baseline:
-                    following.append(Assertion(Ending.AS_BASELINE, {node: 0}))
+                    following.append(NamedRunProperty(Ending.AS_BASELINE, {node: 0}))
                 elif baseline != UNKNOWN:
-                    refuted[node] = trial
-                    watch.tick(1)
+                    refuted[node] = run
+                    monitor.tick(1)
         return following
 
-    def _accept(self, assertion: Assertion) -> None:
-        ((node, value),) = assertion.where.items()
+    def _accept(self, named: NamedRunProperty) -> None:
+        ((node, value),) = named.where.items()
         self.verdicts[node] = (
-            Verdict(ALWAYS, value) if assertion.kind is Ending.WITH else Verdict(BY_START)
+            Verdict(ALWAYS, value) if named.kind is Ending.WITH else Verdict(BY_START)
         )
 
-    def _testify(self, trials: Mapping[str, Trial], watch: Watch) -> None:
+    def _add_witnesses(self, runs: Mapping[str, Run], monitor: Monitor) -> None:
         """Shrink runs that end otherwise than their baselines, and replay both."""
-        if not trials:
+        if not runs:
             return
-        timings, shared = self._timings, self._experiment.on([*trials])
-        usual = shared.ends([Trial(start, timings.baseline) for start, _ in trials.values()], watch)
+        run_space, shared = self._run_space, self._reduced.on([*runs])
+        usual = shared.ends([Run(start, run_space.baseline) for start, _ in runs.values()], monitor)
         differs = [
-            partial(Claim(Ending.AS_BASELINE, ((i, 0),)).broken, baselines=usual[i : i + 1])
-            for i in range(len(trials))
+            partial(RunProperty(Ending.AS_BASELINE, ((i, 0),)).broken, baselines=usual[i : i + 1])
+            for i in range(len(runs))
         ]
-        for node, trial in zip(trials, timings.shrunk(shared, [*trials.values()], differs, watch)):
-            own, schedules = shared.on([node]), (timings.baseline, trial.schedule)
-            values = tuple(own.replayed(Trial(trial.start, mu), watch)[0] for mu in schedules)
+        for node, run in zip(runs, run_space.shrunk(shared, [*runs.values()], differs, monitor)):
+            own, schedules = shared.on([node]), (run_space.baseline, run.schedule)
+            values = tuple(own.replayed(Run(run.start, mu), monitor)[0] for mu in schedules)
             if values[0] == values[1]:
-                raise BpanError(f"Simulation does not confirm {trial}. Please report this.")
-            words = tuple(map(timings.in_words, schedules))
+                raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+            words = tuple(map(run_space.in_words, schedules))
             witness = Counterexample(
-                Levels(own.whole_start(trial.start)), schedules, values, words, node
+                Levels(own.whole_start(run.start)), schedules, values, words, node
             )
             self.verdicts[node] = Verdict(TIMING, witness=witness)

@@ -8,21 +8,21 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...model._model import Model
 from ...model._starts import Starts, starts_of
 from ..dynamics._system import System, system_of
-from ..runs._counting import Count, draws_for
+from ..runs._counting import RunCounter, draws_for
 from ..runs._shares import Share, shares_of
-from ..spaces._any_space import timings_of
-from ..spaces._reduced_model import Experiment, FateKey
-from ..spaces._run_space import Timings
+from ..spaces._any_space import run_space_of
+from ..spaces._reduced_model import FateKey, ReducedModel
+from ..spaces._run_space import RunSpace
 from ._mutants import WILD_TYPE, Mutation
 
-MOST_EXACT_ASSAY_RUNS, ASSAY_DRAWS = 2**16, 2_000
+MOST_EXACT_EACH, DRAWS_EACH = 2**16, 2_000
 
 
-class Assay(NamedTuple):
+class MutantResult(NamedTuple):
     """What the runs of one mutant under one condition gave."""
 
     shares: list[Share]
@@ -37,8 +37,8 @@ class Assay(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Protocol:
-    """All that the assays of a screen share. Their draws depend on the seed and the node alone."""
+class ScreenSettings:
+    """All that the mutants of a screen share. Their draws depend on the seed and the node alone."""
 
     net: Model
     conditions: Mapping[str, Mapping[Any, Any]]
@@ -48,8 +48,8 @@ class Protocol:
     seed: int
 
     @cached_property
-    def timings(self) -> Timings:
-        return timings_of(self.space, self.net)
+    def run_space(self) -> RunSpace:
+        return run_space_of(self.space, self.net)
 
     @cached_property
     def _starts(self) -> dict[str, Starts]:
@@ -59,50 +59,50 @@ class Protocol:
     def _system(self) -> System:
         return system_of(self.net)
 
-    def experiment(self, condition: str, mutation: Mutation) -> Experiment:
+    def reduced(self, condition: str, mutation: Mutation) -> ReducedModel:
         net, mutant = self.net, self.net.fix(mutation)
         pinned = {n: level for n, level in mutant.fixed.items() if net.fixed.get(n) != level}
         if mutant.circuit is net.circuit and pinned.keys().isdisjoint(net.fixed):
-            return Experiment(self._system, self._starts[condition], self.readouts, pinned)
-        return Experiment(
+            return ReducedModel(self._system, self._starts[condition], self.readouts, pinned)
+        return ReducedModel(
             System(mutant), starts_of(mutant, self.conditions[condition]), self.readouts, {}
         )
 
-    def count(self, condition: str, mutation: Mutation) -> Count:
-        experiment, timings = self.experiment(condition, mutation), self.timings
-        draws = draws_for(experiment, timings, self.sample, MOST_EXACT_ASSAY_RUNS, ASSAY_DRAWS)
-        return Count(experiment, timings, draws, self.seed)
+    def counter(self, condition: str, mutation: Mutation) -> RunCounter:
+        reduced, run_space = self.reduced(condition, mutation), self.run_space
+        draws = draws_for(reduced, run_space, self.sample, MOST_EXACT_EACH, DRAWS_EACH)
+        return RunCounter(reduced, run_space, draws, self.seed)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
-def assayed(
-    task: tuple[Protocol, list[tuple[str, Mutation]]], watch: Watch | None = None
-) -> list[Assay]:
-    protocol, cases = task
-    assays = []
+def mutant_results(
+    task: tuple[ScreenSettings, list[tuple[str, Mutation]]], monitor: Monitor | None = None
+) -> list[MutantResult]:
+    settings, cases = task
+    results = []
     for case in cases:
-        count = protocol.count(*case).finish(watch or Watch())
-        assays.append(Assay(shares_of(count, count.table()), count.draws is None))
-    return assays
+        counter = settings.counter(*case).finish(monitor or Monitor())
+        results.append(MutantResult(shares_of(counter, counter.distinct()), counter.draws is None))
+    return results
 
 
 @dataclass(frozen=True)
-class Panel:
-    """The assays of a screen, by condition and mutant."""
+class ScreenData:
+    """The results of a screen, by condition and mutant."""
 
-    protocol: Protocol
+    settings: ScreenSettings
     mutants: Mapping[str, Mutation]
-    assays: dict[tuple[str, str], Assay]
+    results: dict[tuple[str, str], MutantResult]
 
     @property
     def size(self) -> int:
-        return len(self.protocol.conditions) * len(self.mutants)
+        return len(self.settings.conditions) * len(self.mutants)
 
     @property
     def complete(self) -> bool:
-        return len(self.assays) == self.size
+        return len(self.results) == self.size
 
     @cached_property
     def _singles(self) -> dict[tuple[str, Any], str]:
@@ -118,14 +118,14 @@ class Panel:
 
     def distance(self, condition: str, label: str, other: str = WILD_TYPE) -> float:
         """The least share of runs that must end otherwise, to turn one's fates into the other's."""
-        own = {row.fate: row.share for row in self.assays[condition, label].shares}
+        own = {row.fate: row.share for row in self.results[condition, label].shares}
         kept = (
-            min(row.share, own.get(row.fate, 0)) for row in self.assays[condition, other].shares
+            min(row.share, own.get(row.fate, 0)) for row in self.results[condition, other].shares
         )
         return max(0.0, round(1 - sum(kept), 12))
 
     def noise(self, condition: str, *labels: str) -> float:
         """How far shares may differ by the luck of the draws alone."""
-        if all(self.assays[condition, label].exact for label in labels):
+        if all(self.results[condition, label].exact for label in labels):
             return 1e-12
-        return 1.5 / math.sqrt(self.protocol.sample or ASSAY_DRAWS)
+        return 1.5 / math.sqrt(self.settings.sample or DRAWS_EACH)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._errors import BpanError, TimeLimitError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...engines.runs._properties import Ending
 from ...model._model import Levels
 from ...schedules._block_parallel import BlockParallel
-from ..runs._proofs import Assertion, settled_claims
+from ..runs._proofs import NamedRunProperty, decided
 from ..runs._verdicts import ALWAYS, OPEN, Counterexample
-from ..spaces._reduced_model import UNSETTLED, Experiment, FateKey, Trial
-from ._data import Panel
+from ..spaces._reduced_model import UNCLOSED, FateKey, ReducedModel, Run
+from ._data import ScreenData
 from ._mutants import WILD_TYPE
 
 SOMETIMES = "sometimes"
@@ -24,6 +24,8 @@ _FIRST_SECONDS = 0.05
 
 @dataclass
 class Candidate:
+    """A mutant that gives the fate in some run under one condition, and its verdict."""
+
     condition: str
     mutant: str
     share: float
@@ -34,94 +36,101 @@ class Candidate:
     matched_by: str | None = None
 
 
-class Inquiry:
+class InterventionSearch:
     """The candidates for one fate. What is proved stays proved, so a later call goes on."""
 
-    def __init__(self, panel: Panel, where: Mapping[str, Any]) -> None:
-        self.panel, self.where = panel, where
-        self._wanted = [(panel.protocol.readouts.index(n), level) for n, level in where.items()]
-        found = (Candidate(*case, *assay.share(self._fits)) for case, assay in panel.assays.items())
+    def __init__(self, data: ScreenData, where: Mapping[str, Any]) -> None:
+        self.data, self.where = data, where
+        self._wanted = [(data.settings.readouts.index(n), level) for n, level in where.items()]
+        found = (
+            Candidate(*case, *result.share(self._fits)) for case, result in data.results.items()
+        )
         self._candidates = [c for c in found if c.share or c.synchronous]
 
     def _fits(self, fate: FateKey) -> bool:
         return all(fate[place] == level for place, level in self._wanted)
 
     def decide(self, timeout: float | None, progress: bool) -> None:
+        """Take what the runs show, and give the rest to the prover."""
         doubtful = []
-        with Watch(progress) as watch:
-            watch.stage("Finding the timings that fail", len(self._candidates), "mutants")
+        with Monitor(progress) as monitor:
+            monitor.stage("Finding the timings that fail", len(self._candidates), "mutants")
             for candidate in self._candidates:
                 if candidate.verdict == OPEN and not self._decided_by_runs(
-                    candidate, watch.silent()
+                    candidate, monitor.silent()
                 ):
                     doubtful.append(candidate)
-                watch.tick(1)
+                monitor.tick(1)
         # Each gets ever more time in turn, single mutants first, so that a hard one starves none.
         seconds = _FIRST_SECONDS
-        with suppress(TimeLimitError), Watch(progress, timeout) as watch:
-            watch.stage("Proving", len(doubtful), "mutants")
-            doubtful.sort(key=lambda candidate: len(self.panel.members(candidate.mutant)))
+        with suppress(TimeLimitError), Monitor(progress, timeout) as monitor:
+            monitor.stage("Proving", len(doubtful), "mutants")
+            doubtful.sort(key=lambda candidate: len(self.data.members(candidate.mutant)))
             while doubtful:
-                doubtful = [c for c in doubtful if self._needs_longer(c, seconds, watch)]
+                doubtful = [c for c in doubtful if self._needs_longer(c, seconds, monitor)]
                 seconds *= 8
 
-    def _decided_by_runs(self, candidate: Candidate, watch: Watch) -> bool:
-        assay = self.panel.assays[candidate.condition, candidate.mutant]
-        ended = (row for row in assay.shares if row.first and UNSETTLED not in row.fate)
+    def _decided_by_runs(self, candidate: Candidate, monitor: Monitor) -> bool:
+        result = self.data.results[candidate.condition, candidate.mutant]
+        ended = (row for row in result.shares if row.first and UNCLOSED not in row.fate)
         failures = [row.first for row in ended if not self._fits(row.fate)]
         if failures:
-            count = self.panel.protocol.count(
-                candidate.condition, self.panel.mutants[candidate.mutant]
+            counter = self.data.settings.counter(
+                candidate.condition, self.data.mutants[candidate.mutant]
             )
             self._refute(
-                candidate, count.experiment, count.trial(min(filter(None, failures))), watch
+                candidate, counter.reduced, counter.run(min(filter(None, failures))), monitor
             )
-        elif assay.exact and not any(row.share and UNSETTLED in row.fate for row in assay.shares):
+        elif result.exact and not any(row.share and UNCLOSED in row.fate for row in result.shares):
             candidate.verdict = ALWAYS
         return candidate.verdict != OPEN
 
-    def _needs_longer(self, candidate: Candidate, seconds: float, watch: Watch) -> bool:
-        protocol, mutation = self.panel.protocol, self.panel.mutants[candidate.mutant]
-        experiment = protocol.experiment(candidate.condition, mutation).on([*self.where])
+    def _needs_longer(self, candidate: Candidate, seconds: float, monitor: Monitor) -> bool:
+        """Try to decide one candidate. Say whether the time ran out."""
+        settings, mutation = self.data.settings, self.data.mutants[candidate.mutant]
+        reduced = settings.reduced(candidate.condition, mutation).on([*self.where])
         try:
-            findings = [
-                *settled_claims(
-                    experiment,
-                    protocol.timings,
-                    [Assertion(Ending.WITH, self.where)],
-                    watch.within(seconds),
+            results = [
+                *decided(
+                    reduced,
+                    settings.run_space,
+                    [NamedRunProperty(Ending.WITH, self.where)],
+                    monitor.within(seconds),
                 )
             ]
         except TimeLimitError:
-            watch.tick()
+            monitor.tick()
             return True
-        for _, (trial,) in findings:
-            if trial is None:
+        for _, (run,) in results:
+            if run is None:
                 candidate.verdict = ALWAYS
             else:
-                self._refute(candidate, experiment, trial, Watch())
-        watch.tick(1)
+                self._refute(candidate, reduced, run, Monitor())
+        monitor.tick(1)
         return False
 
     def _refute(
-        self, candidate: Candidate, experiment: Experiment, trial: Trial, watch: Watch
+        self, candidate: Candidate, reduced: ReducedModel, run: Run, monitor: Monitor
     ) -> None:
-        timings, own = self.panel.protocol.timings, experiment.on([*self.where])
+        """Shrink a run that fails, replay it, and make it the witness."""
+        run_space, own = self.data.settings.run_space, reduced.on([*self.where])
         if (
             candidate.synchronous
-            or experiment.start_count > 1
-            or timings.baseline != BlockParallel()
+            or reduced.start_count > 1
+            or run_space.baseline != BlockParallel()
         ):
-            claim = own.claim(Ending.WITH, self.where)
-            (trial,) = timings.shrunk(own, [trial], [lambda ends: claim.broken(ends, ends)], watch)
+            run_property = own.run_property(Ending.WITH, self.where)
+            (run,) = run_space.shrunk(
+                own, [run], [lambda ends: run_property.broken(ends, ends)], monitor
+            )
         else:
-            trial = Trial(trial.start, timings.baseline)
-        ends = dict(zip(self.where, own.replayed(trial, watch)))
+            run = Run(run.start, run_space.baseline)
+        ends = dict(zip(self.where, own.replayed(run, monitor)))
         if ends == self.where:
-            raise BpanError(f"Simulation does not confirm {trial}. Please report this.")
-        start, words = Levels(own.whole_start(trial.start)), timings.in_words(trial.schedule)
+            raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+        start, words = Levels(own.whole_start(run.start)), run_space.in_words(run.schedule)
         candidate.witness = Counterexample(
-            start, (trial.schedule,), (Levels(ends),), (words,), "the run"
+            start, (run.schedule,), (Levels(ends),), (words,), "the run"
         )
         candidate.verdict = SOMETIMES
 
@@ -129,7 +138,7 @@ class Inquiry:
         """Best first: by share, then proved before open, then a member before its pair."""
         known = {(c.condition, c.mutant): c for c in self._candidates}
         for pair in self._candidates:
-            members = (known.get((pair.condition, m)) for m in self.panel.members(pair.mutant))
+            members = (known.get((pair.condition, m)) for m in self.data.members(pair.mutant))
             equals = (m.mutant for m in members if m and self._as_good(m, pair))
             pair.matched_by = next(equals, None)
             unaided = known.get((pair.condition, WILD_TYPE), pair)
@@ -143,6 +152,6 @@ class Inquiry:
             return member.verdict == ALWAYS
         if pair.verdict == OPEN and member.verdict == SOMETIMES:
             return False
-        return pair.share <= member.share + self.panel.noise(
+        return pair.share <= member.share + self.data.noise(
             pair.condition, pair.mutant, member.mutant
         )

@@ -17,11 +17,11 @@ from ..._errors import (
     whole_number,
 )
 from ..._support._hints import hint
-from ..._support._monitor import MAX_HOURS, Watch, check_timeout
+from ..._support._monitor import MAX_HOURS, Monitor, check_timeout
 from ..._support._parallel import with_results
 from ..._support._words import counted, duration
 from ..._support._workers import WorkerPool
-from ...adapters.tools._dask import workforce
+from ...adapters.tools._dask import executor_and_workers
 from ...display._render import Shown
 from ...display._report import Report
 from ...model._model import Levels
@@ -30,12 +30,12 @@ from ...network._network import model_of
 from ...schedules._any_space import checked_space
 from ...schedules._mode_names import SYNCHRONOUS
 from ..dynamics._system import system_of
-from ..fates._data import Account
-from ..fates._fates import Fates, accounted
+from ..fates._data import FatesData
+from ..fates._fates import Fates, completed
 from ..modes._registry import MODES
 from ..spaces._reduced_model import checked_where
-from ._data import Panel, Protocol, assayed
-from ._interventions import Inquiry
+from ._data import ScreenData, ScreenSettings, mutant_results
+from ._interventions import InterventionSearch
 from ._mutants import conditions_of, label_of, mutant_count, mutants_of
 from ._views import screen_report
 
@@ -43,8 +43,8 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-_MAX_ASSAYS = 1_000_000
-#: The Python that sets one assay up takes about this long for each gate and bit of the model.
+_MAX_CASES = 1_000_000
+#: The Python that sets one mutant up takes about this long for each gate and bit of the model.
 _SECONDS_PER_WIRE = 1.5e-5
 _SECONDS_PER_TASK, _SECONDS_WORTH_PROCESSES = 0.25, 4
 
@@ -52,19 +52,19 @@ _SECONDS_PER_TASK, _SECONDS_WORTH_PROCESSES = 0.25, 4
 class Screen(Shown):
     """The fates of a wild type and its mutants. Made by :func:`screen`."""
 
-    def __init__(self, panel: Panel, timeout: float | None, progress: bool) -> None:
-        self._panel, self._timeout, self._progress = panel, timeout, progress
-        self._inquiries: dict[Hashable, Inquiry] = {}
+    def __init__(self, data: ScreenData, timeout: float | None, progress: bool) -> None:
+        self._data, self._timeout, self._progress = data, timeout, progress
+        self._searches: dict[Hashable, InterventionSearch] = {}
 
     @property
     def complete(self) -> bool:
         """False when Ctrl-C left some mutants undone."""
-        return self._panel.complete
+        return self._data.complete
 
     @property
     def exact(self) -> bool:
         """Whether every run of every mutant was followed."""
-        return self.complete and all(assay.exact for assay in self._panel.assays.values())
+        return self.complete and all(result.exact for result in self._data.results.values())
 
     def to_frame(self) -> pandas.DataFrame:
         """A row for each condition, mutant and fate. The wild type comes first.
@@ -77,7 +77,7 @@ class Screen(Shown):
         """
         from . import _tables
 
-        return _tables.screen(self._panel)
+        return _tables.screen(self._data)
 
     def fates(self, mutant: str | Mapping[str, int], condition: str | None = None) -> Fates:
         """One mutant in full: the same runs, with examples, verdicts and plots.
@@ -99,10 +99,10 @@ class Screen(Shown):
         ArgumentError
             If the screen has no such mutant or condition.
         """
-        protocol, mutants = self._panel.protocol, self._panel.mutants
-        if condition is None and len(protocol.conditions) == 1:
-            (condition,) = protocol.conditions
-        check_option("condition", condition, protocol.conditions)
+        settings, mutants = self._data.settings, self._data.mutants
+        if condition is None and len(settings.conditions) == 1:
+            (condition,) = settings.conditions
+        check_option("condition", condition, settings.conditions)
         label = mutant
         if not isinstance(mutant, str) or mutant not in mutants:
             parts = set(
@@ -119,9 +119,9 @@ class Screen(Shown):
                 raise ArgumentError(
                     f"{mutant!r} is no mutant of this screen.{suggestion(mutant, mutants)}"
                 )
-        count = protocol.count(str(condition), mutants[str(label)])
-        account = Account(count, [MODES[SYNCHRONOUS]], protocol.seed, self._timeout)
-        return accounted(account, protocol.space, self._progress, None, 1)
+        counter = settings.counter(str(condition), mutants[str(label)])
+        data = FatesData(counter, [MODES[SYNCHRONOUS]], settings.seed, self._timeout)
+        return completed(data, settings.space, self._progress, None, 1)
 
     def interventions(
         self, where: Mapping[str, Any], *, timeout: float | None = None
@@ -153,15 +153,15 @@ class Screen(Shown):
         """
         from . import _tables
 
-        protocol = self._panel.protocol
-        where = checked_where(protocol.net, where, protocol.readouts)
+        settings = self._data.settings
+        where = checked_where(settings.net, where, settings.readouts)
         check_timeout(timeout)
-        inquiry = self._inquiries.setdefault(Levels(where), Inquiry(self._panel, where))
+        search = self._searches.setdefault(Levels(where), InterventionSearch(self._data, where))
         try:
-            inquiry.decide(self._timeout if timeout is None else timeout, self._progress)
+            search.decide(self._timeout if timeout is None else timeout, self._progress)
         except KeyboardInterrupt:
-            raise Interrupted(_tables.interventions(inquiry, False)) from None
-        return _tables.interventions(inquiry, True)
+            raise Interrupted(_tables.interventions(search, False)) from None
+        return _tables.interventions(search, True)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the fates of the wild type, and of the mutants that move them most.
@@ -178,13 +178,10 @@ class Screen(Shown):
         """
         from . import _plots
 
-        return _plots.screen(self._panel, ax)
+        return _plots.screen(self._data, ax)
 
     def _report(self) -> Report:
-        return screen_report(self._panel)
-
-    def __repr__(self) -> str:
-        return str(self)
+        return screen_report(self._data)
 
 
 def screen(
@@ -260,22 +257,22 @@ def screen(
     model = model_of(net)
     watched = readouts_or_sinks(model, readouts)
     laid, space = conditions_of(model, initial, conditions), checked_space(space, model.nodes)
-    protocol = Protocol(model, laid, watched, space, sample, whole_number("seed", seed))
+    settings = ScreenSettings(model, laid, watched, space, sample, whole_number("seed", seed))
     check_timeout(timeout)
-    executor, workers = workforce(executor, jobs)
+    executor, workers = executor_and_workers(executor, jobs)
     machine = system_of(model).machine
     each = _SECONDS_PER_WIRE * (machine.bits + len(machine.circuit.gates) + 20)
-    each += max(protocol.count(condition, {}).seconds for condition in laid)
+    each += max(settings.counter(condition, {}).seconds for condition in laid)
     if (size := mutant_count(model, watched, mutants)) is not None:
         _check_size(size, len(laid), each / workers)
-    panel = Panel(protocol, mutants_of(model, watched, mutants), {})
-    _check_size(len(panel.mutants) - 1, len(laid), each / workers)
-    result = Screen(panel, timeout, progress)
+    data = ScreenData(settings, mutants_of(model, watched, mutants), {})
+    _check_size(len(data.mutants) - 1, len(laid), each / workers)
+    result = Screen(data, timeout, progress)
     try:
-        with Watch(progress) as watch, ExitStack() as stack:
-            if executor is None and workers > 1 and each * panel.size > _SECONDS_WORTH_PROCESSES:
+        with Monitor(progress) as monitor, ExitStack() as stack:
+            if executor is None and workers > 1 and each * data.size > _SECONDS_WORTH_PROCESSES:
                 executor = stack.enter_context(WorkerPool(workers))
-            _assay_all(panel, 1 + int(_SECONDS_PER_TASK / each), executor, workers, watch)
+            _run_all(data, 1 + int(_SECONDS_PER_TASK / each), executor, workers, monitor)
     except KeyboardInterrupt:
         raise Interrupted(result) from None
     return result
@@ -283,7 +280,7 @@ def screen(
 
 def _check_size(mutants: int, conditions: int, seconds_each: float) -> None:
     size = (mutants + 1) * conditions
-    if size > _MAX_ASSAYS or size * seconds_each > 3600 * MAX_HOURS:
+    if size > _MAX_CASES or size * seconds_each > 3600 * MAX_HOURS:
         fewer = hint(
             "mutants=1, or named mutants; or a smaller sample=",
             "--mutants 1, or --mutant; or a smaller --sample",
@@ -291,20 +288,20 @@ def _check_size(mutants: int, conditions: int, seconds_each: float) -> None:
         raise LimitError(
             f"The screen has {counted(mutants, 'mutant')} under "
             f"{counted(conditions, 'condition')}, and would "
-            f"take about {duration(size * seconds_each)}. The limits are {_MAX_ASSAYS:,} in all, "
+            f"take about {duration(size * seconds_each)}. The limits are {_MAX_CASES:,} in all, "
             f"and {MAX_HOURS} hours. Give {fewer}."
         )
 
 
-def _assay_all(
-    panel: Panel, per_task: int, executor: Executor | None, workers: int, watch: Watch
+def _run_all(
+    data: ScreenData, per_task: int, executor: Executor | None, workers: int, monitor: Monitor
 ) -> None:
-    cases = [*itertools.product(panel.protocol.conditions, panel.mutants)]
+    cases = [*itertools.product(data.settings.conditions, data.mutants)]
     size = 1 if executor is None else min(per_task, -(-len(cases) // workers))
     groups = [cases[i : i + size] for i in range(0, len(cases), size)]
-    tasks = ((g, (panel.protocol, [(c, panel.mutants[m]) for c, m in g])) for g in groups)
-    watch.stage("Screening", len(cases), "mutants")
-    with closing(with_results(executor, assayed, tasks, 4 * workers, watch)) as results:
-        for group, assays in results:
-            panel.assays.update(zip(group, assays))
-            watch.tick(len(group))
+    tasks = ((g, (data.settings, [(c, data.mutants[m]) for c, m in g])) for g in groups)
+    monitor.stage("Screening", len(cases), "mutants")
+    with closing(with_results(executor, mutant_results, tasks, 4 * workers, monitor)) as results:
+        for group, own in results:
+            data.results.update(zip(group, own))
+            monitor.tick(len(group))

@@ -10,20 +10,18 @@ import pandas
 from ...display._frames import Columns, joined
 from ...display._render import as_html, as_text
 from ..fates._tables import fate_columns, objects
-from ._data import Panel
-from ._interventions import Inquiry
+from ._data import ScreenData
+from ._interventions import InterventionSearch
 from ._views import interventions_report
 
 
-def screen(panel: Panel) -> pandas.DataFrame:
-    cases = [case for case, assay in panel.assays.items() for _ in assay.shares]
-    rows = [row for assay in panel.assays.values() for row in assay.shares]
+def screen(data: ScreenData) -> pandas.DataFrame:
+    cases = [case for case, result in data.results.items() for _ in result.shares]
+    rows = [row for result in data.results.values() for row in result.shares]
     head = {"condition": [c for c, _ in cases], "mutant": [m for _, m in cases]}
-    levels, shares = fate_columns(panel.protocol.readouts, rows)
+    levels, shares = fate_columns(data.settings.readouts, rows)
     shares["synchronous"] = np.array([row.synchronous for row in rows], float)
-    frame = joined(head, levels, shares, yielding=[1])
-    frame.attrs["complete"] = panel.complete
-    return frame
+    return joined(head, levels, shares, yielding=[1], complete=data.complete)
 
 
 class Interventions(pandas.DataFrame):  # type: ignore[misc]
@@ -40,8 +38,9 @@ class Interventions(pandas.DataFrame):  # type: ignore[misc]
         return self._shown[1] if self.shape == self._shown[0] else str(super().__repr__())
 
 
-def interventions(inquiry: Inquiry, complete: bool) -> pandas.DataFrame:
-    ranked = inquiry.ranked()
+def interventions(search: InterventionSearch, complete: bool) -> pandas.DataFrame:
+    """The ranked candidates, as a frame that shows their report."""
+    ranked = search.ranked()
     columns: Columns = {
         name: [getattr(c, name) for c in ranked] for name in ("condition", "mutant")
     }
@@ -53,7 +52,7 @@ def interventions(inquiry: Inquiry, complete: bool) -> pandas.DataFrame:
         columns
         | {"verdict": [c.verdict for c in ranked], "witness": objects(c.witness for c in ranked)}
     )
-    frame.attrs["complete"] = complete and inquiry.panel.complete
-    report = interventions_report(inquiry, ranked, complete)
+    frame.attrs["complete"] = complete and search.data.complete
+    report = interventions_report(search, ranked, complete)
     frame._shown = frame.shape, as_text(report), as_html(report)  # noqa: SLF001
     return frame

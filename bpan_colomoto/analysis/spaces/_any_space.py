@@ -8,18 +8,18 @@ from ...model._model import Model
 from ...schedules._any_space import checked_space
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
-from ._family_runs import FamilyTimings
-from ._listed_runs import ListedTimings
-from ._run_space import Timings
-from ._speed_runs import SpeedTimings
+from ._family_runs import FamilyRunSpace
+from ._listed_runs import ListedRunSpace
+from ._run_space import RunSpace
+from ._speed_runs import SpeedRunSpace
 
 
-def timings_of(space: Any, net: Model) -> Timings:
+def run_space_of(space: Any, net: Model) -> RunSpace:
     space = checked_space(space, net.nodes)
     if isinstance(space, Speeds):
-        return SpeedTimings(space)
+        return SpeedRunSpace(space)
     return (
-        FamilyTimings(family_of(space))
+        FamilyRunSpace(family_of(space))
         if isinstance(space, ScheduleSpace)
-        else ListedTimings(space)
+        else ListedRunSpace(space)
     )

@@ -1,4 +1,4 @@
-"""The plan for a ``ScheduleSpace``: a stratum for each shape."""
+"""The plan for a ``ScheduleSpace``: a group for each shape."""
 
 from __future__ import annotations
 
@@ -10,14 +10,16 @@ from ...engines.sweep._fillings import Fillings
 from ...schedules._any_space import check_names
 from ...schedules._block_parallel import brief
 from ...schedules._schedule import Schedule
-from ...schedules._shape_matrices import Mould
+from ...schedules._shape_layout import ShapeLayout
 from ...schedules._space import ScheduleSpace, family_of
 from ..dynamics._system import System
-from ._plan import DRAW, Amount, Extent, Plan, Stratum
-from ._shape_selection import Lot, drawn_lots
+from ._plan import DRAW, Amount, Extent, Plan, ScheduleGroup
+from ._shape_selection import ShapeSelection, drawn_selections
 
 
 class ClassPlan(Plan):
+    """Takes the shapes in turn, with one schedule of each limit class."""
+
     def __init__(self, space: ScheduleSpace, system: System) -> None:
         self.family = family_of(space)
         self.parallel = self.family.parallel
@@ -36,36 +38,36 @@ class ClassPlan(Plan):
         return Amount(self.family.tree.count(), schedules, schedules)
 
     def simplest_first(self) -> Iterator[OneShape]:
-        for mould in self._classes.simplest_first():
-            schedules = self._classes.weight(mould)
-            each = Amount(schedules // self.family.weight(mould), schedules, schedules)
-            yield OneShape(mould.count, mould.cells, mould.period, each, self, mould, None)
+        for layout in self._classes.simplest_first():
+            schedules = self._classes.weight(layout)
+            each = Amount(schedules // self.family.weight(layout), schedules, schedules)
+            yield OneShape(layout.count, layout.cells, layout.period, each, self, layout, None)
 
-    def drawn(self, draws: int, seed: int) -> list[Stratum]:
-        lots = drawn_lots(self.family, draws, seed)
-        return [OneShape(n, m.cells, m.period, DRAW, self, m, key) for m, n, key in lots]
+    def drawn(self, draws: int, seed: int) -> list[ScheduleGroup]:
+        selections = drawn_selections(self.family, draws, seed)
+        return [OneShape(n, m.cells, m.period, DRAW, self, m, key) for m, n, key in selections]
 
-    def member(self, mould: Mould, filling: Iterable[int]) -> Schedule:
+    def member(self, layout: ShapeLayout, filling: Iterable[int]) -> Schedule:
         """The member of the space for a filling, without its fast nodes."""
-        schedule, up_to = self.family.maker(mould)(tuple(filling)), self.family.up_to
+        schedule, up_to = self.family.maker(layout)(tuple(filling)), self.family.up_to
         return brief(schedule.canonical(up_to) if up_to else schedule)
 
 
 @dataclass(frozen=True)
-class OneShape(Stratum):
-    """All the ranks of a mould, or some draws from it."""
+class OneShape(ScheduleGroup):
+    """All the ranks of a layout, or some draws from it."""
 
     plan: ClassPlan
-    mould: Mould
+    layout: ShapeLayout
     #: The key of the stream of draws, for a sample.
     key: int | None
 
-    def listing(self, start: int, size: int) -> Fillings:
-        source = Lot(self.mould, self.size, self.key).source(start)
-        return Fillings(self.plan.nodes, self.mould.heights, source, size)
+    def schedules(self, start: int, size: int) -> Fillings:
+        source = ShapeSelection(self.layout, self.size, self.key).source(start)
+        return Fillings(self.plan.nodes, self.layout.heights, source, size)
 
     def schedule(self, index: int) -> Schedule:
-        return self.plan.member(self.mould, next(self.listing(index, 1).rows(1))[0].tolist())
+        return self.plan.member(self.layout, next(self.schedules(index, 1).rows(1))[0].tolist())
 
     @property
     def place(self) -> str:

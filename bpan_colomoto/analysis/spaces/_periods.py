@@ -38,7 +38,7 @@ class PeriodWeight(NamedTuple):
         )
 
 
-def pace_weight(choices: Slownesses, slowness: int) -> int:
+def speed_weight(choices: Slownesses, slowness: int) -> int:
     """The chance of one slowness and phase, as a whole number out of :func:`node_weight`."""
     return math.lcm(*choices) // slowness
 

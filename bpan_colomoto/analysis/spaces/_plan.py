@@ -1,7 +1,7 @@
-"""The plan of a scan: a space, or a sample of it, cut into runs of schedules that weigh the same.
+"""The plan of a scan: a space, or a sample of it, cut into groups of schedules that weigh the same.
 
 Rotation keeps everything that is asked here. So a full scan takes one schedule of each limit class,
-whatever the space groups by, and weighs it. Strata come simplest first, and results come back in
+whatever the space groups by, and weighs it. Groups come simplest first, and results come back in
 the order of the plan, so the first schedule seen with a result is its simplest example.
 
 Checkpoints count their way along a plan: its order is part of the stored format.
@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..._support._words import counted
-from ...engines.sweep._batch import Roster
+from ...engines.sweep._batch import ScheduleRange
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
@@ -36,7 +36,9 @@ DRAW = Amount(1, 1, 1)
 
 
 @dataclass(frozen=True)
-class Stratum(ABC):
+class ScheduleGroup(ABC):
+    """Schedules that weigh the same, and that a scan takes one after another."""
+
     size: int
     #: Those of its schedules; in a sample of speeds, the most that any has.
     slowed: int
@@ -45,7 +47,7 @@ class Stratum(ABC):
     each: Amount
 
     @abstractmethod
-    def listing(self, start: int, size: int) -> Roster:
+    def schedules(self, start: int, size: int) -> ScheduleRange:
         """Some of its schedules, for the engines."""
 
     @abstractmethod
@@ -69,6 +71,8 @@ class Extent(NamedTuple):
 
 
 class Plan(ABC):
+    """The order in which a scan takes a space."""
+
     #: Whether its schedules slow nodes, rather than put them in sequence.
     parallel: bool
 
@@ -77,21 +81,21 @@ class Plan(ABC):
 
     @abstractmethod
     def whole(self) -> Amount:
-        """What all the strata stand for."""
+        """What all the groups stand for."""
 
     @abstractmethod
-    def simplest_first(self) -> Iterator[Stratum]:
-        """The strata of the whole space, lazily."""
+    def simplest_first(self) -> Iterator[ScheduleGroup]:
+        """The groups of the whole space, lazily."""
 
     @abstractmethod
-    def drawn(self, draws: int, seed: int) -> list[Stratum]:
-        """The strata of a sample."""
+    def drawn(self, draws: int, seed: int) -> list[ScheduleGroup]:
+        """The groups of a sample."""
 
 
-def weight_of(strata: Iterable[Stratum], done: int) -> int | None:
+def weight_of(groups: Iterable[ScheduleGroup], done: int) -> int | None:
     """What the first ``done`` schedules of a plan weigh; None if it has fewer."""
     total = 0
-    for stratum in strata:
-        taken = min(done, stratum.size)
-        total, done = total + taken * stratum.each.weight, done - taken
+    for group in groups:
+        taken = min(done, group.size)
+        total, done = total + taken * group.each.weight, done - taken
     return None if done else total

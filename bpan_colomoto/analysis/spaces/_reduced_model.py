@@ -11,36 +11,38 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..._errors import ModelError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import MOVES, listed
 from ...engines._jit import Array
 from ...engines._simulation import Simulator
-from ...engines.runs._properties import Claim, Ending
+from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import MOVED, UNKNOWN, Runner
-from ...engines.runs._setup import Beat, Menu, narrowed_setup
+from ...engines.runs._setup import EVERY_SUBSTEP, UpdateChoices, narrowed_setup
 from ...model._model import MAX_LEVEL, Model
 from ...model._starts import Starts
 from ...schedules._block_parallel import BlockParallel
-from ...schedules._schedule import Schedule, rhythms_of
+from ...schedules._schedule import Schedule, UpdateTimes, update_times_of
 from ..dynamics._system import System
 
 #: A level that no node has.
 _NO_LEVEL = MAX_LEVEL + 1
 #: Stands for the level of every read-out in a run that closed no cycle.
-UNSETTLED = "?"
+UNCLOSED = "?"
 
 #: The end of each read-out: a level, "*" or "?".
 FateKey = tuple[int | str, ...]
 
 
-class Trial(NamedTuple):
+class Run(NamedTuple):
     """One run. Nodes that its start leaves out are at the first of their starts."""
 
     start: Mapping[str, int]
     schedule: Schedule
 
 
-class Experiment:
+class ReducedModel:
+    """The part of a system that can influence the read-outs, in names and in bits."""
+
     def __init__(
         self, system: System, starts: Starts, readouts: Sequence[str], pinned: Mapping[str, int]
     ) -> None:
@@ -59,35 +61,34 @@ class Experiment:
         # A fixed node has no bits, so the engine gives it the level 0.
         self._offsets = [system.net.fixed.get(node, 0) for node in readouts]
 
-    def on(self, readouts: Sequence[str]) -> Experiment:
-        """The same experiment with other read-outs."""
+    def on(self, readouts: Sequence[str]) -> ReducedModel:
+        """The same model and starts, with other read-outs."""
         if tuple(readouts) == self.readouts:
             return self
-        return Experiment(self.system, self.starts, readouts, self.pinned)
+        return ReducedModel(self.system, self.starts, readouts, self.pinned)
 
     @cached_property
     def start_count(self) -> int:
         """How many starts differ on the nodes that matter."""
         return math.prod(map(len, self.setup.starts))
 
-    def runner(self, menus: Iterable[Menu]) -> Runner:
-        return Runner(replace(self.setup, menus=tuple(menus)))
+    def runner(self, update_choices: Iterable[UpdateChoices]) -> Runner:
+        return Runner(replace(self.setup, update_choices=tuple(update_choices)))
 
-    def beats(self, schedule: Schedule) -> list[Beat]:
-        """The beat of each node under a schedule."""
+    def update_times(self, schedule: Schedule) -> list[UpdateTimes]:
+        """When each node is updated under a schedule."""
         whole = schedule if isinstance(schedule, BlockParallel) else schedule.over(self.system.net)
-        rhythms = rhythms_of(whole)
-        own = (rhythms.get(node, (1, frozenset([0]))) for node in self.nodes)
-        return [(modulus, tuple(sorted(residues))) for modulus, residues in own]
+        update_times = update_times_of(whole)
+        return [update_times.get(node, EVERY_SUBSTEP) for node in self.nodes]
 
     def under(self, schedule: Schedule) -> Runner:
-        return self.runner(((beat,),) for beat in self.beats(schedule))
+        return self.runner(((times,),) for times in self.update_times(schedule))
 
-    def tabled(self, schedules: Sequence[Schedule]) -> tuple[list[Menu], Array]:
-        """Menus with the beats of some schedules, and the choices that each schedule makes."""
-        columns = [*zip(*map(self.beats, schedules))]
-        places = [{beat: i for i, beat in enumerate(dict.fromkeys(column))} for column in columns]
-        table = np.array([[own[beat] for beat in column] for own, column in zip(places, columns)])
+    def choices_of(self, schedules: Sequence[Schedule]) -> tuple[list[UpdateChoices], Array]:
+        """The update times that some schedules give each node, and which each one takes."""
+        columns = [*zip(*map(self.update_times, schedules))]
+        places = [{times: i for i, times in enumerate(dict.fromkeys(column))} for column in columns]
+        table = np.array([[own[times] for times in column] for own, column in zip(places, columns)])
         return [(tuple(own),) for own in places], table.T
 
     def start_choices(self, start: Mapping[str, int]) -> list[int]:
@@ -100,43 +101,45 @@ class Experiment:
     def whole_start(self, start: Mapping[str, int]) -> dict[str, int]:
         return {node: start.get(node, levels[0]) for node, levels in self.starts.items()}
 
-    def ends(self, trials: Sequence[Trial], watch: Watch) -> Array:
-        menus, timings = self.tabled([trial.schedule for trial in trials])
-        starts = np.array([self.start_choices(trial.start) for trial in trials])
-        return self.runner(menus).ends_of(np.hstack([starts, timings]), watch)
+    def ends(self, runs: Sequence[Run], monitor: Monitor) -> Array:
+        update_choices, timings = self.choices_of([run.schedule for run in runs])
+        starts = np.array([self.start_choices(run.start) for run in runs])
+        return self.runner(update_choices).ends_of(np.hstack([starts, timings]), monitor)
 
     def fate(self, ends: Sequence[int]) -> FateKey:
         """A row of the engine's ends, as users read it."""
-        marks = {MOVED: MOVES, UNKNOWN: UNSETTLED}
+        marks = {MOVED: MOVES, UNKNOWN: UNCLOSED}
         return tuple([marks.get(code) or code + at for code, at in zip(ends, self._offsets)])
 
-    def claim(self, kind: Ending, where: Mapping[str, Any]) -> Claim:
+    def run_property(self, kind: Ending, where: Mapping[str, Any]) -> RunProperty:
         def code(place: int, level: Any) -> int:
             own = MOVED if level == MOVES else level - self._offsets[place]
             return own if level == MOVES or own >= 0 else _NO_LEVEL
 
         places = map(self.readouts.index, where)
-        return Claim(kind, tuple((i, code(i, level)) for i, level in zip(places, where.values())))
+        return RunProperty(
+            kind, tuple((i, code(i, level)) for i, level in zip(places, where.values()))
+        )
 
-    def whole_run(self, trial: Trial) -> tuple[Simulator, int]:
+    def whole_run(self, run: Run) -> tuple[Simulator, int]:
         """A simulator of the whole machine with the pinned nodes held, and the run's start."""
         system = self.system
-        timing = system.timing(trial.schedule.over(system.net))
+        timing = system.timing(run.schedule.over(system.net))
         held = {bit for node in self.pinned for bit in system.machine.words[system.place[node]]}
-        start = system.subcube(self.whole_start(trial.start))
+        start = system.subcube(self.whole_start(run.start))
         assert start is not None
         return Simulator(system.machine, timing.without(held)), start.value
 
-    def replayed(self, trial: Trial, watch: Watch) -> FateKey:
+    def replayed(self, run: Run, monitor: Monitor) -> FateKey:
         """The fate on the whole machine, so a fault in cutting it down does not confirm itself.
 
         The simulator shares no code with the runs engine or the prover. The dropped nodes may
         close no cycle soon, so it goes on until the kept ones do.
         """
-        simulator, start = self.whole_run(trial)
+        simulator, start = self.whole_run(run)
         kept = sum(self.system.machine.masks[place] for place in self.setup.places)
-        period = math.lcm(*(modulus for modulus, _ in self.beats(trial.schedule)))
-        phenotype = self.system.phenotype(*simulator.end_of_part(start, kept, period, watch))
+        period = math.lcm(*(modulus for modulus, _ in self.update_times(run.schedule)))
+        phenotype = self.system.phenotype(*simulator.end_of_part(start, kept, period, monitor))
         return tuple(phenotype[node] for node in self.readouts)
 
 

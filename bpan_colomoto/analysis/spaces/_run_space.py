@@ -6,24 +6,24 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import counted, listed
 from ...engines._jit import Array
 from ...engines.runs._runner import Runner, Span
-from ...engines.runs._setup import Beat, Menu, Setup
+from ...engines.runs._setup import RunSetup, UpdateChoices
 from ...engines.sat._solver import Solver
 from ...schedules._block_parallel import BlockParallel
-from ...schedules._schedule import Schedule
-from ...schedules._speeds import paces_in
-from ._reduced_model import Experiment, Trial
-from ._shape_selection import Lot
+from ...schedules._schedule import Schedule, UpdateTimes
+from ...schedules._speeds import node_speeds
+from ._reduced_model import ReducedModel, Run
+from ._shape_selection import ShapeSelection
 
 #: Tells from the ends of candidate runs which of them will do.
-Keeps = Callable[[Array], Array]
+RunFilter = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
-class Layer:
+class RunGroup:
     """The runs of a question that one runner takes."""
 
     runner: Runner
@@ -32,11 +32,11 @@ class Layer:
     seed: int | None
     #: How many schedules each of its timings stands for.
     weight: int = 1
-    #: Where nodes do not choose by themselves: the beats of some timings, and the schedule of one.
+    #: Where nodes do not choose by themselves: some timings' choices, and the schedule of one.
     rows: Callable[[int, int], Array] | None = None
     schedule: Callable[[int], Schedule] | None = None
     #: For a ScheduleSpace, the schedules of its shape.
-    lot: Lot | None = None
+    selection: ShapeSelection | None = None
 
     @property
     def per_timing(self) -> int:
@@ -49,59 +49,67 @@ class Layer:
         return Span(first, size, self.seed, self.rows(low, high + 1 - low))
 
 
-class Timings(ABC):
+class RunSpace(ABC):
+    """A space of schedules as the runs engine and the prover take it."""
+
     #: The plainest member. Timing matters where a run ends otherwise than under this one.
     baseline: Schedule
     #: What a proof covers, as it follows "under".
     words: str
 
     @abstractmethod
-    def count(self, experiment: Experiment) -> int:
+    def count(self, reduced: ReducedModel) -> int:
         """How many timings there are to follow from each start, or a large lower bound."""
 
     @abstractmethod
-    def layers(self, experiment: Experiment, draws: int | None, seed: int) -> list[Layer]:
+    def groups(self, reduced: ReducedModel, draws: int | None, seed: int) -> list[RunGroup]:
         """All the runs, plainest first; or some drawn ones."""
 
     @abstractmethod
-    def menus(self, experiment: Experiment) -> list[Menu]:
-        """Menus that hold every timing."""
+    def update_choices(self, reduced: ReducedModel) -> list[UpdateChoices]:
+        """Choices for each node that hold every timing."""
 
     @abstractmethod
-    def restrict(self, experiment: Experiment, solver: Solver, beats: list[list[int]]) -> None:
-        """Rule out choices from the menus that are no member."""
+    def restrict(
+        self, reduced: ReducedModel, solver: Solver, update_times: list[list[int]]
+    ) -> None:
+        """Rule out combinations of those choices that are no member."""
 
     @abstractmethod
-    def member(self, experiment: Experiment, beats: Sequence[Beat]) -> Schedule | None:
-        """A member that gives the nodes these beats, if there is one."""
+    def member(self, reduced: ReducedModel, update_times: Sequence[UpdateTimes]) -> Schedule | None:
+        """A member that gives the nodes these update times, if there is one."""
 
     @abstractmethod
     def shrunk(
-        self, experiment: Experiment, trials: Sequence[Trial], keeps: Sequence[Keeps], watch: Watch
-    ) -> list[Trial]:
-        """The trials with schedules in which no single node can be made faster."""
+        self,
+        reduced: ReducedModel,
+        runs: Sequence[Run],
+        keeps: Sequence[RunFilter],
+        monitor: Monitor,
+    ) -> list[Run]:
+        """The runs with schedules in which no single node can be made faster."""
 
     @abstractmethod
-    def simplest_first(self, experiment: Experiment) -> Iterator[Timings]:
+    def simplest_first(self, reduced: ReducedModel) -> Iterator[RunSpace]:
         """Parts that cover the space. What is new in each is simpler than what later ones add."""
 
     def in_words(self, schedule: Schedule) -> str:
         """A schedule as a biologist would say it."""
         return slowed_in_words(schedule, {})
 
-    def trial(self, experiment: Experiment, layer: Layer, index: int) -> Trial:
-        """One run of a layer."""
-        run = layer.runner.run_at(index, layer.seed)
-        if layer.schedule is not None:
-            return Trial(experiment.start_of(run), layer.schedule(index // layer.per_timing))
-        trial = self.trial_of(experiment, layer.runner.setup, run)
-        assert trial is not None
-        return trial
+    def run(self, reduced: ReducedModel, group: RunGroup, index: int) -> Run:
+        """One run of a group."""
+        row = group.runner.run_at(index, group.seed)
+        if group.schedule is not None:
+            return Run(reduced.start_of(row), group.schedule(index // group.per_timing))
+        run = self.run_of(reduced, group.runner.setup, row)
+        assert run is not None
+        return run
 
-    def trial_of(self, experiment: Experiment, setup: Setup, run: Array) -> Trial | None:
-        choices = run[len(experiment.nodes) :].tolist()
-        schedule = self.member(experiment, [own[i] for own, i in zip(setup.beats, choices)])
-        return None if schedule is None else Trial(experiment.start_of(run), schedule)
+    def run_of(self, reduced: ReducedModel, setup: RunSetup, row: Array) -> Run | None:
+        choices = row[len(reduced.nodes) :].tolist()
+        schedule = self.member(reduced, [own[i] for own, i in zip(setup.update_times, choices)])
+        return None if schedule is None else Run(reduced.start_of(row), schedule)
 
 
 def slowed_in_words(schedule: Schedule, least: Mapping[str, int]) -> str:
@@ -113,7 +121,7 @@ def slowed_in_words(schedule: Schedule, least: Mapping[str, int]) -> str:
     if not isinstance(schedule, BlockParallel):
         return counted(schedule.period, "block") + " in turn"
     groups: dict[int, list[str]] = {}
-    for node, (slowness, _) in paces_in(schedule).items():
+    for node, (slowness, _) in node_speeds(schedule).items():
         if slowness > least.get(node, 1):
             groups.setdefault(slowness, []).append(node)
     if not groups:

@@ -12,13 +12,13 @@ import numpy as np
 from ...engines._jit import Array
 from ...engines.sweep._fillings import Draws, Fillings, Ranks, turn_digit
 from ...schedules._family import Family
-from ...schedules._shape_matrices import Mould, Turn
+from ...schedules._shape_layout import ShapeLayout, Turn
 
 
-class Lot(NamedTuple):
+class ShapeSelection(NamedTuple):
     """The schedules of one shape that a question takes: all its ranks, or ``size`` draws."""
 
-    mould: Mould
+    layout: ShapeLayout
     size: int
     #: The key of the stream of draws, for a sample.
     key: int | None = None
@@ -27,14 +27,14 @@ class Lot(NamedTuple):
         """Its schedules from ``start`` on."""
         if self.key is not None:
             return Draws(self.key, start)
-        digits = tuple(turn_digit(*d) if isinstance(d, Turn) else d for d in self.mould.digits)
-        row, turns = self.mould.arrangement(start)
+        digits = tuple(turn_digit(*d) if isinstance(d, Turn) else d for d in self.layout.digits)
+        row, turns = self.layout.arrangement(start)
         return Ranks(digits, start, tuple(row), tuple(turns))
 
     def fillings(self, start: int, count: int) -> Array:
-        mould = self.mould
-        listing = Fillings(tuple(range(mould.n)), mould.heights, self.source(start), count)
-        return np.concatenate([*listing.rows(count)])
+        layout = self.layout
+        schedules = Fillings(tuple(range(layout.n)), layout.heights, self.source(start), count)
+        return np.concatenate([*schedules.rows(count)])
 
 
 def stream_key(*parts: object) -> int:
@@ -54,15 +54,17 @@ def shared_out(k: int, sizes: Sequence[int], seed: int) -> list[int]:
     return list(counts.tolist())
 
 
-def drawn_lots(family: Family, k: int, seed: int) -> list[Lot]:
+def drawn_selections(family: Family, k: int, seed: int) -> list[ShapeSelection]:
     """Share k draws among the shapes, so that every schedule is as likely as any other."""
     schedules = family.grouped(None)
     counts, listed = schedules.shape_weights(k, seed)
     if listed:
         counts = dict(zip(counts, shared_out(k, [*counts.values()], seed)))
-    lots = [
-        Lot(schedules.mould(shape), count, stream_key(seed, shape))
+    selections = [
+        ShapeSelection(schedules.layout(shape), count, stream_key(seed, shape))
         for shape, count in sorted(counts.items())
         if count
     ]
-    return sorted(lots, key=lambda lot: (lot.mould.cells, lot.mould.period))
+    return sorted(
+        selections, key=lambda selection: (selection.layout.cells, selection.layout.period)
+    )

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from ..._errors import LimitError, TimeLimitError
 from ..._support._hints import hint
-from ..._support._monitor import Watch, pass_on_interrupt
+from ..._support._monitor import Monitor, pass_on_interrupt
 from ...engines._states import Subcube, rows_of
 from ...engines.sat._engine import Sat, input_settings
 from ...engines.sweep._kernel import MAX_SWEEP_BITS
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
-from ..dynamics._cycles import Run
+from ..dynamics._cycles import ScheduledSystem
 from ..dynamics._system import system_of
 from ..spaces._plan import Space
 from ._scan import Scan
@@ -31,7 +31,7 @@ _FEW_SETTINGS = 32
 _FEW_NODES = 20
 
 
-class Way(NamedTuple):
+class SuggestedCall(NamedTuple):
     """How a refused call can be changed."""
 
     purpose: str
@@ -48,19 +48,21 @@ class SizeLimitError(LimitError):
     """A scan would not finish, for a ``cause``, and there are ``ways`` that would."""
 
     cause: str
-    ways: Sequence[Way]
+    suggestions: Sequence[SuggestedCall]
 
-    def worded(self, call: Callable[[Way], str]) -> str:
+    def worded(self, call: Callable[[SuggestedCall], str]) -> str:
         sample, bound = hint("sample=", "--sample"), hint("max_slowed=", "--max-slowed")
-        if not self.ways:
+        if not self.suggestions:
             return (
                 f"{self.cause} Even one schedule takes long on this model, so neither {sample} nor "
                 f"{bound} is sure to help. Fix more nodes with {hint('fix()', '--fix')}."
             )
-        ways = ", or ".join(f"{way.purpose} with `{call(way)}`" for way in self.ways)
-        if self.ways[-1].sample or self.ways[-1].timeout:
-            return f"{self.cause} You can {ways}. With {bound} it could still take long."
-        return f"{self.cause} You can {ways}."
+        suggestions = ", or ".join(
+            f"{suggested.purpose} with `{call(suggested)}`" for suggested in self.suggestions
+        )
+        if self.suggestions[-1].sample or self.suggestions[-1].timeout:
+            return f"{self.cause} You can {suggestions}. With {bound} it could still take long."
+        return f"{self.cause} You can {suggestions}."
 
 
 @contextmanager
@@ -69,11 +71,11 @@ def advised(
 ) -> Iterator[None]:
     """Add, to a refusal of the function ``name``, the ways out. ``outcome`` is its repr."""
 
-    def call(way: Way) -> str:
-        net = "net.fix(dict.fromkeys(net.inputs, 0))" if way.inputs else "net"
+    def call(suggested: SuggestedCall) -> str:
+        net = "net.fix(dict.fromkeys(net.inputs, 0))" if suggested.inputs else "net"
         arguments = [net, f"bpan.{outcome}"] if outcome else [net]
-        arguments.append(_source(way.space, scan.net.nodes))
-        options = {"sample": way.sample, "timeout": way.timeout, "readouts": readouts}
+        arguments.append(_source(suggested.space, scan.net.nodes))
+        options = {"sample": suggested.sample, "timeout": suggested.timeout, "readouts": readouts}
         arguments += [f"{key}={value!r}" for key, value in options.items() if value is not None]
         return f"bpan.{name}({', '.join(arguments)})"
 
@@ -83,13 +85,14 @@ def advised(
         raise
     except LimitError as error:
         refusal = SizeLimitError()
-        refusal.cause, refusal.ways = str(error).strip(), [*_ways(scan, name)]
-        note = " Here net is the model from bpan.load." if refusal.ways else ""
+        refusal.cause, refusal.suggestions = str(error).strip(), [*_suggestions(scan, name)]
+        note = " Here net is the model from bpan.load." if refusal.suggestions else ""
         refusal.args = (refusal.worded(call) + note,)
         raise refusal from None
 
 
-def _ways(refused: Scan, name: str) -> Iterator[Way]:
+def _suggestions(refused: Scan, name: str) -> Iterator[SuggestedCall]:
+    """The whole space with inputs fixed, if that finishes; else a sample, and a bound."""
     net, own, inputs = refused.net, refused.space, tuple[str, ...]()
     machine = refused.machine
     if machine.bits > MAX_SWEEP_BITS and input_settings(machine, Subcube(), ()) > _FEW_SETTINGS:
@@ -99,9 +102,11 @@ def _ways(refused: Scan, name: str) -> Iterator[Way]:
     @cache
     def is_quick(schedule: Schedule) -> bool:
         """An estimate cannot tell that the attractors are too many, or too hard to prove."""
-        run = Run(system_of(net).settled, schedule)
-        run.simulator.images(rows_of([0], run.system.bits), Watch())  # compiles, off the clock
-        engine = Sat(run.system.machine, run.timing, Watch(timeout=_TRIAL_SECONDS))
+        scheduled = ScheduledSystem(system_of(net).settled, schedule)
+        scheduled.simulator.images(
+            rows_of([0], scheduled.system.bits), Monitor()
+        )  # compiles, off the clock
+        engine = Sat(scheduled.system.machine, scheduled.timing, Monitor(timeout=_TRIAL_SECONDS))
         try:
             stopped = engine.attractors(Subcube(), None).stopped
         except LimitError:
@@ -112,30 +117,30 @@ def _ways(refused: Scan, name: str) -> Iterator[Way]:
     def finishes(space: Space, sample: int | None = None, hours: float = _HOURS) -> bool:
         try:
             scan = Scan(net, space, "auto", refused.workers, None)
-            strata = scan.strata(sample, 0, hours)
-            tried = strata if sample is None else scan.plan.drawn(1, 0)
-            return scan.tabled or is_quick(tried[0].schedule(0))
+            groups = scan.groups(sample, 0, hours)
+            tried = groups if sample is None else scan.plan.drawn(1, 0)
+            return scan.exhaustive or is_quick(tried[0].schedule(0))
         except LimitError:
             return False
 
-    def way(purpose: str, space: Space, sample: int | None = None) -> Way:
+    def suggested(purpose: str, space: Space, sample: int | None = None) -> SuggestedCall:
         purpose = f"fix the inputs and {purpose}" if inputs else purpose
-        return Way(purpose, inputs, space, space is own, sample)
+        return SuggestedCall(purpose, inputs, space, space is own, sample)
 
     settles = name != "sensitivity" and Scan(net, own, "auto", 1, None).loopless
     if (settles and _is_counted(own)) or finishes(own):
-        yield way("take the whole space", own)
+        yield suggested("take the whole space", own)
         return
     if name == "find_schedule":
-        yield way("search for a minute", own)._replace(timeout=_TIMEOUT)
+        yield suggested("search for a minute", own)._replace(timeout=_TIMEOUT)
     elif (isinstance(own, Speeds) or _has_short_periods(own)) and finishes(own, _DRAWS):
-        yield way("draw a sample", own, _DRAWS)
+        yield suggested("draw a sample", own, _DRAWS)
     else:
         speeds = Speeds(net)
         draws = next((k for k in (_DRAWS, 100, 10) if finishes(speeds, k, 10 * _HOURS)), None)
         if draws is None:
             return
-        yield way("draw a sample of speeds", speeds, draws)
+        yield suggested("draw a sample of speeds", speeds, draws)
     bounded = None
     for most in range(2, min(len(net.nodes), 8)):
         space = ScheduleSpace(net, up_to="limit", max_slowed=most)
@@ -143,7 +148,7 @@ def _ways(refused: Scan, name: str) -> Iterator[Way]:
             break
         bounded = space
     if bounded is not None:
-        yield way("bound the space", bounded)
+        yield suggested("bound the space", bounded)
 
 
 def _is_counted(space: Space) -> bool:
@@ -162,11 +167,11 @@ def _source(space: Space, nodes: tuple[str, ...]) -> str:
         options = family_of(space).options().items()
         arguments += [f"{k}={v!r}" for k, v in options if v not in (None, "block-parallel")]
         return f"bpan.ScheduleSpace({', '.join(arguments)})"
-    groups: dict[tuple[int, ...], tuple[str, ...]] = {}
+    alike: dict[tuple[int, ...], tuple[str, ...]] = {}
     for node, choices in space.slowness.items():
-        groups[choices] = *groups.get(choices, ()), node
-    usual = max(groups, key=lambda choices: len(groups[choices]))
-    if others := {named: choices for choices, named in groups.items() if choices != usual}:
+        alike[choices] = *alike.get(choices, ()), node
+    usual = max(alike, key=lambda choices: len(alike[choices]))
+    if others := {named: choices for choices, named in alike.items() if choices != usual}:
         arguments.append(repr(others))
     if usual != (1, 2, 3):
         arguments.append(f"default={usual}")

@@ -13,7 +13,7 @@ from ..._support._words import listed
 from ...engines.sat._engine import same_rules
 from ...model._circuit import Circuit
 from ..dynamics._system import System
-from ._data import Census
+from ._data import LandscapeData
 from ._storage import checked, read_document, write_document
 
 _FORMAT = "bpan-checkpoint"
@@ -21,11 +21,13 @@ _SECONDS_BETWEEN_SAVES = 2.0
 
 
 class Checkpoint:
+    """Saves a sweep now and then, and resumes only the same question of the same model."""
+
     def __init__(self, path: PathLike, system: System) -> None:
         self._path, self._system = path, system
         self._due = 0.0
 
-    def resume(self, empty: Census) -> tuple[int, Census]:
+    def resume(self, empty: LandscapeData) -> tuple[int, LandscapeData]:
         """How many schedules of the plan are done, and their landscape."""
         if not as_path(self._path).exists():
             self.save(0, empty)
@@ -59,11 +61,11 @@ class Checkpoint:
             sinks=empty.sinks,
         )
 
-    def save_if_due(self, done: int, landscape: Census) -> None:
+    def save_if_due(self, done: int, landscape: LandscapeData) -> None:
         if time.monotonic() >= self._due:
             self.save(done, landscape)
 
-    def save(self, done: int, landscape: Census) -> None:
+    def save(self, done: int, landscape: LandscapeData) -> None:
         started, circuit = time.monotonic(), self._system.machine.circuit
         rules = {"gates": circuit.gates, "outputs": circuit.outputs}
         body = {"done": done, "model": self._model(), "rules": rules, **landscape.to_json()}
@@ -76,11 +78,11 @@ class Checkpoint:
         return {"max_levels": dict(net.max_levels), "fixed": dict(net.fixed)}
 
 
-def _parse(body: Any) -> tuple[int, Census, Any, Circuit]:
+def _parse(body: Any) -> tuple[int, LandscapeData, Any, Circuit]:
     outputs = tuple(checked(literal, int) for literal in body["rules"]["outputs"])
     gates = tuple((checked(a, int), checked(b, int)) for a, b in body["rules"]["gates"])
     reads = enumerate([*gates, outputs], len(outputs) + 1)
     if any(literal >> 1 >= wire for wire, literals in reads for literal in literals):
         raise ValueError("a gate of its rules reads a later one")
     circuit = Circuit(len(outputs), gates, outputs)
-    return checked(body["done"], int), Census.from_json(body), body["model"], circuit
+    return checked(body["done"], int), LandscapeData.from_json(body), body["model"], circuit

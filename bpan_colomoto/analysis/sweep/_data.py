@@ -35,7 +35,9 @@ class Novelty(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Census:
+class LandscapeData:
+    """All that one sweep counted."""
+
     nodes: tuple[str, ...]
     readouts: tuple[str, ...] | None
     space: Space
@@ -82,13 +84,15 @@ class Census:
     def commonest_phenotypes(self) -> list[tuple[Pattern, Occurrence]]:
         return sorted(self.phenotypes.items(), key=lambda item: (-item[1].weight, str(item[0])))
 
-    def whole(self) -> Census:
+    def whole(self) -> LandscapeData:
         expected = self.sample or self.space.count
         if self.classes != expected:
             raise ValueError(f"its spectra cover {self.classes} schedules, of {expected}")
         return self
 
     def to_json(self) -> dict[str, Any]:
+        """The body of a stored file. Its keys are part of the format."""
+
         def entries(name: str, table: Mapping[Any, Occurrence]) -> list[dict[str, Any]]:
             return [
                 {name: key, **row._asdict(), "example": str(row.example)}
@@ -116,7 +120,8 @@ class Census:
         }
 
     @classmethod
-    def from_json(cls, body: Any) -> Census:
+    def from_json(cls, body: Any) -> LandscapeData:
+        """Check a stored body of any version. A fault raises a built-in error."""
         if body["version"] == 1:
             body = _from_version_1(body)
         nodes = tuple(checked(node, str) for node in body["nodes"])

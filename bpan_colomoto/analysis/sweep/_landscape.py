@@ -10,7 +10,7 @@ from ...display._render import Shown
 from ...display._report import Report
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
-from ._data import Census
+from ._data import LandscapeData
 from ._storage import read_document, write_document
 from ._views import landscape_report
 
@@ -25,32 +25,32 @@ _FORMAT = "bpan-landscape"
 class Landscape(Shown):
     """The phenotypes and the attractor spectra of a model across a space. Made by :func:`sweep`."""
 
-    _census: Census
+    _data: LandscapeData
 
     @property
     def nodes(self) -> tuple[str, ...]:
         """The nodes of the model."""
-        return self._census.nodes
+        return self._data.nodes
 
     @property
     def readouts(self) -> tuple[str, ...] | None:
         """The nodes to which phenotypes are cut down; None if they have all nodes."""
-        return self._census.readouts
+        return self._data.readouts
 
     @property
     def space(self) -> ScheduleSpace | Speeds:
         """The schedules."""
-        return self._census.space
+        return self._data.space
 
     @property
     def sample(self) -> int | None:
         """The number of draws; None for a full sweep."""
-        return self._census.sample
+        return self._data.sample
 
     @property
     def seed(self) -> int | None:
         """The seed of the draws; None for a full sweep."""
-        return self._census.seed
+        return self._data.seed
 
     @property
     def sampled(self) -> bool:
@@ -73,7 +73,7 @@ class Landscape(Shown):
         """
         from . import _tables
 
-        return _tables.spectra(self._census)
+        return _tables.spectra(self._data)
 
     def phenotypes(self) -> pandas.DataFrame:
         """A row per phenotype, commonest first. One with a share below 1 depends on timing.
@@ -87,7 +87,7 @@ class Landscape(Shown):
         """
         from . import _tables
 
-        return _tables.phenotypes(self._census)
+        return _tables.phenotypes(self._data)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the phenotypes, and the share of the schedules that has each.
@@ -104,7 +104,7 @@ class Landscape(Shown):
         """
         from . import _plots
 
-        return _plots.landscape(self._census, ax)
+        return _plots.landscape(self._data, ax)
 
     def save(self, path: PathLike) -> None:
         """Write JSON that every later release reads. A failure leaves the old file whole.
@@ -119,7 +119,7 @@ class Landscape(Shown):
         BpanError
             If it cannot be written.
         """
-        write_document(path, _FORMAT, self._census.to_json())
+        write_document(path, _FORMAT, self._data.to_json())
 
     @classmethod
     def load(cls, path: PathLike) -> Landscape:
@@ -140,10 +140,7 @@ class Landscape(Shown):
         ModelError
             If the file is damaged, is something else, or comes from a later release.
         """
-        return read_document(path, _FORMAT, lambda body: cls(Census.from_json(body).whole()))
+        return read_document(path, _FORMAT, lambda body: cls(LandscapeData.from_json(body).whole()))
 
     def _report(self) -> Report:
-        return landscape_report(self._census)
-
-    def __repr__(self) -> str:
-        return str(self)
+        return landscape_report(self._data)

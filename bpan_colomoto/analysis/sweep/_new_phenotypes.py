@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..._errors import LimitError, TimeLimitError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...engines._goal import Goal, PhenotypeKey
 from ..dynamics._system import System
 from ._scan import Scan, cause_of
@@ -15,9 +15,9 @@ from ._scan import Scan, cause_of
 PATIENCE_SECONDS = 10
 
 
-def against_synchronous(goal: Goal, scan: Scan, watch: Watch) -> Goal:
+def against_synchronous(goal: Goal, scan: Scan, monitor: Monitor) -> Goal:
     try:
-        return goal._replace(known=frozenset(scan.synchronous(goal.watched, watch).phenotypes))
+        return goal._replace(known=frozenset(scan.synchronous(goal.watched, monitor).phenotypes))
     except TimeLimitError:
         raise
     except LimitError as error:
@@ -27,9 +27,9 @@ def against_synchronous(goal: Goal, scan: Scan, watch: Watch) -> Goal:
 def telling_new(goal: Goal, scan: Scan, progress: bool) -> Goal:
     """The goal that also marks new phenotypes, if the synchronous ones are within reach."""
     try:
-        with Watch(progress, PATIENCE_SECONDS) as watch:
-            watch.stage("Finding the synchronous attractors")
-            return against_synchronous(goal, scan, watch)
+        with Monitor(progress, PATIENCE_SECONDS) as monitor:
+            monitor.stage("Finding the synchronous attractors")
+            return against_synchronous(goal, scan, monitor)
     except LimitError:
         return goal
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from ..._support._shares import interval
 from ...display import _drawing as draw
-from ._data import Census
+from ._data import LandscapeData
 from ._views import GAINED, LOST, SHARED, VARYING, levels_shown, most_telling
 
 _LOOKS = {
@@ -17,7 +17,8 @@ _LOOKS = {
 }
 
 
-def landscape(result: Census, ax: Axes | None) -> Axes:
+def landscape(result: LandscapeData, ax: Axes | None) -> Axes:
+    """The phenotypes as a grid, beside their shares."""
     places, patterns, rows, timings = zip(*most_telling(result))
     levels, total = [levels_shown(result, pattern) for pattern in patterns], result.weight
     widths = [max(1.2, draw.INCH * len(draw.shown_nodes(levels)[0])), 2.6]

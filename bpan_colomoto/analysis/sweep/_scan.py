@@ -19,12 +19,12 @@ from ..._errors import (
     whole_number,
 )
 from ..._support._hints import hint
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._parallel import threads, with_results
 from ..._support._words import counted, duration, number
 from ..._support._workers import WorkerPool
 from ...adapters._signs import signed_inputs
-from ...adapters.tools._dask import workforce
+from ...adapters.tools._dask import executor_and_workers
 from ...engines._goal import Goal
 from ...engines._states import Subcube
 from ...engines._timing import MAX_GATES, MAX_PERIOD, unrolled_size
@@ -40,7 +40,7 @@ from ...schedules._speeds import Speeds
 from ..dynamics._searches import ENGINES
 from ..dynamics._system import system_of
 from ..spaces._class_plan import ClassPlan
-from ..spaces._plan import Plan, Space, Stratum
+from ..spaces._plan import Plan, ScheduleGroup, Space
 from ..spaces._speed_plan import SpeedPlan
 
 #: With more schedules than this, their shapes are too many to list for an estimate.
@@ -49,16 +49,18 @@ _MOST_LISTED = 10**13
 _LOCAL_SECONDS, _REMOTE_SECONDS, _SOLVER_SECONDS = 0.1, 0.5, 25.0
 
 
-class Piece(NamedTuple):
-    """What the schedules from ``start`` on in a stratum gave."""
+class GroupResult(NamedTuple):
+    """What the schedules from ``start`` on in a group gave."""
 
-    stratum: Stratum
+    group: ScheduleGroup
     start: int
     size: int
     tally: Tally
 
 
 class Scan:
+    """One model, one space, and the engine and the workers that take it through."""
+
     def __init__(
         self,
         net: Model,
@@ -67,8 +69,9 @@ class Scan:
         jobs: int | None,
         executor: Executor | None,
     ) -> None:
+        """Settle the model, and choose the plan and the engine."""
         check_option("engine", engine, ENGINES)
-        self._executor, self.workers = workforce(executor, jobs)
+        self._executor, self.workers = executor_and_workers(executor, jobs)
         self.net, self.engine = net, engine
         self.space = ScheduleSpace(self.net, up_to="limit") if space is None else space
         self.system = system_of(self.net).settled
@@ -80,7 +83,7 @@ class Scan:
             self.plan = ClassPlan(self.space, self.system)
         else:
             raise ScheduleError(f"space must be a ScheduleSpace or Speeds, not {space!r}.")
-        self.tabled = engine == "exhaustive" or (
+        self.exhaustive = engine == "exhaustive" or (
             engine == "auto" and self.machine.bits <= MAX_SWEEP_BITS
         )
 
@@ -99,7 +102,7 @@ class Scan:
         return True
 
     def check_engine(self) -> None:
-        if self.tabled and self.machine.bits > MAX_SWEEP_BITS:
+        if self.exhaustive and self.machine.bits > MAX_SWEEP_BITS:
             raise LimitError(
                 f"The model has {self.machine.bits} bits that do not settle, and the exhaustive "
                 f"engine sweeps up to {MAX_SWEEP_BITS}."
@@ -110,11 +113,11 @@ class Scan:
         self.check_engine()
         if not self.space:
             raise ScheduleError(f"{self.space!r} has no member.")
-        if not self.tabled:
+        if not self.exhaustive:
             check_inputs(self.machine, Subcube(), "")
 
-    def strata(self, sample: int | None, seed: int, max_hours: float | None) -> list[Stratum]:
-        """The strata of the whole space or of a sample. A LimitError says why they cannot run."""
+    def groups(self, sample: int | None, seed: int, max_hours: float | None) -> list[ScheduleGroup]:
+        """The groups of the whole space or of a sample. A LimitError says why they cannot run."""
         check_hours(max_hours)
         self.check_model()
 
@@ -131,25 +134,25 @@ class Scan:
             what = f"The space has {'' if exact else 'more than '}{number(count)} {noun}"
             if not exact or analyses > _MOST_LISTED or isinstance(self.plan, SpeedPlan):
                 check_time(what, self._seconds(analyses, period), "about" if exact else "more than")
-            strata = list(self.plan.simplest_first())
+            groups = list(self.plan.simplest_first())
         else:
             draws = whole_number("sample", sample, 1)
             what = f"The sample has {number(draws)} draws"
             check_time(what, self._seconds(draws, 1))
-            if not self.tabled and self.plan.parallel and not self.plan.extent().exact:
+            if not self.exhaustive and self.plan.parallel and not self.plan.extent().exact:
                 raise LimitError(
                     f"Schedules of {len(self.space.nodes)} nodes have periods too long to analyse."
                 )
-            strata = self.plan.drawn(draws, whole_number("seed", seed))
-        longest = max(stratum.period for stratum in strata)
+            groups = self.plan.drawn(draws, whole_number("seed", seed))
+        longest = max(group.period for group in groups)
         if longest > MAX_PERIOD or (
-            not self.tabled and unrolled_size(self.machine, longest) > MAX_GATES
+            not self.exhaustive and unrolled_size(self.machine, longest) > MAX_GATES
         ):
             raise LimitError(
                 f"The space holds a period of {longest} substeps, too long for this model."
             )
-        check_time(what, sum(self._seconds(s.size, s.period) for s in strata))
-        return strata
+        check_time(what, sum(self._seconds(s.size, s.period) for s in groups))
+        return groups
 
     def cost(self, period: int) -> float:
         """About how many seconds one schedule takes on one core."""
@@ -157,59 +160,66 @@ class Scan:
 
     @cached_property
     def _costs(self) -> list[float]:
-        return [_tasks.seconds_per_schedule(self.machine, t, self.tabled) for t in (0, 1)]
+        return [_tasks.seconds_per_schedule(self.machine, t, self.exhaustive) for t in (0, 1)]
 
     def _seconds(self, count: int, period: int) -> int:
         """In integers, because a count can be too large for a float."""
         return count * round(1e9 * self.cost(period)) // (10**9 * self.workers)
 
-    def synchronous(self, watched: int, watch: Watch) -> Tally:
+    def synchronous(self, watched: int, monitor: Monitor) -> Tally:
         """The attractors of the synchronous schedule, with phenotypes cut down to some bits."""
-        task = Task(self.machine, ALL_FAST, self.tabled, Wanted.LANDSCAPE, Goal(watched=watched))
-        return _tasks.run(task, watch.silent())
+        task = Task(
+            self.machine, ALL_FAST, self.exhaustive, Wanted.LANDSCAPE, Goal(watched=watched)
+        )
+        return _tasks.run(task, monitor.silent())
 
-    def run(
-        self, strata: list[Stratum], wanted: Wanted, goal: Goal, watch: Watch, skip: int = 0
-    ) -> Generator[Piece]:
-        """The results in order, in pieces, leaving out the first ``skip`` schedules."""
+    def results(
+        self,
+        groups: list[ScheduleGroup],
+        wanted: Wanted,
+        goal: Goal,
+        monitor: Monitor,
+        skip: int = 0,
+    ) -> Generator[GroupResult]:
+        """The results in order, task by task, leaving out the first ``skip`` schedules."""
         seconds = _LOCAL_SECONDS if self._executor is None else _REMOTE_SECONDS
-        sizer = _Sizer(seconds if self.tabled else _SOLVER_SECONDS)
+        sizer = _Sizer(seconds if self.exhaustive else _SOLVER_SECONDS)
 
-        def tasks() -> Iterator[tuple[tuple[Stratum, int, int], Task]]:
+        def tasks() -> Iterator[tuple[tuple[ScheduleGroup, int, int], Task]]:
             start = skip
-            for stratum in strata:
-                while start < stratum.size:
-                    size = min(sizer.size(self.cost(stratum.period)), stratum.size - start)
-                    if not self.tabled:  # long tasks must still leave work for every worker
-                        size = min(size, -(-stratum.size // self.workers))
-                    listing = stratum.listing(start, size)
+            for group in groups:
+                while start < group.size:
+                    size = min(sizer.size(self.cost(group.period)), group.size - start)
+                    if not self.exhaustive:  # long tasks must still leave work for every worker
+                        size = min(size, -(-group.size // self.workers))
+                    schedules = group.schedules(start, size)
                     yield (
-                        (stratum, start, size),
-                        Task(self.machine, listing, self.tabled, wanted, goal),
+                        (group, start, size),
+                        Task(self.machine, schedules, self.exhaustive, wanted, goal),
                     )
                     start += size
-                start -= stratum.size
+                start -= group.size
 
         with ExitStack() as stack:
-            executor = self._executor or self._local_executor(strata, stack)
-            ahead = 4 * self.workers if self.tabled else self.workers + 1
-            tallies = with_results(executor, _tasks.run, tasks(), ahead, watch)
+            executor = self._executor or self._local_executor(groups, stack)
+            ahead = 4 * self.workers if self.exhaustive else self.workers + 1
+            tallies = with_results(executor, _tasks.run, tasks(), ahead, monitor)
             try:
-                for (stratum, start, size), tally in stack.enter_context(closing(tallies)):
-                    sizer.note(size * self.cost(stratum.period), tally.seconds)
-                    yield Piece(stratum, start, size, tally)
-                    watch.tick(size)
+                for (group, start, size), tally in stack.enter_context(closing(tallies)):
+                    sizer.note(size * self.cost(group.period), tally.seconds)
+                    yield GroupResult(group, start, size, tally)
+                    monitor.tick(size)
             except LimitError as error:
                 if isinstance(error, TimeLimitError):
                     raise
                 raise LimitError(f"Under some schedule: {cause_of(error)}") from None
 
-    def _local_executor(self, strata: list[Stratum], stack: ExitStack) -> Executor | None:
+    def _local_executor(self, groups: list[ScheduleGroup], stack: ExitStack) -> Executor | None:
         """Threads for the kernel, processes for the solver, and neither for a little work."""
-        seconds = sum(min(stratum.size, 10**15) * self.cost(stratum.period) for stratum in strata)
-        if self.workers == 1 or seconds < (0.01 if self.tabled else 3):
+        seconds = sum(min(group.size, 10**15) * self.cost(group.period) for group in groups)
+        if self.workers == 1 or seconds < (0.01 if self.exhaustive else 3):
             return None
-        return stack.enter_context((threads if self.tabled else WorkerPool)(self.workers))
+        return stack.enter_context((threads if self.exhaustive else WorkerPool)(self.workers))
 
 
 def check_hours(max_hours: object) -> None:

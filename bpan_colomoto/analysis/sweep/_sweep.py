@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from ..._errors import ModelError
 from ..._support._files import PathLike, check_output
-from ..._support._monitor import MAX_HOURS, Watch
+from ..._support._monitor import MAX_HOURS, Monitor
 from ...engines._goal import Goal, Kind, PhenotypeKey
 from ...engines.sweep._tasks import Wanted
 from ...model._readouts import checked_readouts, sinks
@@ -19,13 +19,13 @@ from ...network._network import model_of
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ..dynamics._system import system_of
-from ..spaces._plan import Stratum, weight_of
+from ..spaces._plan import ScheduleGroup, weight_of
 from ._advice import advised
 from ._checkpoint import Checkpoint
-from ._data import Census, Novelty, Occurrence, Pattern
+from ._data import LandscapeData, Novelty, Occurrence, Pattern
 from ._landscape import Landscape
 from ._new_phenotypes import bits_of_nodes, levels_of, telling_new
-from ._scan import Piece, Scan, check_hours
+from ._scan import GroupResult, Scan, check_hours
 
 _Key = TypeVar("_Key")
 
@@ -102,31 +102,33 @@ def sweep(
     with advised(scan, "sweep", readouts=names):
         scan.check_model()
         alike = sample is None and scan.loopless
-        strata = [_one_for_all(scan)] if alike else scan.strata(sample, seed, max_hours)
-    total = sum(stratum.size for stratum in strata)
+        groups = [_one_for_all(scan)] if alike else scan.groups(sample, seed, max_hours)
+    total = sum(group.size for group in groups)
     draws, seeded = (None, None) if sample is None else (total, int(seed))
-    counter = _Counter(scan, Census(scan.net.nodes, names, scan.space, draws, seeded), progress)
+    counter = _Counter(
+        scan, LandscapeData(scan.net.nodes, names, scan.space, draws, seeded), progress
+    )
     # One variable holds both, so that Ctrl-C cannot come between their updates.
     state = 0, counter.empty
     keeper = None if checkpoint is None else Checkpoint(checkpoint, system_of(scan.net))
     if keeper is not None:
         state = keeper.resume(state[1])
     if alike:
-        tally = scan.synchronous(counter.goal.watched, Watch())
-        land = counter.added(counter.empty, Piece(strata[0], 0, 1, tally))
+        tally = scan.synchronous(counter.goal.watched, Monitor())
+        land = counter.added(counter.empty, GroupResult(groups[0], 0, 1, tally))
         if keeper is not None:
             keeper.save(1, land)
         return Landscape(land)
-    if state[1].weight != weight_of(strata, state[0]):
+    if state[1].weight != weight_of(groups, state[0]):
         raise ModelError(f"{checkpoint} is a damaged checkpoint: its counts do not add up.")
-    with Watch(progress) as watch:
-        watch.stage("Sweeping", total, "classes" if sample is None else "draws", state[0])
+    with Monitor(progress) as monitor:
+        monitor.stage("Sweeping", total, "classes" if sample is None else "draws", state[0])
         try:
             with closing(
-                scan.run(strata, Wanted.LANDSCAPE, counter.goal, watch, state[0])
-            ) as pieces:
-                for piece in pieces:
-                    state = state[0] + piece.size, counter.added(state[1], piece)
+                scan.results(groups, Wanted.LANDSCAPE, counter.goal, monitor, state[0])
+            ) as results:
+                for result in results:
+                    state = state[0] + result.size, counter.added(state[1], result)
                     if keeper is not None:
                         keeper.save_if_due(*state)
         finally:
@@ -135,15 +137,15 @@ def sweep(
     return Landscape(state[1])
 
 
-def _one_for_all(scan: Scan) -> Stratum:
+def _one_for_all(scan: Scan) -> ScheduleGroup:
     """The simplest schedule, standing for the whole space."""
     return replace(next(scan.plan.simplest_first()), size=1, each=scan.plan.whole())
 
 
 class _Counter:
-    """Adds what tasks find, in bits, to a census, in names and levels."""
+    """Adds what tasks find, in bits, to a landscape, in names and levels."""
 
-    def __init__(self, scan: Scan, blank: Census, progress: bool) -> None:
+    def __init__(self, scan: Scan, blank: LandscapeData, progress: bool) -> None:
         @cache
         def pattern(key: PhenotypeKey) -> Pattern:
             return levels_of(key, scan.system, blank.watched)
@@ -156,9 +158,10 @@ class _Counter:
             synchronous = frozenset(map(pattern, self.goal.known))
             self.empty = replace(self.empty, synchronous=synchronous, novelty=Novelty(0, 0))
 
-    def added(self, land: Census, piece: Piece) -> Census:
-        tally, each = piece.tally, piece.stratum.each
-        example = cache(lambda first: piece.stratum.schedule(piece.start + first))
+    def added(self, land: LandscapeData, result: GroupResult) -> LandscapeData:
+        """A new landscape, so that Ctrl-C leaves the old one whole."""
+        tally, each = result.tally, result.group.each
+        example = cache(lambda first: result.group.schedule(result.start + first))
 
         def merged(
             table: Mapping[_Key, Occurrence], counts: Mapping[_Key, tuple[int, int]]

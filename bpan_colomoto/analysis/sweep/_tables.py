@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import pandas
 
 from ...display._frames import Columns, estimates, integers, joined, level_columns
-from ._data import Census, Occurrence
+from ._data import LandscapeData, Occurrence
 
 
-def _occurrence_columns(result: Census, rows: Sequence[Occurrence]) -> Columns:
+def _occurrence_columns(result: LandscapeData, rows: Sequence[Occurrence]) -> Columns:
     total, examples = result.weight, {"example": [row.example for row in rows]}
     if result.sampled:
         return estimates([row.schedules for row in rows], total) | examples
@@ -21,14 +21,14 @@ def _occurrence_columns(result: Census, rows: Sequence[Occurrence]) -> Columns:
     } | examples
 
 
-def spectra(result: Census) -> pandas.DataFrame:
+def spectra(result: LandscapeData) -> pandas.DataFrame:
     keys, rows = zip(*result.commonest_spectra)
     steady = result.steady_states
     head = {"lengths": list(keys), "new_fixed_points": [key.count(1) - steady for key in keys]}
     return pandas.DataFrame(head | _occurrence_columns(result, rows))
 
 
-def phenotypes(result: Census) -> pandas.DataFrame:
+def phenotypes(result: LandscapeData) -> pandas.DataFrame:
     keys, rows = zip(*result.commonest_phenotypes)
     tail = {"steady": [key not in result.unsteady for key in keys]} | _occurrence_columns(
         result, rows

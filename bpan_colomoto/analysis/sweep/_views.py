@@ -14,7 +14,7 @@ from ...schedules._speeds import Speeds, speeds_in_words
 from ...schedules._views import members
 from ..dynamics._advice import FEW_NODES
 from ..dynamics._views import HIDDEN_NOTE, STAR, estimate
-from ._data import Census, Occurrence, Pattern
+from ._data import LandscapeData, Occurrence, Pattern
 
 _ROWS, _SPECTRA = 12, 6
 SHARED, GAINED, LOST, VARYING = "always", "new", "not always", "sometimes"
@@ -34,7 +34,7 @@ def spectrum_in_words(lengths: Sequence[int], steady: int) -> str:
     return ", ".join(parts)
 
 
-def timing_of(result: Census, pattern: Pattern, row: Occurrence, total: int) -> str:
+def timing_of(result: LandscapeData, pattern: Pattern, row: Occurrence, total: int) -> str:
     """How a phenotype stands to timing: a synchronous one is always there, or not always."""
     if result.synchronous is not None and pattern not in result.synchronous:
         return GAINED
@@ -43,7 +43,7 @@ def timing_of(result: Census, pattern: Pattern, row: Occurrence, total: int) -> 
     return VARYING if result.synchronous is None else LOST
 
 
-def most_telling(result: Census) -> list[tuple[int, Pattern, Occurrence, str]]:
+def most_telling(result: LandscapeData) -> list[tuple[int, Pattern, Occurrence, str]]:
     """The phenotypes to show, with their places. Those that depend on timing get most rows."""
     total = result.weight
     rows = [
@@ -56,7 +56,7 @@ def most_telling(result: Census) -> list[tuple[int, Pattern, Occurrence, str]]:
     return sorted([*sure, *others[: _ROWS - len(sure)]])
 
 
-def levels_shown(result: Census, pattern: Pattern) -> dict[str, int | str]:
+def levels_shown(result: LandscapeData, pattern: Pattern) -> dict[str, int | str]:
     """A phenotype by node. In a large model, the nodes that regulate no other lead."""
     levels = dict(zip(result.watched, pattern))
     if result.readouts is None and len(levels) > FEW_NODES:
@@ -64,7 +64,8 @@ def levels_shown(result: Census, pattern: Pattern) -> dict[str, int | str]:
     return levels
 
 
-def _headline(result: Census) -> str:
+def _headline(result: LandscapeData) -> str:
+    """How many phenotypes depend on timing, and under what share of the schedules."""
     total, rows = result.weight, result.phenotypes
     scope = f"Of {counted(result.schedules, 'schedule')}"
     if result.sampled:
@@ -88,14 +89,14 @@ def _headline(result: Census) -> str:
     return " ".join([*parts, f"All share {counted(sure, 'phenotype')}, and {depend}."])
 
 
-def _frequency(result: Census, row: Occurrence, total: int) -> tuple[str, ...]:
+def _frequency(result: LandscapeData, row: Occurrence, total: int) -> tuple[str, ...]:
     example = shortened(row.example, 48)
     if result.sampled:
         return (*estimate(row.weight, total), example)
     return Figure(percent(row.weight / total)), Figure(number(row.classes)), example
 
 
-def _frequency_headers(result: Census) -> list[str]:
+def _frequency_headers(result: LandscapeData) -> list[str]:
     if result.sampled:
         return ["share", "95% interval", "simplest draw"]
     return [
@@ -105,7 +106,8 @@ def _frequency_headers(result: Census) -> list[str]:
     ]
 
 
-def _phenotype_table(result: Census) -> Table:
+def _phenotype_table(result: LandscapeData) -> Table:
+    """The most telling phenotypes, with a legend of the words that it uses."""
     total, shown = result.weight, most_telling(result)
 
     def kind(pattern: Pattern) -> str:
@@ -130,7 +132,8 @@ def _phenotype_table(result: Census) -> Table:
     return cut_short(table, len(result.phenotypes), "most telling", source)
 
 
-def _spectrum_table(result: Census) -> Table:
+def _spectrum_table(result: LandscapeData) -> Table:
+    """The commonest spectra, and how often a fixed point is new."""
     total, steady, spectra = result.weight, result.steady_states, result.commonest_spectra
     rows = [
         (shortened(spectrum_in_words(lengths, steady)), *_frequency(result, row, total))
@@ -151,7 +154,8 @@ def _spectrum_table(result: Census) -> Table:
     return cut_short(table, len(spectra), "commonest")
 
 
-def _notes(result: Census) -> Iterator[str]:
+def _notes(result: LandscapeData) -> Iterator[str]:
+    """What the shares are of, and which inputs to fix or read-outs to name."""
     space = result.space
     if isinstance(space, Speeds):
         basis = f"Shares are by the chance of each timing, with {speeds_in_words(space)}"
@@ -178,6 +182,6 @@ def _notes(result: Census) -> Iterator[str]:
         yield f"To judge phenotypes on nodes that regulate no other, sweep with {option}"
 
 
-def landscape_report(result: Census) -> Report:
+def landscape_report(result: LandscapeData) -> Report:
     tables = [_phenotype_table(result), _spectrum_table(result)]
     return Report(_headline(result), tables, [*_notes(result)])

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..._support._hints import fix_inputs
 from ..._support._memory import check_memory
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._parallel import in_order, threads
 from ..._support._words import counted
 from ...model._encodings import Machine
@@ -147,28 +147,28 @@ def _add_arrivals(table: Array, weights: Array, mask: int, value: int, cubes: Ar
 
 
 def cycles_with_basins(
-    machine: Machine, timing: Timing, start: Subcube, choices: Choices, watch: Watch
+    machine: Machine, timing: Timing, start: Subcube, choices: Choices, monitor: Monitor
 ) -> Found:
     """The attractors that the starts lead to, with their whole basins."""
     check_size(machine, 8)
     size = 1 << machine.bits
     table, weights = empty_table(machine), np.zeros(size, np.uint32)
     touched = np.zeros(-(-size // _LINE), np.uint8)
-    for part in fill(table, machine, timing, watch):
+    for part in fill(table, machine, timing, monitor):
         _weigh(part, weights, touched)
 
     def label(first: int) -> int:
         return _label(table, weights, touched, first, min(first + _PART, size))
 
-    watch.stage("Following every state", size, "states")
+    monitor.stage("Following every state", size, "states")
     if size <= _PART:
         count = label(0)
     else:
         count = 0
         with threads(1) as pool:  # one path can be long, and Ctrl-C must not wait for its end
-            for cycles in in_order(pool, label, range(0, size, _PART), 1, watch):
+            for cycles in in_order(pool, label, range(0, size, _PART), 1, monitor):
                 count += cycles
-                watch.tick(_PART)
+                monitor.tick(_PART)
     check_memory(16 * count, f"Holding {counted(count, 'attractor')}", f"{fix_inputs()}.")
     out = np.empty((3, count), np.uint32)
     _gather(table, weights, touched, out)

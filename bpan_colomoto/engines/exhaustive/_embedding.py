@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from .._jit import Array
 from ._successors import IMPOSSIBLE
 
@@ -33,7 +33,7 @@ def _search_order(arcs: Sequence[int | None]) -> tuple[list[int], set[int], dict
     return order, roots, lengths
 
 
-def embed(table: Array, arcs: Sequence[int | None], watch: Watch) -> list[int] | None:
+def embed(table: Array, arcs: Sequence[int | None], monitor: Monitor) -> list[int] | None:
     """Backtrack from each component's root through preimages, among the states that could fit."""
     possible = table < IMPOSSIBLE
     degrees = np.bincount(table[possible], minlength=len(table))
@@ -63,16 +63,16 @@ def embed(table: Array, arcs: Sequence[int | None], watch: Watch) -> list[int] |
         taken = set(chosen.values())
         return (int(state) for state in states[fits[vertex][states]] if state not in taken)
 
-    trials = [candidates(order[0])]
-    while trials:
-        watch.tick()
-        vertex = order[len(trials) - 1]
+    untried = [candidates(order[0])]
+    while untried:
+        monitor.tick()
+        vertex = order[len(untried) - 1]
         chosen.pop(vertex, None)
-        if (state := next(trials[-1], None)) is None:
-            trials.pop()
+        if (state := next(untried[-1], None)) is None:
+            untried.pop()
             continue
         chosen[vertex] = state
         if len(chosen) == len(arcs):
             return [chosen[vertex] for vertex in range(len(arcs))]
-        trials.append(candidates(order[len(trials)]))
+        untried.append(candidates(order[len(untried)]))
     return None

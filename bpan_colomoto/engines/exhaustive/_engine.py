@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._errors import TimeLimitError
-from ..._support._monitor import Stop, Watch
+from ..._support._monitor import Monitor, Stop
 from ...model._encodings import Machine
 from .._jit import Array
 from .._states import Choices, Found, Subcube, rows_of_words
@@ -20,13 +20,13 @@ from ._successors import IMPOSSIBLE, successors
 class Exhaustive:
     """The exhaustive engine. :class:`Sat` has the same methods."""
 
-    def __init__(self, machine: Machine, timing: Timing, watch: Watch) -> None:
-        self._machine, self._timing, self._watch = machine, timing, watch
+    def __init__(self, machine: Machine, timing: Timing, monitor: Monitor) -> None:
+        self._machine, self._timing, self._monitor = machine, timing, monitor
 
     def attractors(self, start: Subcube, limit: int | None, choices: Choices = ()) -> Found:
         """The cycles that the states of ``start`` lead to, among those that the choices allow."""
         try:
-            found = cycles_with_basins(self._machine, self._timing, start, choices, self._watch)
+            found = cycles_with_basins(self._machine, self._timing, start, choices, self._monitor)
         except TimeLimitError:
             return Found.of({}, self._machine.bits, Stop.TIMEOUT)
         return found.limited(limit)
@@ -56,11 +56,11 @@ class Exhaustive:
         """A substep, and two states that it sends to the same one."""
         check_period(self._timing.period)
         everything = Timing.of(self._machine, [])
-        table = successors(self._machine, everything, self._watch, extra_bytes=20)
+        table = successors(self._machine, everything, self._monitor, extra_bytes=20)
         states = np.flatnonzero(table < IMPOSSIBLE).astype(np.uint32)
         flips, tried = states ^ table[states], set()
         for t in range(self._timing.period):
-            self._watch.tick()
+            self._monitor.tick()
             mask = sum(1 << bit for bit in self._timing.block(t))
             if mask not in tried:
                 tried.add(mask)
@@ -72,10 +72,10 @@ class Exhaustive:
 
     def embedding(self, arcs: Sequence[int | None]) -> list[int] | None:
         """Distinct states, one per vertex v, such that v's steps to that of ``arcs[v]``."""
-        return embed(self._table(extra_bytes=32 + len(arcs)), arcs, self._watch)
+        return embed(self._table(extra_bytes=32 + len(arcs)), arcs, self._monitor)
 
     def _table(self, extra_bytes: int) -> Array:
-        return successors(self._machine, self._timing, self._watch, extra_bytes)
+        return successors(self._machine, self._timing, self._monitor, extra_bytes)
 
 
 def _first(holds: Array) -> int | None:

@@ -17,7 +17,7 @@ import numpy as np
 from ..._errors import LimitError
 from ..._support._hints import fix_inputs, hint
 from ..._support._memory import check_memory
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._parallel import cores, in_order, threads
 from ..._support._words import duration, number
 from ...model._circuit import TRUE, Builder, Circuit
@@ -120,17 +120,17 @@ def empty_table(machine: Machine) -> Array:
     return np.empty(max(1 << machine.bits, _PAGE), np.uint32)
 
 
-def fill(table: Array, machine: Machine, timing: Timing, watch: Watch) -> Iterator[Array]:
+def fill(table: Array, machine: Machine, timing: Timing, monitor: Monitor) -> Iterator[Array]:
     """Fill an empty table on all cores, and give each part of it as soon as it is ready."""
     check_period(timing.period)
     states = 1 << machine.bits
-    watch.stage("Stepping every state", states, "states")
+    monitor.stage("Stepping every state", states, "states")
     if unrolled_size(machine, timing.period) > MAX_GATES:
-        yield from _fill_by_simulation(table, machine, timing, watch)
+        yield from _fill_by_simulation(table, machine, timing, monitor)
         return
     gates = Builder()
     state = gates.variables(machine.bits)
-    image = gates.apply(step_circuit(machine, timing, watch), state)
+    image = gates.apply(step_circuit(machine, timing, monitor), state)
     flags = [*[0] * (31 - machine.bits), machine.possible(gates, state) ^ 1]
     program, size = _allocate_registers(gates.freeze(state, image + flags))
     _check_time(machine, timing, 3e-9 * len(program) * states / _PAGE / cores())
@@ -144,13 +144,13 @@ def fill(table: Array, machine: Machine, timing: Timing, watch: Watch) -> Iterat
         yield work(0)
         return
     with threads(cores()) as pool:
-        for done in in_order(pool, work, range(0, states, part), 2 * cores(), watch):
-            watch.tick(len(done))
+        for done in in_order(pool, work, range(0, states, part), 2 * cores(), monitor):
+            monitor.tick(len(done))
             yield done
 
 
 def _fill_by_simulation(
-    table: Array, machine: Machine, timing: Timing, watch: Watch
+    table: Array, machine: Machine, timing: Timing, monitor: Monitor
 ) -> Iterator[Array]:
     """For a period too long to unroll: stream the substeps."""
     size = 1 << machine.bits
@@ -159,17 +159,17 @@ def _fill_by_simulation(
     for start in range(0, size, 4096):
         states = np.arange(start, min(start + 4096, size), dtype=np.uint32)
         part = table[start : start + len(states)]
-        part[:] = simulator.images(rows_of_words(states), watch).view("<u4")[:, 0]
+        part[:] = simulator.images(rows_of_words(states), monitor).view("<u4")[:, 0]
         for word, top in zip(machine.words, machine.tops):
             part[states >> word.start & (1 << len(word)) - 1 > top] |= IMPOSSIBLE
-        watch.tick(len(part))
+        monitor.tick(len(part))
         yield part
 
 
-def successors(machine: Machine, timing: Timing, watch: Watch, extra_bytes: int = 4) -> Array:
+def successors(machine: Machine, timing: Timing, monitor: Monitor, extra_bytes: int = 4) -> Array:
     """The whole table. The caller needs ``extra_bytes`` more for each state."""
     check_size(machine, 4 + extra_bytes)
     table = empty_table(machine)
-    for _ in fill(table, machine, timing, watch):
+    for _ in fill(table, machine, timing, monitor):
         pass
     return table[: 1 << machine.bits]

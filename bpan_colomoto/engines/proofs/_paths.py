@@ -6,10 +6,10 @@ import itertools
 from collections.abc import Iterable, Sequence
 
 from ..._errors import LimitError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...model._circuit import TRUE
 from .._timing import MAX_GATES
-from ..runs._setup import Setup
+from ..runs._setup import RunSetup
 from ..sat._solver import Solver
 
 
@@ -17,26 +17,36 @@ class Unrolled:
     """The literals of the state after each substep, made as they are asked for."""
 
     def __init__(
-        self, solver: Solver, setup: Setup, start: list[int], beats: list[list[int]], watch: Watch
+        self,
+        solver: Solver,
+        setup: RunSetup,
+        start: list[int],
+        update_times: list[list[int]],
+        monitor: Monitor,
     ) -> None:
-        """``beats`` has, for each node, the literal that says that it takes each of its beats."""
-        self._solver, self._setup, self._beats, self._watch = solver, setup, beats, watch
+        """``update_times`` has, for each node, a literal for each of its choices."""
+        self._solver, self._setup, self._update_times, self._monitor = (
+            solver,
+            setup,
+            update_times,
+            monitor,
+        )
         self._states = [start]
         self._due: dict[int, list[int]] = {}
 
     def __getitem__(self, t: int) -> list[int]:
         solver, circuit = self._solver, self._setup.machine.circuit
         while len(self._states) <= t:
-            self._watch.tick()
+            self._monitor.tick()
             if len(solver.wires) > MAX_GATES:
                 raise LimitError(f"A proof would have to follow the runs past {t:,} substeps.")
             state, due = self._states[-1], self._due_at(len(self._states) - 1)
             self._states.append([*map(solver.choose, due, solver.apply(circuit, state), state)])
         return self._states[t]
 
-    def within(self, t: int, cube: Iterable[tuple[int, int]]) -> int:
+    def within(self, t: int, part: Iterable[tuple[int, int]]) -> int:
         state = self[t]
-        return self._solver.all_of(state[bit] ^ value ^ 1 for bit, value in cube)
+        return self._solver.all_of(state[bit] ^ value ^ 1 for bit, value in part)
 
     def stays(self, bit: int, value: int, first: int, last: int) -> int:
         return self._solver.all_of(self[t][bit] ^ value ^ 1 for t in range(first, last + 1))
@@ -57,10 +67,14 @@ class Unrolled:
         t %= self._setup.period
         if t not in self._due:
             self._due[t] = due = []
-            for word, beats, taken in zip(
-                self._setup.machine.words, self._setup.beats, self._beats
+            for word, update_times, taken in zip(
+                self._setup.machine.words, self._setup.update_times, self._update_times
             ):
-                now = [x for (modulus, residues), x in zip(beats, taken) if t % modulus in residues]
+                now = [
+                    x
+                    for (modulus, residues), x in zip(update_times, taken)
+                    if t % modulus in residues
+                ]
                 due += [TRUE if len(now) == len(taken) else self._solver.any_of(now)] * len(word)
         return self._due[t]
 

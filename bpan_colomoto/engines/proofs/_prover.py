@@ -1,8 +1,8 @@
-"""Proving a claim about every run of a setup, or finding the run that refutes it.
+"""Proving a property of every run of a setup, or finding the run that refutes it.
 
-The solver looks for a run whose end, after some substeps, is not yet known to bear the claim out.
-If there is none, the claim is proved. Otherwise that run is simulated. It is a counterexample, or
-it teaches a new way to know an end, or more substeps are needed.
+The solver looks for a run whose end, after some substeps, is not yet known to have the property.
+If there is none, that is proved. Otherwise the run is simulated. It is a counterexample, or it
+teaches a new way to know an end, or more substeps are needed.
 
 Three things make an end known. The run is in a trap space that holds the bit. Or it has closed a
 cycle. Or the bit has kept its value, or kept moving, so long that by induction it always will.
@@ -18,20 +18,20 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...model._circuit import FALSE, constant_word
-from ...model._trap_spaces import Cube, support, sustained
+from ...model._trap_spaces import PartialState, support, sustained
 from .._jit import Array
 from .._states import Subcube
-from ..runs._properties import Claim, Ending
+from ..runs._properties import Ending, RunProperty
 from ..runs._runner import MOVED, UNKNOWN, Runner
-from ..runs._setup import Setup, start_cube
+from ..runs._setup import RunSetup, known_bits
 from ..sat._solver import Solver
 from ._paths import Unrolled, one_of
 
-#: Works in slices. It returns the run that refutes its claim, or None once the claim is proved.
+#: Works in slices. It returns the run that refutes its property, or None once that is proved.
 Attempt = Generator[None, None, Array | None]
-#: Confines the beats of the nodes to those that occur together in a space.
+#: Confines the update times of the nodes to those that occur together in a space.
 Restriction = Callable[[Solver, list[list[int]]], None]
 
 _FIRST_DEPTH = 12
@@ -47,24 +47,29 @@ class Prover:
 
     def __init__(
         self,
-        setup: Setup,
+        setup: RunSetup,
         baseline: Sequence[int],
         restrict: Restriction,
         solver: Solver,
-        watch: Watch,
+        monitor: Monitor,
     ) -> None:
-        self._setup, self._baseline, self._solver, self._watch = setup, baseline, solver, watch
+        """Make a variable for each choice of a run, and begin its path and its baseline's."""
+        self._setup, self._baseline, self._solver, self._monitor = setup, baseline, solver, monitor
         self._machine = machine = setup.machine
         self._choices = [one_of(solver, radix) for radix in setup.radices]
-        self._beats = self._choices[len(machine.words) :]
-        restrict(solver, self._beats)
+        self._update_times = self._choices[len(machine.words) :]
+        restrict(solver, self._update_times)
         start = [
             solver.any_of(x for level, x in zip(levels, taken) if level >> i & 1)
             for word, levels, taken in zip(machine.words, setup.starts, self._choices)
             for i in range(len(word))
         ]
-        given = [[int(i == own) for i in range(len(b))] for own, b in zip(baseline, self._beats)]
-        self._paths = [Unrolled(solver, setup, start, b, watch) for b in (self._beats, given)]
+        given = [
+            [int(i == own) for i in range(len(b))] for own, b in zip(baseline, self._update_times)
+        ]
+        self._paths = [
+            Unrolled(solver, setup, start, b, monitor) for b in (self._update_times, given)
+        ]
         #: The trap spaces known to hold each bit at each value.
         self._traps: dict[tuple[int, int], set[frozenset[tuple[int, int]]]] = defaultdict(set)
         #: By bit and value, or by node and MOVED: a number of substeps after which that lasts.
@@ -75,34 +80,34 @@ class Prover:
     def _simulator(self) -> Runner:
         return Runner(replace(self._setup, watched=tuple(range(len(self._machine.words)))))
 
-    def attempt(self, claim: Claim) -> Attempt:
-        """Work on one claim, and yield between the solver's slices.
+    def attempt(self, run_property: RunProperty) -> Attempt:
+        """Work on one property, and yield between the solver's slices.
 
         The loop is sound because of two things. ``_borne_out`` holds only of runs whose end is
-        certain and fits the claim, at any depth and whatever has been learnt. So if no run can fail
-        it, the claim is proved. And a run is returned only once simulating it has refuted the
-        claim. All else only chooses what to learn next, or how deep to look.
+        certain and has the property, at any depth and whatever has been learnt. So if no run can
+        fail it, the property is proved. And a run is returned only once simulating it has refuted
+        the property. All else only chooses what to learn next, or how deep to look.
         """
         depth, cyclic = self._depth, False
-        nodes = [self._setup.watched[place] for place, _ in claim.where]
+        nodes = [self._setup.watched[place] for place, _ in run_property.where]
         while True:
-            unknown = self._borne_out(claim, depth, cyclic) ^ 1
+            unknown = self._borne_out(run_property, depth, cyclic) ^ 1
             if not (yield from self._possible(unknown)):
                 return None
-            run, ends = self._simulated(claim)
-            if self._refutes(claim, ends):
+            run, ends = self._simulated(run_property)
+            if self._refutes(run_property, ends):
                 return run
             lessons = [self._learn(row, nodes) for row in ends]
             if any(new for new, _ in lessons):
                 continue
-            if all(self._explains(claim, trap) for _, trap in lessons):
+            if all(self._explains(run_property, trap) for _, trap in lessons):
                 depth += depth // 3
                 self._depth = depth if not cyclic else self._depth
                 continue
             if cyclic:
-                if (yield from self._possible(self._suspicious(claim, depth), slices=2)):
-                    run, ends = self._simulated(claim)
-                    if self._refutes(claim, ends):
+                if (yield from self._possible(self._suspicious(run_property, depth), slices=2)):
+                    run, ends = self._simulated(run_property)
+                    if self._refutes(run_property, ends):
                         return run
                 depth += depth // 3
             cyclic = True
@@ -119,58 +124,58 @@ class Prover:
                 return answer
         return None
 
-    def _simulated(self, claim: Claim) -> tuple[Array, Array]:
+    def _simulated(self, run_property: RunProperty) -> tuple[Array, Array]:
         """The solver's run, and the end of every node in it, and in its baseline if that counts."""
         run = [self._solver.value(taken).bit_length() - 1 for taken in self._choices]
         runs = [run]
-        if claim.kind is Ending.AS_BASELINE:
-            runs.append([*run[: len(self._beats)], *self._baseline])
-        return np.array(run), self._simulator.ends_of(np.array(runs), self._watch)
+        if run_property.kind is Ending.AS_BASELINE:
+            runs.append([*run[: len(self._update_times)], *self._baseline])
+        return np.array(run), self._simulator.ends_of(np.array(runs), self._monitor)
 
-    def _refutes(self, claim: Claim, ends: Array) -> bool:
+    def _refutes(self, run_property: RunProperty, ends: Array) -> bool:
         watched = ends[:, self._setup.watched]
-        return bool(claim.broken(watched[:1], watched[-1:])[0])
+        return bool(run_property.broken(watched[:1], watched[-1:])[0])
 
-    def _learn(self, ends: Array, nodes: Sequence[int]) -> tuple[bool, Cube]:
+    def _learn(self, ends: Array, nodes: Sequence[int]) -> tuple[bool, PartialState]:
         """Note the trap spaces that hold these nodes in an attractor. Say whether one is new."""
         circuit, words = self._machine.circuit, self._machine.words
         levels = [[level] if level >= 0 else [] for level in ends.tolist()]
-        trap, new = sustained(circuit, start_cube(self._machine, levels)), False
+        trap, new = sustained(circuit, known_bits(self._machine, levels)), False
         for bit in (bit for node in nodes for bit in words[node] if bit in trap):
             known = self._traps[bit, trap[bit]]
-            cube = frozenset(support(circuit, trap, bit).items())
-            if not any(other <= cube for other in known):
-                known.add(cube)
+            part = frozenset(support(circuit, trap, bit).items())
+            if not any(other <= part for other in known):
+                known.add(part)
                 new = True
         return new, trap
 
-    def _explains(self, claim: Claim, trap: Cube) -> bool:
-        """Whether being in a trap space is enough to bear the claim out."""
-        if claim.kind is not Ending.AS_BASELINE:
-            return cube_proves(self._setup, claim, trap)
-        words = (self._machine.words[self._setup.watched[place]] for place, _ in claim.where)
+    def _explains(self, run_property: RunProperty, trap: PartialState) -> bool:
+        """Whether being in a trap space is enough to have the property."""
+        if run_property.kind is not Ending.AS_BASELINE:
+            return trap_proves(self._setup, run_property, trap)
+        words = (self._machine.words[self._setup.watched[place]] for place, _ in run_property.where)
         return all(bit in trap for word in words for bit in word)
 
-    def _borne_out(self, claim: Claim, depth: int, cyclic: bool) -> int:
-        """The literal that says that the run's end is known, and fits the claim."""
+    def _borne_out(self, run_property: RunProperty, depth: int, cyclic: bool) -> int:
+        """The literal that says that the run's end is known, and has the property."""
         solver, parts = self._solver, []
-        for place, level in claim.where:
+        for place, level in run_property.where:
             held, moves = self._known(self._paths[0], place, depth, cyclic)
-            if claim.kind is Ending.AS_BASELINE:
+            if run_property.kind is Ending.AS_BASELINE:
                 also_held, also_moves = self._known(self._paths[1], place, depth, cyclic)
                 agree = (solver.any_of(map(solver.both, a, b)) for a, b in zip(held, also_held))
                 parts.append(solver.either(solver.all_of(agree), solver.both(moves, also_moves)))
             elif level == MOVED:
                 still = solver.all_of(map(solver.any_of, held))
-                parts.append(moves if claim.kind is Ending.WITH else still)
+                parts.append(moves if run_property.kind is Ending.WITH else still)
             elif level >> len(held):
-                parts.append(int(claim.kind is not Ending.WITH))
-            elif claim.kind is Ending.WITH:
+                parts.append(int(run_property.kind is not Ending.WITH))
+            elif run_property.kind is Ending.WITH:
                 parts.append(solver.all_of(at[level >> i & 1] for i, at in enumerate(held)))
             else:
                 others = (at[~level >> i & 1] for i, at in enumerate(held))
                 parts.append(solver.either(moves, solver.any_of(others)))
-        return solver.any_of(parts) if claim.kind is Ending.WITHOUT else solver.all_of(parts)
+        return solver.any_of(parts) if run_property.kind is Ending.WITHOUT else solver.all_of(parts)
 
     def _known(
         self, path: Unrolled, place: int, depth: int, cyclic: bool
@@ -203,17 +208,17 @@ class Prover:
         marked = zip(self._setup.influences, self._machine.words)
         return [bit for mark, word in marked if mark >> place & 1 for bit in word]
 
-    def _suspicious(self, claim: Claim, depth: int) -> int:
+    def _suspicious(self, run_property: RunProperty, depth: int) -> int:
         """The literal that says that the run's second half looks like a counterexample."""
         solver, half, looks = self._solver, depth // 2, []
-        for place, level in claim.where:
+        for place, level in run_property.where:
             word = self._machine.words[self._setup.watched[place]]
             moves = [
                 path.moves(word, half, depth)
-                for path in self._paths[: 1 + (claim.kind is Ending.AS_BASELINE)]
+                for path in self._paths[: 1 + (run_property.kind is Ending.AS_BASELINE)]
             ]
             levels = [self._paths[0][depth][bit] for bit in word]
-            if claim.kind is Ending.AS_BASELINE:
+            if run_property.kind is Ending.AS_BASELINE:
                 still = solver.same(levels, [self._paths[1][depth][bit] for bit in word])
                 looks.append(solver.choose(moves[0], moves[1], solver.both(still, moves[1] ^ 1)))
             elif level == MOVED:
@@ -222,16 +227,16 @@ class Prover:
                 looks.append(
                     solver.both(moves[0] ^ 1, solver.same(levels, constant_word(level, len(word))))
                 )
-        return solver.all_of(looks) ^ int(claim.kind is not Ending.WITHOUT)
+        return solver.all_of(looks) ^ int(run_property.kind is not Ending.WITHOUT)
 
     @cached_property
     def _anywhere(self) -> Unrolled:
         """A run from any state of the trap space around the starts, under the same timing."""
         machine = self._machine
-        trap = sustained(machine.circuit, start_cube(machine, self._setup.starts))
-        cube = Subcube(sum(1 << bit for bit in trap), sum(v << bit for bit, v in trap.items()))
-        state = self._solver.state(machine, cube)
-        return Unrolled(self._solver, self._setup, state, self._beats, self._watch)
+        trap = sustained(machine.circuit, known_bits(machine, self._setup.starts))
+        part = Subcube(sum(1 << bit for bit in trap), sum(v << bit for bit, v in trap.items()))
+        state = self._solver.state(machine, part)
+        return Unrolled(self._solver, self._setup, state, self._update_times, self._monitor)
 
     def _induce(self, node: int, level: int, most: int) -> Generator[None]:
         """Try to show that what a node does for up to ``most`` substeps, it goes on doing."""
@@ -253,17 +258,17 @@ class Prover:
                 self._windows[subject, value] = window
 
 
-def cube_proves(setup: Setup, claim: Claim, cube: Cube) -> bool:
+def trap_proves(setup: RunSetup, run_property: RunProperty, part: PartialState) -> bool:
     """Whether a claim holds of all runs that end within a cube."""
     fits = []
-    for place, level in claim.where:
+    for place, level in run_property.where:
         word = setup.machine.words[setup.watched[place]]
-        whole = all(bit in cube for bit in word)
-        if claim.kind is Ending.AS_BASELINE or level == MOVED:
-            fits.append(whole and claim.kind is not Ending.WITH)
+        whole = all(bit in part for bit in word)
+        if run_property.kind is Ending.AS_BASELINE or level == MOVED:
+            fits.append(whole and run_property.kind is not Ending.WITH)
             continue
         differs = level >> len(word) or any(
-            cube.get(b) == ~level >> i & 1 for i, b in enumerate(word)
+            part.get(b) == ~level >> i & 1 for i, b in enumerate(word)
         )
-        fits.append(bool(differs) if claim.kind is Ending.WITHOUT else whole and not differs)
-    return any(fits) if claim.kind is Ending.WITHOUT else all(fits)
+        fits.append(bool(differs) if run_property.kind is Ending.WITHOUT else whole and not differs)
+    return any(fits) if run_property.kind is Ending.WITHOUT else all(fits)

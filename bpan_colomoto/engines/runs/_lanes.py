@@ -27,6 +27,8 @@ _VECTOR, _HALVES = ir.VectorType(_WORD, WORDS), ir.VectorType(_HALF, 2 * WORDS)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
+    """numba's type for such a value."""
+
     def __init__(self) -> None:
         super().__init__(name="Lanes")
 
@@ -36,6 +38,8 @@ _LANES = _LanesType()
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    """Tells numba to hold it as an LLVM vector."""
+
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind, _VECTOR)
 
@@ -52,6 +56,8 @@ def _operation(result: Any, *kinds: Any) -> Callable[[Callable[..., Any]], Any]:
     """Make an intrinsic of ``emit(builder, *values)``. A kind of None takes an array of rows."""
 
     def decorate(emit: Callable[..., Any]) -> Any:
+        """Arrays reach ``emit`` as pointers to their data."""
+
         def typed(*given: Any) -> Any:
             def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
                 values = [

@@ -2,7 +2,7 @@
 
 Layout: a *batch* has a lane for each of ``LANES`` runs. Its first rows are the bits of their
 starts. The others are *dials*: a dial of modulus m is m rows, of which row ``t % m`` has the lanes
-in which a node is due at substep t. Beats whose moduli have a small common multiple share a dial.
+in which a node is due at substep t. Moduli that have a small common multiple share a dial.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import Array
-from ._setup import Menu, Setup
+from ._setup import RunSetup, UpdateChoices
 
 _WIDEST_SHARED_DIAL = 12
 
@@ -57,11 +57,11 @@ class Wiring(NamedTuple):
 
 
 @lru_cache(maxsize=256)
-def _dials(menu: Menu) -> tuple[list[int], list[list[int]]]:
-    """The modulus of each dial of a node, and for each beat its rows, counted across the dials."""
+def _dials(offered: UpdateChoices) -> tuple[list[int], list[list[int]]]:
+    """The modulus of each dial of a node, and each choice's rows, counted across the dials."""
     sizes: list[int] = []
     home = {}
-    for modulus in sorted({modulus for group in menu for modulus, _ in group}):
+    for modulus in sorted({modulus for group in offered for modulus, _ in group}):
         if sizes and math.lcm(sizes[-1], modulus) <= max(_WIDEST_SHARED_DIAL, modulus):
             sizes[-1] = math.lcm(sizes[-1], modulus)
         else:
@@ -70,7 +70,7 @@ def _dials(menu: Menu) -> tuple[list[int], list[list[int]]]:
     firsts = [0, *itertools.accumulate(sizes)]
     return sizes, [
         [firsts[home[m]] + t for r in residues for t in range(r, sizes[home[m]], m)]
-        for m, residues in itertools.chain(*menu)
+        for m, residues in itertools.chain(*offered)
     ]
 
 
@@ -82,20 +82,23 @@ def _flat(lists: Sequence[Sequence[int]]) -> tuple[Array, Array]:
     return _ends([*map(len, lists)]), np.array([*itertools.chain(*lists)], np.int64)
 
 
-def compiled(setup: Setup) -> tuple[Options, Wiring]:
+def compiled(setup: RunSetup) -> tuple[Options, Wiring]:
+    """Lay out the rows of a batch, and the registers of the circuit."""
     machine = setup.machine
     settings = [
         [bit for i, bit in enumerate(word) if level >> i & 1]
         for word, levels in zip(machine.words, setup.starts)
         for level in levels
     ]
-    options = [1] * len(settings) + [len(group) for menu in setup.menus for group in menu]
+    options = [1] * len(settings) + [
+        len(group) for offered in setup.update_choices for group in offered
+    ]
     height, moduli = machine.bits, dict[int, int]()
     dials: list[tuple[int, int]] = []
     dial_counts: list[int] = []
-    for word, menu in zip(machine.words, setup.menus):
-        sizes, beats = _dials(menu)
-        settings += [[height + row for row in rows] for rows in beats]
+    for word, offered in zip(machine.words, setup.update_choices):
+        sizes, update_times = _dials(offered)
+        settings += [[height + row for row in rows] for rows in update_times]
         own = []
         for size in sizes:
             own.append((height, moduli.setdefault(size, len(moduli))))
@@ -103,7 +106,7 @@ def compiled(setup: Setup) -> tuple[Options, Wiring]:
         dials += own * len(word)
         dial_counts += [len(own)] * len(word)
     choices = Options(
-        _ends([*map(len, setup.starts), *map(len, setup.menus)]),
+        _ends([*map(len, setup.starts), *map(len, setup.update_choices)]),
         _ends(options),
         *_flat(settings),
         np.array([2 * place + kind for kind in (0, 1) for place in setup.places], np.int64),
@@ -129,7 +132,7 @@ def compiled(setup: Setup) -> tuple[Options, Wiring]:
     )
 
 
-def _parts(setup: Setup) -> tuple[list[list[int]], list[list[int]]]:
+def _parts(setup: RunSetup) -> tuple[list[list[int]], list[list[int]]]:
     """A watched node has ended once its own regulators repeat, however long the others take."""
     machine, count = setup.machine, len(setup.watched)
     parts: dict[int, list[int]] = {}

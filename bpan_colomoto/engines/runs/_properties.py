@@ -1,4 +1,4 @@
-"""What may be claimed of every run."""
+"""What may be proved of every run."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ class Ending(Enum):
     WITH, WITHOUT, AS_BASELINE = auto(), auto(), auto()
 
 
-class Claim(NamedTuple):
+class RunProperty(NamedTuple):
     """Every run ends with ``where``; or none does; or each ends there as its baseline does.
 
     The baseline of a run has the same start, and one given timing.
@@ -34,7 +34,7 @@ class Claim(NamedTuple):
         return holds
 
     def broken(self, ends: Array, baselines: Array) -> Array:
-        """Which rows of ends refute the claim."""
+        """Which rows of ends refute the property."""
         known: Array = ends[:, 0] != UNKNOWN
         if self.kind is not Ending.AS_BASELINE:
             return known & np.not_equal(self.matches(ends), self.kind is Ending.WITH)

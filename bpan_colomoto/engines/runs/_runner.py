@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import LimitError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ..._support._words import number
 from .._jit import Array
 from . import _filling, _kernel
 from ._lanes import LANES, aligned_rows
 from ._program import compiled
-from ._setup import Setup
+from ._setup import RunSetup
 
 #: In an array of ends: a node that moves, and any node of a run that closed no cycle.
 MOVED, UNKNOWN = -1, -2
@@ -35,7 +35,7 @@ class Span(NamedTuple):
     first: int
     size: int
     seed: int | None
-    #: The beats of each timing that these runs take, where nodes do not choose by themselves.
+    #: The choices of each timing that these runs take, where nodes do not choose by themselves.
     timings: Array | None = None
 
 
@@ -53,7 +53,9 @@ def substep_limit(period: int) -> int:
 
 
 class Runner:
-    def __init__(self, setup: Setup) -> None:
+    """Fills batches with the runs of one setup, follows them, and reads their ends."""
+
+    def __init__(self, setup: RunSetup) -> None:
         self.setup, self.nodes = setup, len(setup.starts)
         self._choices, self._program = compiled(setup)
         self.starts = math.prod(setup.radices[: self.nodes])
@@ -72,7 +74,7 @@ class Runner:
     def _chances(self) -> list[list[int]]:
         """Whole numbers in proportion to the chance of each option of each choice."""
         groups = [[1] * len(levels) for levels in self.setup.starts]
-        groups += [[len(group) for group in menu] for menu in self.setup.menus]
+        groups += [[len(group) for group in offered] for offered in self.setup.update_choices]
         return [[math.lcm(*own) // size for size in own for _ in range(size)] for own in groups]
 
     @property
@@ -128,7 +130,7 @@ class Runner:
         return own
 
     def run_at(self, index: int, seed: int | None) -> Array:
-        """The choices of one run of a span. Its beats are right unless the span gave them."""
+        """The choices of one run of a span. Its timing is right unless the span gave them."""
         if seed is None:
             run = []
             for radix in self.setup.radices:
@@ -146,7 +148,9 @@ class Runner:
         best: Array = np.maximum.reduceat(ranked, firsts[:-1]) % len(sizes) - firsts[:-1]
         return best.astype(np.int32)
 
-    def follow(self, batches: Array, watch: Watch, period: int | None = None) -> tuple[Array, int]:
+    def follow(
+        self, batches: Array, monitor: Monitor, period: int | None = None
+    ) -> tuple[Array, int]:
         """The ends of the batches, and how many substeps they took in all.
 
         The few lanes that would keep a batch long are left, and then run again side by side.
@@ -156,7 +160,7 @@ class Runner:
         rows, limit = aligned_rows(_kernel.registers(self._program)), substep_limit(period)
         budget, few = 1 + _OPERATIONS_PER_CALL // self.cost, _STRAGGLERS if len(batches) > 2 else 0
         while clock[_kernel.BATCH] < len(batches):
-            watch.tick()
+            monitor.tick()
             _kernel.follow(self._program, batches, period, limit, few, budget, clock, rows, ends)
         if few and ends[:, -1].any():
             left = np.unpackbits(ends[:, -1].view(np.uint8), axis=1, bitorder="little")
@@ -164,20 +168,22 @@ class Runner:
             lanes = np.flatnonzero(left)
             places, again = np.arange(len(lanes)), self._empty(len(lanes))
             _filling.copy_lanes(batches, lanes, again, places)
-            _filling.copy_lanes(self.follow(again, watch, period)[0], places, ends, lanes)
+            _filling.copy_lanes(self.follow(again, monitor, period)[0], places, ends, lanes)
         return ends, int(clock[_kernel.SUBSTEPS_DONE])
 
-    def ends_of(self, runs: Array, watch: Watch) -> Array:
+    def ends_of(self, runs: Array, monitor: Monitor) -> Array:
         """For each of the given runs, the end of each watched node."""
         period = self.setup.period
         if period > 60:  # these runs may use few of the moduli
-            used = zip(self.setup.beats, runs[:, self.nodes :].T)
-            period = math.lcm(*{beats[i][0] for beats, own in used for i in set(own.tolist())})
+            used = zip(self.setup.update_times, runs[:, self.nodes :].T)
+            period = math.lcm(
+                *{update_times[i][0] for update_times, own in used for i in set(own.tolist())}
+            )
         parts = []
         for start in range(0, len(runs), self.chunk):
             part = runs[start : start + self.chunk]
             self._place(range(2 * self.nodes), part.T, batches := self._empty(len(part)))
-            ends = self.follow(batches, watch, period)[0].view(np.uint8)
+            ends = self.follow(batches, monitor, period)[0].view(np.uint8)
             lanes = np.unpackbits(ends, axis=2, bitorder="little").transpose(0, 2, 1)
             parts.append(self.levels(lanes.reshape(-1, self.height)[: len(part)]))
         return np.concatenate(parts)
@@ -207,9 +213,9 @@ class Runner:
         return lanes
 
     def by_modulus(self, batches: Array) -> Iterator[Array]:
-        """For each node and each group of its menu, the lanes of each batch that took it.
+        """For each node and each group of its choices, the lanes of each batch that took it.
 
-        A beat's rows include those of its multiples, so the least whose rows are all set is it.
+        A modulus sets the rows of its multiples too, so the least whose rows are all set is it.
         """
         groups, options, settings, rows = (part.tolist() for part in self._choices[:4])
         for choice in range(self.nodes, 2 * self.nodes):

@@ -1,7 +1,7 @@
 """What a set of runs is made of, and the part of a machine that its read-outs depend on.
 
 A *run* is a row of 2n choices: the place of each node's level among its starts, and then the place
-of each node's rhythm on its menu.
+of each node's update times among its choices.
 """
 
 from __future__ import annotations
@@ -14,39 +14,42 @@ from functools import cached_property
 
 from ...model._circuit import FALSE, Builder
 from ...model._encodings import Machine
-from ...model._trap_spaces import Cube, sustained
+from ...model._trap_spaces import PartialState, sustained
+from ...schedules._schedule import UpdateTimes
 
-#: A node is due at the substeps t with ``t % modulus in residues``.
-Beat = tuple[int, tuple[int, ...]]
-#: A draw takes one of the groups evenly, and then one of its beats evenly.
-Menu = tuple[tuple[Beat, ...], ...]
-EVERY_SUBSTEP: Beat = (1, (0,))
-ALWAYS_DUE: Menu = ((EVERY_SUBSTEP,),)
+#: A draw takes one of the groups evenly, and then one of its entries evenly.
+UpdateChoices = tuple[tuple[UpdateTimes, ...], ...]
+EVERY_SUBSTEP: UpdateTimes = (1, (0,))
+ALWAYS_DUE: UpdateChoices = ((EVERY_SUBSTEP,),)
 
 
 @dataclass(frozen=True)
-class Setup:
+class RunSetup:
+    """A machine, the nodes to watch, and the starts and update times that each may take."""
+
     machine: Machine
     #: The nodes whose ends are recorded.
     watched: tuple[int, ...]
     starts: tuple[tuple[int, ...], ...]
-    menus: tuple[Menu, ...]
+    update_choices: tuple[UpdateChoices, ...]
     #: Each node's place in the whole model, on which alone its draws depend.
     places: tuple[int, ...]
 
     @cached_property
-    def beats(self) -> list[list[Beat]]:
-        """Each node's menu as one list."""
-        return [list(itertools.chain(*menu)) for menu in self.menus]
+    def update_times(self) -> list[list[UpdateTimes]]:
+        """Each node's choices as one list."""
+        return [list(itertools.chain(*offered)) for offered in self.update_choices]
 
     @cached_property
     def radices(self) -> list[int]:
         """How many values each choice of a run can take."""
-        return [*map(len, self.starts), *map(len, self.beats)]
+        return [*map(len, self.starts), *map(len, self.update_times)]
 
     @cached_property
     def period(self) -> int:
-        return math.lcm(*{modulus for menu in set(self.menus) for g in menu for modulus, _ in g})
+        return math.lcm(
+            *{modulus for offered in set(self.update_choices) for g in offered for modulus, _ in g}
+        )
 
     @cached_property
     def timed(self) -> list[int]:
@@ -81,7 +84,7 @@ class Setup:
         return marks
 
 
-def start_cube(machine: Machine, starts: Sequence[Sequence[int]]) -> Cube:
+def known_bits(machine: Machine, starts: Sequence[Sequence[int]]) -> PartialState:
     """The bits of the nodes that have one start."""
     return {
         bit: levels[0] >> i & 1
@@ -96,13 +99,13 @@ def narrowed_setup(
     watched: Sequence[int],
     starts: Sequence[tuple[int, ...]],
     pinned: Collection[int] = (),
-) -> Setup:
+) -> RunSetup:
     """The synchronous setup of the nodes that can influence the watched ones.
 
     A node that is pinned, or that can never leave its one start, is a constant to the others.
     """
     held = {bit for node in pinned for bit in machine.words[node]}
-    still = sustained(machine.circuit, start_cube(machine, starts), held)
+    still = sustained(machine.circuit, known_bits(machine, starts), held)
     gates = Builder()
     own = gates.variables(machine.bits)
     constant = {b for word in machine.words if all(b in still for b in word) for b in word}
@@ -132,7 +135,7 @@ def narrowed_setup(
         tuple(machine.tops[node] for node in places),
     )
     rank = {node: i for i, node in enumerate(places)}
-    return Setup(
+    return RunSetup(
         small,
         tuple(rank[node] for node in watched),
         tuple(starts[node] for node in places),

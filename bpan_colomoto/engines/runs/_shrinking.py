@@ -6,64 +6,68 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from .._jit import Array
 from ._runner import Runner
 
-_RANDOM_TRIALS = 24
-_MOST_TRIALS_OF_A_NODE = 40
+_RANDOM_CANDIDATES = 24
+_MOST_CANDIDATES_OF_A_NODE = 40
 
 #: Gives candidate runs, is told which of them keep the end, and returns the plainest.
 _Shrinking = Generator[Array, Array, Array]
 
 
 def shrunk_runs(
-    runner: Runner, runs: Sequence[Array], keeps: Sequence[Callable[[Array], Array]], watch: Watch
+    runner: Runner,
+    runs: Sequence[Array],
+    keeps: Sequence[Callable[[Array], Array]],
+    monitor: Monitor,
 ) -> list[Array]:
-    """Speed nodes up until no single one can be. Menus list beats by ascending modulus.
+    """Speed nodes up until no single one can be. Choices are listed by ascending modulus.
 
     ``keeps[i]`` tells from their ends which candidates will do for run i. The candidates of all
     the runs go through the kernel together.
     """
     moduli = np.zeros((runner.nodes, max(runner.setup.radices)), np.int64)
-    for row, beats in zip(moduli, runner.setup.beats):
-        row[: len(beats)] = [modulus for modulus, _ in beats]
+    for row, update_times in zip(moduli, runner.setup.update_times):
+        row[: len(update_times)] = [modulus for modulus, _ in update_times]
     searches = {i: _shrinking(run, moduli) for i, run in enumerate(runs)}
-    trials = {i: next(search) for i, search in searches.items()}
+    candidates = {i: next(search) for i, search in searches.items()}
     plainest = list(runs)
-    while trials:
-        ends = runner.ends_of(np.concatenate([*trials.values()]), watch)
-        parts = np.split(ends, np.cumsum([*map(len, trials.values())])[:-1])
-        for i, part in zip([*trials], parts):
+    while candidates:
+        ends = runner.ends_of(np.concatenate([*candidates.values()]), monitor)
+        parts = np.split(ends, np.cumsum([*map(len, candidates.values())])[:-1])
+        for i, part in zip([*candidates], parts):
             try:
-                trials[i] = searches[i].send(keeps[i](part))
+                candidates[i] = searches[i].send(keeps[i](part))
             except StopIteration as stop:
                 plainest[i] = stop.value
-                del trials[i]
+                del candidates[i]
     return plainest
 
 
 def _shrinking(run: Array, moduli: Array) -> _Shrinking:
+    """Try many nodes at once, and then each alone, until no single change will do."""
     n, generator = len(moduli), np.random.default_rng(0)
     nodes = np.arange(n)
-    rates = np.geomspace(1, 0.04, _RANDOM_TRIALS)[:, None]
+    rates = np.geomspace(1, 0.04, _RANDOM_CANDIDATES)[:, None]
     while True:
-        # Many nodes at a time, for as long as that works. The first trial takes them all.
+        # Many nodes at a time, for as long as that works. The first try takes them all.
         while True:
-            trials = np.tile(run, (_RANDOM_TRIALS, 1))
-            trials[:, n:][generator.random((_RANDOM_TRIALS, n)) < rates] = 0
-            gains = (trials != run).sum(axis=1) * (yield trials)
-            run = trials[gains.argmax()] if gains.any() else run
+            candidates = np.tile(run, (_RANDOM_CANDIDATES, 1))
+            candidates[:, n:][generator.random((_RANDOM_CANDIDATES, n)) < rates] = 0
+            gains = (candidates != run).sum(axis=1) * (yield candidates)
+            run = candidates[gains.argmax()] if gains.any() else run
             if gains.max() < 2:
                 break
         faster = (moduli > 0) & (moduli < moduli[nodes, run[n:]][:, None])
-        faster[:, max(_MOST_TRIALS_OF_A_NODE, moduli[:, 0].max()) :] = False
-        beats, slowed = np.nonzero(faster.T)
+        faster[:, max(_MOST_CANDIDATES_OF_A_NODE, moduli[:, 0].max()) :] = False
+        update_times, slowed = np.nonzero(faster.T)
         if not len(slowed):
             return run
-        trials = np.tile(run, (len(slowed), 1))
-        trials[np.arange(len(slowed)), n + slowed] = beats
-        kept = yield trials
+        candidates = np.tile(run, (len(slowed), 1))
+        candidates[np.arange(len(slowed)), n + slowed] = update_times
+        kept = yield candidates
         if not kept.any():
             return run
-        run = trials[kept.argmax()]
+        run = candidates[kept.argmax()]

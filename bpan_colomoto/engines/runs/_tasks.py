@@ -1,4 +1,4 @@
-"""One task of many runs. It is plain data, and :func:`tallied` a plain function of it."""
+"""One task of many runs. It is plain data, and :func:`counted_ends` a plain function of it."""
 
 from __future__ import annotations
 
@@ -8,15 +8,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._errors import LimitError
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from .._jit import Array
 from ._distinct_ends import distinct, weigh_pairs
-from ._properties import Claim
+from ._properties import RunProperty
 from ._runner import Runner, Span
 
 
 @dataclass(frozen=True)
 class RunTask:
+    """Consecutive runs of one runner."""
+
     runner: Runner
     span: Span
     #: Runners of one timing each, under which the same starts are followed too.
@@ -46,14 +48,14 @@ def chunks(runner: Runner, span: Span, size: int) -> Iterator[Span]:
         yield Span(first, stop - first, span.seed, timings)
 
 
-def tallied(task: RunTask, watch: Watch | None = None) -> Ends:
-    watch, runner, found = watch or Watch(), task.runner, Ends()
+def counted_ends(task: RunTask, monitor: Monitor | None = None) -> Ends:
+    monitor, runner, found = monitor or Monitor(), task.runner, Ends()
     for span in chunks(runner, task.span, runner.chunk):
         batches, weights = runner.filled(span)
-        ends, substeps = runner.follow(batches, watch)
+        ends, substeps = runner.follow(batches, monitor)
         found.substeps += substeps
         if task.beside:
-            others = [other.follow(other.retimed(batches), watch)[0] for other in task.beside]
+            others = [other.follow(other.retimed(batches), monitor)[0] for other in task.beside]
             ends = np.concatenate([ends, *others], axis=1)
         keys, totals, firsts = distinct(ends, span.size, weights)
         for row, total, first in zip(keys, totals.tolist(), firsts.tolist()):
@@ -64,34 +66,36 @@ def tallied(task: RunTask, watch: Watch | None = None) -> Ends:
 
 
 def _hits(
-    claim: Claim, task: RunTask, watch: Watch | None
+    run_property: RunProperty, task: RunTask, monitor: Monitor | None
 ) -> Iterator[tuple[Span, Array, Array, Array]]:
     for span in chunks(task.runner, task.span, task.runner.chunk):
         batches, weights = task.runner.filled(span)
-        ends = task.runner.follow(batches, watch or Watch())[0]
+        ends = task.runner.follow(batches, monitor or Monitor())[0]
         if np.unpackbits(ends[:, -1].view(np.uint8), bitorder="little")[: span.size].any():
             raise LimitError("Some runs close no cycle, so their fate cannot be told.")
-        yield span, batches, weights, task.runner.having(ends, claim.where)
+        yield span, batches, weights, task.runner.having(ends, run_property.where)
 
 
-def hits_by_run(claim: Claim, task: RunTask, watch: Watch | None = None) -> Array:
-    """Whether each run ends with the claim's levels."""
+def hits_by_run(run_property: RunProperty, task: RunTask, monitor: Monitor | None = None) -> Array:
+    """Whether each run ends with the property's levels."""
     return np.concatenate(
         [
             np.unpackbits(lanes.view(np.uint8), bitorder="little")[: span.size]
-            for span, _, _, lanes in _hits(claim, task, watch)
+            for span, _, _, lanes in _hits(run_property, task, monitor)
         ]
     )
 
 
-def hits_by_traits(claim: Claim, task: RunTask, watch: Watch | None = None) -> Array:
+def hits_by_traits(
+    run_property: RunProperty, task: RunTask, monitor: Monitor | None = None
+) -> Array:
     """The weight of such runs, and of all, for each two traits, in the upper triangles.
 
-    Trait 0 always holds. The others are the groups of each node's menu, in order.
+    Trait 0 always holds. The others are the groups of each node's choices, in order.
     """
-    size = 1 + sum(map(len, task.runner.setup.menus))
+    size = 1 + sum(map(len, task.runner.setup.update_choices))
     table = np.zeros((2, size, size))
-    for span, batches, weights, lanes in _hits(claim, task, watch):
+    for span, batches, weights, lanes in _hits(run_property, task, monitor):
         traits = np.stack([lanes | ~lanes, *task.runner.by_modulus(batches)], axis=1)
         weigh_pairs(traits, lanes, span.size, weights, table)
     return table

@@ -12,7 +12,7 @@ from typing import Self
 
 import numpy as np
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...model._encodings import Machine
 from .._simulation import Simulator
 from .._states import Found, Subcube, ints_of, rows_of
@@ -25,10 +25,12 @@ _RANDOM_STARTS = 192
 
 
 class AnyTiming:
-    def __init__(self, machine: Machine, period: int, watch: Watch) -> None:
-        self._machine, self._period, self._watch = machine, period, watch
+    """One solver for the attractors under every timing of one period."""
+
+    def __init__(self, machine: Machine, period: int, monitor: Monitor) -> None:
+        self._machine, self._period, self._monitor = machine, period, monitor
         self._core = feedback_core(machine)
-        self._solver = solver = Solver(watch)
+        self._solver = solver = Solver(monitor)
         self._due = [dict(zip(self._core, solver.variables(machine.bits))) for _ in range(period)]
         self._start = self._end = solver.state(machine, Subcube())
         self._steps = 0
@@ -44,7 +46,7 @@ class AnyTiming:
             return None
         starts = simulator.random_rows(_RANDOM_STARTS, np.random.default_rng(0))
         starts = np.concatenate([starts, rows_of(self._seeds, simulator.bits)])
-        least, lengths = simulator.cycles(starts, self._watch)
+        least, lengths = simulator.cycles(starts, self._monitor)
         known = dict.fromkeys(self._steady, 1) | dict(zip(ints_of(least), lengths.tolist()))
         complete = not self._core or self._complete(known, simulator)
         self._credit += 1 if complete else -1
@@ -53,7 +55,7 @@ class AnyTiming:
 
     def _complete(self, known: dict[int, int], simulator: Simulator) -> bool:
         """Add the attractors that are missing, unless that takes too much."""
-        solver, watch = self._solver, self._watch
+        solver, monitor = self._solver, self._monitor
         (this_timing,) = solver.variables(1)
         assumed = [this_timing]
         for t, due in enumerate(self._due):
@@ -69,7 +71,7 @@ class AnyTiming:
             if not solver.solve(*assumed):
                 solver.require(this_timing ^ 1)
                 return True
-            first, length = simulator.cycle(solver.value(self._start), watch)
+            first, length = simulator.cycle(solver.value(self._start), monitor)
             if first not in known:
                 waiting = {first: length}
                 known |= waiting
@@ -85,12 +87,12 @@ class AnyTiming:
         fixed = [x for x, length in attractors.items() if length == 1 and x not in self._steady]
         if fixed:
             rows = rows_of(fixed, simulator.bits)
-            moves = simulator.movements(rows, np.ones(len(fixed), int), self._watch)
+            moves = simulator.movements(rows, np.ones(len(fixed), int), self._monitor)
             for state in ints_of(rows[~moves.any(axis=1)]):
                 self._steady.add(state)
                 solver.forbid(end, self._core, state)
         for first in attractors.keys() - self._steady:
-            for state in simulator.cycle_states(first, attractors[first], self._watch):
+            for state in simulator.cycle_states(first, attractors[first], self._monitor):
                 differences = [end[bit] ^ state >> bit & 1 for bit in self._core]
                 solver.require(this_timing ^ 1, *differences)
 
@@ -106,7 +108,7 @@ class AnyTiming:
             for bit, literal in due.items():
                 updated[bit] = solver.choose(literal, updated[bit], self._end[bit])
             self._end = updated
-            self._watch.tick()
+            self._monitor.tick()
         for state in self._steady:
             solver.forbid(self._end, self._core, state)
         return True

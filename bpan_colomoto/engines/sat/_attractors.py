@@ -18,7 +18,7 @@ import numpy as np
 
 from ..._errors import LimitError
 from ..._support._hints import fix_inputs, hint
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from .._jit import Array
 from .._simulation import Simulator
 from .._states import Choices, Subcube, barred, ints_of, rows_of
@@ -32,24 +32,24 @@ _NEIGHBOURS = 4096
 
 
 def search(
-    simulator: Simulator, start: Subcube, choices: Choices, watch: Watch
+    simulator: Simulator, start: Subcube, choices: Choices, monitor: Monitor
 ) -> Iterator[tuple[int, int]]:
     """The smallest state and the length of each attractor that the starts lead to."""
     machine = simulator.machine
     if start.mask == (1 << machine.bits) - 1:
-        yield simulator.cycle(start.value, watch)
+        yield simulator.cycle(start.value, monitor)
         return
     core = feedback_core(machine)
     unrolling = Unrolling(machine, simulator.timing, core)
     known: dict[int, int] = {}
-    yield from _by_simulation(simulator, start, choices, known, watch)
+    yield from _by_simulation(simulator, start, choices, known, monitor)
     if not core:
         return
     flips: list[int] = []
     if not start.mask and not choices:  # a flip must give a start, and no impossible code
         flips = sorted({1 << bit for bit in core}.intersection(machine.masks))
-    yield from _by_flipping(simulator, flips, [*known], known, watch)
-    with Solver(watch) as solver:
+    yield from _by_flipping(simulator, flips, [*known], known, monitor)
+    with Solver(monitor) as solver:
         state = end = solver.state(machine, start)
         for mask, value in barred(machine, choices):
             solver.forbid(state, [bit for bit in range(machine.bits) if mask >> bit & 1], value)
@@ -57,7 +57,7 @@ def search(
         steps = listed = 0
         while True:
             for _ in range(max(1, steps // 2) if steps else 2):
-                end, steps = unrolling.step(solver, end, watch), steps + 1
+                end, steps = unrolling.step(solver, end, monitor), steps + 1
                 if len(solver.wires) > MAX_GATES:
                     raise LimitError(
                         f"Some states take over {steps:,} steps to reach an attractor, which is "
@@ -68,19 +68,19 @@ def search(
             forbidden = 0
             while True:
                 for first, length in itertools.islice(known.items(), listed, None):
-                    _add_states(recurrent, simulator, first, length, len(core), watch)
+                    _add_states(recurrent, simulator, first, length, len(core), monitor)
                 for known_state in recurrent[forbidden:]:
                     solver.forbid(end, core, known_state)
-                    watch.tick()
+                    monitor.tick()
                 forbidden, listed = len(recurrent), len(known)
                 if not solver.solve():
                     return
-                first, length = simulator.cycle(solver.value(state), watch)
+                first, length = simulator.cycle(solver.value(state), monitor)
                 if first in known:
                     break
                 known[first] = length
                 yield first, length
-                yield from _by_flipping(simulator, flips, [first], known, watch)
+                yield from _by_flipping(simulator, flips, [first], known, monitor)
 
 
 def advice_for_many() -> str:
@@ -89,18 +89,27 @@ def advice_for_many() -> str:
 
 
 def _add_states(
-    states: list[int], simulator: Simulator, first: int, length: int, width: int, watch: Watch
+    states: list[int],
+    simulator: Simulator,
+    first: int,
+    length: int,
+    width: int,
+    monitor: Monitor,
 ) -> None:
     if (len(states) + length) * max(width, 32) > MAX_LITERALS:
         raise LimitError(
             f"The attractors hold over {len(states) + length:,} states, too many to prove that "
             f"there are no others. {advice_for_many()}"
         )
-    states += simulator.cycle_states(first, length, watch)
+    states += simulator.cycle_states(first, length, monitor)
 
 
 def _by_simulation(
-    simulator: Simulator, start: Subcube, choices: Choices, known: dict[int, int], watch: Watch
+    simulator: Simulator,
+    start: Subcube,
+    choices: Choices,
+    known: dict[int, int],
+    monitor: Monitor,
 ) -> Iterator[tuple[int, int]]:
     """Record and give the attractors of random states, for as long as many are new."""
     generator = np.random.default_rng(0)
@@ -108,7 +117,7 @@ def _by_simulation(
     count = 64
     while True:
         rows = simulator.random_rows(count, generator, choices) & ~mask | value
-        new = _discover(simulator, rows, known, watch)
+        new = _discover(simulator, rows, known, monitor)
         yield from new.items()
         if 16 * len(new) < count:
             return
@@ -116,24 +125,28 @@ def _by_simulation(
 
 
 def _by_flipping(
-    simulator: Simulator, flips: list[int], seeds: list[int], known: dict[int, int], watch: Watch
+    simulator: Simulator,
+    flips: list[int],
+    seeds: list[int],
+    known: dict[int, int],
+    monitor: Monitor,
 ) -> Iterator[tuple[int, int]]:
     """Record and give the attractors one flip away from the seeds, for as long as some are new."""
     fruitless = 0
     while flips and seeds and len(known) >= _MANY and fruitless < 2 + len(known) // 1000:
         taken = [seeds.pop() for _ in range(min(len(seeds), 1 + _NEIGHBOURS // len(flips)))]
         rows = rows_of([seed ^ flip for seed in taken for flip in flips], simulator.bits)
-        new = _discover(simulator, rows, known, watch)
+        new = _discover(simulator, rows, known, monitor)
         yield from new.items()
         seeds += new
         fruitless = 0 if new else fruitless + 1
 
 
 def _discover(
-    simulator: Simulator, rows: Array, known: dict[int, int], watch: Watch
+    simulator: Simulator, rows: Array, known: dict[int, int], monitor: Monitor
 ) -> dict[int, int]:
     """Record the attractors that some states lead to, and give the new ones."""
-    least, lengths = simulator.cycles(rows, watch)
+    least, lengths = simulator.cycles(rows, monitor)
     new = {x: length for x, length in zip(ints_of(least), lengths.tolist()) if x not in known}
     known |= new
     return new

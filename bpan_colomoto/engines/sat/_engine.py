@@ -9,7 +9,7 @@ from contextlib import closing
 from functools import cached_property
 
 from ..._errors import LimitError
-from ..._support._monitor import Stop, Watch, collected
+from ..._support._monitor import Monitor, Stop, collected
 from ..._support._words import number
 from ...model._circuit import Circuit
 from ...model._encodings import Machine
@@ -29,8 +29,8 @@ _Results = Generator[tuple[int, int]]
 class Sat:
     """The SAT engine. :class:`Exhaustive` has the same methods, and documents them."""
 
-    def __init__(self, machine: Machine, timing: Timing, watch: Watch) -> None:
-        self._machine, self._timing, self._watch = machine, timing, watch
+    def __init__(self, machine: Machine, timing: Timing, monitor: Monitor) -> None:
+        self._machine, self._timing, self._monitor = machine, timing, monitor
 
     def attractors(self, start: Subcube, limit: int | None, choices: Choices = ()) -> Found:
         if limit is None:
@@ -48,20 +48,20 @@ class Sat:
         return self._collect(self._preimages(image), limit, "preimages")
 
     def moved_state(self) -> int | None:
-        with Solver(self._watch) as solver:
+        with Solver(self._monitor) as solver:
             state = self._any_state(solver)
             solver.require(*map(solver.differ, state, self._step(solver, state)))
             return solver.value(state) if solver.solve() else None
 
     def state_avoiding(self, image: int) -> int | None:
-        with Solver(self._watch) as solver:
+        with Solver(self._monitor) as solver:
             state = self._any_state(solver)
             solver.forbid(self._step(solver, state), range(len(state)), image)
             return solver.value(state) if solver.solve() else None
 
     def collision(self) -> tuple[int, int, int] | None:
         """The solver chooses the substep too, as a turn of each track, so any period will do."""
-        with Solver(self._watch) as solver:
+        with Solver(self._monitor) as solver:
             turns = _any_substep(solver, [len(track) for track in self._timing.tracks])
             updated = [0] * self._machine.bits
             for track, choices in zip(self._timing.tracks, turns):
@@ -90,7 +90,7 @@ class Sat:
                 f"{len(arcs)} vertices and a period of {self._timing.period} substeps are too "
                 f"much to unroll: the limit is {MAX_GATES:,} gates."
             )
-        with Solver(self._watch) as solver:
+        with Solver(self._monitor) as solver:
             states = [self._any_state(solver) for _ in arcs]
             for state, arc in zip(states, arcs):
                 if arc is not None:
@@ -108,16 +108,16 @@ class Sat:
         return Unrolling(self._machine, self._timing)
 
     def _step(self, solver: Solver, state: Sequence[int]) -> list[int]:
-        return self._unrolling.step(solver, state, self._watch)
+        return self._unrolling.step(solver, state, self._monitor)
 
     def _any_state(self, solver: Solver, cube: Subcube | None = None) -> list[int]:
         return solver.state(self._machine, cube or Subcube())
 
     def _search(self, start: Subcube, choices: Choices) -> _Results:
-        yield from _sat_attractors.search(self.simulator, start, choices, self._watch)
+        yield from _sat_attractors.search(self.simulator, start, choices, self._monitor)
 
     def _closed_paths(self, k: int, divides: bool, cube: Subcube) -> _Results:
-        with Solver(self._watch) as solver:
+        with Solver(self._monitor) as solver:
             state = end = self._any_state(solver, cube)
             for steps in range(1, k + 1):
                 end = self._step(solver, end)
@@ -127,14 +127,14 @@ class Sat:
             while solver.solve():
                 first, length = solver.value(state), 1
                 if k > 1:
-                    first, length = self.simulator.cycle(first, self._watch)
+                    first, length = self.simulator.cycle(first, self._monitor)
                 yield first, length
-                for other in self.simulator.cycle_states(first, length, self._watch):
+                for other in self.simulator.cycle_states(first, length, self._monitor):
                     solver.forbid(state, range(len(state)), other)
 
     def _preimages(self, image: int) -> _Results:
         """Bits that the step never reads multiply each solution, with no more solving."""
-        with Solver(self._watch) as solver:
+        with Solver(self._monitor) as solver:
             state = self._any_state(solver)
             solver.require_same(self._step(solver, state), self._machine.literals(image))
             read = [bit for bit, literal in enumerate(state) if solver.knows(literal)]
@@ -149,9 +149,9 @@ class Sat:
 
     def _collect(self, results: _Results, limit: int | None, noun: str) -> Found:
         """Run a search to its end, or to the limit, the deadline or Ctrl-C."""
-        self._watch.stage("Searching", None, noun)
+        self._monitor.stage("Searching", None, noun)
         with closing(results):
-            found, stopped = collected(results, limit or MAX_RESULTS, self._watch)
+            found, stopped = collected(results, limit or MAX_RESULTS, self._monitor)
         if limit is None and stopped is Stop.LIMIT:
             raise LimitError(
                 f"There are more than {MAX_RESULTS:,} {noun}, too many to hold. "
@@ -183,7 +183,7 @@ def same_rules(machine: Machine, circuit: Circuit) -> bool:
     """Whether a circuit on the machine's bits updates every possible state as the machine does."""
     if circuit == machine.circuit:
         return True
-    with Solver(Watch()) as solver:
+    with Solver(Monitor()) as solver:
         state = solver.state(machine, Subcube())
         mine, other = solver.apply(machine.circuit, state), solver.apply(circuit, state)
         solver.require(*map(solver.differ, mine, other))

@@ -10,10 +10,10 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...model._circuit import FALSE
 from ...model._encodings import Machine
-from ...schedules._speeds import FAST, Pace, paces_of
+from ...schedules._speeds import FAST, SlownessAndPhase, speeds_of
 from .._goal import Goal
 from .._timing import check_unrolling, feedback_core
 from ._solver import Solver
@@ -27,19 +27,19 @@ def new_fixed_point(
     nodes: Sequence[int],
     heights: Sequence[Sequence[int]],
     goal: Goal,
-    watch: Watch,
+    monitor: Monitor,
 ) -> tuple[list[int], int] | None:
     """A filling, as places in ``nodes``, and a state that leads to the fixed point; or None."""
     period, kept = math.lcm(*map(len, heights)), _kept(machine, goal)
     check_unrolling(machine, period)
     columns = [(len(matrix), c, height) for matrix in heights for c, height in enumerate(matrix)]
-    with Solver(watch) as solver:
+    with Solver(monitor) as solver:
         takes = {
             place: solver.variables(len(columns))
             for place in _candidates(machine, nodes, kept, sum(map(sum, heights)))
         }
         for choices in takes.values():
-            solver.require(solver.tally(choices, 2)[2] ^ 1)
+            solver.require(solver.count_at_least(choices, 2)[2] ^ 1)
         for c, (_, _, height) in enumerate(columns):
             solver.require_count([choices[c] for choices in takes.values()], height)
 
@@ -47,7 +47,7 @@ def new_fixed_point(
             later = [c for c, (size, column, _) in enumerate(columns) if column != t % size]
             return {nodes[place]: [choices[c] for c in later] for place, choices in takes.items()}
 
-        start = _hidden_oscillation(solver, machine, period, waiting, goal, watch)
+        start = _hidden_oscillation(solver, machine, period, waiting, goal, monitor)
         if not solver.solve():
             return None
         chosen = {place: solver.value(choices) for place, choices in takes.items()}
@@ -55,24 +55,24 @@ def new_fixed_point(
         return filling, solver.value(start)
 
 
-def paced_fixed_point(
+def fixed_point_by_speeds(
     machine: Machine,
     slowness: Mapping[int, Sequence[int]],
     period: int,
     most_slowed: int,
     goal: Goal,
-    watch: Watch,
-) -> tuple[dict[int, Pace], int] | None:
-    """Paces of this period that slow the fewest nodes, and a state that leads to the fixed point.
+    monitor: Monitor,
+) -> tuple[dict[int, SlownessAndPhase], int] | None:
+    """Speeds of this period that slow fewest nodes, and a state that leads to the fixed point.
 
     None if that takes more than ``most_slowed`` nodes.
     """
     check_unrolling(machine, period)
-    with Solver(watch) as solver:
-        takes: dict[int, dict[Pace, int]] = {}
+    with Solver(monitor) as solver:
+        takes: dict[int, dict[SlownessAndPhase, int]] = {}
         for node, choices in slowness.items():
-            paces = paces_of(k for k in choices if period % k == 0)
-            takes[node] = dict(zip(paces, solver.variables(len(paces))))
+            speeds = speeds_of(k for k in choices if period % k == 0)
+            takes[node] = dict(zip(speeds, solver.variables(len(speeds))))
             solver.require_count([*takes[node].values()], 1)
         everyone = [(k, x) for own in takes.values() for (k, _), x in own.items()]
         # The period is the least common multiple: no smaller one will do for every slowness.
@@ -82,14 +82,18 @@ def paced_fixed_point(
         def waiting(t: int) -> dict[int, list[int]]:
             return {n: [x for (k, p), x in own.items() if t % k != p] for n, own in takes.items()}
 
-        start = _hidden_oscillation(solver, machine, period, waiting, goal, watch)
+        start = _hidden_oscillation(solver, machine, period, waiting, goal, monitor)
         optional = [own[FAST] ^ 1 for own in takes.values() if FAST in own]
         most, found = most_slowed - (len(takes) - len(optional)), None
         # Allow twice as many slowed nodes until there is a solution, and then halve the gap.
         least = 0
         while least <= most:
             bound = min(2 * least + 1, most) if found is None else (least + most) // 2
-            within = [solver.tally(optional, bound + 1)[-1] ^ 1] if bound < len(optional) else []
+            within = (
+                [solver.count_at_least(optional, bound + 1)[-1] ^ 1]
+                if bound < len(optional)
+                else []
+            )
             if solver.solve(*within):
                 chosen = {n: p for n, own in takes.items() for p in own if solver.value([own[p]])}
                 found, most = (chosen, solver.value(start)), solver.value(optional).bit_count() - 1
@@ -111,7 +115,7 @@ def _hidden_oscillation(
     period: int,
     waiting: Callable[[int], Mapping[int, list[int]]],
     goal: Goal,
-    watch: Watch,
+    monitor: Monitor,
 ) -> list[int]:
     """Require a new fixed point that fits the goal, and give its literals.
 
@@ -130,7 +134,7 @@ def _hidden_oscillation(
         state = updated
         for bit in (bit for bit in kept if asked >> bit & 1):
             moved[bit] = solver.either(moved[bit], solver.differ(start[bit], state[bit]))
-        watch.tick()
+        monitor.tick()
     solver.require_same([start[bit] for bit in kept], [state[bit] for bit in kept])
     for word, mask in zip(machine.words, machine.masks):
         if mask & asked:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...model._circuit import FALSE, TRUE, Builder
 from ...model._encodings import Machine
 from .._states import Subcube
@@ -23,11 +23,11 @@ class Solver(Builder):
     off the main thread, where python-sat would replace the handler of Ctrl-C and not restore it.
     """
 
-    def __init__(self, watch: Watch) -> None:
+    def __init__(self, monitor: Monitor) -> None:
         from pysat.solvers import Cadical195
 
         super().__init__()
-        self._watch = watch
+        self._monitor = monitor
         self._cadical = Cadical195()
         self._thread = ThreadPoolExecutor(1)
         self._budget = 300
@@ -66,7 +66,7 @@ class Solver(Builder):
 
     def require_count(self, literals: Sequence[int], count: int) -> None:
         """Exactly ``count`` of the literals must hold."""
-        reached = self.tally(literals, count + 1)
+        reached = self.count_at_least(literals, count + 1)
         self.require(reached[count])
         self.require(reached[count + 1] ^ 1)
 
@@ -78,7 +78,7 @@ class Solver(Builder):
 
     def attempt(self, *assumptions: int) -> bool | None:
         """The same, or None if one slice of time does not tell."""
-        self._watch.tick()
+        self._monitor.tick()
         numbers, started = self._encode(assumptions), time.perf_counter()
         self._cadical.conf_budget(self._budget)
         answer = self._thread.submit(self._cadical.solve_limited, numbers).result()
@@ -112,7 +112,7 @@ class Solver(Builder):
             if wires[gate >> 1][0] >= 0:
                 waiting.append(gate)
                 if not number & 0x3FFF:
-                    self._watch.tick()
+                    self._monitor.tick()
             return numbers[literal]
 
         encoded = [numbers.get(literal) or number_of(literal) for literal in literals]

@@ -26,7 +26,7 @@ class Batch(NamedTuple):
     columns: Array
     #: The most nodes with bits that one substep updates.
     widest: int
-    #: Gives the same schedules, as their listing numbers them.
+    #: Gives the same schedules, as their range numbers them.
     rows: Callable[[], Array]
 
     def timing(self, machine: Machine, i: int) -> Timing:
@@ -40,21 +40,21 @@ class Batch(NamedTuple):
         return Timing.of(machine, tracks)
 
 
-class Roles(Protocol):
+class SensitivityCounts(Protocol):
     """Counts, for sensitivity, how the nodes are timed where an outcome shows and where not."""
 
     def add(self, rows: Array, hits: Array) -> None: ...
 
 
-class Roster(Protocol):
-    """A run of consecutive schedules, as plain data."""
+class ScheduleRange(Protocol):
+    """Consecutive schedules, as plain data."""
 
     @property
     def size(self) -> int: ...
 
     def batches(self, machine: Machine, most: int) -> Iterator[Batch]: ...
 
-    def roles(self) -> Roles: ...
+    def sensitivity_counts(self) -> SensitivityCounts: ...
 
 
 def narrowest(count: int) -> type[np.uint8 | np.uint32]:

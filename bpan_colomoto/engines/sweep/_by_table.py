@@ -9,14 +9,14 @@ from collections.abc import Generator
 
 import numpy as np
 
-from ..._support._monitor import Watch
+from ..._support._monitor import Monitor
 from ...model._encodings import Machine
 from .._goal import Goal, Kind, wide_masks
 from .._jit import Array
 from .._timing import Timing
 from ..exhaustive._successors import IMPOSSIBLE, successors
 from . import _kernel as kernel
-from ._batch import Batch, Roster, nodes_with_bits
+from ._batch import Batch, ScheduleRange, nodes_with_bits
 from ._recurrence import could_recur
 from ._sharing import MAX_BATCH, shared_work
 from ._tally import Tally, add
@@ -28,15 +28,19 @@ _WORTH_SHARING = 200
 
 
 def by_table(
-    machine: Machine, listing: Roster, goal: Goal, tally: Tally | None, watch: Watch
+    machine: Machine,
+    schedules: ScheduleRange,
+    goal: Goal,
+    tally: Tally | None,
+    monitor: Monitor,
 ) -> Generator[tuple[Batch, Array]]:
     """Batches of schedules, with their marks. Spectra and phenotypes are counted in ``tally``."""
     flips, _, steady = flips_of(machine)
     always = functools.reduce(operator.or_, (goal.marks(1, (0, state)) for state in steady), 0)
     test, tables, done = _key_test(goal, len(flips)), _Tables(1024), 0
-    for batch in listing.batches(machine, MAX_BATCH):
+    for batch in schedules.batches(machine, MAX_BATCH):
         model = _model(machine, batch)
-        layout, scratch = _layout(batch), _scratch(model)
+        substeps, scratch = _substeps(batch), _scratch(model)
         everyone = np.arange(len(batch.columns), dtype=np.int32)
         taken, weights, stand_ins = everyone, np.ones_like(everyone), everyone
         shared = np.full_like(everyone, kernel.KEPT_SETS)
@@ -46,24 +50,24 @@ def by_table(
         while at < len(taken):
             part = slice(at, at + max(1, 2**31 // batch.period))  # so that ticks fit in 32 bits
             work = kernel.Work(batch.columns, taken[part], weights[part], shared[part], done, marks)
-            finished = kernel.analyse(model, layout, test, scratch, work, *tables.arrays)
+            finished = kernel.analyse(model, substeps, test, scratch, work, *tables.arrays)
             at += finished
             if finished < len(work.taken):
                 tables.empty_into(tally, len(steady))
                 tables = _Tables(min(4 * tables.size, kernel.MAX_TABLE_ROWS))
         done += len(marks)
-        watch.tick()
+        monitor.tick()
         yield batch, marks[stand_ins] | always
     tables.empty_into(tally, len(steady))
     if tally is not None:
-        tally.phenotypes |= {goal.cut((0, state)): (listing.size, 0) for state in steady}
+        tally.phenotypes |= {goal.cut((0, state)): (schedules.size, 0) for state in steady}
         tally.steady_states = len(steady)
 
 
 @functools.lru_cache(maxsize=4)
 def flips_of(machine: Machine) -> tuple[Array, Array, list[int]]:
     """The table of flips, which states are possible, and the steady states."""
-    table = successors(machine, Timing.of(machine, []), Watch())
+    table = successors(machine, Timing.of(machine, []), Monitor())
     possible = table < IMPOSSIBLE
     flips = (table & ~IMPOSSIBLE) ^ np.arange(len(table), dtype=np.uint32)
     return flips, possible, np.flatnonzero(possible & (flips == 0)).tolist()
@@ -85,13 +89,13 @@ def _model(machine: Machine, batch: Batch) -> kernel.Flips:
     )
 
 
-def _layout(batch: Batch) -> kernel.Layout:
+def _substeps(batch: Batch) -> kernel.Substeps:
     slow = list(zip(itertools.accumulate(batch.widths), batch.widths[1:])) or [(0, 1)]
     slow += slow[:1] * (-len(slow) % kernel.GROUPED_MATRICES)
     firsts, widths = np.array(slow, np.uint32).T.reshape(2, -1, 1, kernel.GROUPED_MATRICES)
     due = firsts + np.arange(batch.period, dtype=np.uint32)[:, None] % widths
     lap_size = 2 * kernel.LAP_STATES if batch.period <= _SHORT_PERIOD else kernel.LAP_STATES
-    return kernel.Layout(np.ascontiguousarray(due), sum(batch.widths), batch.period, lap_size)
+    return kernel.Substeps(np.ascontiguousarray(due), sum(batch.widths), batch.period, lap_size)
 
 
 def _scratch(model: kernel.Flips) -> kernel.Scratch:

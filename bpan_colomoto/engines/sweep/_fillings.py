@@ -1,6 +1,6 @@
-"""The fillings of a mould as arrays: a range of ranks, or of random draws.
+"""The fillings of a layout as arrays: a range of ranks, or of random draws.
 
-Layout: one row of node numbers per schedule, as ``schedules/_mould.py`` defines it.
+Layout: one row of node numbers per schedule, as ``schedules/_shape_layout.py`` defines it.
 
 Invariant: ``row`` holds all n nodes. For every pick, the chosen nodes and the rest of its pool are
 each in order whenever all later picks are at their first value. So the next rank is made in place,
@@ -25,7 +25,7 @@ import numpy as np
 from ...model._encodings import Machine
 from .._jit import GOLDEN, Array, inlined, kernel, mixed
 from ._batch import Batch, narrowest, nodes_with_bits
-from ._sensitivity_counts import MatrixRoles
+from ._sensitivity_counts import MatrixCounts
 
 _TURN = -1
 _CELLS_PER_BATCH = 2**20
@@ -157,7 +157,7 @@ def _shuffles(picks: _Digits, cells: int) -> Array:
     return out
 
 
-class _Run(NamedTuple):
+class _Range(NamedTuple):
     """A part of the fillings that some heads give."""
 
     heads: Array
@@ -182,9 +182,10 @@ class Fillings:
 
     def rows(self, most: int) -> Iterator[Array]:
         """The fillings, up to ``most`` at a time."""
-        return (run.rows() for run in self._runs(most))
+        return (own.rows() for own in self._ranges(most))
 
-    def _runs(self, most: int) -> Iterator[_Run]:
+    def _ranges(self, most: int) -> Iterator[_Range]:
+        """Heads from the odometer or from draws, with the shuffles that follow each."""
         source, starts = self.source, np.cumsum([0, *map(sum, self.heights)], dtype=np.int64)
         cells = int(starts[-1])
         most = max(1, min(most, _CELLS_PER_BATCH // max(1, cells)))
@@ -205,7 +206,7 @@ class Fillings:
                 _count_on(digits, row, turns, starts, first_heights, heads)
             else:
                 _draw(np.uint64(source.key), source.first + done, len(self.nodes), heads)
-            yield _Run(heads, shuffles, slice(max(0, skipped - done), count))
+            yield _Range(heads, shuffles, slice(max(0, skipped - done), count))
 
     def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
         place = {node: i for i, node in enumerate(nodes_with_bits(machine))}
@@ -214,16 +215,16 @@ class Fillings:
         cells = np.repeat(np.arange(1, len(heights) + 1, dtype=narrowest(sum(widths))), heights)
         widest = len(machine.words) - len(cells) + sum(map(max, self.heights))
         targets = None
-        for run in self._runs(most):
+        for own in self._ranges(most):
             if targets is None:
-                targets = np.empty(run.shuffles.shape[::-1], cells.dtype)
-                np.put_along_axis(targets.T, run.shuffles, cells, axis=1)
-            columns = np.zeros((len(run.heads) * len(run.shuffles), len(place)), cells.dtype)
-            _write_columns(run.heads, places, targets, columns)
-            yield Batch(widths, math.lcm(*widths), columns[run.part], widest, run.rows)
+                targets = np.empty(own.shuffles.shape[::-1], cells.dtype)
+                np.put_along_axis(targets.T, own.shuffles, cells, axis=1)
+            columns = np.zeros((len(own.heads) * len(own.shuffles), len(place)), cells.dtype)
+            _write_columns(own.heads, places, targets, columns)
+            yield Batch(widths, math.lcm(*widths), columns[own.part], widest, own.rows)
 
-    def roles(self) -> MatrixRoles:
-        return MatrixRoles(self.heights, len(self.nodes), paired=isinstance(self.source, Draws))
+    def sensitivity_counts(self) -> MatrixCounts:
+        return MatrixCounts(self.heights, len(self.nodes), paired=isinstance(self.source, Draws))
 
 
 ALL_FAST = Fillings((), (), Ranks((), 0, (), ()), 1)

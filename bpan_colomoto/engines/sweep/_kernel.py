@@ -45,6 +45,8 @@ _ONE = np.uint32(1)
 
 
 class Flips(NamedTuple):
+    """A machine as the kernel takes it."""
+
     flips: Array
     #: The states that are not dead.
     alive: Array
@@ -53,7 +55,9 @@ class Flips(NamedTuple):
     wide_masks: Array
 
 
-class Layout(NamedTuple):
+class Substeps(NamedTuple):
+    """Which columns are due at each substep, for every schedule of a batch."""
+
     #: For each group of slow matrices and each substep, the column that is updated in each.
     due: Array
     columns: int
@@ -75,6 +79,8 @@ class KeyTest(NamedTuple):
 
 
 class Work(NamedTuple):
+    """The schedules of one call of the kernel."""
+
     #: The schedules, which are numbered from ``offset``.
     columns: Array
     #: The rows to analyse, in order, and how many schedules each stands for.
@@ -88,6 +94,8 @@ class Work(NamedTuple):
 
 
 class Scratch(NamedTuple):
+    """Memory that one batch uses again for each schedule."""
+
     stamps: Array
     sets: Array
     #: Rows as long as a set, for the lap: see the names below.
@@ -101,14 +109,14 @@ _STATES, _MOVED, _VISITS, _LENGTHS, _FIRSTS = range(5)
 
 @inlined
 def _write_masks(
-    model: Flips, layout: Layout, columns: Array, i: int, turns: Array, masks: Array
+    model: Flips, substeps: Substeps, columns: Array, i: int, turns: Array, masks: Array
 ) -> None:
     """Write the mask of each substep, for two periods."""
     for column in range(len(turns)):
         turns[column] = 0
     for node in range(columns.shape[1]):
         turns[columns[np.uint64(i), node]] |= model.node_masks[node]
-    due, period = layout.due, np.uint64(layout.period)
+    due, period = substeps.due, np.uint64(substeps.period)
     for group in range(np.uint64(len(due))):
         for t in range(period):
             mask = masks[t] if group else turns[0]
@@ -303,7 +311,7 @@ def spectrum_of(spectra: Array, key: int) -> tuple[int, ...]:
 @kernel
 def analyse(
     model: Flips,
-    layout: Layout,
+    substeps: Substeps,
     goal: KeyTest,
     scratch: Scratch,
     work: Work,
@@ -316,8 +324,8 @@ def analyse(
     Gives the number of schedules done, which is short if the tables fill up.
     """
     flips, stamps, sets, lap = model.flips, scratch.stamps, scratch.sets, scratch.lap
-    period, room = layout.period, len(spectra) // 2
-    turns, masks = np.empty(layout.columns, np.uint32), np.zeros(2 * period, np.uint32)
+    period, room = substeps.period, len(spectra) // 2
+    turns, masks = np.empty(substeps.columns, np.uint32), np.zeros(2 * period, np.uint32)
     kept, earlier = min(KEPT_SETS, period), np.zeros(KEPT_SETS, np.uint32)
     ends = np.zeros(kept + 2, np.int64)
     ends[1] = len(model.alive)
@@ -327,7 +335,7 @@ def analyse(
     tick, depth = uint32(0), 0
     for done in range(len(work.taken)):
         i, weight = work.taken[done], work.weights[done]
-        _write_masks(model, layout, work.columns, i, turns, masks)
+        _write_masks(model, substeps, work.columns, i, turns, masks)
         t = _shared_substeps(masks, earlier, depth)
         start, stop = ends[np.uint64(t)], ends[np.uint64(t + 1)]
         while t < min(kept, work.shared[done]) and stop - start > LAP_STATES:
@@ -336,7 +344,7 @@ def analyse(
             earlier[np.uint64(t)], ends[np.uint64(t + 2)] = mask, stop
             t += 1
         depth = t
-        while t < period and stop - start > layout.lap_size:
+        while t < period and stop - start > substeps.lap_size:
             tick = uint32(tick + _ONE)
             stop = _two_substeps_set(flips, scratch, start, stop, masks, t, tick)
             start, t = len(sets) - lap.shape[1], t + 2

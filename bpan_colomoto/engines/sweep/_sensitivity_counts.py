@@ -9,13 +9,13 @@ import numpy as np
 from .._jit import Array, kernel
 
 #: (matrix, node, node, whether the outcome shows). The two nodes are equal for a node alone.
-Role = tuple[int, int, int, int]
+PairKey = tuple[int, int, int, int]
 
 
 @kernel
 def _count_pairs(rows: Array, hits: Array, pairs: Array, counts: Array) -> None:
     """Count what the cells of each pair hold. Consecutive rows differ in few cells, so each pair
-    of cells keeps a run going, and ``counts`` is touched only where the run ends."""
+    of cells keeps a count going, and ``counts`` is touched only where a cell changes."""
     hits_before = np.zeros(len(rows) + 1, np.int64)
     for i in range(len(rows)):
         hits_before[i + 1] = hits_before[i] + hits[i]
@@ -32,8 +32,8 @@ def _count_pairs(rows: Array, hits: Array, pairs: Array, counts: Array) -> None:
                     start, a, b = i, rows[i, left], rows[i, right]
 
 
-class MatrixRoles:
-    """Counts over the fillings of one mould.
+class MatrixCounts:
+    """Counts over the fillings of one layout.
 
     A drawn filling is ``paired``: its rows are its o-blocks. A filling that stands for a class is
     not, and every two nodes in different columns of a matrix are counted.
@@ -52,7 +52,7 @@ class MatrixRoles:
             start += len(cells)
         self._pairs = np.array(pairs, np.uint32).reshape(-1, 3)
         self._matrices, self._n = len(heights), n
-        self.counts: Counter[Role] = Counter()
+        self.counts: Counter[PairKey] = Counter()
 
     def add(self, rows: Array, hits: Array) -> None:
         nodes = np.arange(self._n)
@@ -63,12 +63,12 @@ class MatrixRoles:
         _count_pairs(rows, hits, self._pairs, counts)
         matrix, a, b, shown = seen = np.nonzero(counts)
         low, high = np.minimum(nodes[a], nodes[b]), np.maximum(nodes[a], nodes[b])
-        roles = zip(matrix.tolist(), low.tolist(), high.tolist(), shown.tolist())
-        for role, count in zip(roles, counts[seen].tolist()):
-            self.counts[role] += count
+        sensitivity_counts = zip(matrix.tolist(), low.tolist(), high.tolist(), shown.tolist())
+        for key, count in zip(sensitivity_counts, counts[seen].tolist()):
+            self.counts[key] += count
 
 
-class SlownessRoles:
+class SlownessRows:
     """Counts over the members of a space of speeds, by the slowness of every node."""
 
     def __init__(self) -> None:

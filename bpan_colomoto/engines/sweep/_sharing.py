@@ -63,11 +63,11 @@ def _influences(machine: Machine) -> Array:
 @lru_cache(maxsize=64)
 def _labels(widths: tuple[int, ...]) -> Array:
     """The label of an influence, by the columns of the regulator and of the target."""
-    paces = [(k, p) for k in widths for p in range(k)]
+    speeds = [(k, p) for k in widths for p in range(k)]
     numbers: dict[tuple[int, int, int], int] = {}
     labels = np.zeros((_MOST_COLUMNS, _MOST_COLUMNS), np.uint8)
-    for a, (j, q) in enumerate(paces):
-        for b, (k, p) in enumerate(paces):
+    for a, (j, q) in enumerate(speeds):
+        for b, (k, p) in enumerate(speeds):
             labels[a, b] = numbers.setdefault((j, k, (p - q - 1) // np.gcd(k, j)), len(numbers))
     return labels.ravel()
 

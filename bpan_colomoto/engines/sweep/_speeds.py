@@ -15,17 +15,17 @@ import numpy as np
 from ...model._encodings import Machine
 from .._jit import GOLDEN, Array, kernel, mixed
 from ._batch import Batch, narrowest, nodes_with_bits
-from ._sensitivity_counts import SlownessRoles
+from ._sensitivity_counts import SlownessRows
 
 #: For each group of nodes, how many have each slowness: pairs of a slowness and a count.
-Spread = tuple[tuple[tuple[int, int], ...], ...]
+SlownessCounts = tuple[tuple[tuple[int, int], ...], ...]
 
 _NEVER_REACHED = 2**62
 _CELLS_PER_BATCH = 2**20
 
 
 @dataclass(frozen=True)
-class Paces:
+class SpeedRanks:
     """Consecutive schedules with the given numbers of nodes at each slowness.
 
     Which node has which slowness counts most in a rank. Of the rotations of a schedule, one is
@@ -34,17 +34,17 @@ class Paces:
 
     #: The machine's nodes, group by group.
     nodes: tuple[int, ...]
-    spread: Spread
+    sizes: SlownessCounts
     #: A multiple of the slownesses, which other nodes may have raised.
     period: int
     first: int
     size: int
 
-    def paces(self, first: int, size: int) -> tuple[Array, Array]:
-        phasings = phasings_of(self.spread)
+    def speeds(self, first: int, size: int) -> tuple[Array, Array]:
+        phasings = phasings_of(self.sizes)
         rank, offset = divmod(first, phasings)
         which, within = np.divmod(offset + np.arange(size), min(phasings, _NEVER_REACHED))
-        slowness = [_arrangement(self.spread, rank + i) for i in range(which[-1] + 1)]
+        slowness = [_arrangement(self.sizes, rank + i) for i in range(which[-1] + 1)]
         shape = len(slowness), len(self.nodes)
         radices = np.array([*map(_phase_radices, slowness)], np.int64).reshape(shape)[which]
         phases = np.empty(radices.shape, np.uint32)
@@ -54,35 +54,35 @@ class Paces:
 
     def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
         for done in range(0, self.size, most):
-            slowness, phases = self.paces(self.first + done, min(most, self.size - done))
+            slowness, phases = self.speeds(self.first + done, min(most, self.size - done))
             yield _batch(machine, self.nodes, slowness, phases, self.period)
 
-    def roles(self) -> SlownessRoles:
-        return SlownessRoles()
+    def sensitivity_counts(self) -> SlownessRows:
+        return SlownessRows()
 
 
-def arrangements_of(spread: Spread) -> int:
+def arrangements_of(sizes: SlownessCounts) -> int:
     """In how many ways the nodes can take the slownesses."""
-    return math.prod(_multinomial([count for _, count in group]) for group in spread)
+    return math.prod(_multinomial([count for _, count in group]) for group in sizes)
 
 
-def period_of(spread: Spread) -> int:
-    return math.lcm(*(k for group in spread for k, _ in group))
+def period_of(sizes: SlownessCounts) -> int:
+    return math.lcm(*(k for group in sizes for k, _ in group))
 
 
-def phasings_of(spread: Spread) -> int:
+def phasings_of(sizes: SlownessCounts) -> int:
     """In how many ways, up to rotation, nodes with these slownesses can take their phases."""
-    return math.prod(k**count for group in spread for k, count in group) // period_of(spread)
+    return math.prod(k**count for group in sizes for k, count in group) // period_of(sizes)
 
 
 def _multinomial(counts: Sequence[int]) -> int:
     return math.prod(map(math.comb, itertools.accumulate(counts), counts))
 
 
-def _arrangement(spread: Spread, rank: int) -> list[int]:
+def _arrangement(sizes: SlownessCounts, rank: int) -> list[int]:
     """The slowness of each node."""
     slowness = []
-    for group in spread:
+    for group in sizes:
         left = dict(group)
         ways = _multinomial([*left.values()])
         rank, own = divmod(rank, ways)
@@ -101,7 +101,7 @@ def _phase_radices(slowness: list[int]) -> list[int]:
 
 
 @dataclass(frozen=True)
-class PaceDraws:
+class SpeedDraws:
     """Some draws of a stream. Draw i depends on the key and on i alone."""
 
     #: The machine's nodes, and the slownesses that each may have.
@@ -114,7 +114,7 @@ class PaceDraws:
     def size(self) -> int:
         return len(self.draws)
 
-    def paces(self, most: int) -> Iterator[tuple[Array, Array, Array]]:
+    def speeds(self, most: int) -> Iterator[tuple[Array, Array, Array]]:
         """Slownesses, phases and periods, for up to ``most`` draws at a time."""
         choices = np.array([*itertools.chain(*self.choices)], np.uint64)
         ends = np.cumsum([0, *map(len, self.choices)]).astype(np.uint64)
@@ -126,14 +126,14 @@ class PaceDraws:
             yield slowness, phases, np.lcm.reduce(slowness, axis=1)
 
     def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
-        for slowness, phases, periods in self.paces(most):
+        for slowness, phases, periods in self.speeds(most):
             ends = [0, *np.flatnonzero(periods[1:] != periods[:-1]) + 1, len(periods)]
-            for run in itertools.starmap(slice, itertools.pairwise(ends)):
-                period = int(periods[run.start])
-                yield _batch(machine, self.nodes, slowness[run], phases[run], period)
+            for part in itertools.starmap(slice, itertools.pairwise(ends)):
+                period = int(periods[part.start])
+                yield _batch(machine, self.nodes, slowness[part], phases[part], period)
 
-    def roles(self) -> SlownessRoles:
-        return SlownessRoles()
+    def sensitivity_counts(self) -> SlownessRows:
+        return SlownessRows()
 
 
 @kernel

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from .._goal import PhenotypeKey
-from ._batch import Roles
+from ._batch import SensitivityCounts
 
 _Key = TypeVar("_Key")
 
@@ -24,7 +24,7 @@ class Tally:
     hits: int = 0
     new: int = 0
     fitting_new: int = 0
-    roles: Roles | None = None
+    sensitivity_counts: SensitivityCounts | None = None
     first_hit: int | None = None
     seconds: float = 0.0
 

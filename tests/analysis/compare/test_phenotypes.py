@@ -13,7 +13,7 @@ import pytest
 import sleeping_tool
 from matplotlib import pyplot
 from processes import wait_until
-from shared_data import SHARED, needs_shared
+from published_models import FOLDER, needs_models
 
 import bpan_colomoto as bpan
 from bpan_colomoto.adapters.tools import _modes
@@ -127,9 +127,9 @@ def test_a_slowed_input_changes_nothing_in_the_cell_cycle():
     assert panels(c)[1:] == (["50.0%", "50.0%", "yes", "yes"] * 2, [*"11111711"])
 
 
-@needs_shared
+@needs_models
 def test_the_phage_lyses_in_every_mode():
-    c = bpan.compare(SHARED / "models/originals/158.multivalued.sbml", "{(CII,N)}")
+    c = bpan.compare(FOLDER / "originals/158.multivalued.sbml", "{(CII,N)}")
     assert headline(c).startswith(
         "In every mode: 1 steady state (CI=2) and 1 oscillating phenotype (Cro moves). Dependent "
         "on timing: 1 oscillating phenotype (CI and Cro move) only in synchronous and {(CII,N)}."

@@ -11,7 +11,7 @@ import networkx
 import pandas
 import pytest
 from colomoto import minibn
-from shared_data import expected, needs_shared, published
+from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
 
@@ -200,7 +200,7 @@ def test_estimated_basins_are_near_the_counted_ones(seed):
         assert low - margin <= exact[attractor] / sum(exact.values()) <= high + margin
 
 
-@needs_shared
+@needs_models
 @pytest.mark.parametrize("part", range(4))
 def test_published_models(part):
     for key, case in list(expected("attractors").items())[part::12]:

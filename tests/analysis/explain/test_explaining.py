@@ -10,7 +10,7 @@ from functools import cache
 import naive
 import pytest
 from naive_across import outcomes, shows
-from shared_data import expected, needs_shared, published
+from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
 from bpan_colomoto import NewFixedPoint, NewPhenotype, NoCycles, Phenotype, ScheduleSpace
@@ -158,7 +158,7 @@ def test_bad_outcomes():
         bpan.sensitivity(FAURE, NewFixedPoint)
 
 
-@needs_shared
+@needs_models
 @pytest.mark.parametrize("part", range(2))
 def test_published_models(part):
     cases = expected("attractors")

@@ -6,7 +6,7 @@ import naive
 import naive_fates as twin
 import pytest
 from naive_fates import Truth, column, fate_under
-from shared_data import expected, needs_shared, published
+from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
 from bpan_colomoto.analysis.runs import _proofs
@@ -145,7 +145,7 @@ def test_intervals_cover_the_exact_share_95_times_in_100():
     exact = column(bpan.fates(*question).to_frame(), ["out"], "share")
     covered = []
     for seed in range(500):
-        rows = bpan.fates(*question, 1500, seed, timeout=0)._account.shares
+        rows = bpan.fates(*question, 1500, seed, timeout=0)._data.shares
         covered += [row.low <= exact[row.fate] <= row.high for row in rows]
     assert len(exact) == 2 and 0.925 < sum(covered) / len(covered) < 0.975
 
@@ -229,7 +229,7 @@ def test_calzone():
     assert not bpan.fates(*CALZONE, seed=1).to_frame().equals(f.to_frame())
 
 
-@needs_shared
+@needs_models
 @pytest.mark.parametrize("part", range(4))
 def test_the_published_models(part):
     inputs = expected("attractors")

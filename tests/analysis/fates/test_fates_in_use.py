@@ -113,7 +113,7 @@ def test_a_readout_named_like_a_column_gets_a_suffix():
     ],
 )
 def test_bad_input_is_refused_before_any_work(options, words, monkeypatch):
-    monkeypatch.delattr(_counting.Count, "finish")
+    monkeypatch.delattr(_counting.RunCounter, "finish")
     with pytest.raises(bpan.BpanError, match=words):
         bpan.fates(RACE, **options)
 
@@ -137,7 +137,7 @@ def test_ctrl_c_in_the_proofs_keeps_the_shares_and_the_witnesses(monkeypatch):
     def interrupted(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_verdicts, "settled_claims", interrupted)
+    monkeypatch.setattr(_verdicts, "decided", interrupted)
     with pytest.raises(bpan.Interrupted) as caught:
         bpan.fates(RACE, {...: 0}, ["out", "on"], sample=500)
     assert list(caught.value.partial.verdicts()["verdict"]) == ["timing", "open"]

@@ -3,7 +3,7 @@
 import naive
 import naive_modes
 import pytest
-from shared_data import expected, needs_shared, published
+from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
 from bpan_colomoto.analysis.modes._mode import Query
@@ -52,12 +52,12 @@ def stimulated(key):
     return published(key).fix(expected("attractors")[key]["fix"])
 
 
-@needs_shared
+@needs_models
 def test_an_attractor_that_is_reached_in_many_ways_comes_once():
     assert len(reached(stimulated("025"), "most-permissive", {...: 0})) == 2
 
 
-@needs_shared
+@needs_models
 def test_the_only_attractor_of_a_large_model_needs_no_path():
     """AEON does not finish following this start through the 371 nodes."""
     c = bpan.compare(

@@ -150,14 +150,14 @@ def test_the_headline_names_the_strongest_mutants():
 
 
 def test_ctrl_c_keeps_the_finished_mutants(monkeypatch):
-    calls, assayed = itertools.count(), _screen.assayed
+    calls, mutant_results = itertools.count(), _screen.mutant_results
 
     def interrupted(*arguments):
         if next(calls) == 5:
             raise KeyboardInterrupt
-        return assayed(*arguments)
+        return mutant_results(*arguments)
 
-    monkeypatch.setattr(_screen, "assayed", interrupted)
+    monkeypatch.setattr(_screen, "mutant_results", interrupted)
     with pytest.raises(bpan.Interrupted) as caught:
         bpan.screen(*CALZONE, jobs=1)
     partial = caught.value.partial

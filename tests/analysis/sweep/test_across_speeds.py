@@ -9,7 +9,7 @@ from pathlib import Path
 import naive
 import naive_across as twin
 import pytest
-from shared_data import expected, needs_shared, published
+from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
 from bpan_colomoto import NewFixedPoint, NewPhenotype, Speeds
@@ -179,7 +179,7 @@ def test_a_chain_below_a_constant_is_swept_in_full(up_to):
         assert not land.sampled and "timing changes none" in str(land)
 
 
-@needs_shared
+@needs_models
 @pytest.mark.parametrize("key", ["011", "025", "103", "244"])
 def test_published_models_under_drawn_speeds(key):
     net = published(key).fix(expected("attractors")[key]["fix"])
@@ -190,7 +190,7 @@ def test_published_models_under_drawn_speeds(key):
     assert witness.schedule in Speeds(net) and witness.attractor.kind == "hidden oscillation"
 
 
-@needs_shared
+@needs_models
 def test_published_models_that_settle_are_swept_in_full():
     small = ((key, case) for key, case in expected("attractors").items() if case["nodes"] <= 40)
     nets = (published(key).fix(case["fix"]) for key, case in small if int(key) < 200)

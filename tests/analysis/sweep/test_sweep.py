@@ -5,7 +5,7 @@ from multiprocessing import get_context
 
 import naive
 import pytest
-from shared_data import expected, needs_shared
+from published_models import expected, needs_models
 
 import bpan_colomoto as bpan
 from bpan_colomoto import ScheduleSpace
@@ -96,7 +96,7 @@ def faure():
     return bpan.sweep(FAURE, progress=False)
 
 
-@needs_shared
+@needs_models
 def test_the_full_sweep_of_the_cell_cycle(faure):
     frame = faure.to_frame()
     theirs = {
@@ -169,21 +169,21 @@ def test_a_sample_from_more_shapes_than_can_be_listed():
 @pytest.mark.parametrize("up_to", [None, "step", "limit"])
 @pytest.mark.parametrize("shape", [(), (2,), (7,), (2, 4), (3, 3), (2, 2, 3), (2, 3, 4, 5)])
 def test_the_compiled_listing_follows_the_ranks_from_any_start(shape, up_to):
-    from bpan_colomoto.analysis.spaces._shape_selection import Lot
+    from bpan_colomoto.analysis.spaces._shape_selection import ShapeSelection
     from bpan_colomoto.engines.sweep._fillings import Fillings
-    from bpan_colomoto.schedules._shape_matrices import Mould
+    from bpan_colomoto.schedules._shape_layout import ShapeLayout
 
     n, rng = sum(shape) + 2, random.Random(0)
-    for make in Mould.block_parallel, Mould.block_sequential:
-        mould = make(n, shape if make == Mould.block_parallel else (*shape, 2), up_to)
+    for make in ShapeLayout.block_parallel, ShapeLayout.block_sequential:
+        layout = make(n, shape if make == ShapeLayout.block_parallel else (*shape, 2), up_to)
         for most in 1, 7, 50, 1000:
-            start = rng.randrange(mould.count)
-            size = min(3 * most, 200, mould.count - start)
-            source = Lot(mould, mould.count).source(start)
-            parts = [*Fillings(tuple(range(n)), mould.heights, source, size).rows(most)]
+            start = rng.randrange(layout.count)
+            size = min(3 * most, 200, layout.count - start)
+            source = ShapeSelection(layout, layout.count).source(start)
+            parts = [*Fillings(tuple(range(n)), layout.heights, source, size).rows(most)]
             assert max(map(len, parts)) <= most
             found = [tuple(row) for part in parts for row in part.tolist()]
-            assert found == [mould.unrank(start + i) for i in range(size)]
+            assert found == [layout.unrank(start + i) for i in range(size)]
 
 
 def test_more_sizes_of_o_block_than_the_kernel_takes_at_once():

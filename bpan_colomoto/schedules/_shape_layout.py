@@ -1,8 +1,8 @@
 """All the schedules of one shape: their number, their order, and their ranks.
 
-Nodes are numbers here. A *mould* is the paper's matrix representation with the cells left empty,
+Nodes are numbers here. A *layout* is the paper's matrix representation with the cells left empty,
 and a *filling* is a row of the nodes in those cells: matrix by matrix, and column by column.
-Nodes that are left out are fast. A block-sequential mould is one matrix, whose columns are the
+Nodes that are left out are fast. A block-sequential layout is one matrix, whose columns are the
 blocks.
 
 A filling is made by a fixed list of *picks*, each of which chooses some nodes from a pool. The
@@ -50,14 +50,14 @@ class Turn(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Mould:
+class ShapeLayout:
     """The empty matrices of one shape, on ``n`` nodes."""
 
     n: int
     matrices: tuple[Matrix, ...]
 
     @classmethod
-    def block_parallel(cls, n: int, shape: Shape, up_to: str | None) -> Mould:
+    def block_parallel(cls, n: int, shape: Shape, up_to: str | None) -> ShapeLayout:
         """The matrices of a shape, with the coefficients of the paper's Algorithm 1."""
         matrices, wider = [], 1
         for size, rows in sorted(Counter(shape).items(), reverse=True):
@@ -67,7 +67,7 @@ class Mould:
         return cls(n, tuple(reversed(matrices)))
 
     @classmethod
-    def block_sequential(cls, n: int, shape: Shape, up_to: str | None) -> Mould:
+    def block_sequential(cls, n: int, shape: Shape, up_to: str | None) -> ShapeLayout:
         """Blocks of the given sizes. Up to rotation, the least node is in the first."""
         return cls(n, (Matrix(shape, turns=1 if up_to == "limit" else 0),))
 
