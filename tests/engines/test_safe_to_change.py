@@ -19,7 +19,7 @@ def test_a_kernel_changes_with_a_function_that_it_inlines():
     env = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(Path("cache").resolve())}
     code = """
         import numpy as np
-        from bpan_colomoto.engines.sweep._listing import _draw
+        from bpan_colomoto.engines.sweep._fillings import _draw
         _draw(np.uint64(1), 0, 50, out := np.empty((1, 20), np.uint8))
         print(len(_draw.stats.cache_hits), out.tobytes().hex())
     """

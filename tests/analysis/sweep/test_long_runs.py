@@ -47,7 +47,7 @@ def done_in(path):
 def test_a_sweep_resumes_from_its_checkpoint(blow):
     path, draws = Path("work.json"), 1_500_000
     code = f"""
-        from bpan_colomoto.analysis.across import _checkpoint
+        from bpan_colomoto.analysis.sweep import _checkpoint
         _checkpoint._SECONDS_BETWEEN_SAVES = 0
         bpan.sweep({FAURE!r}, sample={draws}, jobs=1, checkpoint="work.json")
     """
