@@ -37,6 +37,7 @@ from .schedules import counting as counting
 from .schedules._block_parallel import BlockParallel as BlockParallel
 from .schedules._notation import parse_schedule as parse_schedule
 from .schedules._periodic import BlockSequential as BlockSequential, Periodic as Periodic
+from .schedules._priorities import Priorities as Priorities
 from .schedules._schedule import Schedule as Schedule
 from .schedules._space import ScheduleSpace as ScheduleSpace
 from .schedules._speeds import Speeds as Speeds

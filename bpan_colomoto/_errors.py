@@ -39,6 +39,12 @@ class RankError(ScheduleError, IndexError):
     """A space has no member of that rank."""
 
 
+class UnknownNameError(ModelError, KeyError):
+    """A mapping of what a file stores has no such name."""
+
+    __str__ = Exception.__str__
+
+
 class BpanWarning(UserWarning):
     """The work was done, in a way that the user should know of."""
 

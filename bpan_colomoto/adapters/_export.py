@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import ArgumentError, warn
 from .._support._files import PathLike, as_path, write_atomically
+from .._support._words import listed
 from ..model._encodings import target_circuit, threshold_names, van_ham_circuit
 from ..model._formulas import formula, infix
 from ..model._model import Model
@@ -72,6 +73,8 @@ def save(net: Model, path: PathLike) -> None:
     suffix = checked_suffix(path)
     text = write_bnet(_rules_for(net, _names.BNET)) if suffix == ".bnet" else _sbml(net)
     write_atomically(path, text)
+    if suffix == ".bnet" and (lost := listed(count for count, _ in net.stored())):
+        warn(f"{path} holds the rules alone, without the model's {lost}. A .sbml file keeps all.")
 
 
 def _sbml(net: Model) -> str:

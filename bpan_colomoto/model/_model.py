@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NoReturn
 
-from .._errors import LimitError, ModelError, suggestion
+from .._errors import LimitError, ModelError, UnknownNameError, suggestion
 from .._support._hints import hint
-from .._support._words import listed
+from .._support._words import counted, listed
+from ..schedules._priorities import Priorities
 from ._changes import Change, Clamp, Mutant, rewritten
 from ._circuit import Builder, Circuit
 
@@ -35,6 +36,17 @@ class Levels(dict[str, Any]):
         return _rebuilt, (type(self), dict(self)), self.__dict__
 
 
+class StoredSets(Levels):
+    """Priority classes by name. A wrong name is told the nearest."""
+
+    def __missing__(self, name: object) -> NoReturn:
+        stored = listed(f'"{known}"' for known in self) or "none"
+        raise UnknownNameError(
+            f'"{name}" is not a stored set of priority classes. The model stores {stored}.'
+            + suggestion(name, self)
+        )
+
+
 def _rebuilt(kind: type[Levels], items: dict[str, Any]) -> Levels:
     levels = kind.__new__(kind)
     dict.update(levels, items)
@@ -54,6 +66,7 @@ class Model:
     initial_levels: Mapping[str, int] = field(default_factory=Levels)
     initial_states: Mapping[str, Mapping[str, tuple[int, ...]]] = field(default_factory=Levels)
     perturbations: Mapping[str, Mutant] = field(default_factory=Levels)
+    priorities: Mapping[str, Priorities] = field(default_factory=StoredSets)
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
@@ -114,14 +127,29 @@ class Model:
         self,
         states: Mapping[str, Mapping[str, tuple[int, ...]]],
         mutants: Mapping[str, Mutant] | None = None,
+        priorities: Mapping[str, Priorities] | None = None,
     ) -> Model:
-        """This model with the named states and mutants of its file."""
+        """This model with the named states, mutants and priority classes of its file."""
         place = {node: i for i, node in enumerate(self.nodes)}
         ordered = {
             name: Levels(sorted(state.items(), key=lambda item: place[item[0]]))
             for name, state in states.items()
         }
-        return replace(self, initial_states=Levels(ordered), perturbations=Levels(mutants or {}))
+        return replace(
+            self,
+            initial_states=Levels(ordered),
+            perturbations=Levels(mutants or {}),
+            priorities=StoredSets(priorities or {}),
+        )
+
+    def stored(self) -> list[tuple[str, Mapping[str, Any]]]:
+        """Each kind of thing that the file stores by name: how many in words, and the things."""
+        kinds = {
+            ("state", "states"): self.initial_states,
+            ("mutant", "mutants"): self.perturbations,
+            ("set of priority classes", "sets of priority classes"): self.priorities,
+        }
+        return [(counted(len(own), *nouns), own) for nouns, own in kinds.items() if own]
 
     @cached_property
     def spans(self) -> dict[str, range]:

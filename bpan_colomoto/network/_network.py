@@ -12,6 +12,7 @@ from ..adapters._loading import read_model
 from ..display._render import Shown
 from ..display._report import Report
 from ..model._model import Model
+from ..schedules._priorities import Priorities
 from ._views import network_report
 
 if TYPE_CHECKING:
@@ -71,6 +72,11 @@ class Network(Shown):
         return tuple(self._model.perturbations)
 
     @property
+    def priorities(self) -> Mapping[str, Priorities]:
+        """The sets of priority classes that the file stores, by name. :func:`compare` takes one."""
+        return self._model.priorities
+
+    @property
     def stepwise(self) -> bool:
         """Whether an update moves one level towards the target, rather than jumping to it."""
         return self._model.stepwise
@@ -96,7 +102,7 @@ class Network(Shown):
         Returns
         -------
         Network
-            A new network, which stores the same states and mutants.
+            A new network, which stores the same states, mutants and priority classes.
 
         Raises
         ------
@@ -123,8 +129,8 @@ class Network(Shown):
         Parameters
         ----------
         path : str or Path
-            Its extension chooses the format: .bnet, or .sbml for SBML-qual. Neither holds stored
-            states or mutants.
+            Its extension chooses the format: .bnet, or .sbml for SBML-qual. Only SBML keeps the
+            stored states, mutants and priority classes; a .bnet warns that it drops them.
 
         Raises
         ------

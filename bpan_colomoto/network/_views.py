@@ -20,11 +20,7 @@ def network_report(net: Model) -> Report:
         "Boolean" if net.is_boolean else f"{'stepwise' if net.stepwise else 'jumping'} multi-valued"
     )
     headline = f"A {kind} network of {counted(len(net.nodes), 'node')} ({', '.join(traits)})."
-    notes = [
-        f"It stores {counted(len(names), noun)}: {listed(map(_quoted, names))}."
-        for noun, names in [("state", net.initial_states), ("mutant", net.perturbations)]
-        if names
-    ]
+    notes = [f"It stores {count}: {listed(map(_quoted, own))}." for count, own in net.stored()]
     try:
         rules = _export.rules(net)
     except LimitError as error:

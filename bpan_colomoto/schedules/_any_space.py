@@ -7,7 +7,7 @@ from typing import Any
 
 from .._errors import ScheduleError
 from .._support._words import listed
-from ._notation import as_schedule
+from ._notation import as_schedule, refuse_priorities
 from ._schedule import Schedule, unnamed
 from ._space import ScheduleSpace, family_of
 from ._speeds import Speeds
@@ -22,6 +22,7 @@ def checked_space(space: Any, nodes: Sequence[str]) -> Speeds | ScheduleSpace | 
         if not space:
             raise ScheduleError(f"{space!r} has no member.")
         return space
+    refuse_priorities(space)
     given = [space] if isinstance(space, str | Schedule) else space
     if not isinstance(given, Iterable) or not (schedules := [*map(as_schedule, given)]):
         raise ScheduleError(

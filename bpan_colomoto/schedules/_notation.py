@@ -1,4 +1,4 @@
-"""Reading a schedule from text."""
+"""Reading a schedule, or priority classes, from text."""
 
 from __future__ import annotations
 
@@ -9,15 +9,23 @@ from types import EllipsisType
 from typing import NoReturn, TypeVar
 
 from .._errors import ScheduleError, suggestion
+from .._support._hints import hint
+from ..display._render import Shown
 from ._block_parallel import BlockParallel
+from ._mode_names import SYNCHRONOUS, mode_name
 from ._periodic import LeftOut, sequence
 from ._schedule import Schedule
 
 _Item = TypeVar("_Item")
+#: A node, and the way in which it goes one level.
+Move = tuple[str, int]
+UP, DOWN = 1, -1
+#: Moves that happen together. None stands for all that are not named.
+Group = tuple[Move | None, ...]
 _SYNCHRONOUS = ("synchronous", "parallel")
 _TOKEN = re.compile(r"""[(){},:]|"(?:[^"\\]|\\.)*"|'[^']*'|[^\s(){}\[\],:;"']+|\S""")
 # bioLQM's text starts with the updater's name, and has / for punctuation too.
-_UPDATER = re.compile(r"\s*(?:(sequential)(?:\s*$|\s+(?![\s,:]))|priority\s+(?![\s,:]|$))", re.I)
+_UPDATER = re.compile(r"\s*(?:(sequential)(?:\s*$|\s+(?![\s,:]))|priority\s+(?![\s,:/\[]|$))", re.I)
 _BIOLQM_TOKEN = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|[^\s(){}\[\],:;"'/]+|\S""")
 _PUNCTUATION = frozenset("(){}[],:;\"'")
 
@@ -58,6 +66,7 @@ def parse_schedule(text: str) -> Schedule:
     >>> print(bpan.parse_schedule("sequential c,a").over(["a", "b", "c"]))
     ({c},{a},{b})
     """
+    refuse_priorities(text)
     if not isinstance(text, str):
         advice = (
             " A list of o-blocks goes in BlockParallel." if isinstance(text, list | tuple) else ""
@@ -66,11 +75,6 @@ def parse_schedule(text: str) -> Schedule:
     if text.strip().lower() in _SYNCHRONOUS:
         return BlockParallel()
     updater = _UPDATER.match(text)
-    if updater and not updater[1]:
-        raise ScheduleError(
-            "bioLQM's priority classes are no schedule: which node moves depends on the state. "
-            'For the same classes as blocks in turn, write "sequential" in place of "priority".'
-        )
     reader = _BiolqmReader(text, updater.end()) if updater else _Reader(text)
     schedule = reader.schedule()
     if reader.peek():
@@ -80,12 +84,36 @@ def parse_schedule(text: str) -> Schedule:
 
 def as_schedule(schedule: Schedule | str) -> Schedule:
     """A schedule, from itself or from its text."""
-    return schedule if isinstance(schedule, Schedule) else parse_schedule(schedule)
+    if isinstance(schedule, Schedule):
+        return schedule
+    return BlockParallel() if mode_name(schedule) == SYNCHRONOUS else parse_schedule(schedule)
+
+
+def names_priorities(given: object) -> bool:
+    """Whether something is priority classes, or text that starts as theirs does."""
+    updater = _UPDATER.match(str(given)) if isinstance(given, str | Shown) else None
+    return updater is not None and not updater[1]
+
+
+def refuse_priorities(given: object) -> None:
+    if names_priorities(given):
+        raise ScheduleError(
+            "These priority classes are no schedule: which node moves depends on the state. "
+            f"{hint('compare()', 'bpan compare')} takes them. For the same classes as blocks in "
+            'turn, write "sequential" in place of "priority".'
+        )
+
+
+def priority_ranks(text: str) -> list[list[Group]]:
+    """The groups of each rank, from bioLQM's notation."""
+    updater = _UPDATER.match(text)
+    return _PriorityReader(text, updater.end() if updater and not updater[1] else 0).ranks()
 
 
 class _Reader:
     """A cursor over the tokens of the paper's notation."""
 
+    noun = "schedule"
     help = "O-blocks are written {(a,b),(c,d,e)}, and blocks ({a,b},{c})."
 
     def __init__(self, text: str) -> None:
@@ -108,7 +136,7 @@ class _Reader:
         if self.peek():
             found = f"has {self.peek()[:40]!r} at character {self.tokens[self.at].start() + 1}"
         raise ScheduleError(
-            f"The schedule {shown!r} {found}, where {expected} should be. {self.help}"
+            f"The {self.noun} {shown!r} {found}, where {expected} should be. {self.help}"
         )
 
     def schedule(self) -> Schedule:
@@ -214,3 +242,31 @@ class _BiolqmReader(_Reader):
         if self.peek() == "/":
             self.fail("the name of a node")
         return super().name()
+
+
+class _PriorityReader(_BiolqmReader):
+    """What follows ``priority``."""
+
+    noun = "text of priority classes"
+    help = "Write a/b[+]:b[-],c with : between ranks, / between groups, and , within a group."
+
+    def ranks(self) -> list[list[Group]]:
+        ranks: list[list[Group]] = []
+        while not ranks or self.take(":"):
+            if self.peek() in (":", ""):
+                self.fail(f"a move of the empty rank {len(ranks) + 1}")
+            ranks.append([])
+            while not ranks[-1] or self.take("/"):
+                ranks[-1].append(tuple(m for own in self.separated(self.moves) for m in own))
+        if self.peek():
+            self.fail("the end")
+        return ranks
+
+    def moves(self) -> Group:
+        if self.take("..."):
+            return (None,)
+        node = self.name()
+        if not self.take("["):
+            return (node, UP), (node, DOWN)
+        way = UP if self.take("+") else DOWN if self.take("-") else self.fail("+ or -")
+        return ((node, way),) if self.take("]") else self.fail("']'")

@@ -36,6 +36,9 @@ def test_a_model_and_its_round_trip(name):
         assert list(each.max_levels.items()) == list(zip(known["nodes"], known["max_levels"]))
         assert set(each.inputs) >= set(known["inputs"])
         assert [targets(each, state) for state in known["states"]] == known["targets"]
+        assert (each.initial_states, each.priorities) == (net.initial_states, net.priorities)
+        assert model_of(each).perturbations == model_of(net).perturbations
+    assert set(net.priorities) == set(expected("priorities").get(name, ()))
     assert set(net.initial_states) == {*known["initial_states"], *known["input_states"]}
     assert list(net.perturbations) == known["perturbations"]
     for mutant in net.perturbations:

@@ -103,7 +103,8 @@ def test_boolnet_and_we_agree_on_which_genes_are_fixed():
     Path("m.txt").write_text("u = on = True\non* = u\noff* = not on\nx* = u and on and not off\n")
     net = bpan.load("m.txt").fix({"on": 1, "off": 0})
     net.save("m.sbml")
-    net.save("m.bnet")
+    with pytest.warns(bpan.BpanWarning, match="without the model's 1 state"):
+        net.save("m.bnet")
     lines = boolnet.evaluate(
         'for (net in list(loadSBML("m.sbml"), loadNetwork("m.bnet"))) cat(net$fixed, "\\n"); '
         'toSBML(fixGenes(net, "x", 1), "theirs.sbml")'

@@ -64,7 +64,10 @@ def test_the_hints_are_flags_that_work(run, command):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["compare", FAURE, "priority"], "are synchronous, asynchronous and most-permissive"),
+        (
+            ["compare", FAURE, "priority"],
+            "are synchronous, asynchronous, general-asynchronous and most-permissive",
+        ),
         (["attractors", FAURE, "asynchronous"], "bpan compare"),
         (["attractors", FAURE, "--readouts", "Cdh1"], '--readouts names "Cdh1"'),
         (["compare", FAURE, "--from", "Rb=2"], "--from gives Rb the level 2"),

@@ -1,4 +1,4 @@
-"""A .zginml archive: its graph, and the states and mutants that are stored beside it."""
+"""A .zginml archive: its graph, and what is stored beside it."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from ...model._model import Model
 from .._archives import Archive
 from .._text import Source
 from ._graph import read_ginml
+from ._priorities import read_priorities
 from ._xml import Element, root_of
 
 _State = dict[str, tuple[int, ...]]
@@ -25,7 +26,8 @@ def graphs_in(archive: Archive) -> list[PurePosixPath]:
 def read_zginml(archive: Archive, graph: PurePosixPath) -> Model:
     net = read_ginml(archive.source(graph))
     states, mutants = archive.beside(graph, "initialState"), archive.beside(graph, "mutant")
-    return net.storing(_states(net, states), _mutants(net, mutants))
+    priorities = read_priorities(net, archive.beside(graph, "reg2dyn_parameters"))
+    return net.storing(_states(net, states), _mutants(net, mutants), priorities)
 
 
 def _states(net: Model, source: Source | None) -> dict[str, _State]:

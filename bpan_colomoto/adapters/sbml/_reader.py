@@ -18,6 +18,7 @@ from .._foreign import PARTIAL_MODELS
 from .._overlaps import Region
 from .._text import Source
 from ._mathml import Postfix, levels_tested, literal_of, program_of
+from ._stored import with_stored
 from ._xml_scan import checked_xml
 
 #: The namespace of the annotations that keep what SBML-qual has no word for.
@@ -72,6 +73,8 @@ def read_sbml(source: Source, names: str) -> Model:
         draft.set_by_level(node_of[key], _conditions(draft, states, levels, rule))
     initial = {node_of[k]: s.getInitialLevel() for k, s in species.items() if s.isSetInitialLevel()}
     net = draft.finish(ours.get("stepwise") != "false", initial)
+    if "stored" in ours:
+        net = with_stored(net, ours["stored"], node_of, source.name)
     return net.fix(_fixed(source, species, node_of, net))
 
 

@@ -17,6 +17,7 @@ from .._formula_sizes import writable
 from .._names import SBML, safe_names, unused
 from .._signs import regulations
 from ._reader import NAMESPACE
+from ._stored import stored_text
 
 _SIGNS = {
     (1,): libsbml.INPUT_SIGN_POSITIVE,
@@ -31,7 +32,8 @@ def write_sbml(net: Model) -> str:
     document = libsbml.SBMLDocument(libsbml.SBMLNamespaces(3, 1, "qual", 1))
     document.setPackageRequired("qual", True)
     model = document.createModel()
-    _annotate(model, f'names="name" stepwise="{str(net.stepwise).lower()}"')
+    stored = f" stored='{stored_text(net, ids)}'" if net.stored() else ""
+    _annotate(model, f'names="name" stepwise="{str(net.stepwise).lower()}"{stored}')
     compartment = model.createCompartment()
     compartment.setId(unused("cell", set(ids.values())))
     compartment.setConstant(True)

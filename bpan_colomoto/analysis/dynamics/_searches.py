@@ -20,8 +20,8 @@ from ...engines.sat._engine import Sat
 from ...model._model import Model
 from ...model._starts import Starts, starts_of
 from ...schedules._block_parallel import BlockParallel
-from ...schedules._mode_names import MODE_NAMES, SYNCHRONOUS
-from ...schedules._notation import as_schedule
+from ...schedules._mode_names import MODE_NAMES, SPELLINGS, mode_name
+from ...schedules._notation import as_schedule, refuse_priorities
 from ...schedules._schedule import Schedule
 from ._cycles import Cycles, ScheduledSystem
 from ._system import system_of
@@ -149,26 +149,35 @@ def given_starts(net: Model, reachable_from: Any) -> Starts | None:
 
 def checked_schedule(net: Model, mu: Any) -> Schedule:
     """A schedule of the model. Text that reads as the name of a mode is told which there are."""
+    refuse_priorities(mu)
     try:
         schedule = as_schedule(mu)
         schedule.over(net)
     except ScheduleError:
+        if mode := mode_name(mu):
+            call = hint("compare()", "bpan compare")
+            raise ScheduleError(f"The {mode} mode has no schedule: {call} covers it.") from None
+        if isinstance(mu, str) and mu in net.priorities:
+            refuse_priorities(net.priorities[mu])
         name = _MODE_LIKE.match(mu) if isinstance(mu, str) else None
         if name is None or name[1] in net.max_levels:
             raise
-        raise ScheduleError(_no_schedule(net, name[1])) from None
+        raise ScheduleError(_no_schedule(net, mu.strip() if net.priorities else name[1])) from None
     return schedule
 
 
 def _no_schedule(net: Model, name: str) -> str:
-    if name in MODE_NAMES and name != SYNCHRONOUS:
-        return f"The {name} mode has no schedule: {hint('compare()', 'bpan compare')} covers it."
     example = shlex.quote(str(BlockParallel([(net.nodes[0], None, None)])))
+    near = suggestion(name, [*SPELLINGS, *net.priorities, *net.nodes])
     return (
-        f'"{name}" is neither a mode nor a node.{suggestion(name, [*MODE_NAMES, *net.nodes])} '
-        f"The modes are {listed(MODE_NAMES)}. Any other timing is given as a schedule: {example} "
-        "makes one node three times slower."
+        f'"{name}" is neither a mode nor a node.{near} {modes_in_words(net)} Any other timing is '
+        f"given as a schedule: {example} makes one node three times slower."
     )
+
+
+def modes_in_words(net: Model) -> str:
+    stored = listed(f'"{name}"' for name in net.priorities)
+    return f"The modes are {listed(MODE_NAMES)}." + (stored and f" The model also stores {stored}.")
 
 
 def checked_limit(limit: int | None) -> int | None:

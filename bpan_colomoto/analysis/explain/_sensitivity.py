@@ -15,6 +15,7 @@ from ...display._report import Report
 from ...engines._goal import NEVER
 from ...engines.sweep._tasks import Wanted
 from ...network._network import model_of
+from ...schedules._notation import refuse_priorities
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
 from ..dynamics._searches import ENGINES
@@ -196,6 +197,7 @@ def sensitivity(
         if not isinstance(
             space := Speeds(model) if space is None else space, Speeds | ScheduleSpace
         ):
+            refuse_priorities(space)
             raise ScheduleError(f"space must be Speeds or a ScheduleSpace, not {space!r}.")
         reduced, run_space = reduced_for(outcome, model), run_space_of(space, model)
         draws = draws_for(reduced, run_space, sample, MOST_EXACT_RUNS, DRAWS)

@@ -214,7 +214,8 @@ def fates(
     """
     model = model_of(net)
     starts, watched = starts_of(model, initial), readouts_or_sinks(model, readouts)
-    space = checked_space(space, model.nodes)
+    given, space = space, checked_space(space, model.nodes)
+    given = None if given is None else space  # the modes can tell that none was given
     modes = named_modes(against)
     for mode in modes:
         mode.check_fates()
@@ -227,7 +228,7 @@ def fates(
     draws = draws_for(reduced, run_space, sample, MOST_EXACT_RUNS, DRAWS)
     counter = RunCounter(reduced, run_space, draws, seed := whole_number("seed", seed))
     counter.check_time(workers, MAX_HOURS)
-    return completed(FatesData(counter, modes, seed, timeout), space, progress, executor, workers)
+    return completed(FatesData(counter, modes, seed, timeout), given, progress, executor, workers)
 
 
 def completed(

@@ -8,17 +8,15 @@ from contextlib import closing
 from typing import Any
 
 from ..._support._monitor import Monitor
-from ..._support._workers import stream
 from ...adapters.tools import _maboss, _modes
 from ...model._model import Model
 from ...model._starts import Starts
 from ...model._trap_spaces import settled
 from ...schedules._mode_names import ASYNCHRONOUS
-from ...schedules._rates import mean_rates
 from ..runs._counting import RunCounter
-from ..spaces._reduced_model import FateKey
 from ._boolean_tools import by_tool
-from ._mode import FATES_SECONDS, ModeFates
+from ._maboss_fates import maboss_fates
+from ._mode import ModeFates
 from ._most_permissive import MostPermissive
 from ._set_mode import SetMode
 from ._state_sets import StateSet
@@ -55,21 +53,4 @@ class Asynchronous(SetMode):
         _maboss.check_installed()
 
     def fates(self, counter: RunCounter, space: Any, seed: int, progress: bool) -> ModeFates:
-        """The share of MaBoSS's runs that end at each level of the read-outs."""
-        reduced = counter.reduced
-        net, readouts = reduced.system.net, reduced.readouts
-        names = [f"x{i}" for i in range(net.circuit.inputs)]
-        given = _maboss.maboss_input(
-            net, names, reduced.starts, readouts, mean_rates(space, net.nodes)
-        )
-        shares: dict[FateKey, float] = {}
-        with Monitor(progress, FATES_SECONDS) as monitor:
-            monitor.stage("Running MaBoSS")
-            for raised, share in stream(_maboss.final_states, given._replace(seed=seed), monitor):
-                fate = tuple(sum(names[i] in raised for i in net.spans[node]) for node in readouts)
-                shares[fate] = shares.get(fate, 0) + share
-        note = (
-            f"Asynchronous: where {_maboss.SAMPLES:,} runs of MaBoSS are at time {given.duration}. "
-            "That is a snapshot, so an oscillation counts under the levels that it passes through."
-        )
-        return ModeFates(shares, True, note)
+        return maboss_fates(counter.reduced, space, seed, progress)

@@ -35,6 +35,7 @@ from ...engines.sweep._kernel import MAX_SWEEP_BITS
 from ...engines.sweep._tally import Tally
 from ...engines.sweep._tasks import Task, Wanted
 from ...model._model import Model
+from ...schedules._notation import refuse_priorities
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ..dynamics._searches import ENGINES
@@ -82,6 +83,7 @@ class Scan:
         elif isinstance(self.space, ScheduleSpace):
             self.plan = ClassPlan(self.space, self.system)
         else:
+            refuse_priorities(space)
             raise ScheduleError(f"space must be a ScheduleSpace or Speeds, not {space!r}.")
         self.exhaustive = engine == "exhaustive" or (
             engine == "auto" and self.machine.bits <= MAX_SWEEP_BITS

@@ -14,7 +14,7 @@ from bpan_colomoto.schedules._mode_names import MODE_NAMES
 
 
 def test_the_bare_names_are_those_of_the_registry():
-    assert tuple(MODES) == MODE_NAMES
+    assert list(MODES) == list(MODE_NAMES)
 
 
 def reached(net, mode, start):
