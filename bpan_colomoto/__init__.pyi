@@ -15,7 +15,6 @@ from .analysis.dynamics._answers import Answer as Answer, States as States
 from .analysis.dynamics._attractors import Attractor as Attractor, Attractors as Attractors
 from .analysis.dynamics._basins import BasinEstimate as BasinEstimate
 from .analysis.dynamics._dynamics import Dynamics as Dynamics
-from .analysis.dynamics._graphs import update_mode as update_mode
 from .analysis.explain._find import Witness as Witness, find_schedule as find_schedule
 from .analysis.explain._outcomes import (
     Fate as Fate,
@@ -27,6 +26,7 @@ from .analysis.explain._outcomes import (
 )
 from .analysis.explain._sensitivity import Sensitivity as Sensitivity, sensitivity as sensitivity
 from .analysis.fates._fates import Fates as Fates, fates as fates
+from .analysis.modes._update_mode import update_mode as update_mode
 from .analysis.runs._verdicts import Counterexample as Counterexample
 from .analysis.screen._screen import Screen as Screen, screen as screen
 from .analysis.sweep._landscape import Landscape as Landscape

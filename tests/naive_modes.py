@@ -34,11 +34,7 @@ def inside(inner, outer):
 
 def asynchronous_attractors(model, starts):
     """The ranges and the size of each that a start leads to."""
-    graph = networkx.DiGraph((x, model.update(x, [n])) for x in model.states() for n in model.nodes)
-    reached = set(itertools.chain(*networkx.bfs_layers(graph, starts)))
-    return sorted(
-        (ranges_of(c), len(c)) for c in networkx.attracting_components(graph) if c <= reached
-    )
+    return attractors_of(model, lambda x: [model.update(x, [n]) for n in model.nodes], starts)
 
 
 def minimal_trap_spaces(model):
@@ -128,3 +124,50 @@ def phases(model, blocks):
         laps = (itertools.islice(itertools.cycle(path), t, t + 500) for t in range(len(path)))
         groups.setdefault(frozenset(map(tuple, laps)), []).append(i)
     return sorted(groups.values())
+
+
+def pending_moves(model, x):
+    changes = zip(model.nodes, x, model.update(x, model.nodes))
+    return {(node, after - before) for node, before, after in changes if after != before}
+
+
+def moved(model, x, moves):
+    return model.update(x, [node for node, _ in moves])
+
+
+def general_successors(model, x):
+    moves = pending_moves(model, x)
+    sets = (own for k in range(len(moves)) for own in itertools.combinations(moves, k + 1))
+    return [moved(model, x, own) for own in sets]
+
+
+def priority_successors(model, ranks, x):
+    """A rank is a list of groups, and a group a set of moves."""
+    moves = pending_moves(model, x)
+    acting = next((rank for rank in ranks if any(group & moves for group in rank)), [])
+    return [moved(model, x, group & moves) for group in acting if group & moves]
+
+
+def attractors_of(model, successors, starts):
+    graph = networkx.DiGraph({x: successors(x) for x in model.states()})
+    reached = set(itertools.chain(*networkx.bfs_layers(graph, starts)))
+    return sorted(
+        (ranges_of(c), len(c)) for c in networkx.attracting_components(graph) if c <= reached
+    )
+
+
+def random_priorities(seed, model, kind):
+    """Ranks and their text. Classes are "asynchronous", one "synchronous" a rank, or "mixed"."""
+    rng, classes = random.Random(seed), {}
+    for node in model.nodes:
+        up = rng.randrange(4)
+        for way, place in (1, up), (-1, rng.choice([up, rng.randrange(4)])):
+            classes.setdefault(place, set()).add((node, way))
+    ranks = {}
+    for place, moves in classes.items():
+        together = kind == "synchronous" or (kind == "mixed" and rng.random() < 0.5)
+        rank = ranks.setdefault(place if kind == "synchronous" else rng.randrange(3), [])
+        rank += [moves] if together else [{move} for move in sorted(moves)]
+    ranks = [ranks[rank] for rank in sorted(ranks)]
+    words = ([[f"{n}[{'+' if w > 0 else '-'}]" for n, w in sorted(g)] for g in r] for r in ranks)
+    return ranks, ":".join("/".join(map(",".join, rank)) for rank in words)

@@ -8,11 +8,11 @@ from pathlib import Path
 from .._errors import LimitError
 
 
-def check_memory(needed: int, what: str, advice: str) -> None:
+def check_memory(needed: int, what: str, advice: str, error: type[LimitError] = LimitError) -> None:
     """Refuse work that needs more bytes than are free."""
     free = _free_memory() if needed > 2**26 else None
     if free is not None and needed > free:
-        raise LimitError(
+        raise error(
             f"{what} would need {needed / 2**30:.1f} GB of memory, "
             f"but {max(free, 0) / 2**30:.1f} GB is free. {advice}"
         )

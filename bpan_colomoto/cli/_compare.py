@@ -6,8 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 import bpan_colomoto as bpan
 
-from ..schedules._mode_names import MODE_NAMES
-from ._options import EXAMPLE, add_analysis, add_limits, add_readouts, add_start
+from ._options import EXAMPLE, add_against, add_analysis, add_limits, add_readouts, add_start
 from ._output import show
 from ._reading import model_in, readouts_in, start_in
 
@@ -16,10 +15,9 @@ NAME, PURPOSE = "compare", "set schedules beside the usual update modes"
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_analysis(parser)
-    parser.add_argument("schedules", metavar="SCHEDULE", nargs="*", help=EXAMPLE)
-    parser.add_argument(
-        "--against", choices=MODE_NAMES, action="append", help="repeatable (default: all)"
-    )
+    modes = f"{EXAMPLE}, or any mode that --against takes"
+    parser.add_argument("schedules", metavar="SCHEDULE", nargs="*", help=modes)
+    add_against(parser, "synchronous, asynchronous and most-permissive")
     add_readouts(parser)
     add_start(parser)
     add = parser.add_mutually_exclusive_group().add_argument

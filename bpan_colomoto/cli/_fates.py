@@ -6,7 +6,8 @@ from argparse import ArgumentParser, Namespace
 
 import bpan_colomoto as bpan
 
-from ..schedules._mode_names import MODE_NAMES, SYNCHRONOUS
+from ..schedules._mode_names import SYNCHRONOUS
+from ._options import add_against
 from ._output import show
 from ._reading import executor_in
 from ._running import TextAndPlot, add_runs, runs_in, with_plain_witnesses
@@ -16,8 +17,7 @@ NAME, PURPOSE = "fates", "find where a start ends under every timing, with proof
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_runs(parser, "100,000")
-    add = parser.add_argument
-    add("--against", choices=MODE_NAMES, action="append", help="repeatable (default: synchronous)")
+    add_against(parser, SYNCHRONOUS)
     tables = parser.add_mutually_exclusive_group().add_argument
     tables("--verdicts", action="store_true", help="in CSV, write a row per read-out")
     tables("--timecourse", action="store_true", help="write, and draw, the time course")

@@ -11,7 +11,7 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import bpan_colomoto as bpan
 
@@ -52,11 +52,26 @@ class _Parser(argparse.ArgumentParser):
         raise ArgumentError(f"{message}. See {self.prog} --help.")
 
 
+class _CommandParser(_Parser):
+    """The parser of one command, whose positional words may also come after flags."""
+
+    _mixing = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        parsed, rest = super().parse_known_args(args, namespace)
+        if not rest or self._mixing:
+            return parsed, rest
+        self._mixing = True  # some versions of Python call this method from the next
+        return self.parse_known_intermixed_args(args)
+
+
 def _parser() -> argparse.ArgumentParser:
     """The parser, whose errors are BpanErrors."""
     root = _Parser(prog="bpan", description="Attractors under block-parallel update schedules.")
     root.add_argument("--version", action="version", version=f"bpan {bpan.__version__}")
-    commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands = root.add_subparsers(
+        dest="command", required=True, metavar="COMMAND", parser_class=_CommandParser
+    )
 
     for command in _COMMANDS:
         purpose = command.PURPOSE

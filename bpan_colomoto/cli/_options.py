@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 
+from ..schedules._mode_names import MODE_NAMES
+
 EXAMPLE = "such as '{(a,b),(c,d,e)}'"
 
 
@@ -51,6 +53,12 @@ def add_limits(parser: argparse.ArgumentParser, timeout: float | None) -> None:
     parser.add_argument("--limit", type=int, metavar="N", help="stop after N attractors")
     default = f" for each mode (default: {timeout})" if timeout else ""
     parser.add_argument("--timeout", type=float, default=timeout, help=f"the most seconds{default}")
+
+
+def add_against(parser: argparse.ArgumentParser, default: str) -> None:
+    modes = f"{', '.join(MODE_NAMES)}, 'priority a:b/c', or the name of stored priority classes"
+    purpose = f"{modes}; repeatable (default: {default})"
+    parser.add_argument("--against", metavar="MODE", action="append", help=purpose)
 
 
 def add_readouts(parser: argparse.ArgumentParser) -> None:

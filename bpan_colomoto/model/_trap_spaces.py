@@ -5,6 +5,7 @@ A *partial state* gives some of the circuit's bits a value.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -14,6 +15,8 @@ from ._model import Levels, Model
 from ._starts import Starts
 
 PartialState = dict[int, int]
+#: The lowest and the highest level of each node.
+Ranges = dict[str, tuple[int, int]]
 _OPEN = 2
 
 
@@ -133,3 +136,29 @@ def _fixing(net: Model, trap: PartialState) -> Model:
     whole = ((n, span) for n, span in net.spans.items() if all(bit in trap for bit in span))
     levels = Levels({node: sum(trap[bit] for bit in span) for node, span in whole})
     return net if len(levels) == len(net.fixed) else replace(net, fixed=levels)
+
+
+def trap_around(net: Model, ranges: Ranges) -> Ranges:
+    """A trap space that holds some ranges of levels: the least that this reasoning finds."""
+    known = {
+        bit: int(k <= low)
+        for node, (low, high) in ranges.items()
+        for k, bit in enumerate(net.spans[node], 1)
+        if not low < k <= high
+    }
+    return ranges_in(net, sustained(net.circuit, known, _thresholds(net, net.fixed)))
+
+
+def ranges_in(net: Model, state: PartialState) -> Ranges:
+    """The levels that some known thresholds leave each node."""
+    values = {node: [*map(state.get, span)] for node, span in net.spans.items()}
+    return {node: (own.count(1), len(own) - own.count(0)) for node, own in values.items()}
+
+
+def within(inner: Ranges, outer: Ranges) -> bool:
+    return all(low <= inner[n][0] and inner[n][1] <= high for n, (low, high) in outer.items())
+
+
+def volume(ranges: Ranges) -> int:
+    """How many states lie within some ranges."""
+    return math.prod(high - low + 1 for low, high in ranges.values())

@@ -141,7 +141,7 @@ def renamed(priorities: Priorities, names: Mapping[str, str]) -> Priorities:
 
 
 def ranks_over(priorities: Priorities, net: Any) -> list[list[list[Move]]]:
-    """The ranks with ``...`` spelt out, once it is sure that they fit the model."""
+    """The moves that can happen, by rank and group, once it is sure that they fit the model."""
     unnamed(priorities.nodes, net, "A priority class")
     ranks, still = priorities._ranks, {*net.inputs, *net.fixed}  # noqa: SLF001
     named = {move for rank in ranks for group in rank for move in group}
@@ -156,6 +156,7 @@ def ranks_over(priorities: Priorities, net: Any) -> list[list[list[Move]]]:
     def spelt(group: Group) -> list[list[Move]]:
         if group == (None,):
             return [[move] for move in rest]
-        return [[*filter(None, group), *(rest if None in group else ())]]
+        movable = (move for move in group if move and move[0] not in still)
+        return [[*movable, *(rest if None in group else ())]]
 
-    return [[own for group in rank for own in spelt(group)] for rank in ranks]
+    return [[own for group in rank for own in spelt(group) if own] for rank in ranks]

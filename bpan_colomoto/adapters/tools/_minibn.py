@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -118,13 +118,19 @@ def to_minibn(rules: Mapping[str, str]) -> Any:
     return _minibn().BooleanNetwork(dict(rules))
 
 
-def dynamics_of(model: Any, step: Callable[[Any], dict[str, int]], loops: bool) -> Any:
-    """What minibn's ``dynamics`` wants of an update mode, for a deterministic step."""
+def asynchronous_dynamics(general: bool) -> Callable[..., Any]:
+    minibn = _minibn()
+    mode: type = minibn.GeneralAsynchronousDynamics if general else minibn.FullyAsynchronousDynamics
+    return mode
 
-    class Deterministic(_minibn().UpdateModeDynamics):  # type: ignore[misc]
-        """A mode in which each state has one successor."""
 
-        def __call__(self, state: Any) -> Iterator[dict[str, int]]:
-            yield step(state)
+def dynamics_of(model: Any, successors: Callable[[Any], Iterable[Any]], loops: bool) -> Any:
+    """What minibn's ``dynamics`` wants of an update mode."""
 
-    return Deterministic(model, loops=loops)
+    class Dynamics(_minibn().UpdateModeDynamics):  # type: ignore[misc]
+        """A mode with the given successors."""
+
+        def __call__(self, state: Any) -> Iterable[Any]:
+            return successors(state)
+
+    return Dynamics(model, loops=loops)

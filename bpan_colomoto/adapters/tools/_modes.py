@@ -1,25 +1,26 @@
-"""The attractors of the modes that have no steps: by AEON, and by mpbn.
+"""The attractors of the modes that have no steps: by AEON, biobalm and mpbn.
 
-Each comes as its enclosing subcube, such as ``"01*"``, and its number of states. The starts are the
-states that match none of the partial states in ``excluded``.
+Each comes as its enclosing subcube, such as ``"01*"``, its number of states, and one of them. The
+starts are the states that match none of the partial states in ``excluded``.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from importlib.util import find_spec
 from typing import Any
 
+from ..._errors import LimitError
 from ._mpbn import to_mpbn
 
+Found = tuple[str, int, str]
 Excluded = Sequence[Mapping[str, int]]
 
 #: A constant node that is added to give mpbn a start: it reads an empty one as none.
 _ANCHOR = "anchor"
 
 
-def asynchronous_attractors(
-    rules: Mapping[str, str], excluded: Excluded
-) -> Iterator[tuple[str, int]]:
+def asynchronous_attractors(rules: Mapping[str, str], excluded: Excluded) -> Iterator[Found]:
     """Fixed points come first: they are quick to find, and are kept if the time runs out."""
     import biodivine_aeon
 
@@ -28,12 +29,16 @@ def asynchronous_attractors(
     biodivine_aeon.LOG_LEVEL = biodivine_aeon.LOG_NOTHING
     graph = biodivine_aeon.AsynchronousGraph(to_aeon(rules))
     variables, reached = graph.network_variables(), graph.mk_unit_colored_vertices()
+
+    def text(state: Any) -> str:
+        return "".join(str(int(state[variable])) for variable in variables)
+
     if excluded:
         for part in excluded:
             reached = reached.minus(graph.mk_subspace({n: bool(v) for n, v in part.items()}))
         reached = biodivine_aeon.Reachability.reach_fwd(graph, reached)
     for state in biodivine_aeon.FixedPoints.symbolic_vertices(graph, reached):
-        yield "".join(str(int(state[variable])) for variable in variables), 1
+        yield text(state), 1, text(state)
     bits = list(map(graph.symbolic_context().find_network_bdd_variable, variables))
     for attractor in biodivine_aeon.Attractors.attractors(graph, reached):
         states = attractor.vertices()
@@ -43,15 +48,36 @@ def asynchronous_attractors(
             yield (
                 "".join("*" if off and on else str(int(on)) for off, on in takes),
                 int(states.cardinality()),
+                text(next(iter(states))),
             )
 
 
-def minimal_trap_spaces(rules: Mapping[str, str], excluded: Excluded) -> Iterator[tuple[str, int]]:
+def has_biobalm() -> bool:
+    return find_spec("biobalm") is not None
+
+
+def asynchronous_seeds(rules: Mapping[str, str], excluded: Excluded) -> Iterator[Found]:
+    """One state of each asynchronous attractor, as if it were all of it. It takes no starts."""
+    from biobalm import SuccessionDiagram
+
+    from ._aeon import to_aeon
+
+    assert not excluded
+    diagram = SuccessionDiagram(to_aeon(rules))
+    if not diagram.expand_block():
+        raise LimitError("biobalm could not complete its diagram.")
+    for node in list(diagram.expanded_ids()):
+        for seed in diagram.node_attractor_seeds(node, compute=True):
+            state = "".join(str(int(seed[name])) for name in rules)
+            yield state, 1, state
+
+
+def minimal_trap_spaces(rules: Mapping[str, str], excluded: Excluded) -> Iterator[Found]:
     """The attractors of the most-permissive mode."""
     spaces = _reached_spaces(rules, excluded) if excluded else to_mpbn(rules).attractors()
     for space in spaces:
         subcube = "".join(str(space[node]) for node in rules)
-        yield subcube, 2 ** subcube.count("*")
+        yield subcube, 2 ** subcube.count("*"), subcube.replace("*", "0")
 
 
 def _reached_spaces(rules: Mapping[str, str], excluded: Excluded) -> Any:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import ArgumentError, Interrupted, LimitError, ScheduleError, check_option
-from ..._support._monitor import Stop, pass_on_interrupt
+from ..._support._monitor import Stop, check_timeout, pass_on_interrupt
 from ..._support._workers import WorkerError, warm_up
 from ...display._render import Shown
 from ...display._report import Report
@@ -15,9 +15,9 @@ from ...model._model import Model
 from ...model._readouts import checked_readouts
 from ...network._load import load
 from ...network._network import Network, model_of
-from ...schedules._mode_names import ASYNCHRONOUS, MOST_PERMISSIVE, SYNCHRONOUS
-from ...schedules._notation import as_schedule
-from ...schedules._schedule import Schedule
+from ...schedules._mode_names import ASYNCHRONOUS, MOST_PERMISSIVE, SYNCHRONOUS, mode_name
+from ...schedules._notation import as_schedule, names_priorities
+from ...schedules._priorities import Priorities
 from ..dynamics._attractors import Attractors
 from ..dynamics._cycles import Cycles
 from ..dynamics._results import Results
@@ -62,9 +62,12 @@ Result = Attractors | StateSets
 
 
 class _ByLabel(dict[str, Result]):
-    """Results by label. A schedule, or any spelling of its text, finds its result too."""
+    """Results by label. A mode, or any spelling of its text, finds its result too."""
 
     def __missing__(self, key: Any) -> Result:
+        label = str(Priorities(key)) if names_priorities(key) else mode_name(key) or ""
+        if label in self:
+            return self[label]
         try:
             schedule = as_schedule(key)
         except ScheduleError:
@@ -172,8 +175,8 @@ class Comparison(Shown):
 
 def compare(
     net: Any,
-    mu: Schedule | str | Iterable[Schedule | str] | Mapping[str, Schedule | str] = (),
-    against: Iterable[str] = (SYNCHRONOUS, ASYNCHRONOUS, MOST_PERMISSIVE),
+    mu: Any = (),
+    against: Iterable[str | Priorities] = (SYNCHRONOUS, ASYNCHRONOUS, MOST_PERMISSIVE),
     *,
     readouts: Iterable[str] | None = None,
     reachable_from: Any = None,
@@ -188,10 +191,12 @@ def compare(
     ----------
     net : Network or str
         Anything that :func:`load` takes.
-    mu : Schedule, str, list or dict
-        A schedule, a list of them, or a mapping from label to schedule.
-    against : list of str
-        Any of ``"synchronous"``, ``"asynchronous"`` (by AEON) and ``"most-permissive"`` (by mpbn).
+    mu : Schedule, Priorities, str, list or dict
+        A schedule or any other mode, a list of them, or a mapping from label to mode.
+    against : list of str or Priorities
+        Any of ``"synchronous"``, ``"asynchronous"`` (by AEON, and by biobalm if it is installed),
+        ``"general-asynchronous"`` and ``"most-permissive"`` (by mpbn), also by the names that other
+        tools give them. Or priority classes: their text after ``priority``, or a stored set's name.
     readouts : list of str, optional
         The nodes that phenotypes are cut down to. By default, all.
     reachable_from : dict or str, optional
@@ -226,6 +231,7 @@ def compare(
     network, limit = load(net), checked_limit(limit)
     net = model_of(network)
     watched = None if readouts is None else checked_readouts(net, readouts)
+    check_timeout(timeout)
     starts, modes = given_starts(net, reachable_from), _modes(net, mu, against)
     check_option("engine", engine, ENGINES)
 
@@ -234,7 +240,9 @@ def compare(
             found = mode.attractors(net, Query(starts, limit, timeout, progress, engine))
         except (LimitError, WorkerError) as error:
             return SetList(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"
-        return found, OK if found.complete else f"incomplete: stopped by {found.stopped}."
+        advice = mode.advice(starts) if found.stopped is Stop.TIMEOUT else ""
+        stop = f"incomplete: stopped by {found.stopped}. {advice}"
+        return found, OK if found.complete else stop.strip()
 
     unknown = trap_spaces = SetList(net.nodes, [], Stop.INTERRUPT)
     results = dict.fromkeys(modes, (unknown, "unavailable: Ctrl-C came first."))
@@ -264,7 +272,7 @@ def compare(
 
 def _modes(net: Model, mu: Any, against: Any) -> dict[str, Mode]:
     """Each label's mode, from the most rigid to the loosest."""
-    named, modes = named_modes(against), dict[str, Mode]()
+    named, modes = named_modes(net, against), dict[str, Mode]()
     first = [mode for mode in named if isinstance(mode, Scheduled)]
     for label, mode in [pair for given in (first, mu, named) for pair in _labelled(net, given)]:
         if modes.setdefault(label, mode) != mode:

@@ -15,6 +15,7 @@ from ..._support._words import MOVES
 from ...engines._jit import Array
 from ...model._model import Model
 from ...model._starts import Starts
+from ...model._trap_spaces import Ranges, within
 from ..dynamics._cycles import Cycle, Cycles, Phenotyped
 from ..dynamics._novelty import synchronous_cycles
 from ..modes._state_sets import SetList, StateSet
@@ -24,8 +25,6 @@ OK = "ok"
 
 #: A display lines up this many attractors at most.
 MAX_LINED_UP = 50_000
-
-_Ranges = dict[str, tuple[int, int]]
 
 
 @dataclass
@@ -144,7 +143,7 @@ class _Finder:
 
     def __init__(self, trap_spaces: SetList, tops: Mapping[str, int]) -> None:
         #: By pinned nodes and then by their levels: each space's number, and its other bounds.
-        self._groups: dict[tuple[str, ...], dict[Hashable, list[tuple[int, _Ranges]]]] = {}
+        self._groups: dict[tuple[str, ...], dict[Hashable, list[tuple[int, Ranges]]]] = {}
         for number, space in enumerate(trap_spaces, 1):
             pinned = tuple([node for node, level in space.items() if level != MOVES])
             bounds = {n: space.ranges[n] for n in space.moving if space.ranges[n] != (0, tops[n])}
@@ -159,10 +158,9 @@ class _Finder:
         return None
 
 
-def _within(attractor: Cycle | StateSet, bounds: _Ranges) -> bool:
+def _within(attractor: Cycle | StateSet, bounds: Ranges) -> bool:
     """A trap space cannot be left, so it holds a whole cycle if it holds one state."""
     if isinstance(attractor, Cycle):
         state = attractor.scheduled.system.decode(attractor.first)
         return all(low <= state[node] <= high for node, (low, high) in bounds.items())
-    ranges = attractor.ranges
-    return all(low <= ranges[n][0] and ranges[n][1] <= high for n, (low, high) in bounds.items())
+    return within(attractor.ranges, bounds)

@@ -31,21 +31,22 @@ _SHORT_NAMES = {label: mode.heading for label, mode in MODES.items()}
 
 def comparison_report(result: ComparisonData) -> Report:
     """Phenotypes, modes and attractors; of too many attractors, only the modes."""
+    answer, details = headline(result)
     letters, inputs = _mode_letters(result), inputs_note(result.net, result.starts)
     advice = inputs + (readouts_note(result.net, "{}") if result.readouts is None else [])
     if result.too_many:
         note = f"{fix_inputs()}, or name {hint('readouts=', '--readouts')}."
         if any(found.counts.hidden for found in result.attractors.values()):
             note += " Until then, it is not known whether a new fixed point has a new phenotype."
-        return Report(headline(result), [_summary(result, letters)], [note, *advice])
+        return Report(answer, [_summary(result, letters)], [note, *advice])
     rows = result.phenotypes.telling(MOST_SHOWN)
     if not rows:
-        return Report(headline(result), [_summary(result, letters)], advice)
+        return Report(answer, [_summary(result, letters)], advice)
     tables = [_phenotype_table(result, rows, letters), _summary(result, letters)]
-    tables[0].notes += advice
+    tables[0].notes += [*details, *advice]
     if result.total <= MAX_LINED_UP:
         tables.append(_attractor_table(result, rows, letters))
-    return Report(headline(result), tables)
+    return Report(answer, tables)
 
 
 def _mode_letters(result: ComparisonData) -> dict[str, str]:
@@ -215,6 +216,9 @@ def sets_report(result: SetList) -> Report:
     )
     if not shown:
         return Report(subject + ".")
-    rows = [(Figure(i), a.kind, Figure(number(a.size))) for i, a in enumerate(shown)]
+    rows = [
+        (Figure(i), a.kind, Figure(number(a.size) if a.size else "over a million"))
+        for i, a in enumerate(shown)
+    ]
     table = cut_short(with_levels(Table(["#", "kind", "states"], rows), shown), len(result))
     return Report(f"{subject}: {counts_in_words(result.counts)}.", [table], legend(shown))

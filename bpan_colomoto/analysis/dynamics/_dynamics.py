@@ -39,6 +39,7 @@ class Dynamics(Shown):
     """The step function of a model under a schedule, and every question about it.
 
     A state is a mapping from node to level, or the string of the levels in the order of the nodes.
+    In a mapping, the key ``...`` stands for the nodes not named.
 
     Parameters
     ----------
@@ -259,7 +260,9 @@ class Dynamics(Shown):
         ['hidden oscillation']
         """
         starts = given_starts(self._system.net, reachable_from)
-        return _finished(Attractors, self._search.attractors(starts, limit, timeout, progress))
+        return _finished(
+            Attractors, self._search.attractors(starts, limit, Monitor(progress, timeout), progress)
+        )
 
     def fixedpoints(
         self,
@@ -737,15 +740,14 @@ class Dynamics(Shown):
         witness = dict(zip(successors, map(self._system.decode, states)))
         return answer(True, "the dynamics holds a copy of the graph", witness)
 
-    def stg(
-        self, init: StateLike | None = None, *, form: str = "minibn", progress: bool = True
-    ) -> StateGraph:
+    def stg(self, init: Any = None, *, form: str = "minibn", progress: bool = True) -> StateGraph:
         """The state-transition graph.
 
         Parameters
         ----------
         init : dict or str, optional
-            Keep what the states with these levels lead to.
+            Keep what these starts lead to. It takes all that ``reachable_from`` does in
+            :meth:`attractors`.
         form : str
             In the ``"minibn"`` form, a state is the string of its levels in the order of the nodes.
             The ``"pyboolnet"`` form has the Boolean nodes of ``to_pyboolnet()``, sorted by name.

@@ -1,10 +1,9 @@
-"""State-transition graphs, ours and minibn's."""
+"""State-transition graphs."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import networkx
@@ -13,14 +12,11 @@ from ..._errors import LimitError, check_option
 from ..._support._monitor import Monitor
 from ..._support._words import number
 from ...adapters import _names
-from ...adapters.tools import _minibn, _pyboolnet
-from ...engines._states import Subcube, ints_of, rows_of
+from ...adapters.tools import _pyboolnet
+from ...engines._states import ints_of, rows_of
 from ...model._encodings import threshold_names
-from ...network._network import model_of
-from ...schedules._notation import as_schedule
-from ...schedules._schedule import Schedule
+from ...model._starts import starts_of
 from ._cycles import ScheduledSystem
-from ._searches import Search, StateLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,20 +55,16 @@ class StateGraph(networkx.DiGraph):  # type: ignore[misc]
         return _graph_plot.state_graph(self, ax)
 
 
-def state_graph(
-    scheduled: ScheduledSystem, init: StateLike | None, form: str, monitor: Monitor
-) -> StateGraph:
+def state_graph(scheduled: ScheduledSystem, init: Any, form: str, monitor: Monitor) -> StateGraph:
     """Step the starts, and then their images, until no state is new."""
     check_option("form", form, ("minibn", "pyboolnet"))
     system, machine = scheduled.system, scheduled.system.machine
-    cube = Subcube() if init is None else system.start(init, "init")
+    starts = starts_of(system.net, init, "init").values()
     choices = [
-        [level << word.start for level in range(top + 1)]
-        for word, top, mask in zip(machine.words, machine.tops, machine.masks)
-        if mask & ~cube.mask
+        [level << word.start for level in own] for word, own in zip(machine.words, starts) if word
     ]
     _check_size(math.prod(map(len, choices)))
-    frontier = [cube.value + sum(parts) for parts in itertools.product(*choices)]
+    frontier = [*map(sum, itertools.product(*choices))]
     arcs: dict[int, int] = {}
     monitor.stage("Stepping", None, "states")
     while frontier:
@@ -107,42 +99,3 @@ def _check_size(states: int) -> None:
             f"The graph would have {number(states)} states or more, and the limit is "
             f"{MAX_STATES:,}. Give init=, or fix inputs with fix()."
         )
-
-
-def update_mode(mu: Schedule | str) -> Callable[..., Any]:
-    """A schedule as the ``update_mode`` of ``dynamics()`` on any minibn or mpbn network.
-
-    Use it in place of minibn's ``BlockParallelDynamics``, which stops at the longest o-block
-    rather than at the period.
-
-    Parameters
-    ----------
-    mu : Schedule or str
-        A schedule, or its text.
-
-    Returns
-    -------
-    callable
-        What ``update_mode=`` takes.
-
-    Raises
-    ------
-    ScheduleError
-        If the text is no schedule.
-
-    Examples
-    --------
-    >>> bn = bpan.load({"a": "!b", "b": "a"}).to_minibn()
-    >>> sorted(bn.dynamics(update_mode=bpan.update_mode("{(a,b)}")).edges)
-    [('00', '11'), ('01', '00'), ('10', '11'), ('11', '00')]
-    """
-    schedule = as_schedule(mu)
-
-    def mode(model: Any, loops: bool = True) -> Any:
-        search = Search(model_of(model), schedule)
-        system = search.system
-        return _minibn.dynamics_of(
-            model, lambda x: system.decode(search.image(system.encode(x), Monitor())), loops
-        )
-
-    return mode

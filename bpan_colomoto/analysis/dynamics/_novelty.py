@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from ..._errors import LimitError
-from ..._support._monitor import pass_on_interrupt
+from ..._support._monitor import Monitor, pass_on_interrupt
 from ..._support._words import MOVES
 from ...engines._jit import Array
 from ...model._model import Levels, Model
@@ -55,7 +55,9 @@ def synchronous_cycles(
 def _searched(net: Model, starts: Levels | None, seconds: float) -> Cycles | None:
     engine = "exhaustive" if system_of(net).bits <= QUICK_BITS else "sat"
     try:
-        found = Search(net, BlockParallel(), engine).attractors(starts, None, seconds, False)
+        found = Search(net, BlockParallel(), engine).attractors(
+            starts, None, Monitor(timeout=seconds)
+        )
     except LimitError:
         return None
     pass_on_interrupt(found.stopped)

@@ -38,7 +38,7 @@ REACHABLE = "reachable from the given levels"
 ENGINES = ("auto", "exhaustive", "sat")
 
 #: A mapping from node to level, or the string of the levels in the order of the nodes.
-StateLike = Mapping[str, int] | str
+StateLike = Mapping[Any, int] | str
 
 #: A word, alone or before another. bioLQM's "sequential" before a list of nodes is a schedule.
 _MODE_LIKE = re.compile(r"\s*(?!sequential\s+\S)(\w[\w-]*)(\s+\w|\s*$)")
@@ -64,11 +64,11 @@ class Search:
         return ScheduledSystem(self.system, self.schedule)
 
     def attractors(
-        self, starts: Starts | None, limit: int | None, timeout: float | None, progress: bool
+        self, starts: Starts | None, limit: int | None, monitor: Monitor, progress: bool = False
     ) -> Cycles:
         """The attractors; with ``starts``, those that some start leads to."""
         check_period(self.period)
-        limit, monitor = checked_limit(limit), Monitor(progress, timeout)
+        limit = checked_limit(limit)
         scheduled, scope = self._scheduled_for_cycles(AUTO_BITS), ""
         cube, choices = Subcube(), Choices()
         if starts is not None:

@@ -19,7 +19,7 @@ from ...engines._states import Choices, Subcube, bits_of
 from ...engines._timing import Timing
 from ...model._encodings import Machine, machine_of
 from ...model._model import Model
-from ...model._starts import Starts
+from ...model._starts import Starts, partial_state
 from ...model._trap_spaces import settled
 from ...schedules._schedule import Schedule, tracks_of
 
@@ -60,26 +60,6 @@ class System:
                 value |= level << word.start
         return Subcube(mask, value)
 
-    def start(self, levels: Mapping[str, int] | str, what: str) -> Subcube:
-        """The states that have the levels that the user gave, as a mapping or as a string."""
-        net = self.net
-        if isinstance(levels, str):
-            digits = levels.split(",") if "," in levels else list(levels)
-            if len(digits) != len(net.nodes) or not all(
-                d.isdecimal() and len(d) < 4 for d in digits
-            ):
-                raise ModelError(f'{what} is "{levels}", but needs a level for each of the nodes.')
-            levels = dict(zip(net.nodes, map(int, digits)))
-        checked = net.checked(levels, what)
-        cube = self.subcube(checked)
-        if cube is None:
-            node = next(n for n, level in checked.items() if net.fixed.get(n, level) != level)
-            raise ModelError(
-                f"{what} gives {node} the level {checked[node]}, "
-                f"but it is fixed at {net.fixed[node]}."
-            )
-        return cube
-
     def region(self, starts: Starts) -> tuple[Subcube, Choices]:
         """The starts as engines take them."""
         cube = self.subcube({node: own[0] for node, own in starts.items() if len(own) == 1})
@@ -89,11 +69,24 @@ class System:
             (self.place[node], own) for node, own in starts.items() if 1 < len(own) <= tops[node]
         )
 
-    def encode(self, state: Mapping[str, int] | str) -> int:
-        """A whole state. Fixed nodes may be left out."""
-        cube = self.start(state, "The state")
+    def encode(self, state: Mapping[Any, int] | str) -> int:
+        """A whole state. ``...`` stands for the nodes not named, and fixed ones may be left out."""
+        net, given = self.net, partial_state(self.net, state, "The state")
+        if ... in given:
+            given = (
+                dict.fromkeys((n for n in net.nodes if n not in net.fixed), given.pop(...)) | given
+            )
+        if isinstance(state, str):  # a stored state has a choice of levels
+            given = {n: v[0] if isinstance(v, tuple) and not v[1:] else v for n, v in given.items()}
+        levels = net.checked(given, "The state")
+        if (cube := self.subcube(levels)) is None:
+            node = next(n for n, level in levels.items() if net.fixed.get(n, level) != level)
+            raise ModelError(
+                f"The state gives {node} the level {levels[node]}, but it is fixed at "
+                f"{net.fixed[node]}."
+            )
         if cube.mask != (1 << self.bits) - 1:
-            missing = [n for n in self.net.nodes if n not in state and n not in self.net.fixed]
+            missing = [node for node in net.nodes if node not in levels and node not in net.fixed]
             raise ModelError(f"The state gives no level to {listed(missing)}.")
         return cube.value
 

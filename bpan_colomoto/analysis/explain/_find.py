@@ -255,7 +255,7 @@ def _try_each(scan: Scan, group: ScheduleGroup, goal: Goal, monitor: Monitor) ->
         for _, start, _, tally in results:
             if tally.first_hit is not None:
                 schedule = group.schedule(start + tally.first_hit)
-                return Search(scan.net, schedule).attractors(None, None, None, False)
+                return Search(scan.net, schedule).attractors(None, None, Monitor())
     return None
 
 

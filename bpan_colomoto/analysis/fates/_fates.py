@@ -15,6 +15,7 @@ from ...model._readouts import readouts_or_sinks
 from ...model._starts import starts_of
 from ...network._network import model_of
 from ...schedules._any_space import checked_space
+from ...schedules._priorities import Priorities
 from ..dynamics._system import system_of
 from ..modes._registry import named_modes
 from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
@@ -151,7 +152,7 @@ def fates(
     space: Any = None,
     sample: int | None = None,
     seed: int = 0,
-    against: Iterable[str] = ("synchronous",),
+    against: Iterable[str | Priorities] = ("synchronous",),
     timeout: float | None = 10,
     jobs: int | None = None,
     executor: Executor | None = None,
@@ -179,9 +180,9 @@ def fates(
         draws 100,000.
     seed : int
         One seed gives one table, whatever ``jobs`` and ``executor`` are.
-    against : list of str
-        Any of ``"synchronous"``, ``"most-permissive"`` (by mpbn) and ``"asynchronous"`` (by MaBoSS,
-        with the extra ``[maboss]``).
+    against : list of str or Priorities
+        Modes, as in :func:`compare`. ``"synchronous"`` and ``"asynchronous"`` (by MaBoSS, with the
+        extra ``[maboss]``) give shares. Any other says whether it reaches each fate.
     timeout : float or None
         The most seconds for all the proofs together.
     jobs : int, optional
@@ -216,7 +217,7 @@ def fates(
     starts, watched = starts_of(model, initial), readouts_or_sinks(model, readouts)
     given, space = space, checked_space(space, model.nodes)
     given = None if given is None else space  # the modes can tell that none was given
-    modes = named_modes(against)
+    modes = named_modes(model, against)
     for mode in modes:
         mode.check_fates()
     check_timeout(timeout)

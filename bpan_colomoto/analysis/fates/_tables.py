@@ -30,17 +30,20 @@ def objects(values: Iterable[Any]) -> pandas.Series:
 
 def fates(data: FatesData) -> pandas.DataFrame:
     levels, shares = fate_columns(data.reduced.readouts, data.shares)
+    modes: Columns = {}
     for mode in data.against:
         column = data.column(mode)
         if mode.gives_shares:
-            shares[mode.label] = np.array(column, float)
+            modes[mode.label] = np.array(column, float)
         else:
-            shares[mode.label] = (
+            modes[mode.label] = (
                 pandas.array(column, "boolean") if None in column else np.array(column, bool)
             )
     examples = data.examples()
-    shares["example"] = objects([*examples, *[None] * (len(data.shares) - len(examples))])
-    return joined(levels, shares, yielding=[0], exact=data.exact, complete=data.complete)
+    tail = {"example": objects([*examples, *[None] * (len(data.shares) - len(examples))])}
+    return joined(
+        levels, shares, modes, tail, yielding=[2, 0], exact=data.exact, complete=data.complete
+    )
 
 
 def verdicts(data: FatesData) -> pandas.DataFrame:

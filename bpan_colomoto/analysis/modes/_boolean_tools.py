@@ -1,4 +1,4 @@
-"""Running AEON or mpbn in a worker, on the Boolean form of the nodes that can still move."""
+"""Running an outside tool in a worker, on the Boolean form of the nodes that can still move."""
 
 from __future__ import annotations
 
@@ -10,32 +10,29 @@ from itertools import pairwise
 from ..._support._monitor import Monitor
 from ..._support._workers import stream
 from ...adapters._export import WORD_CONSTANTS, boolean_rules
+from ...adapters.tools._modes import Found
 from ...model._encodings import without_fixed
 from ...model._model import Model
 from ...model._starts import Starts
-
-#: The lowest and the highest level of each node.
-Ranges = dict[str, tuple[int, int]]
+from ._state_sets import StateSet
 
 
 def by_tool(
-    tool: Callable[..., Iterable[tuple[str, int]]],
-    net: Model,
-    starts: Starts | None,
-    monitor: Monitor,
-) -> Generator[tuple[Ranges, int]]:
-    """The ranges and the size of each attractor that a search of ``adapters/tools`` gives."""
+    tool: Callable[..., Iterable[Found]], net: Model, starts: Starts | None, monitor: Monitor
+) -> Generator[StateSet]:
+    """The attractors that a search of ``adapters/tools`` gives."""
     fixed = {node: (net.fixed.get(node, 0), net.fixed.get(node, 0)) for node in net.nodes}
     if len(net.fixed) == len(net.nodes):
-        yield fixed, 1
+        yield StateSet(fixed, 1)
         return
     free = without_fixed(net)
     names = [f"x{i}" for i in range(free.circuit.inputs)]
     rules = boolean_rules(free, names, WORD_CONSTANTS)
     excluded = [] if starts is None else [*_exclusions(free, starts, names)]
     with closing(stream(partial(tool, excluded=excluded), rules, monitor)) as subcubes:
-        for subcube, size in subcubes:
-            yield fixed | dict(_ranges(free, subcube)), size
+        for subcube, size, state in subcubes:
+            example = None if size == 1 else fixed | dict(_ranges(free, state))
+            yield StateSet(fixed | dict(_ranges(free, subcube)), size, example)
 
 
 def _ranges(net: Model, subcube: str) -> Iterator[tuple[str, tuple[int, int]]]:

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ..._support._monitor import pass_on_interrupt
+from ..._support._words import shortened
 from ...model._model import Model
-from ...model._starts import Starts
+from ...model._starts import Starts, starts_of
 from ..dynamics._cycles import Cycles
 from ..runs._counting import RunCounter
-from ..spaces._reduced_model import FateKey
+from ..spaces._reduced_model import FateKey, ReducedModel
 from ._state_sets import SetList
 
 #: The most seconds for which ``fates`` waits for one mode.
@@ -52,17 +53,31 @@ class Mode(ABC):
     def attractors(self, net: Model, query: Query) -> Cycles | SetList:
         """What a search finds of them. A LimitError says that the mode cannot be computed."""
 
+    def advice(self, starts: Starts | None) -> str:
+        """What may help if the search runs out of time."""
+        return ""
+
+    def model_for(self, reduced: ReducedModel) -> Model:
+        """The least model that has the same fates in this mode."""
+        return reduced.net
+
     def check_fates(self) -> None:  # noqa: B027
         """Refuse, before any work, if what :meth:`fates` needs is not installed."""
 
     def fates(self, counter: RunCounter, space: Any, seed: int, progress: bool) -> ModeFates:
         """The fates from the starts of some runs: here, the phenotypes of what they reach."""
         reduced = counter.reduced
-        query = Query(reduced.starts, None, FATES_SECONDS, progress)
-        found = self.attractors(reduced.system.net, query)
+        net = self.model_for(reduced)
+        found = self.attractors(
+            net, Query(starts_of(net, reduced.starts), None, FATES_SECONDS, progress)
+        )
         pass_on_interrupt(found.stopped)
         reached = {tuple(own[node] for node in reduced.readouts): True for own in found}
-        note = "" if found.complete else f"The {self.label} mode was stopped by {found.stopped}."
+        note = (
+            ""
+            if found.complete
+            else f"The {shortened(self.label)} mode was stopped by {found.stopped}."
+        )
         return ModeFates(reached, found.complete, note)
 
     def fates_so_far(self, counter: RunCounter) -> ModeFates:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Generator
 from contextlib import closing
 
 from ..._support._monitor import Monitor
+from ..._support._racing import Route
 from ...adapters.tools import _modes
 from ...model._model import Model
 from ...model._starts import Starts
+from ...model._trap_spaces import volume
 from ...schedules._mode_names import MOST_PERMISSIVE
 from ._boolean_tools import by_tool
 from ._set_mode import SetMode
@@ -21,7 +22,10 @@ class MostPermissive(SetMode):
 
     label, heading = MOST_PERMISSIVE, "MP"
 
-    def search(self, net: Model, starts: Starts | None, monitor: Monitor) -> Generator[StateSet]:
-        with closing(by_tool(_modes.minimal_trap_spaces, net, starts, monitor)) as found:
-            for ranges, _ in found:  # mpbn's size counts impossible codes too
-                yield StateSet(ranges, math.prod(high - low + 1 for low, high in ranges.values()))
+    def routes(self, net: Model, starts: Starts | None) -> list[Route[StateSet]]:
+        def by_mpbn(monitor: Monitor) -> Generator[StateSet]:
+            with closing(by_tool(_modes.minimal_trap_spaces, net, starts, monitor)) as found:
+                for own in found:  # mpbn's size counts impossible codes too
+                    yield StateSet(own.ranges, volume(own.ranges))
+
+        return [(0, by_mpbn)]

@@ -2,36 +2,57 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
-from ..._errors import check_option
+from ..._errors import ArgumentError, suggestion
+from ..._support._words import shortened
 from ...model._model import Model
-from ...schedules._mode_names import SYNCHRONOUS
-from ..dynamics._searches import checked_schedule
+from ...schedules._mode_names import SPELLINGS, SYNCHRONOUS, mode_name
+from ...schedules._notation import names_priorities
+from ...schedules._priorities import Priorities, ranks_over
+from ..dynamics._searches import checked_schedule, modes_in_words
 from ._asynchronous import Asynchronous
+from ._general import GeneralAsynchronous
 from ._mode import Mode
 from ._most_permissive import MostPermissive
+from ._priority import Prioritised
 from ._scheduled import Scheduled, Synchronous
 
 #: By name. A new mode goes here, and its name in ``schedules/_mode_names.py``.
 MODES: dict[str, Mode] = {
-    mode.label: mode for mode in (Synchronous(), Asynchronous(), MostPermissive())
+    mode.label: mode
+    for mode in (Synchronous(), Asynchronous(), GeneralAsynchronous(), MostPermissive())
 }
 
 
-def named_modes(against: Any) -> list[Mode]:
-    """The modes of an ``against``, each once."""
-    names = [against] if isinstance(against, str) else list(against or ())
-    for name in names:
-        check_option("against", name, MODES)
-    return [MODES[name] for name in dict.fromkeys(names)]
+def named_modes(net: Model, against: Any) -> list[Mode]:
+    """The modes of an ``against``, each once. A schedule is none of them."""
+    several = isinstance(against, Iterable) and not isinstance(against, str)
+    modes = []
+    for given in against if several else [] if against is None else [against]:
+        if (mode := _named(net, given)) is None:
+            near = suggestion(given, [*SPELLINGS, *net.priorities])
+            raise ArgumentError(
+                f"against names {shortened(repr(given))}, which is no mode.{near} "
+                f'{modes_in_words(net)} Priority classes are written as in "priority a:b/c".'
+            )
+        modes.append(mode)
+    return [*dict.fromkeys(modes)]
 
 
 def mode_of(net: Model, given: Any) -> Mode:
-    """A mode from its name, or from a schedule of the model."""
+    """A mode from its name, from priority classes, or from a schedule of the model."""
+    mode = _named(net, given) or Scheduled(checked_schedule(net, given))
+    return MODES[SYNCHRONOUS] if mode.label == SYNCHRONOUS else mode
+
+
+def _named(net: Model, given: Any) -> Mode | None:
     if isinstance(given, Mode):
         return given
-    if isinstance(given, str) and given in MODES:
-        return MODES[given]
-    mode = Scheduled(checked_schedule(net, given))
-    return MODES[SYNCHRONOUS] if mode.label == SYNCHRONOUS else mode
+    if isinstance(given, str) and given in net.priorities and given not in MODES:
+        return Prioritised(net.priorities[given], given)
+    if names_priorities(given):
+        ranks_over(priorities := Priorities(given), net)  # which refuses bad ones before any work
+        return Prioritised(priorities, str(priorities))
+    return MODES.get(mode_name(given) or "")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from ..._support._monitor import Monitor
 from ...model._model import Model
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule
@@ -27,7 +28,8 @@ class Scheduled(Mode):
 
     def attractors(self, net: Model, query: Query) -> Cycles:
         search = Search(net, self.schedule, query.engine)
-        return search.attractors(query.starts, query.limit, query.timeout, query.progress)
+        monitor = Monitor(query.progress, query.timeout)
+        return search.attractors(query.starts, query.limit, monitor, query.progress)
 
 
 class Synchronous(Scheduled):

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from collections.abc import Generator
-from contextlib import closing
 
-from ..._errors import LimitError
+from ..._errors import LimitError, TimeLimitError
 from ..._support._hints import fix_inputs
-from ..._support._monitor import Monitor, collected
-from ..._support._words import number
+from ..._support._monitor import Monitor, Stop, pass_on_interrupt
+from ..._support._racing import Route, first_to_finish
+from ..._support._words import number, shortened
 from ...model._model import Model
 from ...model._starts import Starts
 from ...model._trap_spaces import confined, settled
@@ -22,24 +21,43 @@ MAX_ATTRACTORS = 10_000
 
 
 class SetMode(Mode):
-    """A mode with no steps. A subclass gives only its :meth:`search`."""
+    """A mode with no steps. A subclass gives only the :meth:`routes` to its attractors."""
+
+    #: Whether a node whose target is constant is sure to reach it.
+    settles = True
 
     @abstractmethod
-    def search(self, net: Model, starts: Starts | None, monitor: Monitor) -> Generator[StateSet]:
-        """The attractors; with ``starts``, those that the mode reaches from any of them."""
+    def routes(self, net: Model, starts: Starts | None) -> list[Route[StateSet]]:
+        """Searches for the attractors; with ``starts``, for those that any of them reaches."""
 
     def attractors(self, net: Model, query: Query) -> SetList:
         """Fix the nodes that cannot move, and search until the limit, the timeout or Ctrl-C."""
-        starts, scope = query.starts, "" if query.starts is None else REACHABLE
-        net = net if starts is None else confined(net, starts)
-        if starts is None or not _leaves_out(net, starts):
-            net, starts = settled(net), None
+        scope = "" if query.starts is None else REACHABLE
+        net, starts = self.narrowed(net, query.starts)
         _check(net, starts, query.limit)
         with Monitor(query.progress, query.timeout) as monitor:
-            monitor.stage(f"Searching the {self.label} mode", None, "attractors")
-            with closing(self.search(net, starts, monitor)) as attractors:
-                found, stopped = collected(attractors, query.limit or MAX_ATTRACTORS, monitor)
+            monitor.stage(f"Searching the {shortened(self.label, 40)} mode")
+            routes = self.routes(net, starts)
+            found, stopped = first_to_finish(routes, query.limit or MAX_ATTRACTORS, monitor)
         return SetList(net.nodes, found, stopped, scope)
+
+    def narrowed(self, net: Model, starts: Starts | None) -> tuple[Model, Starts | None]:
+        """The model with all nodes fixed that can be; and the starts, or None for all states."""
+        net = net if starts is None else confined(net, starts)
+        if starts is not None and _leaves_out(net, starts):
+            return net, starts
+        return settled(net) if self.settles else net, None
+
+    def every(self, net: Model, starts: Starts | None, monitor: Monitor) -> list[StateSet]:
+        """All the attractors, for another search that builds on them."""
+        _check(net, starts, None)
+        found, stopped = first_to_finish(self.routes(net, starts), MAX_ATTRACTORS, monitor.silent())
+        pass_on_interrupt(stopped)
+        if stopped is Stop.TIMEOUT:
+            raise TimeLimitError
+        if stopped:
+            raise LimitError(f"there are more than {MAX_ATTRACTORS:,} attractors.")
+        return found
 
 
 def _leaves_out(net: Model, starts: Starts) -> bool:

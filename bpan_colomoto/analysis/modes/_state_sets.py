@@ -10,30 +10,38 @@ from ..._support._monitor import Stop
 from ..._support._words import MOVES, STAR_CODE, counted
 from ...display._report import Report, Table, with_levels
 from ...engines._jit import Array
+from ...model._starts import Starts
+from ...model._trap_spaces import Ranges
 from ..dynamics._cycles import Counts, Phenotyped
 from ..dynamics._results import Listing
 from ..dynamics._views import legend
 
 
 class StateSet(Phenotyped):
-    """An asynchronous attractor, or a most-permissive one, which is a minimal trap space."""
+    """An attractor of a mode that has no steps. A most-permissive one is a minimal trap space."""
 
     #: The lowest and the highest level of each node.
-    ranges: dict[str, tuple[int, int]]
-    #: The number of its states.
-    size: int
+    ranges: Ranges
+    #: The number of its states; None for over a million, if only its phenotype was established.
+    size: int | None
 
-    def __init__(self, ranges: dict[str, tuple[int, int]], size: int) -> None:
+    def __init__(self, ranges: Ranges, size: int | None, example: Ranges | None = None) -> None:
         super().__init__({n: MOVES if a < b else a for n, (a, b) in ranges.items()})
-        self.ranges, self.size = ranges, size
+        self.ranges, self.size, self._example = ranges, size, example or ranges
         self.length = 1 if size == 1 else None
 
     def _report(self) -> Report:
-        distinct = with_levels(Table(["kind"], [[self.kind]]), [self])
-        return Report(f"An attractor of {counted(self.size, 'state')}.", [distinct], legend([self]))
+        table = with_levels(Table(["kind"], [[self.kind]]), [self])
+        states = "over a million states" if self.size is None else counted(self.size, "state")
+        return Report(f"An attractor of {states}.", [table], legend([self]))
 
     def __repr__(self) -> str:
         return f"<StateSet: {self.kind}, size {self.size}, {self.phenotype}>"
+
+
+def example_of(attractor: StateSet) -> Starts:
+    """One of its states, as a start."""
+    return {node: own[:1] for node, own in attractor._example.items()}  # noqa: SLF001
 
 
 class SetList(Listing[StateSet]):

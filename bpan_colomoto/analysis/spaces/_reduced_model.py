@@ -72,6 +72,12 @@ class ReducedModel:
         """How many starts differ on the nodes that matter."""
         return math.prod(map(len, self.setup.starts))
 
+    @cached_property
+    def net(self) -> Model:
+        """The model in which the pinned and the dropped nodes are fixed at their first starts."""
+        kept = set(self.nodes).difference(self.pinned)
+        return self.system.net.fix({n: own[0] for n, own in self.starts.items() if n not in kept})
+
     def runner(self, update_choices: Iterable[UpdateChoices]) -> Runner:
         return Runner(replace(self.setup, update_choices=tuple(update_choices)))
 

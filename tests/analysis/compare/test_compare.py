@@ -57,7 +57,7 @@ def test_an_attractor_outside_every_trap_space_is_said_to_be():
 
 def test_nothing_depends_on_timing_where_the_modes_agree():
     c = bpan.compare({"a": "!a"})
-    assert not c.to_frame()["timing"].any() and "The modes do not differ" in str(c)
+    assert not c.to_frame()["timing"].any() and "None has any other" in str(c)
 
 
 def test_a_mode_that_cannot_be_computed_leaves_the_others():

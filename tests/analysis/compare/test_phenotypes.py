@@ -79,7 +79,8 @@ def test_phenotypes_agree_with_the_twin(seed):
     lines = c.to_frame()
     keys = map(tuple, lines[readouts].to_numpy(object).tolist())
     assert lines["timing"].tolist() == [timing[key] for key in keys]
-    assert ("Dependent on timing" in headline(c)) == any(timing.values())
+    assert bool(re.search("Timing matters|on timing", headline(c))) == any(timing.values())
+    assert len(headline(c)) <= 300
 
 
 def assert_nothing_changes(net, mu, start):
@@ -89,7 +90,7 @@ def assert_nothing_changes(net, mu, start):
         1
     )
     assert not frame["timing"].any() and not c.to_frame()["timing"].any()
-    assert headline(c).endswith("The modes do not differ in phenotype. No basin shifts.")
+    assert headline(c).endswith("None has any other.") and "No basin shifts." in str(c)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -117,8 +118,8 @@ def test_one_slowness_and_phase_for_all_changes_nothing(seed):
 def test_a_slowed_input_changes_nothing_in_the_cell_cycle():
     c = bpan.compare(FAURE, {"slow": "{(CycD,_,_,_,_,_,_)}"})
     assert headline(c) == (
-        "In every mode: 1 steady state (Rb=1, cdh1=1, p27=1) and 1 oscillating phenotype (#1). "
-        "The modes do not differ in phenotype. No basin shifts."
+        "Every mode has 1 steady state (Rb=1, cdh1=1, p27=1) and 1 oscillating phenotype (#1). "
+        "None has any other."
     )
     assert c.summary().loc["slow", "new_fixed_points"] == 7 and len(c.to_frame()) == 10
     assert re.search(r"\nslow +8 +1 +7 +0 +0\n", str(c))  # 7 new fixed points, none a new phenotype
@@ -131,8 +132,8 @@ def test_a_slowed_input_changes_nothing_in_the_cell_cycle():
 def test_the_phage_lyses_in_every_mode():
     c = bpan.compare(FOLDER / "originals/158.multivalued.sbml", "{(CII,N)}")
     assert headline(c).startswith(
-        "In every mode: 1 steady state (CI=2) and 1 oscillating phenotype (Cro moves). Dependent "
-        "on timing: 1 oscillating phenotype (CI and Cro move) only in synchronous and {(CII,N)}."
+        "Every mode has 1 steady state (CI=2) and 1 oscillating phenotype (Cro moves). Timing "
+        "matters: only synchronous and {(CII,N)} have 1 more oscillating phenotype (CI and Cro "
     )
     assert panels(c)[1][4:8] == ["64.6%", "60.4%", "yes", "yes"]
 
@@ -144,16 +145,16 @@ def test_the_phage_lyses_in_every_mode():
         ("NFkB", "(Survival=1) goes from 0.01% to 2.4%"),
     ],
 )
-def test_the_headline_names_the_fate_whose_basin_grows(node, shift):
+def test_the_display_names_the_fate_whose_basin_grows(node, shift):
     net = bpan.load(CALZONE).fix({"TNF": 1, "FASL": 0, "FADD": 1})
     c = bpan.compare(net, f"{{({node},_,_)}}", STEPPED)
-    assert shift in headline(c) and shift.split()[-1] in panels(c)[1]
+    assert shift in " ".join(str(c).split()) and shift.split()[-1] in panels(c)[1]
 
 
 def test_a_large_model_shows_its_steady_states_and_its_outputs():
     outputs, modes = ["Apoptosis", "Growth_Arrest", "Proliferation"], [*STEPPED, "most-permissive"]
     c = bpan.compare("pyboolnet:grieco_mapk", "{(CREB,RSK)}", modes)
-    assert headline(c).startswith("In every mode: 12 steady states and 3 oscillating phenotypes")
+    assert headline(c).startswith("Every mode has 12 steady states and 3 oscillating phenotypes")
     assert not (c.phenotypes()[:12] == "*").any(axis=None)
     nodes, cells, _ = panels(c)
     assert nodes[:3] == outputs and cells[: 12 * 3] == ["yes"] * 36
@@ -162,7 +163,7 @@ def test_a_large_model_shows_its_steady_states_and_its_outputs():
     assert "can be set in 16 ways" in text and 'net.fix({"DNA_damage": 0, ' in text
     c = bpan.compare("pyboolnet:grieco_mapk", "{(CREB,RSK)}", modes, readouts=outputs)
     assert len(c.phenotypes()) == 8 and panels(c)[0] == outputs and "readouts=" not in str(c)
-    assert "1 phenotype (Apoptosis moves) only in {(CREB,RSK)}" in headline(c)
+    assert "only {(CREB,RSK)} has 1 more phenotype (Apoptosis moves)" in headline(c)
 
 
 def test_the_resting_cell_has_one_fate_or_three():
@@ -178,18 +179,18 @@ def test_a_mode_that_did_not_finish_is_unknown():
     jumping = bpan.load({"M": {2: "!s"}, "s": "M:2"}, stepwise=False)
     c = bpan.compare(jumping, "{(M,s)}")
     assert c.phenotypes()["asynchronous"].isna().all() and not c.phenotypes()["timing"].any()
-    assert headline(c).startswith("Incomplete in 2 modes. In every mode that finished: ")
+    assert headline(c).startswith("Incomplete in 2 modes: every mode that finished has ")
     cut = bpan.compare(FAURE, {"slow": "{(Cdc20,CycA)}"}, STEPPED, limit=2)
     frame = cut.phenotypes()
     assert frame["slow"].tolist() == [True, pandas.NA, True]  # no share: it might be a part
     assert frame["timing"].tolist() == [False, False, True] and not frame.attrs["complete"]
-    assert "absent from synchronous" in headline(cut) and "only in" not in headline(cut)
+    assert "synchronous lacks" in headline(cut) and "only" not in headline(cut)
 
 
 def test_a_comparison_in_which_nothing_finished():
     c = bpan.compare(bpan.load({"M": {2: "!M"}}, stepwise=False), against=["asynchronous"])
     assert c.phenotypes().empty and c.to_frame().empty and panels(c) == ([], [], [])
-    assert headline(c).startswith("Incomplete in 1 mode.")
+    assert headline(c).startswith("Incomplete in 1 mode:")
 
 
 def test_a_phenotype_is_new_or_not_without_the_synchronous_mode():
@@ -201,7 +202,7 @@ def test_read_outs_make_many_attractors_a_small_table():
     net = {f"u{i}": f"u{i}" for i in range(17)}
     c = bpan.compare(net, "{(u0,u1)}", STEPPED, readouts="u3")
     assert c.phenotypes().to_numpy().tolist() == [[0, False, 0.5, 0.5], [1, False, 0.5, 0.5]]
-    assert headline(c).startswith("In every mode: 2 phenotypes") and panels(c)[2] == ["65,536"] * 4
+    assert headline(c).startswith("Every mode has 2 phenotypes") and panels(c)[2] == ["65,536"] * 4
 
 
 def test_names_that_clash_get_a_suffix():
@@ -215,9 +216,9 @@ def test_names_that_clash_get_a_suffix():
         ({"readouts": ["Cdh1"]}, 'Did you mean "cdh1"'),
         ({"readouts": []}, "is empty"),
         ({"reachable_from": {"Rb": [0, 2]}}, "reachable_from gives Rb the level 2"),
-        ({"mu": "priority"}, "The modes are synchronous, asynchronous and most-permissive"),
-        ({"mu": "priority Rb:E2F"}, "neither a mode nor a node"),
-        ({"mu": ["most permissive"]}, "The modes are"),
+        ({"mu": "priority"}, "The modes are synchronous, asynchronous, general-asynchronous"),
+        ({"mu": "priority Rb:E2F"}, "leave out Cdc20"),
+        ({"mu": ["least permissive"]}, "The modes are"),
         ({"mu": "asyncronous"}, 'Did you mean "asynchronous"'),
     ],
 )
@@ -230,9 +231,11 @@ def test_a_timeout_kills_the_tool_of_a_mode(monkeypatch):
     """The tool sleeps, so it passes only if its process is gone, and not if that is just idle."""
     report = Path("pid").resolve()
     search = functools.partial(sleeping_tool.search, report)
+    monkeypatch.setattr(_modes, "has_biobalm", lambda: False)
     monkeypatch.setattr(_modes, "asynchronous_attractors", search)
     bpan.compare({"a": "a"}, against=["most-permissive"])  # leaves a worker that has started
     c = bpan.compare({"a": "a"}, against=["asynchronous"], timeout=2)
-    assert c.status == {"asynchronous": "incomplete: stopped by the timeout."}
+    advice = "The extra [biobalm] may finish this mode."
+    assert c.status == {"asynchronous": f"incomplete: stopped by the timeout. {advice}"}
     assert len(c.attractors["asynchronous"]) == 1
     wait_until(lambda: not psutil.pid_exists(int(report.read_text())), seconds=10)

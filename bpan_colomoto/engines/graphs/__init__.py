@@ -1,0 +1,1 @@
+"""Modes in which a state has several successors, followed state by state."""
