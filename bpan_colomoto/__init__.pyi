@@ -17,17 +17,16 @@ from .analysis.dynamics._basins import BasinEstimate as BasinEstimate
 from .analysis.dynamics._dynamics import Dynamics as Dynamics
 from .analysis.explain._find import Witness as Witness, find_schedule as find_schedule
 from .analysis.explain._outcomes import (
-    Fate as Fate,
     NewFixedPoint as NewFixedPoint,
     NewPhenotype as NewPhenotype,
     NoCycles as NoCycles,
-    Outcome as Outcome,
     Phenotype as Phenotype,
 )
 from .analysis.explain._sensitivity import Sensitivity as Sensitivity, sensitivity as sensitivity
 from .analysis.fates._fates import Fates as Fates, fates as fates
 from .analysis.modes._update_mode import update_mode as update_mode
-from .analysis.runs._verdicts import Counterexample as Counterexample
+from .analysis.runs._counterexample import Counterexample as Counterexample
+from .analysis.runs._fate import Fate as Fate, Outcome as Outcome
 from .analysis.screen._screen import Screen as Screen, screen as screen
 from .analysis.sweep._landscape import Landscape as Landscape
 from .analysis.sweep._sweep import sweep as sweep

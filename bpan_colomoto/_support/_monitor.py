@@ -56,6 +56,9 @@ class Monitor:
         known = total if total and total < _LARGEST_TOTAL else None
         self._stage = Stage(label, known, unit, done, done)
 
+    def count(self, amount: int) -> None:
+        self._stage.done += amount
+
     def tick(self, amount: int = 0) -> None:
         """Count work done, and raise TimeLimitError once the time is up."""
         self._stage.done += amount
@@ -71,7 +74,7 @@ class Monitor:
         """A monitor for a part of the work: it keeps this one going, but counts nothing."""
         return _Part(self, None)
 
-    def within(self, seconds: float) -> Monitor:
+    def within(self, seconds: float | None) -> Monitor:
         """A silent monitor with a deadline of its own as well."""
         return _Part(self, seconds)
 

@@ -9,7 +9,7 @@ import bpan_colomoto as bpan
 from ..model._readouts import checked_readouts
 from ..network._network import model_of
 from ._options import EXAMPLE, add_analysis, add_limits, add_readouts, add_start
-from ._output import show
+from ._output import show, until_interrupted
 from ._reading import model_in, readouts_in, start_in
 
 NAME, PURPOSE = "attractors", "find the attractors under one schedule"
@@ -33,12 +33,14 @@ def run(arguments: Namespace) -> None:
     readouts = readouts_in(arguments, net)
     if readouts is not None:
         checked_readouts(model_of(net), readouts)
-    found = bpan.Dynamics(net, arguments.schedule, arguments.engine).attractors(
-        start_in(arguments.start, net),
-        arguments.limit,
-        arguments.timeout,
-        progress=not arguments.quiet,
+    dynamics = bpan.Dynamics(net, arguments.schedule, arguments.engine)
+    limits = start_in(arguments.start, net), arguments.limit, arguments.timeout
+
+    def deliver(found: bpan.Attractors) -> None:
+        result = found if readouts is None else OnReadouts(found, readouts)
+        facts = {"schedule": found.schedule, "complete": found.complete}
+        show(result, arguments, facts, {"attractors": result.to_frame})
+
+    until_interrupted(
+        arguments, lambda: dynamics.attractors(*limits, progress=not arguments.quiet), deliver
     )
-    result = found if readouts is None else OnReadouts(found, readouts)
-    facts = {"schedule": found.schedule, "complete": found.complete}
-    show(result, arguments, facts, {"attractors": result.to_frame})

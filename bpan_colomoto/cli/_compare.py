@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
 import bpan_colomoto as bpan
 
 from ._options import EXAMPLE, add_against, add_analysis, add_limits, add_readouts, add_start
-from ._output import show
+from ._output import show, until_interrupted
 from ._reading import model_in, readouts_in, start_in
 
 NAME, PURPOSE = "compare", "set schedules beside the usual update modes"
@@ -33,7 +34,8 @@ def run(arguments: Namespace) -> None:
     warm_up("mpbn")
     modes = {"against": arguments.against} if arguments.against else {}
     net = model_in(arguments)
-    result = bpan.compare(
+    work = partial(
+        bpan.compare,
         net,
         arguments.schedules,
         **modes,
@@ -44,6 +46,10 @@ def run(arguments: Namespace) -> None:
         engine=arguments.engine,
         progress=not arguments.quiet,
     )
+    until_interrupted(arguments, work, partial(_deliver, arguments))
+
+
+def _deliver(arguments: Namespace, result: bpan.Comparison) -> None:
     facts = {"complete": all(found.complete for found in result.attractors.values())}
     tables = {
         "phenotypes": result.phenotypes,

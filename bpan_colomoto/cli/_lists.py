@@ -3,34 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Iterator
-from typing import Any
+from collections.abc import Collection, Iterable
 
-import bpan_colomoto as bpan
-
-from .._errors import ArgumentError, suggestion
-from .._support._words import MOVES, listed
-from ..model._model import MAX_LEVEL
-from ..network._network import model_of
+from .._errors import ArgumentError
+from .._support._words import listed
+from ..model._level_lists import items_in, levels_in, numbers_in
+from ..model._model import Model, several
 from ..schedules._speeds import MAX_SLOWNESS
-
-_NUMBERS = re.compile(r"\s*(\d{1,9})\s*(?::\s*(\d{1,9})\s*)?")
-
-
-def _items(text: str, nodes: Collection[str]) -> Iterator[str]:
-    """The parts between commas. Those that make a node, or a node and a value, stay together."""
-    parts, known = text.split(","), set(nodes)
-    most = 1 + max((node.count(",") for node in known), default=0)
-
-    def is_whole(item: str) -> bool:
-        node, _, value = item.rpartition("=")
-        return item.strip() in known or (node.strip() in known and "," not in value)
-
-    while parts:
-        ends = range(min(len(parts), most), 1, -1)
-        end = next((k for k in ends if is_whole(",".join(parts[:k]))), 1)
-        yield ",".join(parts[:end]).strip()
-        del parts[:end]
 
 
 def names_in(text: str, nodes: Collection[str] = ()) -> list[str]:
@@ -39,37 +18,20 @@ def names_in(text: str, nodes: Collection[str] = ()) -> list[str]:
     >>> names_in("a, b,c,d", ["a", "b,c", "d"])
     ['a', 'b,c', 'd']
     """
-    return list(_items(text, nodes))
+    return list(items_in(text, nodes))
 
 
-def _numbers(text: str) -> range | None:
-    found = _NUMBERS.fullmatch(text)
-    return None if found is None else range(int(found[1]), int(found[2] or found[1]) + 1)
-
-
-def levels_in(
-    texts: Iterable[str] | None, net: bpan.Network, flag: str, stored: Collection[str] = ()
-) -> dict[str, Any]:
-    """From texts such as ``A=1,B=0:2,C=*`` to each node's level, range of levels, or star."""
-    levels: dict[str, Any] = {}
-    for text in texts or ():
-        for item in _items(text, net.nodes):
-            node, _, value = map(str.strip, item.rpartition("="))
-            span = _numbers(value)
-            if not node or not (value == MOVES or (span and len(span) <= MAX_LEVEL + 1)):
-                names = listed(f'"{name}"' for name in stored)
-                also = f", nor a name that the file stores: {names}" if stored else ""
-                raise ArgumentError(
-                    f'{flag}: "{item}" is not NODE=LEVEL, such as {net.nodes[0]}=1{also}.'
-                    + suggestion(text, stored)
-                )
-            if node != "...":
-                model_of(net).check_node(node, flag)
-            level = value if span is None else span[0] if len(span) == 1 else span
-            if flag == "--where" and isinstance(level, range):
-                raise ArgumentError(f"--where gives {node} a range, but takes one level, or *.")
-            if levels.setdefault(node, level) != level:
-                raise ArgumentError(f"{flag} gives {node} two different levels.")
+def candidates_in(texts: Iterable[str] | None, net: Model) -> dict[str, list[int]] | None:
+    """From texts such as ``A,B=0,C=0/1`` to the levels at which each node may be held."""
+    if texts is None:
+        return None
+    levels: dict[str, list[int]] = {}
+    for item in (item for text in texts for item in items_in(text, net.nodes)):
+        if item in net.max_levels or "=" not in item:
+            net.check_node(item, "--candidates")
+            item = f"{item}=0/{net.max_levels[item]}"
+        for node, own in levels_in([item], net, "--candidates").items():
+            levels.setdefault(node, []).extend(several(own))
     return levels
 
 
@@ -81,9 +43,9 @@ def slowness_in(text: str, nodes: Collection[str]) -> list[tuple[tuple[str, ...]
     """
     groups: list[tuple[tuple[str, ...], list[int]]] = []
     waiting: list[str] = []
-    for item in _items(text, nodes):
+    for item in items_in(text, nodes):
         node, equals, value = map(str.strip, item.rpartition("="))
-        span = _numbers(value)
+        span = numbers_in(value)
         if (not equals and span is None and not re.fullmatch(r"[-+\d.:]*", item)) or (
             item in nodes and (span is None or waiting or ("=" in text and not groups))
         ):

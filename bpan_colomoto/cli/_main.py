@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import atexit
-import contextlib
 import errno
 import gc
 import io
@@ -15,7 +14,7 @@ from typing import Any, NoReturn
 
 import bpan_colomoto as bpan
 
-from .._errors import ArgumentError, BpanError, Interrupted
+from .._errors import ArgumentError, BpanError
 from .._support._files import explained
 from .._support._hints import command_line
 from .._support._words import shortened
@@ -119,7 +118,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None, arguments: argparse.Namespace) -> None:
-    """Parse the words and run the command. After Ctrl-C, show what it had found."""
+    """Parse the words and run the command."""
     try:
         _parser().parse_args(argv, arguments)
         check_outputs(arguments)
@@ -127,13 +126,8 @@ def _run(argv: Sequence[str] | None, arguments: argparse.Namespace) -> None:
             encoding = None if _for_people(arguments) else "utf-8"
             sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
         arguments.run(arguments)
-    except KeyboardInterrupt as interruption:
+    except KeyboardInterrupt:
         say("Interrupted.")
-        if isinstance(interruption, Interrupted):
-            with contextlib.suppress(OSError):
-                print(
-                    interruption.partial, file=sys.stdout if _for_people(arguments) else sys.stderr
-                )
         raise
     except SystemExit:  # after --help or --version
         _flush()

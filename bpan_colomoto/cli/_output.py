@@ -9,15 +9,16 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
-from .._errors import ArgumentError, BpanError
+from .._errors import ArgumentError, BpanError, Interrupted
 from .._support._files import as_path, check_output, write_atomically
 from ..display._machine_text import records, write_frame, write_json
 
 if TYPE_CHECKING:
     import pandas
 
+_Result = TypeVar("_Result")
 _PICTURES = (".png", ".svg", ".pdf")
 _FILE_FLAGS = ("checkpoint", "save", "plot")
 
@@ -60,6 +61,21 @@ def check_outputs(arguments: Namespace) -> None:
             owner = taken.setdefault(os.path.realpath(as_path(path)), f"the file of --{name}")
             if owner != f"the file of --{name}":
                 raise ArgumentError(f"--{name} {path} would overwrite {owner}.")
+
+
+def until_interrupted(
+    arguments: Namespace, work: Callable[[], _Result], deliver: Callable[[_Result], None]
+) -> None:
+    """Deliver a result; after Ctrl-C the part that was found, with no plot."""
+    try:
+        result = work()
+    except Interrupted as interruption:
+        say("The result is partial.")
+        arguments.plot = None
+        with contextlib.suppress(Undelivered):
+            deliver(interruption.partial)
+        raise KeyboardInterrupt from None
+    deliver(result)
 
 
 def show(

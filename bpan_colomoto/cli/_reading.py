@@ -10,9 +10,10 @@ import bpan_colomoto as bpan
 
 from .._errors import ArgumentError
 from .._support._words import listed
+from ..model._level_lists import levels_in, mutation_in
 from ..model._starts import starts_of
 from ..network._network import model_of
-from ._lists import levels_in, names_in, slowness_in
+from ._lists import names_in, slowness_in
 
 
 def model_in(arguments: Namespace) -> bpan.Network:
@@ -22,8 +23,7 @@ def model_in(arguments: Namespace) -> bpan.Network:
     for name in (text for text in arguments.fix or () if text in stored):
         net = net.fix(name)
     texts = [text for text in arguments.fix or () if text not in stored]
-    levels = levels_in(texts, net, "--fix", stored)
-    return net.fix({n: (v[0], v[-1]) if isinstance(v, range) else v for n, v in levels.items()})
+    return net.fix(mutation_in(texts, model_of(net), "--fix"))
 
 
 def readouts_in(arguments: Namespace, net: bpan.Network) -> list[str] | None:
@@ -41,8 +41,7 @@ def start_in(
     model = model_of(net)
     stored = model.initial_states
     start = {n: v for text in texts if text in stored for n, v in stored[text].items()}
-    levels = levels_in([text for text in texts if text not in stored], net, flag, stored)
-    start |= {... if node == "..." else node: level for node, level in levels.items()}  # type: ignore[misc]
+    start |= levels_in([text for text in texts if text not in stored], model, flag, stored)
     starts_of(model, start, flag)
     return start
 

@@ -61,8 +61,12 @@ def with_plain_witnesses(frame: pandas.DataFrame, arguments: Namespace) -> panda
     if arguments.format != "json":
         return frame
     names = "start", "schedules", "values"
-    witnesses = [w and {name: getattr(w, name) for name in names} for w in frame["witness"]]
-    return frame.assign(witness=witnesses)
+    return frame.assign(
+        **{
+            column: [w and {name: getattr(w, name) for name in names} for w in frame[column]]
+            for column in ("witness", "beyond")
+        }
+    )
 
 
 class TextAndPlot(NamedTuple):

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import bpan_colomoto as bpan
 
 from .._errors import ArgumentError, LimitError
+from ..model._level_lists import levels_in
 from ..network._network import model_of
-from ._lists import levels_in, names_in
+from ._lists import names_in
 from ._options import add_analysis, add_readouts, add_space, add_speeds, add_start
 from ._reading import model_in, readouts_in, space_in, speeds_in, start_in
 
@@ -42,7 +43,9 @@ def add_outcome(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     purpose = "what to look for; new-phenotype is a change of behaviour (default: new-fixed-point)"
     add("outcome", nargs="?", choices=OUTCOMES, default="new-fixed-point", help=purpose)
-    where = "a level that the attractor has, or * for a node that moves; repeatable"
+    where = (
+        "a level that the attractor has, or * for a node that moves; A=1/2 is either; repeatable"
+    )
     add("--where", metavar="NODE=LEVEL", action="append", help=where)
     add_start(parser)
 
@@ -77,7 +80,7 @@ def _space(arguments: Namespace, net: bpan.Network) -> bpan.ScheduleSpace | bpan
 
 
 def outcome_in(arguments: Namespace, net: bpan.Network) -> bpan.Outcome:
-    name, where = arguments.outcome, levels_in(arguments.where, net, "--where")
+    name, where = arguments.outcome, levels_in(arguments.where, model_of(net), "--where")
     if arguments.readouts is not None and name != "new-phenotype":
         raise ArgumentError(f"--readouts goes with new-phenotype, not with {name}.")
     if arguments.start is not None and name != "fate":

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import bpan_colomoto as bpan
 
 from .._errors import ArgumentError
+from ..model._level_lists import levels_in, mutation_in
 from ..model._readouts import readouts_or_sinks
 from ..network._network import model_of
-from ._lists import levels_in
-from ._output import show
+from ._lists import candidates_in
+from ._output import show, until_interrupted
 from ._reading import executor_in, start_in
 from ._running import TextAndPlot, add_runs, runs_in, with_plain_witnesses
+
+if TYPE_CHECKING:
+    import pandas
 
 NAME, PURPOSE = "screen", "find the fates of mutants under every timing"
 
@@ -21,27 +26,34 @@ NAME, PURPOSE = "screen", "find the fates of mutants under every timing"
 def add_arguments(parser: ArgumentParser) -> None:
     add_runs(parser, "2,000 for each mutant")
     add = parser.add_argument
-    kinds = "1 for single mutants (the default), 2 for their pairs too, or all that the file stores"
-    add("--mutants", choices=["1", "2", "stored"], help=kinds)
+    kinds = (
+        "1 for single mutants (the default), 2 adds pairs, 3 triples; or all that the file stores"
+    )
+    add("--mutants", choices=["1", "2", "3", "stored"], help=kinds)
+    targets = (
+        "what --mutants may change, as in AKT,ERK=0,p53=0/1; a node with no level is taken at its "
+        "lowest and highest; repeatable"
+    )
+    add("--candidates", metavar="NODE[=LEVELS]", action="append", help=targets)
     one = "one mutant, as in A=0,B=1, or a name that the file stores; repeatable"
     add("--mutant", metavar="NODE=LEVEL", action="append", help=one)
     condition = "levels laid over --from, as in TNF=1, or a state that the file stores; repeatable"
     add("--condition", metavar="NODE=LEVEL", action="append", help=condition)
-    where = "list and prove the mutants that give this fate, as in Death=1; * is an oscillation"
+    where = "list and prove the mutants that give this fate, as in Death=1 or p53=1/2; * oscillates"
     add("--where", metavar="NODE=LEVEL", action="append", help=where)
 
 
 def _mutants(arguments: Namespace, net: bpan.Network) -> Any:
     if arguments.mutant is None and arguments.mutants != "stored":
         return int(arguments.mutants or 1)
-    if arguments.mutants in ("1", "2"):
+    if arguments.mutants in ("1", "2", "3"):
         raise ArgumentError(f"Give --mutants {arguments.mutants} or --mutant, not both.")
     stored = net.perturbations
     if arguments.mutants and not stored:
         raise ArgumentError(f"--mutants stored: {arguments.model} stores no mutant.")
     texts = [*(stored if arguments.mutants else ()), *(arguments.mutant or ())]
     return {
-        text: text if text in stored else levels_in([text], net, "--mutant", stored)
+        text: text if text in stored else mutation_in([text], model_of(net), "--mutant")
         for text in texts
     }
 
@@ -51,27 +63,30 @@ def run(arguments: Namespace) -> None:
     question = runs_in(arguments)
     net = question["net"]
     conditions = {text: start_in([text], net, "--condition") for text in arguments.condition or ()}
-    where = levels_in(arguments.where, net, "--where")
+    where = levels_in(arguments.where, model_of(net), "--where")
     if where:
-        from ..analysis.spaces._reduced_model import checked_where
+        from ..model._where import checked_where
 
         watched = [*readouts_or_sinks(model_of(net), question["readouts"])]
         question["readouts"] = [*dict.fromkeys([*watched, *where])]
         checked_where(model_of(net), where, question["readouts"])
+    question["mutants"], question["conditions"] = _mutants(arguments, net), conditions or None
+    question["candidates"] = candidates_in(arguments.candidates, model_of(net))
     with executor_in(arguments) as executor:
-        result = bpan.screen(
-            **question,
-            mutants=_mutants(arguments, net),
-            conditions=conditions or None,
-            executor=executor,
-        )
-    facts = {"sampled": not result.exact}
-    if not where:
+        work = partial(bpan.screen, **question, executor=executor)
+        until_interrupted(arguments, work, partial(_deliver, arguments, where))
+
+
+def _deliver(arguments: Namespace, where: dict[str, Any], result: bpan.Screen) -> None:
+    facts = {"sampled": not result.exact, "complete": result.complete}
+
+    def show_interventions(found: pandas.DataFrame) -> None:
+        plain = partial(with_plain_witnesses, found, arguments)
+        shown, own = TextAndPlot(str(found), result.plot), facts | found.attrs
+        show(shown, arguments, own, {"interventions": plain, "fates": result.to_frame})
+
+    if where:  # after Ctrl-C, only what needs no solver is decided
+        work = partial(result.interventions, where, timeout=None if result.complete else 0)
+        until_interrupted(arguments, work, show_interventions)
+    else:
         show(result, arguments, facts, {"fates": result.to_frame})
-        return
-    found = result.interventions(where)
-    tables = {
-        "interventions": lambda: with_plain_witnesses(found, arguments),
-        "fates": result.to_frame,
-    }
-    show(TextAndPlot(str(found), result.plot), arguments, facts, tables)

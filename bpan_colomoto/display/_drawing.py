@@ -16,7 +16,7 @@ from ._report import telling_nodes
 
 BLUE, ORANGE, GREEN, SKY, VERMILION = "#0072B2", "#E69F00", "#009E73", "#56B4E9", "#D55E00"
 PALETTE = (BLUE, ORANGE, GREEN, "#CC79A7", SKY, VERMILION, "#F0E442", "#000000")
-GREY = "#999999"
+GREY, PALE = "#999999", "#E8E8E8"
 #: The side of a cell, in inches.
 INCH = 0.28
 MAX_SUBSTEPS = 120
@@ -79,10 +79,10 @@ def level_colour(level: Any, top: int) -> tuple[float, ...]:
     return tuple(1 - depth * (1 - part) for part in to_rgb(BLUE))
 
 
-def cells(ax: Axes, rows: Sequence[Sequence[Any]]) -> list[Patch]:
+def cells(ax: Axes, rows: Sequence[Sequence[Any]], top: int = 1) -> list[Patch]:
     """A grid of levels, and the legend for it."""
     present = sorted(set(itertools.chain(*rows)), key=lambda v: (v == MOVES, v))
-    top = max([1, *(level for level in present if level != MOVES)])
+    top = max([top, *(level for level in present if level != MOVES)])
     if present:
         colours = np.array([[level_colour(level, top) for level in row] for row in rows])
         edges = np.arange(len(rows[0]) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5

@@ -50,6 +50,16 @@ def level_columns(nodes: Sequence[str], rows: Iterable[Iterable[Any]]) -> Column
     return matrix_columns(nodes, np.array(levels, np.int16).reshape(-1, len(nodes)))
 
 
+def objects(values: Iterable[Any]) -> pandas.Series:
+    """A column in which pandas leaves each value as it is."""
+    return pandas.Series(np.fromiter(values, object), dtype=object)
+
+
+def truths(values: Sequence[bool | None]) -> Any:
+    """A column of yes or no, which keeps None as missing."""
+    return pandas.array(values, "boolean") if None in values else np.array(values, bool)
+
+
 def integers(values: Iterable[int | None]) -> Any:
     """A column that keeps None, and integers of any size, exactly."""
     values = list(values)

@@ -6,7 +6,6 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from ..model._encodings import Machine
-from ._states import Subcube
 
 #: The bits of the nodes that move, and the levels of the others.
 PhenotypeKey = tuple[int, int]
@@ -25,13 +24,12 @@ class Kind(Enum):
 class Goal(NamedTuple):
     """An outcome in bits: a schedule has ``mark``, or, if ``negated``, lacks it."""
 
-    #: The nodes that must stay at a level, and those that must move.
-    levels: Subcube = Subcube()
-    moving: int = 0
+    #: For some nodes, their bits, and the parts of a phenotype's key of which any will do.
+    where: tuple[tuple[int, tuple[PhenotypeKey, ...]], ...] = ()
     kind: Kind = Kind.ANY
     negated: bool = False
     mark: int = FITS
-    #: The bits to which phenotypes are cut down. They hold those of ``levels`` and ``moving``.
+    #: The bits to which phenotypes are cut down. They hold those of ``where``.
     watched: int = -1
     #: The phenotypes that are not new. With None, none is new.
     known: frozenset[PhenotypeKey] | None = None
@@ -43,18 +41,14 @@ class Goal(NamedTuple):
         """The marks that one attractor gives its schedule."""
         moved, levels = key
         kinds = {Kind.ANY: True, Kind.HIDDEN: length == 1 and moved != 0, Kind.CYCLE: length > 1}
-        fits = (
-            kinds[self.kind]
-            and moved & (self.levels.mask | self.moving) == self.moving
-            and levels & self.levels.mask == self.levels.value
-        )
+        fits = kinds[self.kind] and all((moved & m, levels & m) in own for m, own in self.where)
         if self.known is None or self.cut(key) in self.known:
             return FITS if fits else 0
         return FITS | NEW | FITS_AND_NEW if fits else NEW
 
 
-#: A goal that nothing fits: it asks for a level on no bit.
-NEVER = Goal(Subcube(0, 1))
+#: A goal that nothing fits.
+NEVER = Goal(((0, ()),))
 
 
 def wide_masks(machine: Machine) -> list[int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import numbers
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NoReturn
@@ -34,6 +34,17 @@ class Levels(dict[str, Any]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuilt, (type(self), dict(self)), self.__dict__
+
+
+def several(given: Any) -> list[Any]:
+    """One value or several, as a list. A range or an iterator is cut off far past any level."""
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        return [given]
+    if getattr(given, "shape", None) == ():
+        return [given.item()]  # type: ignore[attr-defined]
+    endless = isinstance(given, range) or not isinstance(given, Sized)
+    values = [*itertools.islice(given, 100_000 if endless else None)]
+    return sorted(values, key=str) if isinstance(given, set | frozenset) else values
 
 
 class StoredSets(Levels):
@@ -86,7 +97,7 @@ class Model:
     def fix(self, levels: Mapping[str, Any] | str) -> Model:
         """Apply levels and ranges, or a stored mutant. Levels alone keep the same ``circuit``."""
         fixed, rewrites = dict(self.fixed), list[Change]()
-        for change in self._stored(levels) if isinstance(levels, str) else self._clamps(levels):
+        for change in self.changes_of(levels):
             if not isinstance(change, Clamp):
                 rewrites.append(change)
             elif change.low == change.high or change.node in fixed:
@@ -95,6 +106,10 @@ class Model:
                 rewrites.append(change)
         circuit = rewritten(self.circuit, self.spans, rewrites) if rewrites else self.circuit
         return replace(self, circuit=circuit, fixed=Levels(fixed))
+
+    def changes_of(self, levels: Mapping[str, Any] | str) -> tuple[Change, ...]:
+        """What ``fix`` takes, checked."""
+        return self._stored(levels) if isinstance(levels, str) else tuple(self._clamps(levels))
 
     def _stored(self, name: str) -> tuple[Change, ...]:
         if name not in self.perturbations:
@@ -116,7 +131,7 @@ class Model:
             )
         for node, given in levels.items():
             self.check_node(node, "fix")
-            ends = given if isinstance(given, tuple | list | range) else [given]
+            ends = several(given) if isinstance(given, tuple | list | range) else [given]
             own = [self.checked({node: level}, "fix")[node] for level in ends]
             consecutive = bool(own) and own == list(range(own[0], own[-1] + 1))
             if not consecutive and not (len(own) == 2 and own[0] <= own[1]):

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
 from .._errors import ModelError, suggestion
 from .._support._words import listed
-from ._model import Model
+from ._model import Model, several
 
 #: The levels at which each node may start, ascending. Every combination is one start.
 Starts = dict[str, tuple[int, ...]]
@@ -53,8 +52,6 @@ def partial_state(net: Model, initial: Any, what: str) -> dict[Any, Any]:
 
 def _levels(net: Model, node: str, given: Any, what: str) -> tuple[int, ...]:
     net.check_node(node, what)
-    several = isinstance(given, Iterable) and getattr(given, "shape", None) != ()
-    levels = list(given) if several and not isinstance(given, str | bytes) else [given]
-    if not levels:
+    if not (levels := several(given)):
         raise ModelError(f"{what} gives {node} an empty choice of levels.")
     return tuple(sorted({net.checked({node: level}, what)[node] for level in levels}))

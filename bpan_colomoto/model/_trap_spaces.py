@@ -1,6 +1,8 @@
 """Trap spaces, which no update mode can leave, by three-valued reasoning on a circuit.
 
-A *partial state* gives some of the circuit's bits a value.
+A *partial state* gives some of the circuit's bits a value. Many are held at once in *lanes*, which
+are the bits of integers: items ``2 * i`` and ``2 * i + 1`` of a list have the lanes in which bit i
+is known to be 1, and known to be 0.
 """
 
 from __future__ import annotations
@@ -17,31 +19,40 @@ from ._starts import Starts
 PartialState = dict[int, int]
 #: The lowest and the highest level of each node.
 Ranges = dict[str, tuple[int, int]]
-_OPEN = 2
 
 
-def _values(circuit: Circuit, state: PartialState) -> list[int]:
-    """The value of each literal: 0, 1 or open."""
-    values = [0, 1] + [_OPEN] * (2 * circuit.inputs)
-    for bit, value in state.items():
-        values[2 * bit + 2], values[2 * bit + 3] = value, 1 - value
+def true_lanes(circuit: Circuit, known: Sequence[int], lanes: int) -> list[int]:
+    """For each literal of a circuit, the lanes in which it is known to hold."""
+    values = [0, lanes, *known]
     for a, b in circuit.gates:
-        product = values[a] * values[b]
-        values += (0, 1) if not product else (1, 0) if product == 1 else (_OPEN, _OPEN)
+        values += values[a] & values[b], values[a ^ 1] | values[b ^ 1]
     return values
 
 
-def sustained(circuit: Circuit, state: PartialState, pinned: Collection[int] = ()) -> PartialState:
-    """The values of a cube that keep each other in place: a trap space around it."""
-    outputs = circuit.outputs
+def sustained_lanes(
+    circuit: Circuit, known: list[int], pinned: Sequence[int], lanes: int
+) -> list[int]:
+    """The values that keep each other in place: a trap space around each partial state.
+
+    ``pinned`` has, for each bit, the lanes in which it is held whatever its rule says.
+    """
     while True:
-        values = _values(circuit, state)
-        kept = {
-            b: value for b, value in state.items() if values[outputs[b]] == value or b in pinned
-        }
-        if len(kept) == len(state):
+        values, outputs = true_lanes(circuit, known, lanes), circuit.outputs
+        kept = [x & (values[outputs[i >> 1] ^ i & 1] | pinned[i >> 1]) for i, x in enumerate(known)]
+        if kept == known:
             return kept
-        state = kept
+        known = kept
+
+
+def _lane(circuit: Circuit, state: PartialState) -> list[int]:
+    return [int(state.get(bit) == value) for bit in range(circuit.inputs) for value in (1, 0)]
+
+
+def sustained(circuit: Circuit, state: PartialState, pinned: Collection[int] = ()) -> PartialState:
+    """The same for one partial state, with some bits pinned."""
+    held = [int(bit in pinned) for bit in range(circuit.inputs)]
+    kept = sustained_lanes(circuit, _lane(circuit, state), held, 1)
+    return {bit: value for bit, value in state.items() if kept[2 * bit + 1 - value]}
 
 
 def percolated(
@@ -86,7 +97,7 @@ def percolated(
 
 def support(circuit: Circuit, trap: PartialState, bit: int) -> PartialState:
     """A larger trap space that still holds one bit: only the values that it rests on."""
-    values, needed, seen = _values(circuit, trap), {}, {0}
+    values, needed, seen = true_lanes(circuit, _lane(circuit, trap), 1), {}, {0}
     waiting = [bit + 1]
     while waiting:
         wire = waiting.pop()
@@ -97,7 +108,7 @@ def support(circuit: Circuit, trap: PartialState, bit: int) -> PartialState:
             needed[wire - 1] = trap[wire - 1]
             waiting.append(circuit.outputs[wire - 1] >> 1)
             continue
-        reasons = [x >> 1 for x in circuit.operands(wire) if values[x] == values[2 * wire]]
+        reasons = [x >> 1 for x in circuit.operands(wire) if values[x ^ values[2 * wire + 1]]]
         if not values[2 * wire]:  # one false operand is enough
             reasons = [min(reasons, key=lambda reason: (reason not in seen, reason))]
         waiting += reasons

@@ -81,6 +81,7 @@ class Speeds(Shown):
         unnamed(given, nodes, hint("slowness", "--slowness"))
         rest = _choices(default, "the nodes not named")
         self._slowness = {node: given.get(node, rest) for node in nodes}
+        self._given = given
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -235,6 +236,11 @@ class Speeds(Shown):
         )
         note = "A node of slowness k is updated at one substep in k, at any phase."
         return Report(headline, [table], [note])
+
+
+def given_by_name(space: Speeds) -> dict[str, tuple[int, ...]]:
+    """The choices that did not come from ``default``."""
+    return space._given  # noqa: SLF001
 
 
 def speeds_of(choices: Iterable[int]) -> list[SlownessAndPhase]:

@@ -17,16 +17,18 @@ from ...engines._jit import Array
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import Span
 from ...engines.runs._tasks import hits_by_run, hits_by_traits
+from ...model._where import Where
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
 from ..runs._counting import RunCounter
+from ..runs._fate import Fate
 from ._contrasts import MIXED, Contrasts, Ratio, pooled
-from ._outcomes import Fate
 from ._sweep_contrasts import BySize
 
 
 def fate_contrasts(
     outcome: Fate,
+    where: Where,
     counter: RunCounter,
     space: Speeds | ScheduleSpace,
     monitor: Monitor,
@@ -35,7 +37,7 @@ def fate_contrasts(
 ) -> Contrasts:
     """Follow the runs, and count those with the fate by the timing of nodes and pairs."""
     reduced = counter.reduced
-    run_property = reduced.run_property(Ending.WITH, outcome.where)
+    run_property = reduced.run_property(Ending.WITH, where)
     function = hits_by_traits if isinstance(space, Speeds) else hits_by_run
     monitor.stage("Running", counter.size, "runs")
     with closing(

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..._errors import BpanError, LimitError, TimeLimitError, check_option
+from ..._errors import ArgumentError, BpanError, LimitError, TimeLimitError, check_option
 from ..._support._monitor import MAX_HOURS, Monitor
 from ..._support._words import counted
 from ...display._render import Shown
@@ -23,11 +23,16 @@ from ...network._network import model_of
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
+from ...schedules._wording import slowed_in_words
 from ..dynamics._attractors import Attractor
 from ..dynamics._cycles import Cycle, Cycles, ScheduledSystem
 from ..dynamics._novelty import are_new
 from ..dynamics._searches import ENGINES, Search
+from ..dynamics._system import system_of
+from ..runs._counterexample import start_in_words
+from ..runs._fate import Fate, Outcome, reduced_fate
 from ..runs._simplest import simplest_run
+from ..runs._traces import Traces
 from ..spaces._any_space import run_space_of
 from ..spaces._class_plan import OneShape
 from ..spaces._plan import ScheduleGroup
@@ -35,8 +40,7 @@ from ..spaces._speed_plan import SpeedPlan
 from ..sweep._advice import advised
 from ..sweep._new_phenotypes import PATIENCE_SECONDS
 from ..sweep._scan import Scan
-from ._goals import checked_outcome, reduced_for
-from ._outcomes import Fate, Outcome
+from ._goals import checked_outcome
 from ._witness_views import fate_witness_report, witness_report
 
 if TYPE_CHECKING:
@@ -61,6 +65,7 @@ class Witness(Shown):
     #: For a :class:`Fate`, the whole start that ends with it. Its ``attractor`` is None if the
     #: nodes that do not matter keep the cycle from closing within ten seconds.
     start: Mapping[str, int] | None = None
+    _traces: Traces | None = field(default=None, compare=False, kw_only=True)
 
     @cached_property
     def new_phenotype(self) -> bool | None:
@@ -82,8 +87,25 @@ class Witness(Shown):
 
         return _tables.moves([] if self.attractor is None else self.attractor.moves())
 
+    def run(self) -> pandas.DataFrame:
+        """For a :class:`Fate`, the run from the start to its end.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per substep, as in :meth:`Counterexample.to_frame`.
+
+        Raises
+        ------
+        ArgumentError
+            If the outcome is no :class:`Fate`, and so has no start.
+        """
+        if self._traces is None:
+            raise ArgumentError("Only the witness of a Fate has a start, and so a run.")
+        return self._traces.to_frame()
+
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the attractor's orbit, or the schedule if there is no attractor to show.
+        """Draw the run of a :class:`Fate`; else the attractor's orbit, or with none the schedule.
 
         Parameters
         ----------
@@ -95,11 +117,13 @@ class Witness(Shown):
         matplotlib.axes.Axes
             What was drawn on.
         """
-        return (self.schedule if self.attractor is None else self.attractor).plot(ax)
+        shown = self._traces or (self.schedule if self.attractor is None else self.attractor)
+        return shown.plot(ax)
 
     def _report(self) -> Report:
-        if self.start is not None:
-            return fate_witness_report(self.outcome, self.schedule, self.start)
+        if isinstance(self.outcome, Fate) and self.start is not None:
+            notes = [start_in_words(self.start), *(self._traces.notes() if self._traces else ())]
+            return fate_witness_report(self.outcome, self.schedule, notes)
         return witness_report(self.outcome, self.schedule, self._cycle, self.new_phenotype)
 
 
@@ -191,18 +215,20 @@ def find_schedule(
 
 
 def _find_fate(net: Model, outcome: Fate, space: Any, monitor: Monitor) -> Witness | None:
-    reduced = reduced_for(outcome, net)
+    (reduced, where), run_space = reduced_fate(outcome, net), run_space_of(space, net)
     with monitor:
-        run = simplest_run(reduced, run_space_of(space, net), outcome.where, monitor)
+        run = simplest_run(reduced, run_space, where, monitor)
     if run is None:
         return None
-    start, system = Levels(reduced.whole_start(run.start)), reduced.system
+    start, system = Levels(reduced.whole_start(run.start)), system_of(net.fix(outcome.mutant or {}))
+    end = dict(zip(reduced.readouts, reduced.replayed(run, Monitor())))
+    traces = Traces(reduced, start, [run.schedule], [slowed_in_words(run.schedule, {})], [end])
     try:
         scheduled = ScheduledSystem(system, run.schedule)
         cycle = _reached(scheduled, system.encode(start), Monitor(timeout=PATIENCE_SECONDS))[0]
     except LimitError:
-        return Witness(outcome, run.schedule, None, None, start)
-    return Witness(outcome, run.schedule, Attractor(cycle), cycle, start)
+        return Witness(outcome, run.schedule, None, None, start, _traces=traces)
+    return Witness(outcome, run.schedule, Attractor(cycle), cycle, start, _traces=traces)
 
 
 def _groups(scan: Scan, outcome: Outcome, endless: bool) -> Iterator[ScheduleGroup]:

@@ -9,15 +9,14 @@ from ..._errors import ArgumentError
 from ..._support._monitor import Monitor
 from ..._support._words import MOVES
 from ...engines._goal import NEW, Goal, Kind
-from ...model._model import Model
 from ...model._readouts import checked_readouts
-from ...model._starts import starts_of
+from ...model._where import checked_where, values_of
 from ..dynamics._cycles import Cycle
-from ..dynamics._system import System, system_of
-from ..spaces._reduced_model import ReducedModel, checked_where
+from ..dynamics._system import System
+from ..runs._fate import Outcome
 from ..sweep._new_phenotypes import against_synchronous, bits_of_nodes, levels_of
 from ..sweep._scan import Scan
-from ._outcomes import Fate, NewFixedPoint, NewPhenotype, NoCycles, Outcome, Phenotype
+from ._outcomes import NewFixedPoint, NewPhenotype, NoCycles, Phenotype
 
 
 class CheckedOutcome(NamedTuple):
@@ -60,18 +59,17 @@ def checked_outcome(outcome: Outcome, scan: Scan) -> CheckedOutcome:
 
 
 def _some_attractor(outcome: NewFixedPoint | Phenotype, kind: Kind, system: System) -> Goal | None:
-    where, net = outcome.where or {}, system.net
-    moving = [node for node, level in where.items() if level == MOVES]
-    for node in moving:
-        net.check_node(node, "where")
-    still = net.checked({n: level for n, level in where.items() if n not in moving}, "where")
-    cube = system.subcube(still)
-    if cube is None or any(node in net.fixed or node in net.inputs for node in moving):
-        return None
-    return Goal(cube, bits_of_nodes(moving, system), kind)
-
-
-def reduced_for(outcome: Fate, net: Model) -> ReducedModel:
-    """A fate is for the runs engine, with the nodes that it names as the read-outs."""
-    where = checked_where(net, outcome.where, net.nodes)
-    return ReducedModel(system_of(net), starts_of(net, outcome.initial), [*where], {})
+    """The goal of an outcome's ``where``; None if a fixed node or an input rules it out."""
+    net, machine, tests = system.net, system.machine, []
+    for node, wanted in (
+        checked_where(net, outcome.where, net.nodes) if outcome.where else {}
+    ).items():
+        word, mask = machine.words[system.place[node]], machine.masks[system.place[node]]
+        values = [v for v in values_of(wanted) if v != MOVES or node not in net.inputs]
+        if not values or net.fixed.get(node, values[0]) not in values:
+            return None
+        if word:
+            tests.append(
+                (mask, tuple((mask, 0) if v == MOVES else (0, v << word.start) for v in values))
+            )
+    return Goal(tuple(tests), kind)

@@ -6,19 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..._errors import ModelError
-from ..._support._words import MOVES, listed
-from ...model._model import Levels
+from ..._support._words import listed
+from ...model._where import frozen, has, where_in_words
 from ..dynamics._cycles import HIDDEN, Phenotyped
-from ..runs._fate_names import where_in_words
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The base of the behaviours that :func:`find_schedule` and :func:`sensitivity` look for."""
-
-    #: Whether it goes by the lengths of attractors, which change whenever the step does.
-    by_length: ClassVar[bool] = False
+from ..runs._fate import Outcome
 
 
 @dataclass(frozen=True)
@@ -60,9 +51,7 @@ class _SomeAttractor(Outcome):
 
     def __post_init__(self) -> None:
         if self.where is not None:
-            if not isinstance(self.where, Mapping):
-                raise ModelError(f'where must map nodes to a level or "*", not be {self.where!r}.')
-            object.__setattr__(self, "where", Levels(self.where))
+            object.__setattr__(self, "where", frozen(self.where, "where"))
 
     def matches(self, attractor: Phenotyped) -> bool:
         """Whether an attractor shows this outcome.
@@ -77,12 +66,14 @@ class _SomeAttractor(Outcome):
         bool
             True if it is of the right kind, and its phenotype has all that ``where`` gives.
         """
-        fits = all(attractor[node] == level for node, level in (self.where or {}).items())
-        return fits and (not self.by_length or attractor.kind == HIDDEN)
+        return has(attractor, self.where or {}) and (not self.by_length or attractor.kind == HIDDEN)
 
     def __str__(self) -> str:
-        parts = [f"{n} moving" if v == MOVES else f"{n}={v}" for n, v in (self.where or {}).items()]
-        return f"{self._noun} with {listed(parts)}" if parts else self._noun
+        return (
+            f"{self._noun} with {where_in_words(self.where, 'moving')}"
+            if self.where
+            else self._noun
+        )
 
 
 @dataclass(frozen=True)
@@ -95,7 +86,7 @@ class NewFixedPoint(_SomeAttractor):
     Parameters
     ----------
     where : mapping, optional
-        A level for some nodes, or ``"*"`` for a node that moves.
+        For some nodes a level, ``"*"`` for a node that moves, or several of which any will do.
     """
 
     where: Mapping[str, Any] | None = None
@@ -110,45 +101,10 @@ class Phenotype(_SomeAttractor):
     Parameters
     ----------
     where : mapping
-        A level for some nodes, or ``"*"`` for a node that moves.
+        For some nodes a level, ``"*"`` for a node that moves, or several of which any will do.
     """
 
     _noun = "an attractor"
-
-
-@dataclass(frozen=True)
-class Fate(Outcome):
-    """Some start ends with ``where``. Its space is ``Speeds`` by default, on a model of any size.
-
-    Parameters
-    ----------
-    where : mapping
-        A level for some nodes, or ``"*"`` for a node that moves.
-    initial : mapping or str, optional
-        The starts, as in :func:`fates`.
-
-    Examples
-    --------
-    >>> race = {"on": "1", "a": "on & !b", "b": "on & !a"}
-    >>> witness = bpan.find_schedule(race, bpan.Fate({"a": 1}, {...: 0}))
-    >>> len(witness.schedule.slowed), witness.start
-    (1, {'on': 0, 'a': 0, 'b': 0})
-    """
-
-    where: Mapping[str, Any]
-    initial: Mapping[Any, Any] | str | None = None
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.where, Mapping) or not self.where:
-            raise ModelError(f'where must map some nodes to a level or "*", not be {self.where!r}.')
-        object.__setattr__(self, "where", Levels(self.where))
-        if isinstance(self.initial, Mapping):
-            several = list, set, range
-            own = {n: tuple(v) if isinstance(v, several) else v for n, v in self.initial.items()}
-            object.__setattr__(self, "initial", Levels(own))
-
-    def __str__(self) -> str:
-        return f"the fate {where_in_words(self.where)}"
 
 
 @dataclass(frozen=True)

@@ -20,14 +20,14 @@ from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
 from ..dynamics._searches import ENGINES
 from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
+from ..runs._fate import Fate, Outcome, reduced_fate
 from ..spaces._any_space import run_space_of
 from ..sweep._advice import advised
 from ..sweep._new_phenotypes import telling_new
 from ..sweep._scan import Scan, check_hours
 from ._contrasts import Contrasts, Ratio
 from ._fate_contrasts import fate_contrasts
-from ._goals import checked_outcome, reduced_for
-from ._outcomes import Fate, Outcome
+from ._goals import checked_outcome
 from ._sensitivity_views import sensitivity_report
 from ._sweep_contrasts import sweep_contrasts
 
@@ -199,13 +199,15 @@ def sensitivity(
         ):
             refuse_priorities(space)
             raise ScheduleError(f"space must be Speeds or a ScheduleSpace, not {space!r}.")
-        reduced, run_space = reduced_for(outcome, model), run_space_of(space, model)
+        (reduced, where), run_space = reduced_fate(outcome, model), run_space_of(space, model)
         draws = draws_for(reduced, run_space, sample, MOST_EXACT_RUNS, DRAWS)
         counter = RunCounter(reduced, run_space, draws, whole_number("seed", seed))
         executor, workers = executor_and_workers(executor, jobs)
         counter.check_time(workers, max_hours)
         with Monitor(progress) as monitor:
-            return Sensitivity(fate_contrasts(outcome, counter, space, monitor, executor, workers))
+            return Sensitivity(
+                fate_contrasts(outcome, where, counter, space, monitor, executor, workers)
+            )
     scan = Scan(model, space, engine, jobs, executor)
     checked = checked_outcome(outcome, scan)
     with advised(scan, "sensitivity", repr(outcome)):

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from ..._support._words import counted, shortened
 from ...display._report import Report, Table, with_levels
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule
+from ...schedules._wording import slowed_in_words
 from ..dynamics._cycles import HIDDEN, Cycle
 from ..dynamics._views import HIDDEN_NOTE, STAR, cycle_report, kind_of, moves_table
-from ..runs._verdicts import start_in_words
-from ..spaces._run_space import slowed_in_words
-from ._outcomes import NewPhenotype, Outcome
+from ..runs._fate import Fate, Outcome
+from ._outcomes import NewPhenotype
 
 _NOVELTY = {
     True: "Its phenotype is new: no synchronous attractor has it.",
@@ -52,10 +50,10 @@ def _size(schedule: Schedule) -> str:
     return f"{counted(len(schedule.slowed), 'slowed node')}, {period}"
 
 
-def fate_witness_report(outcome: Outcome, schedule: Schedule, start: Mapping[str, int]) -> Report:
+def fate_witness_report(outcome: Fate, schedule: Schedule, notes: list[str]) -> Report:
+    verb = "ends with" if outcome.where else "has"
     headline = (
-        f"With {slowed_in_words(schedule, {})}, a start ends with {outcome}. No timing that "
-        "gives it "
+        f"With {slowed_in_words(schedule, {})}, a start {verb} {outcome}. No timing that gives it "
         f"is simpler than {shortened(schedule, 120)} ({_size(schedule)})."
     )
-    return Report(headline, notes=[start_in_words(start)])
+    return Report(headline, notes=notes)

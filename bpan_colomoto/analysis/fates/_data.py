@@ -20,8 +20,10 @@ from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
 from ...engines.runs._tasks import chunks
 from ...schedules._schedule import Schedule
+from ..modes._lockstep import AFTER_INTERRUPT, OtherFates, other_fates
 from ..modes._mode import Mode, ModeFates
 from ..runs._counting import DistinctEnds, RunCounter
+from ..runs._fate_names import fate_names
 from ..runs._shares import Share, shares_of
 from ..runs._verdicts import VerdictSearch
 from ..spaces._reduced_model import UNCLOSED, FateKey
@@ -35,10 +37,19 @@ class FatesData:
     """The runs, the verdicts and the other modes' fates. It is sound at any moment."""
 
     def __init__(
-        self, counter: RunCounter, against: Sequence[Mode], seed: int, timeout: float | None
+        self,
+        counter: RunCounter,
+        against: Sequence[Mode],
+        space: Any,
+        sample: int | None,
+        seed: int,
+        timeout: float | None,
+        progress: bool,
     ) -> None:
+        """``space`` and ``sample`` are None if the user gave none."""
         self.counter, self.reduced, self.run_space = counter, counter.reduced, counter.run_space
-        self.against, self.seed, self.timeout = against, seed, timeout
+        self.against, self.space, self.sample, self.seed = against, space, sample, seed
+        self.timeout, self.progress = timeout, progress
         self.search = VerdictSearch(counter)
         self._asked: dict[Mode, ModeFates] = {}
         #: False until the runs, the proofs and the other modes have all had their turn.
@@ -53,10 +64,10 @@ class FatesData:
     def distinct(self) -> DistinctEnds:
         return self.counter.distinct()
 
-    def ask(self, mode: Mode, space: Any, progress: bool) -> None:
+    def ask(self, mode: Mode) -> None:
         """Find the fates of another mode, or why it cannot give them."""
         try:
-            self._asked[mode] = mode.fates(self.counter, space, self.seed, progress)
+            self._asked[mode] = mode.fates(self.counter, self.space, self.seed, self.progress)
         except (LimitError, ModelError, WorkerError) as error:
             self._asked[mode] = ModeFates(
                 {}, False, f"The {mode.label} mode is unavailable: {error}"
@@ -72,6 +83,17 @@ class FatesData:
         others = dict.fromkeys(chain(self.search.rare, *(own.found for own in self.modes.values())))
         rows = shares_of(self.counter, self.distinct, others) if self.counter.done else []
         return [row for row in rows if row.share or row.fate in others]
+
+    @cached_property
+    def others(self) -> OtherFates:
+        """What tells the lock-step fates. After Ctrl-C, it is not waited for long."""
+        timeout = self.timeout if self.complete else min(self.timeout or math.inf, AFTER_INTERRUPT)
+        with Monitor(self.progress, timeout) as monitor:
+            monitor.stage("Asking the other modes")
+            return other_fates(self.reduced, (row.fate for row in self.shares), monitor)
+
+    def names(self, fates: Sequence[FateKey]) -> list[str]:
+        return fate_names(self.reduced.readouts, fates, self.reduced.system.net.max_levels)
 
     def column(self, mode: Mode) -> list[Any]:
         """A mode's entry for each fate: a share, whether it is reached, or None if unknown."""
@@ -91,10 +113,10 @@ class FatesData:
         known = (ends != UNKNOWN) & (beside != UNKNOWN)
         return [self.share_where(column) for column in (known & (ends != beside)).T]
 
-    def examples(self, most: int | None = None) -> list[Schedule | None]:
-        """A shrunk schedule for each of the first fates that a timing of the space gives."""
-        most = most or max(_LEAST_EXAMPLES, _EXAMPLES_BY_NODES // len(self.reduced.nodes))
-        rows, rare = self.shares[:most], self.search.rare
+    def examples(self, rows: Sequence[Share] | None = None) -> list[Schedule | None]:
+        """A shrunk schedule for each of some fates, or of the first, if the space has one."""
+        most = max(_LEAST_EXAMPLES, _EXAMPLES_BY_NODES // len(self.reduced.nodes))
+        rows, rare = self.shares[:most] if rows is None else rows, self.search.rare
         runs = {
             row.fate: rare[row.fate] if row.first is None else self.counter.run(row.first)
             for row in rows

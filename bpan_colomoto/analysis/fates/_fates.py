@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import Interrupted, whole_number
@@ -21,6 +22,7 @@ from ..modes._registry import named_modes
 from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
 from ..spaces._any_space import run_space_of
 from ..spaces._reduced_model import ReducedModel
+from ._across_speeds import SLOWEST
 from ._data import FatesData
 from ._views import fates_report
 
@@ -57,12 +59,17 @@ class Fates(Shown):
         cycle within 100,000 substeps (or 32 steps, if that is more). A fate that only a proof or
         another mode found has the share 0.
 
+        A fate is ``lockstep`` if neither the most-permissive nor the asynchronous mode reaches it
+        from the same starts, so that it needs nodes to keep exact step. That is worked out when
+        first asked for, and is missing where a mode is unavailable or passes the ``timeout``.
+
         Returns
         -------
         pandas.DataFrame
             A column per read-out; ``share`` with its 95% interval ``low`` to ``high``; a column
-            per mode in ``against``; and an ``example``, a schedule in which no single node can be
-            made faster. Of very many fates, only the commonest 100 or more have one.
+            per mode in ``against``; an ``example``; and ``lockstep``. The example is a schedule in
+            which no single node can be made faster. Of very many fates, only the commonest 100 or
+            more have one.
         """
         from . import _tables
 
@@ -75,16 +82,63 @@ class Fates(Shown):
         schedule of the space. ``"start"`` differs between starts, and never by schedule. Those two
         are proved. ``"open"`` is neither refuted nor proved.
 
+        ``any_timing`` is true of an ``"always"`` that is proved for every order of updates in which
+        no node is left out for ever. It is false where some timing breaks it, and else missing.
+
         Returns
         -------
         pandas.DataFrame
             A row per read-out, with ``verdict``, ``value``, ``changed`` (the share of runs that end
-            otherwise than the synchronous run from the same start) and ``witness``, a
-            :class:`Counterexample`.
+            otherwise than the synchronous run from the same start), ``witness``, ``any_timing`` and
+            ``beyond``. The witness is a :class:`Counterexample`, and so is ``beyond``: one with
+            slownesses up to 64, which breaks an ``"always"`` outside the space.
         """
         from . import _tables
 
         return _tables.verdicts(self._data)
+
+    def across_speeds(self, slowest: Iterable[int] = SLOWEST) -> pandas.DataFrame:
+        """How the shares move with the guess of the speeds.
+
+        Parameters
+        ----------
+        slowest : list of int
+            For each k of these, each node draws its slowness from 1 to k, unless the space is a
+            :class:`Speeds` that was given one for it by name.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per fate: a column per read-out, and a column of shares labelled with each k.
+            They are exact or sampled by the same rule as those of the call.
+
+        Raises
+        ------
+        LimitError
+            If some k makes the period too long, as any above 16 does.
+        """
+        from . import _tables
+
+        return _tables.across_speeds(self._data, slowest)
+
+    def plot_across_speeds(self, ax: Axes | None = None, slowest: Iterable[int] = SLOWEST) -> Axes:
+        """Draw each fate's share against the guess of the speeds.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+        slowest : list of int
+            As in :meth:`across_speeds`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
+        from . import _plots
+
+        return _plots.across_speeds(self._data, ax, slowest)
 
     def timecourse(self, substeps: int | None = None, *, progress: bool = True) -> pandas.DataFrame:
         """The mean level of each read-out over the same runs, substep by substep.
@@ -106,7 +160,7 @@ class Fates(Shown):
         return _tables.course(self._data, substeps, progress)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the share of each fate, beside the other modes.
+        """Draw the share of each fate, beside the other modes, with lock-step ones set apart.
 
         Parameters
         ----------
@@ -184,7 +238,7 @@ def fates(
         Modes, as in :func:`compare`. ``"synchronous"`` and ``"asynchronous"`` (by MaBoSS, with the
         extra ``[maboss]``) give shares. Any other says whether it reaches each fate.
     timeout : float or None
-        The most seconds for all the proofs together.
+        The most seconds for all the proofs together, and again for ``lockstep``.
     jobs : int, optional
         How many cores to use; by default all.
     executor : concurrent.futures.Executor or distributed.Client, optional
@@ -229,21 +283,23 @@ def fates(
     draws = draws_for(reduced, run_space, sample, MOST_EXACT_RUNS, DRAWS)
     counter = RunCounter(reduced, run_space, draws, seed := whole_number("seed", seed))
     counter.check_time(workers, MAX_HOURS)
-    return completed(FatesData(counter, modes, seed, timeout), given, progress, executor, workers)
+    data = FatesData(counter, modes, given, sample, seed, timeout, progress)
+    return completed(data, executor, workers)
 
 
-def completed(
-    data: FatesData, space: Any, progress: bool, executor: Executor | None, workers: int
-) -> Fates:
+def completed(data: FatesData, executor: Executor | None, workers: int) -> Fates:
     """Do the work of a call: its runs, its proofs, and the other modes."""
     try:
-        with Monitor(progress) as monitor:
+        with Monitor(data.progress) as monitor:
             monitor.stage("Running", data.counter.size, "runs")
             data.counter.finish(monitor, executor, workers)
-        data.search.decide(data.distinct, data.timeout, progress)
+        data.search.decide(data.distinct, data.timeout, data.progress)
         for mode in data.against:
-            data.ask(mode, space, progress)
+            data.ask(mode)
     except KeyboardInterrupt:
+        with suppress(KeyboardInterrupt):  # what the runs so far show needs no proof
+            if data.counter.done:
+                data.search.take_witnesses(data.distinct, Monitor())
         raise Interrupted(Fates(data)) from None
     data.complete = True
     return Fates(data)

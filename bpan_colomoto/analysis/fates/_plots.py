@@ -3,65 +3,111 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..._support._words import percent
+from ..._support._words import counted, percent
 from ...display import _drawing as draw
 from ..modes._registry import MODES
-from ..runs._fate_names import fate_names
+from ..spaces._reduced_model import FateKey
+from ._across_speeds import shares_across
 from ._data import FatesData
 
 _ROWS, _LINES = 8, 8
 _COLOURS = dict(zip((mode for mode in MODES.values() if mode.gives_shares), draw.PALETTE[1:]))
 
 
+def _groups(
+    data: FatesData, sizes: Mapping[FateKey, float], most: int
+) -> list[tuple[str, list[FateKey]]]:
+    """Names with the fates that each stands for: most lock-step ones share one name."""
+    ranked = sorted(sizes, key=lambda fate: -sizes[fate])
+    apart = [fate for fate in ranked if data.others.apart(fate)]
+    usual = [fate for fate in ranked if not data.others.apart(fate)][: most - min(3, len(apart))]
+    usual = [fate for fate in sizes if fate in usual]
+    alone = apart if len(apart) <= 3 else [fate for fate in apart[:2] if sizes[fate] >= 0.1]
+    names = [*data.names(usual), *data.names([*alone, *usual])[: len(alone)]]
+    groups = [(name, [fate]) for name, fate in zip(names, [*usual, *alone])]
+    if rest := apart[len(alone) :]:
+        groups.append((counted(len(rest), "other fate"), rest))
+    return groups
+
+
 def shares(data: FatesData, ax: Axes | None) -> Axes:
     """A group of bars for each of the largest fates, and a mark for a mode with no shares."""
-    columns = {mode: data.column(mode) for mode in data.against if mode.gives_shares}
-    reaching = [mode for mode in data.against if not mode.gives_shares]
-    largest = [
-        max([row.share, *(own[i] or 0 for own in columns.values())])
-        for i, row in enumerate(data.shares)
-    ]
-    places = sorted(sorted(range(len(largest)), key=lambda i: -largest[i])[:_ROWS])
-    rows = [data.shares[i] for i in places]
-    ax = draw.axes(ax, 10, 1.9 + len(rows) * (0.2 + 0.16 * len(columns)))
-    thickness = 0.8 / (1 + len(columns))
-    errors = (
-        np.array([[row.share - row.low, row.high - row.share] for row in rows])
-        .reshape(-1, 2)
-        .T.clip(0)
+    rows = {row.fate: row for row in data.shares}
+    columns = {mode: dict(zip(rows, data.column(mode))) for mode in data.against}
+    series = [("these timings", {fate: row.share for fate, row in rows.items()}, draw.BLUE)]
+    series += [(m.label, own, _COLOURS[m]) for m, own in columns.items() if m.gives_shares]
+    groups = _groups(
+        data, {fate: max(own[fate] or 0 for _, own, _ in series) for fate in rows}, _ROWS
     )
-    series = [("these timings", [row.share for row in rows], draw.BLUE)]
-    series += [
-        (mode.label, [own[i] for i in places], _COLOURS[mode]) for mode, own in columns.items()
-    ]
-    for k, (label, values, colour) in enumerate(series):
-        y = np.arange(len(rows)) - 0.4 + (k + 0.5) * thickness
-        bounds = None if k or data.exact else errors
-        bars = ax.barh(
-            y, [v or 0 for v in values], thickness, xerr=bounds, color=colour, label=label
-        )
-        texts = ["?" if v is None else percent(v) if v or not k else "" for v in values]
-        ax.bar_label(bars, texts, padding=3, fontsize="small")
+    ax = draw.axes(ax, 10, 1.9 + len(groups) * (0.1 + 0.16 * len(series)))
+    thickness, singles = 0.8 / len(series), (rows[fates[0]] for _, fates in groups)
+    errors = np.array([[row.share - row.low, row.high - row.share] for row in singles]).reshape(
+        -1, 2
+    )
+    errors[[len(fates) > 1 for _, fates in groups]] = np.nan
+    for k, (label, own, colour) in enumerate(series):
+        y = np.arange(len(groups)) - 0.4 + (k + 0.5) * thickness
+        values = [min(1, sum(own[fate] or 0 for fate in fates)) for _, fates in groups]
+        bounds = None if k or data.exact else errors.T.clip(0)
+        ax.barh(y, values, thickness, xerr=bounds, color=colour, label=label)
+        for at, value, (_, fates) in zip(y, values, groups):
+            text = "?" if own[fates[0]] is None else percent(value) if value or not k else ""
+            ax.annotate(
+                text, (value, at), (5, 0), textcoords="offset points", va="center", size="small"
+            )
+    reaching = [mode for mode in data.against if not mode.gives_shares]
     for k, (mode, marker) in enumerate(zip(reaching, itertools.cycle("Dos^"))):
-        marked = np.flatnonzero([data.column(mode)[i] for i in places])
+        marked = np.flatnonzero([any(map(columns[mode].get, fates)) for _, fates in groups])
         label = f"{draw.plain(mode.label, 30)} reaches it"
         ax.plot([1.24 + 0.08 * k] * len(marked), marked, marker, color="black", label=label)
-    reduced = data.reduced
-    names = fate_names(reduced.readouts, [row.fate for row in rows], reduced.system.net.max_levels)
-    draw.label_rows(ax, names, "fate", most=56)
+    if apart := sum(data.others.apart(fates[0]) for _, fates in groups):
+        top = len(groups) - apart - 0.5
+        ax.axhspan(top, top + apart, color=draw.PALE, zorder=0, label=data.others.label(rows))
+    draw.label_rows(ax, (name for name, _ in groups), "fate", most=56)
     ax.set_xlim(0, 1.22 + 0.08 * len(reaching) if reaching else 1.15)
     draw.as_shares(ax, "share of runs" + ("" if data.exact else " (sampled, 95% interval)"))
     ax.set_xticks([0, 0.25, 0.5, 0.75, 1])
-    partial = "" if data.complete else "Partial: "
-    draw.title(
-        ax, f"{partial}Fates under {data.run_space.words}", len(rows), len(largest), "largest"
-    )
+    heading = f"{'' if data.complete else 'Partial: '}Fates under {data.run_space.words}"
+    draw.title(ax, heading, sum(len(fates) for _, fates in groups), len(rows), "largest")
     draw.legend(ax, ax.get_legend_handles_labels()[0])
+    return ax
+
+
+def across_speeds(data: FatesData, ax: Axes | None, slowest: Any) -> Axes:
+    """A line for each of the largest fates. Those of lock-step fates are dashed."""
+    fates, columns, exact = shares_across(data, slowest)
+    bounds = sorted(columns)
+    lines = dict(zip(fates, np.array([columns[k] for k in bounds]).T))
+    groups = _groups(data, {fate: own.max() for fate, own in lines.items() if own.any()}, _LINES)
+    ax = draw.axes(ax, 9, 3.8)
+    for (name, own), colour in zip(groups, draw.PALETTE):
+        apart = data.others.apart(own[0])
+        label = draw.plain(name, 40) + apart * f"\n({data.others.label(own)})"
+        ax.plot(
+            bounds,
+            sum(map(lines.__getitem__, own)),
+            "o--" if apart else "o-",
+            color=colour,
+            label=label,
+        )
+    ax.set(
+        xticks=bounds,
+        xlabel="assumed speeds: nodes up to this many times slower",
+        ylim=(-0.03, 1.03),
+    )
+    ax.set_ylabel("share of runs" + ("" if exact else " (sampled)"))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.spines[["top", "right"]].set_visible(False)
+    shown, total = sum(len(own) for _, own in groups), sum(own.any() for own in lines.values())
+    draw.title(ax, "How the shares depend on the assumed speeds", shown, total, "largest")
+    draw.legend(ax, ax.get_lines())
     return ax
 
 

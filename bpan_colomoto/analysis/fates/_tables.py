@@ -2,62 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
 
 import numpy as np
 import pandas
 
-from ...display._frames import Columns, joined
-from ..runs._shares import Share
+from ...display._frames import Columns, joined, objects, truths
+from ..spaces._reduced_model import FateKey
+from ._across_speeds import shares_across
 from ._data import FatesData
 
 
-def fate_columns(readouts: Sequence[str], rows: Sequence[Share]) -> tuple[Columns, Columns]:
-    """The levels and the shares. A read-out's column is of integers unless it holds a mark."""
-    levels = {}
-    for i, node in enumerate(readouts):
-        column = [row.fate[i] for row in rows]
-        levels[node] = np.array(column, object if str in map(type, column) else np.int64)
-    names = "share", "low", "high"
-    return levels, {name: np.array([getattr(row, name) for row in rows], float) for name in names}
-
-
-def objects(values: Iterable[Any]) -> pandas.Series:
-    """A column in which pandas leaves each value as it is."""
-    return pandas.Series([*values], dtype=object)
+def _levels(data: FatesData, fates: Sequence[FateKey]) -> Columns:
+    """A read-out's column is of integers unless it holds a mark."""
+    columns = {node: [fate[i] for fate in fates] for i, node in enumerate(data.reduced.readouts)}
+    return {n: np.array(c, object if str in map(type, c) else np.int64) for n, c in columns.items()}
 
 
 def fates(data: FatesData) -> pandas.DataFrame:
-    levels, shares = fate_columns(data.reduced.readouts, data.shares)
-    modes: Columns = {}
-    for mode in data.against:
-        column = data.column(mode)
-        if mode.gives_shares:
-            modes[mode.label] = np.array(column, float)
-        else:
-            modes[mode.label] = (
-                pandas.array(column, "boolean") if None in column else np.array(column, bool)
-            )
-    examples = data.examples()
-    tail = {"example": objects([*examples, *[None] * (len(data.shares) - len(examples))])}
+    rows, examples, names = data.shares, data.examples(), ("share", "low", "high")
+    shares = {name: np.array([getattr(row, name) for row in rows], float) for name in names}
+    columns = {mode: data.column(mode) for mode in data.against}
+    modes = {
+        m.label: np.array(c, float) if m.gives_shares else truths(c) for m, c in columns.items()
+    }
+    tail = {
+        "example": objects([*examples, *[None] * (len(rows) - len(examples))]),
+        "lockstep": truths([data.others.lockstep(row.fate) for row in rows]),
+    }
+    levels = _levels(data, [row.fate for row in rows])
     return joined(
         levels, shares, modes, tail, yielding=[2, 0], exact=data.exact, complete=data.complete
     )
 
 
 def verdicts(data: FatesData) -> pandas.DataFrame:
-    verdict, value, witness = zip(*data.search.verdicts.values())
+    verdict, value, witness, any_timing, beyond = zip(*data.search.verdicts.values())
     columns = {
         "verdict": verdict,
         "value": objects(value),
         "changed": data.changed,
         "witness": objects(witness),
+        "any_timing": truths(any_timing),
+        "beyond": objects(beyond),
     }
-    return pandas.DataFrame(columns).set_axis(pandas.Index(data.reduced.readouts, name="readout"))
+    frame = joined(columns, yielding=[], complete=data.complete)
+    return frame.set_axis(pandas.Index(data.reduced.readouts, name="readout"))
+
+
+def across_speeds(data: FatesData, slowest: Any) -> pandas.DataFrame:
+    found, shares, exact = shares_across(data, slowest)
+    return joined(_levels(data, found), cast(Columns, shares), yielding=[], exact=exact)
 
 
 def course(data: FatesData, substeps: int | None, progress: bool) -> pandas.DataFrame:
     means = data.course(substeps, progress)
     index = pandas.RangeIndex(len(means), name="substep")
-    return pandas.DataFrame(means, index, list(data.reduced.readouts))
+    frame = joined({"substep": index}, dict(zip(data.reduced.readouts, means.T)), yielding=[1])
+    return frame.drop(columns="substep").set_axis(index)

@@ -2,82 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from ..._support._hints import hint
-from ..._support._words import MOVES, counted, listed, number, percent, shortened
+from ..._support._words import MOVES, counted, listed, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short, with_levels
 from ...engines.runs._runner import substep_limit
-from ..runs._fate_names import fate_names, rough_percent
-from ..runs._verdicts import ALWAYS, BY_START, OPEN, TIMING, Counterexample
+from ...schedules._speeds import Speeds
+from ..runs._beyond import slowest_in
+from ..runs._counterexample import Counterexample, ending, words_of
+from ..runs._shares import Share
+from ..runs._verdicts import ALWAYS, BY_START, OPEN, TIMING, Verdict
 from ..spaces._reduced_model import UNCLOSED, ReducedModel
 from ._data import FatesData
+from ._headline import headline, runs_in_words, split
 
-_ROWS, _LEADING, _EXAMPLES, _WITNESSES = 10, 3, 4, 6
-
-
-def shown_names(data: FatesData, most: int) -> list[str]:
-    fates = [row.fate for row in data.shares[:most]]
-    return fate_names(data.reduced.readouts, fates, data.reduced.system.net.max_levels)
-
-
-def _runs(data: FatesData) -> str:
-    return "runs" if data.counter.draws is None else f"{number(data.counter.done)} drawn runs"
-
-
-def _outcomes(data: FatesData) -> str:
-    rows = [row for row in data.shares if row.share]
-    names = shown_names(data, _ROWS)
-    if len(rows) == 1:
-        return f"{names[0]} in all {_runs(data)}"
-    leading = [row for row in rows[:_LEADING] if row.share >= 0.05 or row in rows[:2]]
-    parts = [f"{name} in {rough_percent(row.share)}" for name, row in zip(names, leading)]
-    parts[0] += " of runs"
-    if rest := rows[len(leading) :]:
-        others = counted(len(rest), "other fate")
-        parts.append(f"{others} in {rough_percent(sum(row.share for row in rest))}")
-    return ", ".join(parts)
-
-
-def _dependence(data: FatesData) -> str:
-    """What decides the fate, in no stronger words than the verdicts bear."""
-    by_verdict: dict[str, list[str]] = {}
-    for node, verdict in data.search.verdicts.items():
-        by_verdict.setdefault(verdict.verdict, []).append(node)
-    distinct, proved = data.distinct, f"proved under {data.run_space.words}"
-    by_start = bool((distinct.baselines != distinct.baselines[0]).any())
-    several = sum(row.share > 0 and UNCLOSED not in row.fate for row in data.shares) > 1
-    if TIMING in by_verdict:
-        timed = data.share_where((distinct.ends != distinct.baselines).any(axis=1))
-        if not timed:
-            return f"but a timing too rare to be drawn changes {listed(by_verdict[TIMING])}"
-        if not several:
-            return f"but {listed(by_verdict[TIMING])} can end otherwise under another timing"
-        if by_start:
-            return (
-                f"which one depends on the start, and in {rough_percent(timed)} of runs on timing"
-            )
-        return "which one depends on timing"
-    if OPEN in by_verdict:
-        return f"whether timing can change {listed(by_verdict[OPEN])} is open"
-    if BY_START in by_verdict:
-        return f"the start decides, and timing never does: {proved}"
-    return f"always, {proved}"
-
-
-def _headline(data: FatesData) -> str:
-    counter = data.counter
-    if not counter.done:
-        return "Partial: Ctrl-C came before any run had ended."
-    headline = f"{_outcomes(data)}; {_dependence(data)}."
-    if headline.startswith(("all read-outs ", "no cycle ", "oscillating ")):
-        headline = headline[0].upper() + headline[1:]
-    if data.complete:
-        return headline
-    if counter.complete:
-        return f"Partial, as Ctrl-C cut the proofs or the other modes short: {headline}"
-    fair = "" if counter.draws and len(counter.groups) == 1 else ", which are no fair sample"
-    return f"Partial, from {number(counter.done)} of {number(counter.size)} runs{fair}: {headline}"
+_ROWS, _MOST_ROWS, _APART, _EXAMPLES, _WITNESSES = 10, 20, 3, 4, 6
+_MEANINGS = {
+    TIMING: "depends on timing",
+    OPEN: "open: neither shown to depend on timing, nor proved not to",
+    BY_START: "depends on the start, and not on timing at these speeds",
+}
 
 
 def _entry(value: Any) -> Figure:
@@ -86,66 +32,106 @@ def _entry(value: Any) -> Figure:
     return Figure(percent(value) if value else "·")
 
 
-def _fate_table(data: FatesData) -> Table:
-    """The commonest fates, and those that a proof or another mode makes notable."""
-    shares, columns = data.shares, [data.column(mode) for mode in data.against]
+def _fate_table(data: FatesData, rows: Sequence[Share], most: int, examples: int) -> Table:
+    """The commonest of some fates, and those that a proof or another mode makes notable."""
+    place = {row.fate: i for i, row in enumerate(data.shares)}
+    columns = [data.column(mode) for mode in data.against]
 
-    def notable(i: int) -> bool:
-        return shares[i].fate in data.search.rare or any((c[i] or 0) >= 0.05 for c in columns)
+    def notable(row: Share) -> bool:
+        large = ((column[place[row.fate]] or 0) >= 0.05 for column in columns)
+        return row.fate in data.search.rare or any(large)
 
-    places = [*range(len(shares))[:_ROWS], *[*filter(notable, range(_ROWS, len(shares)))][:_ROWS]]
-    headers = ["#", "share", *(mode.heading for mode in data.against)]
-    rows = [
-        [Figure(i), Figure(percent(shares[i].share)), *(_entry(c[i]) for c in columns)]
-        for i in places
-    ]
+    shown = [*rows[:most], *[*filter(notable, rows[most:])][:_ROWS]]
+    headers, cells = ["#", "share", *(mode.heading for mode in data.against)], []
     if not data.exact:
         headers.insert(2, "95% interval" if data.counter.draws else "bounds")
-        for row, i in zip(rows, places):
-            row.insert(2, Figure(f"{percent(shares[i].low)} to {percent(shares[i].high)}"))
-    table = Table(headers, rows, levels_first=True)
+    for row in shown:
+        bounds = [] if data.exact else [Figure(f"{percent(row.low)} to {percent(row.high)}")]
+        entries = (_entry(column[place[row.fate]]) for column in columns)
+        cells.append([Figure(place[row.fate]), Figure(percent(row.share)), *bounds, *entries])
+    table = Table(headers, cells, levels_first=True)
     somewhere = " from some start," if data.reduced.start_count > 1 else ""
-    for i, example in enumerate(data.examples(_EXAMPLES) if len(shares) > 1 else ()):
+    for row, example in zip(shown, data.examples(shown[:examples]) if len(place) > 1 else ()):
         if example is not None:
             words = data.run_space.in_words(example)
-            table.notes.append(f"#{i} comes,{somewhere} for example, with {words}.")
-    with_levels(table, (dict(zip(data.reduced.readouts, shares[i].fate)) for i in places))
-    return cut_short(table, len(shares), "most telling")
+            table.notes.append(f"#{place[row.fate]} comes,{somewhere} for example, with {words}.")
+    with_levels(table, (dict(zip(data.reduced.readouts, row.fate)) for row in shown))
+    return cut_short(table, len(rows), "most telling")
+
+
+def _fate_tables(data: FatesData) -> list[Table]:
+    """The fates that other modes reach too, and below them the commonest of the rest."""
+    (usual, apart), others, tables = split(data), data.others, []
+    if usual:
+        tables.append(
+            _fate_table(data, usual, len(usual) if len(usual) <= _MOST_ROWS else _ROWS, _EXAMPLES)
+        )
+    if apart:
+        tables.append(
+            table := _fate_table(data, apart, _APART if usual else _ROWS, 0 if usual[1:] else 1)
+        )
+        share = percent(min(1, sum(row.share for row in apart)))
+        size = f"{counted(len(apart), 'fate')}, in {share} of runs"
+        if all(others.lockstep(row.fate) for row in apart):
+            table.title = f"Held by nodes that keep exact step: {size}"
+            table.notes.append(
+                "Neither the most-permissive nor the asynchronous mode reaches these."
+            )
+        else:
+            table.title = f"Not reached by the most-permissive mode: {size}"
+            table.notes.append("The asynchronous mode did not finish, and may reach some of these.")
+    if not others.finished:
+        tables[0].notes.append(
+            "The most-permissive mode is unavailable or did not finish, so some of these fates may "
+            "need nodes that keep exact step."
+        )
+    have = {row.fate for row in data.shares}
+    if usual and (more := [fate for fate in others.permissive if fate not in have]):
+        names = data.names([*more[:_APART], *(row.fate for row in usual[:_ROWS])])[
+            : len(more[:_APART])
+        ]
+        rest = [f"{len(more) - _APART:,} more"] if more[_APART:] else []
+        tables[0].notes.append(
+            f"The most-permissive mode also reaches: {'; '.join([*names, *rest])}."
+        )
+    return tables
+
+
+def _meaning(own: Verdict) -> str:
+    if own.verdict != ALWAYS:
+        return _MEANINGS[own.verdict]
+    end = f"always {ending(own.value)}"
+    if own.beyond is not None:
+        return f"{end} for these speeds; breaks at a slowness of {slowest_in(own.beyond.schedule)}"
+    return f"{end}, for {'any timing' if own.any_timing else 'these speeds'}"
 
 
 def _verdict_table(data: FatesData) -> Table:
     """A row for each read-out, with its witness in a note."""
-    order = [TIMING, OPEN, BY_START, ALWAYS]
-    entries = [*zip(data.search.verdicts.items(), data.changed)]
+    order, verdicts = [TIMING, OPEN, BY_START, ALWAYS], data.search.verdicts.values()
+    entries = [*zip(data.search.verdicts, verdicts, data.changed)]
     if len(entries) > _ROWS:
-        entries.sort(key=lambda entry: (order.index(entry[0][1].verdict), -entry[1]))
-    rows, notes = [], []
-    for (node, (verdict, value, witness)), changed in entries[:_ROWS]:
-        meaning = {
-            TIMING: "depends on timing",
-            OPEN: "open: neither shown to depend on timing, nor proved not to",
-            BY_START: "depends on the start, and never on timing",
-            ALWAYS: "always oscillates" if value == MOVES else f"always ends at {value}",
-        }[verdict]
-        rows.append((node, meaning, Figure(percent(changed))))
-        if witness is not None:
-            notes.append(f"{node} {_witness_in_words(data, witness)}")
-    table = Table(["read-out", "verdict", "unlike sync in"], rows, notes=notes[:_WITNESSES])
-    if any(verdict.verdict in (ALWAYS, BY_START) for (_, verdict), _ in entries):
-        table.notes.append(
-            f'"Always" and "never" are proved under {data.run_space.words}. '
-            "They say nothing of other timings."
+        entries.sort(
+            key=lambda own: (order.index(own[1].verdict), bool(own[1].any_timing), -own[2])
         )
-    if any(verdict.verdict == OPEN for (_, verdict), _ in entries) and data.complete:
+    rows = [(node, _meaning(own), Figure(percent(x))) for node, own, x in entries[:_ROWS]]
+    witnesses = ((node, own.witness or own.beyond) for node, own, _ in entries[:_ROWS])
+    notes = [f"{node} {_witness_in_words(data, own)}" for node, own in witnesses if own]
+    table = Table(["read-out", "verdict", "unlike sync in"], rows, notes=notes[:_WITNESSES])
+    if any(own.verdict in (ALWAYS, BY_START) and not own.any_timing for own in verdicts):
+        table.notes.append(f"These speeds are {data.run_space.words}: the proofs cover no others.")
+    if any(own.verdict == OPEN for own in verdicts) and data.complete:
         table.notes.append(
             f"No proof came in time. A longer {hint('timeout=', '--timeout')} may give one."
+            if data.run_space.provable
+            else "These timings are a sample, so only what holds for any timing can be proved."
         )
     return cut_short(table, len(entries), "most telling", "verdicts()")
 
 
 def _witness_in_words(data: FatesData, witness: Counterexample) -> str:
-    ends = ["oscillates" if value == MOVES else f"ends at {value}" for value in witness.values]
-    usual, other = map(data.run_space.in_words, witness.schedules)
+    ends = [*map(ending, witness.values)]
+    usual, other = words_of(witness)
     notation, start = shortened(witness.schedule, 90), ""
     if data.reduced.start_count > 1:
         free = (n for n in data.reduced.nodes if len(data.reduced.starts[n]) > 1)
@@ -171,23 +157,34 @@ def scope_notes(reduced: ReducedModel) -> list[str]:
     ]
 
 
+def guess_note(space: Any, ending: str) -> list[str]:
+    """That shares rest on the speeds. ``space`` is None if the user gave none."""
+    guess = ", which are our guess" if space is None else ""
+    assumed = isinstance(space, Speeds | None)
+    return [f"The shares depend on the assumed speeds{guess}{ending}."] if assumed else []
+
+
 def fates_report(data: FatesData) -> Report:
     """The fates, the verdicts, and notes on what they cover."""
     counter = data.counter
     if not counter.done:
-        return Report(_headline(data))
+        return Report(headline(data))
     runs = f"Exact, from all {counted(counter.size, 'run')} that differ"
     if counter.draws is not None:
-        runs = f"Sampled: {_runs(data)} with seed {data.seed}"
+        runs = f"Sampled: {runs_in_words(data)} with seed {data.seed}"
         if any(own.verdict != ALWAYS for own in data.search.verdicts.values()):
             runs += ", so rare fates may be missing"
     elif not counter.complete:
         runs = "The bounds hold whatever the other runs give"
     notes = [f"{runs}. Timings: {data.run_space.words}.", *scope_notes(data.reduced)]
+    if any(own.witness for own in data.search.verdicts.values()):
+        notes += guess_note(
+            data.space, f": {hint('across_speeds()', '--across-speeds')} shows how much"
+        )
     if any(MOVES in row.fate for row in data.shares[: 2 * _ROWS]):
         notes.append("* marks a read-out that oscillates.")
     if any(UNCLOSED in row.fate for row in data.shares):
         limit = min(substep_limit(group.runner.setup.period) for group in counter.groups)
         notes.append(f"? marks runs that closed no cycle within {limit:,} substeps.")
     notes += [mode.note for mode in data.modes.values() if mode.note]
-    return Report(_headline(data), [_fate_table(data), _verdict_table(data)], notes)
+    return Report(headline(data), [*_fate_tables(data), _verdict_table(data)], notes)

@@ -34,7 +34,7 @@ class SetMode(Mode):
         """Fix the nodes that cannot move, and search until the limit, the timeout or Ctrl-C."""
         scope = "" if query.starts is None else REACHABLE
         net, starts = self.narrowed(net, query.starts)
-        _check(net, starts, query.limit)
+        check_searchable(net, starts, query.limit)
         with Monitor(query.progress, query.timeout) as monitor:
             monitor.stage(f"Searching the {shortened(self.label, 40)} mode")
             routes = self.routes(net, starts)
@@ -50,7 +50,7 @@ class SetMode(Mode):
 
     def every(self, net: Model, starts: Starts | None, monitor: Monitor) -> list[StateSet]:
         """All the attractors, for another search that builds on them."""
-        _check(net, starts, None)
+        check_searchable(net, starts, None)
         found, stopped = first_to_finish(self.routes(net, starts), MAX_ATTRACTORS, monitor.silent())
         pass_on_interrupt(stopped)
         if stopped is Stop.TIMEOUT:
@@ -65,7 +65,7 @@ def _leaves_out(net: Model, starts: Starts) -> bool:
     return any(len(starts[n]) <= net.max_levels[n] for n in net.nodes if n not in net.fixed)
 
 
-def _check(net: Model, starts: Starts | None, limit: int | None) -> None:
+def check_searchable(net: Model, starts: Starts | None, limit: int | None) -> None:
     if not net.stepwise and not net.is_boolean:
         raise LimitError("this multi-valued model jumps to its targets, and the mode needs steps.")
     settings = math.prod(len(starts[n]) if starts else net.max_levels[n] + 1 for n in net.inputs)

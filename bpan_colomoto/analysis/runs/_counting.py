@@ -21,10 +21,11 @@ from ...engines.runs._lanes import LANES
 from ...engines.runs._runner import Runner, Span
 from ...engines.runs._tasks import RunTask, counted_ends
 from ...schedules._block_parallel import BlockParallel
+from ..spaces._listed_runs import ListedRunSpace
 from ..spaces._reduced_model import ReducedModel, Run
 from ..spaces._run_space import RunSpace
 
-MOST_EXACT_RUNS, DRAWS = 2**22, 100_000
+MOST_EXACT_RUNS, DRAWS, MOST_SYNCHRONOUS_STARTS = 2**22, 100_000, 2**20
 _Result = TypeVar("_Result")
 _SECONDS_PER_OPERATION = 2e-9
 #: What a batch is thought to take, to refuse long work and to size the tasks.
@@ -144,6 +145,17 @@ class RunCounter:
         return DistinctEnds(
             ends, beside[0], beside[-1], np.array([*self._weights.values()]), firsts
         )
+
+    def synchronous_counter(self) -> RunCounter | None:
+        """For the synchronous run of every start, unless they are too many, or all are followed."""
+        every = self.draws is None and (self.complete or not self.done)
+        if every or not 1 < self.reduced.start_count <= MOST_SYNCHRONOUS_STARTS:
+            return None
+        return RunCounter(self.reduced, ListedRunSpace([BlockParallel()]), None, 0)
+
+    @cached_property
+    def synchronous(self) -> RunCounter | None:
+        return (counter := self.synchronous_counter()) and counter.finish(Monitor())
 
     def run(self, first: tuple[int, int]) -> Run:
         return self.run_space.run(self.reduced, self.groups[first[0]], first[1])

@@ -12,17 +12,17 @@ import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..._errors import LimitError, TimeLimitError
 from ..._support._monitor import Monitor
-from ...engines.proofs._prover import Prover, trap_proves
+from ...engines.proofs._paths import one_of
+from ...engines.proofs._prover import Prover, refuting_runs
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
-from ...engines.runs._setup import RunSetup, known_bits
+from ...engines.runs._setup import RunSetup
 from ...engines.sat._solver import Solver
-from ...model._trap_spaces import percolated, sustained
 from ..spaces._reduced_model import ReducedModel, Run
 from ..spaces._run_space import RunSpace
 from ._counting import RunCounter, run_count
@@ -59,13 +59,11 @@ def decided(
 ) -> Generator[tuple[int, ProofResult]]:
     """The place of each property with its result, as they come. Those out of reach never do."""
     monitor.tick()
-    setup, circuit = reduced.setup, reduced.setup.machine.circuit
-    forced = percolated(circuit, sustained(circuit, known_bits(setup.machine, setup.starts)))
     left = {}
     for i, named in enumerate(properties):
-        if trap_proves(setup, reduced.run_property(*named), forced):
+        if for_any_timing(reduced, named):
             yield i, ProofResult()
-        else:
+        elif run_space.provable:
             left[i] = named
     with ExitStack() as stack:
         queue: list[tuple[float, int, float, _Worker]] = []
@@ -90,6 +88,14 @@ def decided(
             heapq.heappush(
                 queue, (spent + (time.perf_counter() - started) / part, order, part, worker)
             )
+
+
+def for_any_timing(reduced: ReducedModel, named: NamedRunProperty) -> bool:
+    """Whether percolation proves a property."""
+    if named.kind is Ending.AS_BASELINE:
+        return all(map(reduced.forced.settling, named.where))
+    proves = reduced.forced.with_ if named.kind is Ending.WITH else reduced.forced.without
+    return bool(proves(named.where))
 
 
 def _groups(reduced: ReducedModel, properties: Mapping[int, NamedRunProperty]) -> list[list[int]]:
@@ -144,19 +150,20 @@ class _Group:
         update_times = zip(self._setup.update_times, reduced.update_times(run_space.baseline))
         baseline = [own.index(times) if len(own) > 1 else 0 for own, times in update_times]
         solver = self._stack.enter_context(Solver(self._monitor))
-        restrict = partial(run_space.restrict, reduced)
-        return Prover(self._setup, baseline, restrict, solver, self._monitor)
+        literals = [one_of(solver, len(own)) for own in self._setup.update_times]
+        run_space.restrict(reduced, solver, literals)
+        return Prover(self._setup, baseline, literals, solver, self._monitor)
 
     def proving(self, i: int) -> _Worker:
         try:
-            attempt = self._prover.attempt(self._properties[i])
+            attempt = refuting_runs([(self._prover, self._properties[i])])
             while i in self._left:
                 next(attempt)
                 yield {}
         except StopIteration as stop:
             if stop.value is None:
                 yield {i: ProofResult()}
-            elif run := self._run_space.run_of(self._reduced, self._setup, stop.value):
+            elif run := self._run_space.run_of(self._reduced, self._setup, stop.value[0]):
                 yield {i: ProofResult(run)}
         except TimeLimitError:
             raise

@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from ..._support._shares import interval
+from ...engines._jit import Array
 from ..spaces._reduced_model import FateKey
 from ._counting import DistinctEnds, RunCounter
 
@@ -55,12 +58,17 @@ def shares_of(
     return sorted(rows, key=lambda row: (-row.share, -row.synchronous, [*map(str, row.fate)]))
 
 
+def synchronous_ends(counter: RunCounter, distinct: DistinctEnds) -> tuple[Array, Array]:
+    """The ends of the synchronous runs from the same starts, with their weights."""
+    distinct = counter.synchronous.distinct() if counter.synchronous else distinct
+    weights = np.ones(1) if counter.reduced.start_count == 1 else distinct.weights
+    return distinct.synchronous[: len(weights)], weights
+
+
 def synchronous_shares(counter: RunCounter, distinct: DistinctEnds) -> dict[FateKey, float]:
-    """The share of each fate among the synchronous runs from the same starts."""
-    weights = [1.0] if counter.reduced.start_count == 1 else distinct.weights.tolist()
+    ends, weights = (part.tolist() for part in synchronous_ends(counter, distinct))
     sums: dict[FateKey, float] = {}
-    for ends, weight in zip(distinct.synchronous[: len(weights)].tolist(), weights):
-        key = counter.reduced.fate(ends)
+    for key, weight in zip(map(counter.reduced.fate, ends), weights):
         sums[key] = sums.get(key, 0) + weight
     total = sum(weights)
     return {key: weight / total for key, weight in sums.items()}

@@ -1,131 +1,139 @@
-"""One mutant under one condition, and many of them as a task for any executor."""
+"""All that a screen found, as its tables and plots take it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import numpy as np
 
 from ..._support._monitor import Monitor
-from ...model._model import Model
-from ...model._starts import Starts, starts_of
-from ..dynamics._system import System, system_of
-from ..runs._counting import RunCounter, draws_for
-from ..runs._shares import Share, shares_of
-from ..spaces._any_space import run_space_of
-from ..spaces._reduced_model import FateKey, ReducedModel
-from ..spaces._run_space import RunSpace
-from ._mutants import WILD_TYPE, Mutation
+from ...engines._jit import Array
+from ...model._percolation import Percolation, percolation_of_mutants
+from ...model._starts import starts_of
+from ..modes._lockstep import AFTER_INTERRUPT, OtherFates, other_fates
+from ..spaces._reduced_model import MARKS, FateKey
+from ._mutants import Mutants
+from ._results import Results, concatenated
+from ._settings import ScreenSettings
 
-MOST_EXACT_EACH, DRAWS_EACH = 2**16, 2_000
-
-
-class MutantResult(NamedTuple):
-    """What the runs of one mutant under one condition gave."""
-
-    shares: list[Share]
-    exact: bool
-
-    def share(self, fits: Callable[[FateKey], bool]) -> tuple[float, float]:
-        """Of the runs and of the synchronous ones, the share whose fate fits."""
-        own = [row for row in self.shares if fits(row.fate)]
-        if len(own) == len(self.shares):
-            return 1.0, 1.0
-        return sum(row.share for row in own), sum(row.synchronous for row in own)
+_LANES_BY_WIRES = 2**24
+#: A condition, and the number of a mutant.
+Case = tuple[str, int]
 
 
-@dataclass(frozen=True)
-class ScreenSettings:
-    """All that the mutants of a screen share. Their draws depend on the seed and the node alone."""
+class FateRow(NamedTuple):
+    """One fate of one case."""
 
-    net: Model
-    conditions: Mapping[str, Mapping[Any, Any]]
-    readouts: tuple[str, ...]
-    space: Any
-    sample: int | None
-    seed: int
-
-    @cached_property
-    def run_space(self) -> RunSpace:
-        return run_space_of(self.space, self.net)
-
-    @cached_property
-    def _starts(self) -> dict[str, Starts]:
-        return {name: starts_of(self.net, state) for name, state in self.conditions.items()}
-
-    @cached_property
-    def _system(self) -> System:
-        return system_of(self.net)
-
-    def reduced(self, condition: str, mutation: Mutation) -> ReducedModel:
-        net, mutant = self.net, self.net.fix(mutation)
-        pinned = {n: level for n, level in mutant.fixed.items() if net.fixed.get(n) != level}
-        if mutant.circuit is net.circuit and pinned.keys().isdisjoint(net.fixed):
-            return ReducedModel(self._system, self._starts[condition], self.readouts, pinned)
-        return ReducedModel(
-            System(mutant), starts_of(mutant, self.conditions[condition]), self.readouts, {}
-        )
-
-    def counter(self, condition: str, mutation: Mutation) -> RunCounter:
-        reduced, run_space = self.reduced(condition, mutation), self.run_space
-        draws = draws_for(reduced, run_space, self.sample, MOST_EXACT_EACH, DRAWS_EACH)
-        return RunCounter(reduced, run_space, draws, self.seed)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+    fate: FateKey
+    share: float
+    synchronous: float
 
 
-def mutant_results(
-    task: tuple[ScreenSettings, list[tuple[str, Mutation]]], monitor: Monitor | None = None
-) -> list[MutantResult]:
-    settings, cases = task
-    results = []
-    for case in cases:
-        counter = settings.counter(*case).finish(monitor or Monitor())
-        results.append(MutantResult(shares_of(counter, counter.distinct()), counter.draws is None))
-    return results
-
-
-@dataclass(frozen=True)
 class ScreenData:
-    """The results of a screen, by condition and mutant."""
+    """The results of a screen. Mutants with the same runs share one, which has a number."""
 
-    settings: ScreenSettings
-    mutants: Mapping[str, Mutation]
-    results: dict[tuple[str, str], MutantResult]
+    def __init__(
+        self, settings: ScreenSettings, mutants: Mutants, timeout: float | None, progress: bool
+    ) -> None:
+        self.settings, self.mutants = settings, mutants
+        self.timeout, self.progress = timeout, progress
+        #: By condition, for each mutant: the first one with the same runs.
+        self.firsts = {condition: np.arange(len(mutants)) for condition in settings.conditions}
+        self._numbers = {condition: np.full(len(mutants), -1) for condition in settings.conditions}
+        none, levels = np.zeros(0), np.zeros((0, len(settings.readouts)), np.int16)
+        self._found = [(0, Results(none.astype(int), none.astype(bool), levels, none, none))]
+        self._others: dict[int, OtherFates] = {}
+        self.size = len(settings.conditions) * len(mutants)
 
-    @property
-    def size(self) -> int:
-        return len(self.settings.conditions) * len(self.mutants)
+    def add(self, condition: str, mutants: Array, results: Results) -> None:
+        before = self._found[-1][0]
+        self._found.append((before + len(mutants), results))
+        self._numbers[condition][mutants] = before + np.arange(len(mutants))
+
+    def result_numbers(self, condition: str) -> Array:
+        """That of each mutant, or -1 if it is not done."""
+        numbers: Array = self._numbers[condition][self.firsts[condition]]
+        return numbers
+
+    def percolations(self, condition: str, mutants: Array) -> Iterator[tuple[Array, Percolation]]:
+        """Mutants that only pin nodes, some at a time, with what they force in a lane each."""
+        net, pins = self.settings.net, self.mutants.pins
+        starts = starts_of(net, self.settings.conditions[condition])
+        size = 1 + _LANES_BY_WIRES // (len(pins) + net.circuit.inputs + len(net.circuit.gates))
+        for own in (mutants[first : first + size] for first in range(0, len(mutants), size)):
+            yield own, percolation_of_mutants(net, starts, pins, self.mutants.rows[own])
+
+    # What follows is for a screen that has stopped.
+
+    @cached_property
+    def results(self) -> Results:
+        self._found = [(0, concatenated([results for _, results in self._found]))]
+        return self._found[0][1]
+
+    @cached_property
+    def numbers(self) -> dict[str, Array]:
+        return {condition: self.result_numbers(condition) for condition in self.firsts}
+
+    @cached_property
+    def done(self) -> int:
+        return sum(int((own >= 0).sum()) for own in self.numbers.values())
+
+    @cached_property
+    def done_exactly(self) -> int:
+        return sum(int(self.results.exact[own[own >= 0]].sum()) for own in self.numbers.values())
 
     @property
     def complete(self) -> bool:
-        return len(self.results) == self.size
+        return self.done == self.size
+
+    @property
+    def begun(self) -> list[str]:
+        """The conditions whose wild type is done."""
+        return [condition for condition, own in self.numbers.items() if own[0] >= 0]
 
     @cached_property
-    def _singles(self) -> dict[tuple[str, Any], str]:
-        own = ((label, m) for label, m in self.mutants.items() if isinstance(m, Mapping))
-        return {(node, repr(m[node])): label for label, m in own if len(m) == 1 for node in m}
+    def _stops(self) -> Array:
+        return self.results.counts.cumsum()
 
-    def members(self, label: str) -> list[str]:
-        """The single mutants of this screen that a larger one holds."""
-        mutation = self.mutants[label]
-        if isinstance(mutation, str) or len(mutation) < 2:
-            return []
-        return [*filter(None, (self._singles.get((n, repr(v))) for n, v in mutation.items()))]
+    def rows(self, case: Case) -> list[FateRow]:
+        """The fates of a case, commonest first."""
+        number = self.numbers[case[0]][case[1]]
+        rows = slice(self._stops[number] - self.results.counts[number], self._stops[number])
+        levels, share, synchronous = (own[rows].tolist() for own in self.results[2:])
+        fates = (tuple(MARKS.get(code, code) for code in row) for row in levels)
+        return [*map(FateRow, fates, share, synchronous)]
 
-    def distance(self, condition: str, label: str, other: str = WILD_TYPE) -> float:
-        """The least share of runs that must end otherwise, to turn one's fates into the other's."""
-        own = {row.fate: row.share for row in self.results[condition, label].shares}
-        kept = (
-            min(row.share, own.get(row.fate, 0)) for row in self.results[condition, other].shares
-        )
-        return max(0.0, round(1 - sum(kept), 12))
+    def shifts(self, condition: str) -> Array:
+        """For each mutant, the least share of runs that end otherwise than in the wild type."""
+        results, numbers = self.results, self.numbers[condition]
+        as_bytes = f"V{results.levels.shape[1] * results.levels.itemsize}"
+        keys = np.ascontiguousarray(results.levels).view(as_bytes)[:, 0]
+        usual = results.rows_of(numbers[:1])
+        usual = usual[keys[usual].argsort()]
+        nearest = usual[np.searchsorted(keys[usual], keys).clip(max=len(usual) - 1)]
+        kept = np.minimum(results.share, results.share[nearest]) * (keys[nearest] == keys)
+        return np.where(numbers < 0, np.nan, (1 - results.sums(kept)).round(12).clip(0)[numbers])
 
-    def noise(self, condition: str, *labels: str) -> float:
-        """How far shares may differ by the luck of the draws alone."""
-        if all(self.results[condition, label].exact for label in labels):
-            return 1e-12
-        return 1.5 / math.sqrt(self.settings.sample or DRAWS_EACH)
+    def noise(self, condition: str, mutants: Array | int, others: Array | int) -> Array:
+        """How far the shares of some mutants may differ from those of others by luck alone."""
+        numbers, exact = self.numbers[condition], self.results.exact
+        both = exact[numbers[mutants]] & exact[numbers[others]]
+        return np.where(both, 1e-12, 1.5 / math.sqrt(self.settings.draws))
+
+    def others(self, cases: list[Case]) -> dict[Case, OtherFates]:
+        """What tells the lock-step fates of some cases. They share one timeout."""
+        timeout = self.timeout if self.complete else min(self.timeout or math.inf, AFTER_INTERRUPT)
+        numbers = {case: int(self.numbers[case[0]][case[1]]) for case in cases}
+        with Monitor(self.progress, timeout) as monitor:
+            monitor.stage("Asking the other modes", len(cases), "mutants")
+            for (condition, mutant), number in numbers.items():
+                if number not in self._others:
+                    reduced = self.settings.reduced(condition, self.mutants.mutation(mutant))
+                    fates = (row.fate for row in self.rows((condition, mutant)))
+                    own = monitor.within(timeout and timeout / 3) if mutant else monitor.silent()
+                    self._others[number] = other_fates(reduced, fates, own)
+                monitor.count(1)
+        return {case: self._others[number] for case, number in numbers.items()}

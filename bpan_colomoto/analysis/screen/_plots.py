@@ -3,62 +3,71 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.patches import Patch
 
 from ...display import _drawing as draw
+from ..runs._fate_names import fate_names
 from ..spaces._reduced_model import FateKey
-from ._data import ScreenData
-from ._mutants import WILD_TYPE
-from ._views import leading_fates, movers
+from ._data import Case, ScreenData
+from ._views import movers
 
-_ROWS, _CONDITIONS = 24, 4
+_ROWS, _CONDITIONS, _LOOKED_AT = 24, 4, 2000
 
 
 def screen(data: ScreenData, ax: Axes | None) -> Axes:
     """A stacked bar for the wild type, and for the mutants that move the fate most."""
-    conditions = [c for c in data.settings.conditions if (c, WILD_TYPE) in data.results][
-        :_CONDITIONS
-    ]
-    cases, most = [], _ROWS // max(1, len(conditions))
+    conditions, cases = data.begun[:_CONDITIONS], list[Case]()
     for condition in conditions:
-        labels = [label for c, label in data.results if c == condition]
-        if len(labels) > most + 1:
-            labels = [WILD_TYPE, *_varied(data, condition, most)]
-        cases += [(condition, label) for label in labels]
-    names = leading_fates(data, cases, len(draw.PALETTE) - 1)
+        mutants, most = np.flatnonzero(data.numbers[condition] >= 0), _ROWS // len(conditions)
+        shown = (
+            mutants.tolist() if len(mutants) <= most + 1 else [0, *_varied(data, condition, most)]
+        )
+        cases += [(condition, mutant) for mutant in shown]
+    others, weights = data.others(cases), Counter[FateKey]()
+    usual = [{r.fate: r.share for r in data.rows(c) if not others[c].apart(r.fate)} for c in cases]
+    for (_, mutant), own in zip(cases, usual):
+        weights.update({fate: share * (1 if mutant else _ROWS) for fate, share in own.items()})
+    fates = [fate for fate, weight in weights.most_common(len(draw.PALETTE) - 1) if weight]
+    names = fate_names(data.settings.readouts, fates, data.settings.net.max_levels)
+    parts: list[tuple[str, list[float], dict[str, Any]]] = [
+        (draw.plain(text, 56), [own.get(fate, 0) for own in usual], {"facecolor": colour})
+        for fate, text, colour in zip(fates, names, draw.PALETTE)
+    ]
+    rest = [sum(share for fate, share in own.items() if fate not in fates) for own in usual]
+    labels = (others[case].label(row.fate for row in data.rows(case)) for case in cases)
+    hatched = {"facecolor": draw.PALE, "edgecolor": draw.GREY, "hatch": "///"}
+    parts.append(("other fates", rest, {"facecolor": "#BBBBBB"}))
+    parts.append((max(labels, default=""), [1 - sum(own.values()) for own in usual], hatched))
     ax = draw.axes(ax, 10, max(3, 1.4 + draw.INCH * len(cases)))
-    shares = [{row.fate: row.share for row in data.results[case].shares} for case in cases]
     left, handles = np.zeros(len(cases)), []
-    for (fate, name), colour in zip(names.items(), draw.PALETTE):
-        widths = np.array([own.get(fate, 0) for own in shares])
-        ax.barh(range(len(cases)), widths, 0.8, left, color=colour)
-        handles.append(draw.swatch(colour, draw.plain(name, 56)))
-        left += widths
-    if (left < 1 - 1e-9).any():
-        ax.barh(range(len(cases)), 1 - left, 0.8, left, color="#CCCCCC")
-        handles.append(draw.swatch("#CCCCCC", "other fates"))
-    several = len(data.settings.conditions) > 1
-    draw.label_rows(
-        ax, (f"{c}: {label}" if several else label for c, label in cases), "mutant", most=48
-    )
-    for tick, (_, label) in zip(ax.get_yticklabels(), cases):
-        tick.set_fontweight("bold" if label == WILD_TYPE else "normal")
+    for label, widths, style in parts:
+        if max(widths, default=0) > 1e-9:
+            ax.barh(range(len(cases)), widths, 0.8, left, linewidth=0, **style)
+            handles.append(Patch(label=label, linewidth=0, **style))
+            left += widths
+    several, name = len(data.settings.conditions) > 1, data.mutants.label
+    draw.label_rows(ax, (f"{c}: {name(m)}" if several else name(m) for c, m in cases), "mutant", 48)
+    for tick, (_, mutant) in zip(ax.get_yticklabels(), cases):
+        tick.set_fontweight("normal" if mutant else "bold")
     ax.set_xlim(0, 1)
-    exact = all(data.results[case].exact for case in cases)
+    exact = all(data.results.exact[data.numbers[condition][m]] for condition, m in cases)
     draw.as_shares(ax, "share of runs" + ("" if exact else " (sampled)"))
     heading = f"{'' if data.complete else 'Partial: '}Fates under {data.settings.run_space.words}"
-    draw.title(ax, heading, len(cases), len(data.results), "most telling")
+    draw.title(ax, heading, len(cases), data.done, "most telling")
     draw.legend(ax, handles)
     return ax
 
 
-def _varied(data: ScreenData, condition: str, most: int) -> list[str]:
+def _varied(data: ScreenData, condition: str, most: int) -> list[int]:
     """The strongest movers towards each fate in turn, so that one fate does not fill the plot."""
-    groups: dict[FateKey, list[str]] = {}
-    for label, _ in movers(data, condition):
-        groups.setdefault(data.results[condition, label].shares[0].fate, []).append(label)
+    groups: dict[FateKey, list[int]] = {}
+    for mutant in movers(data, condition)[0][:_LOOKED_AT].tolist():
+        groups.setdefault(data.rows((condition, mutant))[0].fate, []).append(mutant)
     leading = sorted(groups.values(), key=len, reverse=True)[: len(draw.PALETTE) - 2]
     chosen = set([*filter(None, itertools.chain(*itertools.zip_longest(*leading)))][:most])
-    return [label for group in leading for label in group if label in chosen]
+    return [mutant for group in leading for mutant in group if mutant in chosen]

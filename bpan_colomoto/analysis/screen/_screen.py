@@ -2,58 +2,49 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import (
-    ArgumentError,
     Interrupted,
     LimitError,
     check_option,
-    suggestion,
     whole_number,
 )
 from ..._support._hints import hint
 from ..._support._monitor import MAX_HOURS, Monitor, check_timeout
-from ..._support._parallel import with_results
 from ..._support._words import counted, duration
-from ..._support._workers import WorkerPool
 from ...adapters.tools._dask import executor_and_workers
 from ...display._render import Shown
 from ...display._report import Report
-from ...model._model import Levels
 from ...model._readouts import readouts_or_sinks
+from ...model._where import checked_where
 from ...network._network import model_of
 from ...schedules._any_space import checked_space
 from ...schedules._mode_names import SYNCHRONOUS
-from ..dynamics._system import system_of
 from ..fates._data import FatesData
 from ..fates._fates import Fates, completed
 from ..modes._registry import MODES
-from ..spaces._reduced_model import checked_where
-from ._data import ScreenData, ScreenSettings, mutant_results
+from ._data import ScreenData
+from ._following import Following, pace_of
 from ._interventions import InterventionSearch
-from ._mutants import conditions_of, label_of, mutant_count, mutants_of
+from ._mutants import candidates_of, combined_mutants, conditions_of, mutant_count, named_mutants
+from ._settings import ScreenSettings
 from ._views import screen_report
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-_MAX_CASES = 1_000_000
-#: The Python that sets one mutant up takes about this long for each gate and bit of the model.
-_SECONDS_PER_WIRE = 1.5e-5
-_SECONDS_PER_TASK, _SECONDS_WORTH_PROCESSES = 0.25, 4
+_MAX_CASES = 10_000_000
 
 
 class Screen(Shown):
     """The fates of a wild type and its mutants. Made by :func:`screen`."""
 
-    def __init__(self, data: ScreenData, timeout: float | None, progress: bool) -> None:
-        self._data, self._timeout, self._progress = data, timeout, progress
+    def __init__(self, data: ScreenData) -> None:
+        self._data = data
         self._searches: dict[Hashable, InterventionSearch] = {}
 
     @property
@@ -64,7 +55,7 @@ class Screen(Shown):
     @property
     def exact(self) -> bool:
         """Whether every run of every mutant was followed."""
-        return self.complete and all(result.exact for result in self._data.results.values())
+        return self._data.done_exactly == self._data.size
 
     def to_frame(self) -> pandas.DataFrame:
         """A row for each condition, mutant and fate. The wild type comes first.
@@ -99,29 +90,14 @@ class Screen(Shown):
         ArgumentError
             If the screen has no such mutant or condition.
         """
-        settings, mutants = self._data.settings, self._data.mutants
+        data, settings = self._data, self._data.settings
         if condition is None and len(settings.conditions) == 1:
             (condition,) = settings.conditions
         check_option("condition", condition, settings.conditions)
-        label = mutant
-        if not isinstance(mutant, str) or mutant not in mutants:
-            parts = set(
-                (mutant if isinstance(mutant, str) else label_of(mutant))
-                .replace(" ", "")
-                .split(",")
-            )
-            same = (
-                m
-                for m, own in mutants.items()
-                if own == mutant or set(m.replace(" ", "").split(",")) == parts
-            )
-            if (label := next(same, "")) == "":
-                raise ArgumentError(
-                    f"{mutant!r} is no mutant of this screen.{suggestion(mutant, mutants)}"
-                )
-        counter = settings.counter(str(condition), mutants[str(label)])
-        data = FatesData(counter, [MODES[SYNCHRONOUS]], settings.seed, self._timeout)
-        return completed(data, settings.space, self._progress, None, 1)
+        mutation = data.mutants.mutation(data.mutants.number_of(mutant))
+        counter, against = settings.counter(str(condition), mutation), [MODES[SYNCHRONOUS]]
+        question = settings.space, settings.sample, settings.seed, data.timeout, data.progress
+        return completed(FatesData(counter, against, *question), None, 1)
 
     def interventions(
         self, where: Mapping[str, Any], *, timeout: float | None = None
@@ -129,20 +105,24 @@ class Screen(Shown):
         """The mutants that give a fate in some run, or synchronously, with a verdict on each.
 
         The verdict is ``"always"`` (proved for every start and schedule), ``"sometimes"`` (with a
-        witness that fails) or ``"open"``. A second call goes on with those that are open.
+        witness that fails) or ``"open"``. Percolation decides most; the solver takes the others,
+        smallest first. A second call goes on with those that are open.
 
         Parameters
         ----------
         where : mapping
-            A level, or ``"*"``, for some of the read-outs.
+            For some of the read-outs a level, ``"*"``, or several of which any will do.
         timeout : float, optional
             The most seconds for all the proofs together; by default the screen's.
 
         Returns
         -------
         pandas.DataFrame
-            Best first: ``condition``, ``mutant``, ``share``, ``synchronous``, ``verdict`` and
-            ``witness``, a :class:`Counterexample`. It shows itself as a summary.
+            Best first: ``condition``, ``mutant``, ``share``, ``synchronous``, ``verdict``;
+            ``witness``, ``any_timing`` and ``beyond``, as in :meth:`Fates.verdicts`; and
+            ``minimal``. That is true of an ``"always"`` of which no part is one, the wild type
+            included, and missing while some part is open or was not screened. The frame shows
+            itself as a summary.
 
         Raises
         ------
@@ -156,9 +136,10 @@ class Screen(Shown):
         settings = self._data.settings
         where = checked_where(settings.net, where, settings.readouts)
         check_timeout(timeout)
-        search = self._searches.setdefault(Levels(where), InterventionSearch(self._data, where))
+        if (search := self._searches.get(where)) is None:
+            search = self._searches[where] = InterventionSearch(self._data, where)
         try:
-            search.decide(self._timeout if timeout is None else timeout, self._progress)
+            search.decide(self._data.timeout if timeout is None else timeout, self._data.progress)
         except KeyboardInterrupt:
             raise Interrupted(_tables.interventions(search, False)) from None
         return _tables.interventions(search, True)
@@ -197,6 +178,8 @@ def screen(
     jobs: int | None = None,
     executor: Executor | None = None,
     progress: bool = True,
+    *,
+    candidates: Iterable[str] | Mapping[str, Any] | None = None,
 ) -> Screen:
     """The fates of many mutants under every timing. All share one set of draws.
 
@@ -212,8 +195,8 @@ def screen(
         The nodes to watch. By default, those that regulate no other; with none such, all.
     mutants : int, mapping or list of str
         1 is each knock-out and each over-expression of a node that is no input, no read-out and
-        not fixed, and 2 adds their pairs. ``{name: {node: level}}`` names mutants, and a list takes
-        those that the model's file stores.
+        not fixed; 2 adds their pairs, and 3 their triples. ``{name: {node: level}}`` names mutants,
+        and a list takes those that the model's file stores.
     conditions : mapping, optional
         ``{name: partial state}``, each laid over ``initial``.
     space : Speeds, ScheduleSpace, Schedule or list of Schedule, optional
@@ -225,13 +208,16 @@ def screen(
         One seed gives one table, whatever ``jobs`` and ``executor`` are.
     timeout : float or None
         The most seconds for the proofs of each later call of :meth:`Screen.fates` or
-        :meth:`Screen.interventions`. The screen itself proves nothing.
+        :meth:`Screen.interventions`. A display has as long to tell the lock-step fates.
     jobs : int, optional
         How many cores to use; by default all.
     executor : concurrent.futures.Executor or distributed.Client, optional
         Where to do the runs, in place of this machine.
     progress : bool
         Whether long work shows its progress.
+    candidates : list of str or mapping, optional
+        What ``mutants=1``, 2 or 3 may change in place of that default: some nodes, each at its
+        lowest and highest level, or ``{node: level or levels}``. Inputs and read-outs will do.
 
     Returns
     -------
@@ -256,52 +242,40 @@ def screen(
     """
     model = model_of(net)
     watched = readouts_or_sinks(model, readouts)
-    laid, space = conditions_of(model, initial, conditions), checked_space(space, model.nodes)
+    laid = conditions_of(model, initial, conditions)
+    space = None if space is None else checked_space(space, model.nodes)
     settings = ScreenSettings(model, laid, watched, space, sample, whole_number("seed", seed))
     check_timeout(timeout)
     executor, workers = executor_and_workers(executor, jobs)
-    machine = system_of(model).machine
-    each = _SECONDS_PER_WIRE * (machine.bits + len(machine.circuit.gates) + 20)
-    each += max(settings.counter(condition, {}).seconds for condition in laid)
-    if (size := mutant_count(model, watched, mutants)) is not None:
-        _check_size(size, len(laid), each / workers)
-    data = ScreenData(settings, mutants_of(model, watched, mutants), {})
-    _check_size(len(data.mutants) - 1, len(laid), each / workers)
-    result = Screen(data, timeout, progress)
+    pace = pace_of(settings)
+    if (targets := candidates_of(model, watched, mutants, candidates)) is None:
+        listing = named_mutants(model, mutants)
+        _check_size(len(listing) - 1, len(laid), pace.following / workers)
+    else:
+        most = whole_number("mutants", mutants)
+        _check_size(mutant_count(targets, most), len(laid), pace.following / workers)
+        listing = combined_mutants(model, targets, most)
+    data = ScreenData(settings, listing, timeout, progress)
     try:
-        with Monitor(progress) as monitor, ExitStack() as stack:
-            if executor is None and workers > 1 and each * data.size > _SECONDS_WORTH_PROCESSES:
-                executor = stack.enter_context(WorkerPool(workers))
-            _run_all(data, 1 + int(_SECONDS_PER_TASK / each), executor, workers, monitor)
+        with Monitor(progress) as monitor:
+            monitor.stage("Screening", data.size, "mutants")
+            for condition in laid:
+                Following(data, condition, pace, executor, workers, monitor).run()
     except KeyboardInterrupt:
-        raise Interrupted(result) from None
-    return result
+        raise Interrupted(Screen(data)) from None
+    return Screen(data)
 
 
 def _check_size(mutants: int, conditions: int, seconds_each: float) -> None:
     size = (mutants + 1) * conditions
     if size > _MAX_CASES or size * seconds_each > 3600 * MAX_HOURS:
         fewer = hint(
-            "mutants=1, or named mutants; or a smaller sample=",
-            "--mutants 1, or --mutant; or a smaller --sample",
+            "candidates=; or give fewer changes in mutants=, or a smaller sample=",
+            "--candidates; or give fewer --mutants, or a smaller --sample",
         )
         raise LimitError(
             f"The screen has {counted(mutants, 'mutant')} under "
-            f"{counted(conditions, 'condition')}, and would "
-            f"take about {duration(size * seconds_each)}. The limits are {_MAX_CASES:,} in all, "
-            f"and {MAX_HOURS} hours. Give {fewer}."
+            f"{counted(conditions, 'condition')}, and may take {duration(size * seconds_each)}. "
+            f"The limits are {_MAX_CASES:,} in all, and {MAX_HOURS} hours. Name the nodes that "
+            f"may change, with {fewer}."
         )
-
-
-def _run_all(
-    data: ScreenData, per_task: int, executor: Executor | None, workers: int, monitor: Monitor
-) -> None:
-    cases = [*itertools.product(data.settings.conditions, data.mutants)]
-    size = 1 if executor is None else min(per_task, -(-len(cases) // workers))
-    groups = [cases[i : i + size] for i in range(0, len(cases), size)]
-    tasks = ((g, (data.settings, [(c, data.mutants[m]) for c, m in g])) for g in groups)
-    monitor.stage("Screening", len(cases), "mutants")
-    with closing(with_results(executor, mutant_results, tasks, 4 * workers, monitor)) as results:
-        for group, own in results:
-            data.results.update(zip(group, own))
-            monitor.tick(len(group))

@@ -1,217 +1,174 @@
-"""The reports on a screen, and on the interventions that it holds."""
+"""The report on a screen."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
+from collections.abc import Mapping
+
+import numpy as np
 
 from ..._support._hints import hint
 from ..._support._words import counted, listed, percent, shortened
-from ...display._report import Figure, Report, Table, cut_short, with_levels
-from ..fates._views import scope_notes
-from ..runs._fate_names import fate_names, rough_percent, where_in_words
-from ..runs._shares import Share
-from ..runs._verdicts import ALWAYS, OPEN
+from ...display._report import Figure, Report, Table, with_levels
+from ...engines._jit import Array
+from ..fates._views import guess_note, scope_notes
+from ..modes._lockstep import OtherFates
+from ..runs._fate_names import fate_names, rough_percent
 from ..spaces._reduced_model import FateKey
-from ._data import DRAWS_EACH, ScreenData
-from ._interventions import SOMETIMES, Candidate, InterventionSearch
-from ._mutants import NO_CONDITION, WILD_TYPE
+from ._data import Case, FateRow, ScreenData
+from ._mutants import NO_CONDITION
 
 _ROWS, _CONDITIONS, _LEADERS = 15, 6, 3
 
 
-def movers(data: ScreenData, condition: str) -> list[tuple[str, float]]:
-    """The mutants that surely move the fate, strongest first.
+def movers(data: ScreenData, condition: str) -> tuple[Array, Array]:
+    """The mutants that surely move the fate, strongest first, and how far.
 
-    A pair is left out if one of its members moves it as far.
+    One is left out if a part of it moves the fate as far.
     """
-    if (condition, WILD_TYPE) not in data.results:
-        return []
-    shifts = {m: data.distance(condition, m) for c, m in data.results if c == condition}
-
-    def telling(label: str) -> bool:
-        members = [m for m in data.members(label) if m in shifts]
-        lesser = (shifts[label] <= shifts[m] + data.noise(condition, label, m) for m in members)
-        return shifts[label] > data.noise(condition, label, WILD_TYPE) and not any(lesser)
-
-    return sorted(((m, shifts[m]) for m in filter(telling, shifts)), key=lambda item: -item[1])
+    shifts, (wholes, parts) = data.shifts(condition), data.mutants.parts
+    telling = shifts > data.noise(condition, np.arange(len(shifts)), 0)
+    telling[wholes[shifts[wholes] <= shifts[parts] + data.noise(condition, wholes, parts)]] = False
+    ranked = np.flatnonzero(telling)[np.argsort(-shifts[telling], kind="stable")]
+    return ranked, shifts[ranked]
 
 
-def leading_fates(
-    data: ScreenData, cases: Iterable[tuple[str, str]], most: int
-) -> dict[FateKey, str]:
-    """The fates that weigh most among some mutants, with their names. The wild type's lead."""
-    weights: dict[FateKey, float] = {}
-    for case in cases:
-        for i, row in enumerate(data.results[case].shares):
-            first = case[1] == WILD_TYPE and not i
-            weights[row.fate] = weights.get(row.fate, 0) + (math.inf if first else row.share)
-    fates = [fate for fate in sorted(weights, key=lambda f: -weights[f]) if weights[fate]][:most]
-    return dict(zip(fates, fate_names(data.settings.readouts, fates, data.settings.net.max_levels)))
+def in_sentence(data: ScreenData, mutant: int) -> str:
+    """A mutant's label, such that in a list it does not read as several."""
+    return data.mutants.label(mutant).replace(", ", " + ")
 
 
-def _gainer(data: ScreenData, condition: str, label: str) -> tuple[Share, float]:
-    """The fate that a mutant favours most, with its share in the wild type."""
-    usual = {row.fate: row.share for row in data.results[condition, WILD_TYPE].shares}
-    row = max(
-        data.results[condition, label].shares, key=lambda row: row.share - usual.get(row.fate, 0)
-    )
+def _gainer(data: ScreenData, case: Case, others: OtherFates) -> tuple[FateRow, float]:
+    """The fate that a mutant favours most, with its share in the wild type.
+
+    That of the wild type is its commonest that other modes reach too.
+    """
+    usual, rows = {row.fate: row.share for row in data.rows((case[0], 0))}, data.rows(case)
+    if case[1]:
+        row = max(rows, key=lambda row: row.share - usual.get(row.fate, 0))
+    else:
+        row = next((row for row in rows if row.share and not others.apart(row.fate)), rows[0])
     return row, usual.get(row.fate, 0)
 
 
-def _name(data: ScreenData, condition: str, fate: FateKey) -> str:
-    fates = [fate, *(row.fate for row in data.results[condition, WILD_TYPE].shares[:_ROWS])]
-    return fate_names(data.settings.readouts, fates, data.settings.net.max_levels)[0]
-
-
-def _effect(data: ScreenData, condition: str, label: str) -> str:
-    row, usual = _gainer(data, condition, label)
-    return (
-        f"{_name(data, condition, row.fate)} from {rough_percent(usual)} to "
-        f"{rough_percent(row.share)}"
-    )
+def _apart(data: ScreenData, case: Case, others: OtherFates) -> float:
+    return min(1, sum(row.share for row in data.rows(case) if others.apart(row.fate)))
 
 
 def _mover_table(
-    data: ScreenData, condition: str, ranked: list[tuple[str, float]], most: int
+    data: ScreenData, condition: str, shifts: Mapping[int, float], others: Mapping[Case, OtherFates]
 ) -> Table:
     """The mutants that move the fate most under one condition."""
     rows, levels = [], []
-    for label, shift in [(WILD_TYPE, 0.0), *ranked[:most]]:
-        row, usual = _gainer(data, condition, label)
+    for mutant, shift in shifts.items():
+        row, usual = _gainer(data, case := (condition, mutant), own := others[case])
         shares = row.share, usual, row.synchronous, shift
-        rows.append((shortened(label, 48), *(Figure(percent(x) if x else "·") for x in shares)))
+        mark = own.label([row.fate]) if own.apart(row.fate) else "" if own.finished else "?"
+        figures = (Figure(percent(x) if x else "·") for x in shares)
+        rows.append((shortened(data.mutants.label(mutant), 48), *figures, mark))
         levels.append(dict(zip(data.settings.readouts, row.fate)))
     under = "" if condition == NO_CONDITION else f", under {condition}"
-    headers = ["mutant", "share", "in wild type", "sync", "runs moved"]
-    table = Table(headers, rows, f"The fate that each favours most{under}", levels_first=True)
-    with_levels(table, levels)
-    if len(ranked) > most:
-        source = hint("to_frame()", "--format csv")
-        table.notes.insert(
-            0, f"The strongest {most} of {len(ranked):,} that move the fate; {source} has all."
-        )
-    return table
+    headers = ["mutant", "share", "in wild type", "sync", "runs moved", "lock-step"]
+    width = len(headers) - (not any(row[-1] for row in rows))
+    title = f"The fate that each favours most{under}"
+    table = Table(headers[:width], [row[:width] for row in rows], title, levels_first=True)
+    return with_levels(table, levels)
 
 
-def _method(data: ScreenData) -> str:
-    settings, exact = data.settings, sum(result.exact for result in data.results.values())
-    draws = f"{counted(settings.sample or DRAWS_EACH, 'draw')} each with seed {settings.seed}"
-    if exact == len(data.results):
+def method_note(data: ScreenData) -> str:
+    settings, exact = data.settings, data.done_exactly
+    draws = f"{counted(settings.draws, 'draw')} each with seed {settings.seed}"
+    if exact == data.done:
         return f"Shares are exact. Timings: {settings.run_space.words}."
     some = f"{exact:,} are exact, and the others sampled" if exact else "Sampled"
     return f"{some}: {draws}. Timings: {settings.run_space.words}."
 
 
-def _partial(data: ScreenData) -> str:
-    return "" if data.complete else f"Partial, {len(data.results):,} of {data.size:,} done: "
+def partial_note(data: ScreenData) -> str:
+    return "" if data.complete else f"Partial, {data.done:,} of {data.size:,} done: "
+
+
+def _headline(
+    data: ScreenData,
+    condition: str,
+    ranked: Array,
+    shifts: Array,
+    others: Mapping[Case, OtherFates],
+) -> str:
+    """The wild type, and the strongest mutants: first those whose fate other modes reach too."""
+    cases = [case for case in others if case[0] == condition]
+    gainers = {case: _gainer(data, case, others[case]) for case in cases}
+    apart = {case: others[case].apart(row.fate) for case, (row, _) in gainers.items()}
+    leaders = [case for case in cases[1:] if not apart[case]][:_LEADERS] or cases[1 : 1 + _LEADERS]
+    fates: list[FateKey] = [gainers[case][0].fate for case in (cases[0], *leaders)]
+    fates += [
+        row.fate for row in data.rows(cases[0])[:_ROWS] if not others[cases[0]].apart(row.fate)
+    ]
+    names = dict(
+        zip(fates, fate_names(data.settings.readouts, fates, data.settings.net.max_levels))
+    )
+
+    def effect(case: Case) -> str:
+        row, usual = gainers[case]
+        mark = f", {others[case].label([row.fate])}" if apart[case] else ""
+        change = f"from {rough_percent(usual)} to {rough_percent(row.share)}"
+        return f"{in_sentence(data, case[1])} ({names[row.fate]} {change}{mark})"
+
+    start = "The wild type" if condition == NO_CONDITION else f"Under {condition}, the wild type"
+    usual, own = gainers[cases[0]][0], others[cases[0]]
+    gives = f"{start} gives {names[usual.fate]} in {rough_percent(usual.share)} of runs"
+    label = own.label(row.fate for row in data.rows(cases[0]))
+    if apart[cases[0]]:
+        gives += f"; all its fates are {label}"
+    elif (held := _apart(data, cases[0], own)) >= 0.1:
+        gives += f"; {rough_percent(held)} end in fates that are {label}"
+    mutants = counted(int((data.numbers[condition] >= 0).sum()) - 1, "mutant")
+    if not leaders:
+        return f"{gives}. Of {mutants}, none is seen to move the fate."
+    verb = "moves" if len(leaders) == 1 else "move"
+    if [mutant for _, mutant in leaders] != ranked[: len(leaders)].tolist():
+        verb += " the fate most towards one that other modes reach too"
+    elif (tied := int((shifts >= shifts[0] - 0.005).sum()) - len(leaders)) > 0:
+        verb += f" the fate most, as {'does' if tied == 1 else 'do'} {tied:,} more"
+    else:
+        verb += " the fate most"
+    return f"{gives}. Of {mutants}, {listed(map(effect, leaders))} {verb}."
 
 
 def screen_report(data: ScreenData) -> Report:
     """The wild type's fate and the strongest mutants, condition by condition."""
-    conditions = [c for c in data.settings.conditions if (c, WILD_TYPE) in data.results]
-    if not conditions:
+    if not data.begun:
         return Report("Partial: Ctrl-C came before any mutant was done.")
-    ranked = {condition: movers(data, condition) for condition in conditions[:_CONDITIONS]}
-    lead = max(ranked, key=lambda condition: ranked[condition][0][1] if ranked[condition] else 0)
-    start = "The wild type" if lead == NO_CONDITION else f"Under {lead}, the wild type"
-    mutants = counted(sum(condition == lead for condition, _ in data.results) - 1, "mutant")
-    leaders = [f"{m} ({_effect(data, lead, m)})" for m, _ in ranked[lead][:_LEADERS]]
-    tied = sum(shift >= ranked[lead][0][1] - 0.005 for _, shift in ranked[lead]) - len(leaders)
-    moved = f"Of {mutants}, none is seen to move the fate."
-    if leaders:
-        verb = "moves" if len(leaders) == 1 else "move"
-        more = f", as {'does' if tied == 1 else 'do'} {tied:,} more" if tied > 0 else ""
-        moved = f"Of {mutants}, {listed(leaders)} {verb} the fate most{more}."
-    usual = data.results[lead, WILD_TYPE].shares[0]
-    gives = f"{_name(data, lead, usual.fate)} in {rough_percent(usual.share)} of runs"
-    headline = f"{_partial(data)}{start} gives {gives}. {moved}"
-    most = max(5, _ROWS // len(ranked))
+    moving = {condition: movers(data, condition) for condition in data.begun[:_CONDITIONS]}
+    most, tables = max(5, _ROWS // len(moving)), []
+    shown = {
+        c: {0: 0.0} | dict(zip(*(x[:most].tolist() for x in own))) for c, own in moving.items()
+    }
+    others = data.others(
+        [(condition, mutant) for condition in shown for mutant in shown[condition]]
+    )
+    for condition, (ranked, _) in moving.items():
+        tables.append(_mover_table(data, condition, shown[condition], others))
+        if len(ranked) > most:
+            source = hint("to_frame()", "--format csv")
+            note = f"The strongest {most} of {len(ranked):,} that move the fate; {source} has all."
+            tables[-1].notes.insert(0, note)
+    lead = max(moving, key=lambda condition: max(shown[condition].values()))
     notes = [
         "Runs moved: the share that ends otherwise than in the wild type, at the least. "
         "Sync: the share of that fate under synchronous updates. * marks a read-out that "
-        "oscillates.",
-        _method(data),
-        f"These shares prove nothing of rare timings: {hint('interventions(where)', '--where')} "
-        "does.",
+        "oscillates."
     ]
-    if any(map(data.members, data.mutants)):
-        notes.insert(1, "A pair that moves no more runs than one of its members is left out.")
-    if len(conditions) > len(ranked):
-        notes.append(f"The first {len(ranked)} of {len(conditions)} conditions are shown.")
+    if any("lock-step" in table.headers for table in tables):
+        notes.append(
+            "A fate is held by exact step if neither the most-permissive nor the asynchronous mode "
+            "reaches it in that mutant. ? marks a mutant of which those modes did not tell."
+        )
+    if data.mutants.parts[1].any():
+        notes.append("A mutant that moves no more runs than a part of it does is left out.")
+    proof = hint("interventions(where)", "--where")
+    notes += [method_note(data), *guess_note(data.settings.space, "")]
+    notes.append(f"These shares prove nothing of rare timings: {proof} does.")
+    if len(data.begun) > len(moving):
+        notes.append(f"The first {len(moving)} of {len(data.begun)} conditions are shown.")
     notes += scope_notes(data.settings.reduced(lead, {}))
-    return Report(headline, [_mover_table(data, c, own, most) for c, own in ranked.items()], notes)
-
-
-def _label(data: ScreenData, candidate: Candidate) -> str:
-    several = len(data.settings.conditions) > 1
-    return f"{candidate.mutant} under {candidate.condition}" if several else candidate.mutant
-
-
-def _candidate_table(data: ScreenData, title: str, group: list[Candidate]) -> Table:
-    """The best of some candidates, each with why it fails or adds nothing."""
-    group = sorted(group, key=lambda candidate: candidate.matched_by is not None)
-    rows = []
-    for candidate in group[:_ROWS]:
-        shares = Figure(percent(candidate.share)), Figure(percent(candidate.synchronous))
-        remark = ""
-        if candidate.witness is not None:
-            remark = f"fails with {data.settings.run_space.in_words(candidate.witness.schedule)}"
-        if candidate.matched_by is not None:
-            remark = f"no better than {candidate.matched_by} alone"
-        if candidate.matched_by == WILD_TYPE:
-            remark = "as the wild type does"
-        rows.append((shortened(_label(data, candidate), 48), *shares, shortened(remark, 88)))
-    table = Table(["mutant", "share", "sync", ""], rows, f"{title}: {len(group):,}")
-    cut_short(table, len(group), "best", hint("the frame", "--format csv"))
-    if matched := sum(candidate.matched_by is not None for candidate in group[_ROWS:]):
-        table.notes.append(
-            f"Among the others, {counted(matched, 'mutant does', 'mutants do')} no better than a "
-            "simpler one."
-        )
-    return table
-
-
-def interventions_report(
-    search: InterventionSearch, ranked: list[Candidate], complete: bool
-) -> Report:
-    """The candidates by verdict, led by those that are proved."""
-    data, fate = search.data, where_in_words(search.where)
-    proved = [c for c in ranked if c.verdict == ALWAYS]
-    undecided = [c for c in ranked if c.verdict == OPEN]
-    fragile = [c for c in ranked if c.verdict == SOMETIMES and c.synchronous == 1]
-    others = [c for c in ranked if c.verdict == SOMETIMES and c.synchronous < 1]
-    words = data.settings.run_space.words
-    needed = [c for c in proved if c.matched_by is None and c.mutant != WILD_TYPE]
-    sentences = []
-    if unaided := [c.condition for c in proved if c.mutant == WILD_TYPE]:
-        under = f" under {listed(unaided)}" if len(data.settings.conditions) > 1 else ""
-        sentences.append(f"The wild type itself always gives {fate}{under}: proved under {words}.")
-    if needed:
-        names = [_label(data, candidate) for candidate in needed[:5]]
-        names += [f"and {len(needed) - 5:,} more"] if len(needed) > 5 else []
-        subject = counted(len(needed), "intervention always gives", "interventions always give")
-        sentences.append(f"{subject} {fate}, proved under {words}: {'; '.join(names)}.")
-    elif not ranked:
-        sentences.append(f"No run that was followed gives {fate}, in any mutant.")
-    elif not unaided:
-        sentences.append(f"No intervention is proved to give {fate} always, under {words}.")
-    if fragile:
-        sentences.append(
-            f"{counted(len(fragile), 'other works', 'others work')} synchronously, but not under "
-            "every timing."
-        )
-    if undecided:
-        sentences.append(f"{len(undecided):,} {'is' if len(undecided) == 1 else 'are'} open.")
-    groups = {
-        "Always, proved": proved,
-        "Open: no run fails, but there is no proof": undecided,
-        "Work synchronously, but fail under some timing": fragile,
-        "Work in some runs only": others,
-    }
-    notes = [_method(data)]
-    if undecided:
-        notes.append(f"A longer {hint('timeout=', '--timeout')} may decide the open ones.")
-    cut = "" if complete else "Partial, as Ctrl-C cut the proofs short: "
-    tables = [_candidate_table(data, title, group) for title, group in groups.items() if group]
-    return Report(_partial(data) + cut + " ".join(sentences), tables, notes)
+    return Report(partial_note(data) + _headline(data, lead, *moving[lead], others), tables, notes)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -36,8 +35,7 @@ class ListedRunSpace(RunSpace):
     def groups(self, reduced: ReducedModel, draws: int | None, seed: int) -> list[RunGroup]:
         by_period: dict[int, list[Schedule]] = {}
         for schedule in self._schedules:
-            period = math.lcm(*(modulus for modulus, _ in reduced.update_times(schedule)))
-            check_run_period(period)
+            check_run_period(reduced.period_of(schedule))
             by_period.setdefault(schedule.period, []).append(schedule)
         if draws is None:
             return [_run_group(reduced, schedules, None, None) for schedules in by_period.values()]

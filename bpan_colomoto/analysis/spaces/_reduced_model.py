@@ -3,31 +3,40 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import ModelError
 from ..._support._monitor import Monitor
-from ..._support._words import MOVES, listed
+from ..._support._words import MOVES
 from ...engines._jit import Array
 from ...engines._simulation import Simulator
 from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import MOVED, UNKNOWN, Runner
-from ...engines.runs._setup import EVERY_SUBSTEP, UpdateChoices, narrowed_setup
-from ...model._model import MAX_LEVEL, Model
-from ...model._starts import Starts
+from ...engines.runs._setup import (
+    ALWAYS_DUE,
+    EVERY_SUBSTEP,
+    RunSetup,
+    UpdateChoices,
+    narrowed_setup,
+)
+from ...model._model import MAX_LEVEL, Levels, Model
+from ...model._percolation import Percolation, percolation_from
+from ...model._starts import Starts, starts_of
+from ...model._where import values_of
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule, UpdateTimes, update_times_of
-from ..dynamics._system import System
+from ..dynamics._system import System, system_of
 
 #: A level that no node has.
 _NO_LEVEL = MAX_LEVEL + 1
 #: Stands for the level of every read-out in a run that closed no cycle.
 UNCLOSED = "?"
+#: What users read for the engine's codes.
+MARKS = {MOVED: MOVES, UNKNOWN: UNCLOSED}
 
 #: The end of each read-out: a level, "*" or "?".
 FateKey = tuple[int | str, ...]
@@ -44,28 +53,35 @@ class ReducedModel:
     """The part of a system that can influence the read-outs, in names and in bits."""
 
     def __init__(
-        self, system: System, starts: Starts, readouts: Sequence[str], pinned: Mapping[str, int]
+        self,
+        system: System,
+        starts: Starts,
+        readouts: Sequence[str],
+        pinned: Mapping[str, int],
+        model: Model | None = None,
     ) -> None:
-        """``pinned`` nodes are held as fixed ones are, so that mutants can share one system."""
+        """``pinned`` nodes are held as fixed ones are, so that mutants can share one system.
+
+        ``model`` is the user's, if the system has more nodes. Those are updated at every substep.
+        """
         self.system, self.readouts, self.pinned = system, tuple(readouts), pinned
         self.starts = starts | {node: (level,) for node, level in pinned.items()}
-        place = system.place
-        self.setup = narrowed_setup(
-            system.machine,
-            [place[node] for node in readouts],
-            list(self.starts.values()),
-            [place[node] for node in pinned],
-        )
+        self.model = model or system.net
+        self.setup = self._setup([system.place[node] for node in readouts])
         #: The nodes of the setup.
         self.nodes = [system.net.nodes[i] for i in self.setup.places]
         # A fixed node has no bits, so the engine gives it the level 0.
         self._offsets = [system.net.fixed.get(node, 0) for node in readouts]
 
+    def _setup(self, watched: list[int]) -> RunSetup:
+        pinned = [self.system.place[node] for node in self.pinned]
+        return narrowed_setup(self.system.machine, watched, [*self.starts.values()], pinned)
+
     def on(self, readouts: Sequence[str]) -> ReducedModel:
         """The same model and starts, with other read-outs."""
         if tuple(readouts) == self.readouts:
             return self
-        return ReducedModel(self.system, self.starts, readouts, self.pinned)
+        return ReducedModel(self.system, self.starts, readouts, self.pinned, self.model)
 
     @cached_property
     def start_count(self) -> int:
@@ -76,14 +92,20 @@ class ReducedModel:
     def net(self) -> Model:
         """The model in which the pinned and the dropped nodes are fixed at their first starts."""
         kept = set(self.nodes).difference(self.pinned)
-        return self.system.net.fix({n: own[0] for n, own in self.starts.items() if n not in kept})
+        dropped = {node: own[0] for node, own in self.starts.items() if node not in kept}
+        return replace(self.system.net, fixed=Levels(dropped))
+
+    @cached_property
+    def forced(self) -> Percolation:
+        """What the starts force, under any timing."""
+        return percolation_from(self.net, self.starts)
 
     def runner(self, update_choices: Iterable[UpdateChoices]) -> Runner:
         return Runner(replace(self.setup, update_choices=tuple(update_choices)))
 
     def update_times(self, schedule: Schedule) -> list[UpdateTimes]:
         """When each node is updated under a schedule."""
-        whole = schedule if isinstance(schedule, BlockParallel) else schedule.over(self.system.net)
+        whole = schedule if isinstance(schedule, BlockParallel) else schedule.over(self.model)
         update_times = update_times_of(whole)
         return [update_times.get(node, EVERY_SUBSTEP) for node in self.nodes]
 
@@ -105,7 +127,7 @@ class ReducedModel:
         return {n: own[i] for n, own, i in zip(self.nodes, self.setup.starts, run.tolist())}
 
     def whole_start(self, start: Mapping[str, int]) -> dict[str, int]:
-        return {node: start.get(node, levels[0]) for node, levels in self.starts.items()}
+        return {node: start.get(node, self.starts[node][0]) for node in self.model.nodes}
 
     def ends(self, runs: Sequence[Run], monitor: Monitor) -> Array:
         update_choices, timings = self.choices_of([run.schedule for run in runs])
@@ -114,8 +136,11 @@ class ReducedModel:
 
     def fate(self, ends: Sequence[int]) -> FateKey:
         """A row of the engine's ends, as users read it."""
-        marks = {MOVED: MOVES, UNKNOWN: UNCLOSED}
-        return tuple([marks.get(code) or code + at for code, at in zip(ends, self._offsets)])
+        return tuple([MARKS.get(code) or code + at for code, at in zip(ends, self._offsets)])
+
+    def levels(self, ends: Array) -> Array:
+        """Rows of the engine's ends, with the levels of the fixed read-outs put in."""
+        return np.where(ends < 0, ends, ends + np.array(self._offsets, np.int16))
 
     def run_property(self, kind: Ending, where: Mapping[str, Any]) -> RunProperty:
         def code(place: int, level: Any) -> int:
@@ -123,14 +148,13 @@ class ReducedModel:
             return own if level == MOVES or own >= 0 else _NO_LEVEL
 
         places = map(self.readouts.index, where)
-        return RunProperty(
-            kind, tuple((i, code(i, level)) for i, level in zip(places, where.values()))
-        )
+        wanted = zip(places, map(values_of, where.values()))
+        return RunProperty(kind, tuple((i, tuple(code(i, v) for v in own)) for i, own in wanted))
 
     def whole_run(self, run: Run) -> tuple[Simulator, int]:
         """A simulator of the whole machine with the pinned nodes held, and the run's start."""
         system = self.system
-        timing = system.timing(run.schedule.over(system.net))
+        timing = system.timing(run.schedule.over(self.model))
         held = {bit for node in self.pinned for bit in system.machine.words[system.place[node]]}
         start = system.subcube(self.whole_start(run.start))
         assert start is not None
@@ -143,19 +167,35 @@ class ReducedModel:
         close no cycle soon, so it goes on until the kept ones do.
         """
         simulator, start = self.whole_run(run)
-        kept = sum(self.system.machine.masks[place] for place in self.setup.places)
-        period = math.lcm(*(modulus for modulus, _ in self.update_times(run.schedule)))
-        phenotype = self.system.phenotype(*simulator.end_of_part(start, kept, period, monitor))
+        end = simulator.end_of_part(start, self.kept_bits, self.period_of(run.schedule), monitor)
+        phenotype = self.system.phenotype(*end)
         return tuple(phenotype[node] for node in self.readouts)
 
+    @property
+    def kept_bits(self) -> int:
+        """Those of the whole machine."""
+        return sum(self.system.machine.masks[place] for place in self.setup.places)
 
-def checked_where(net: Model, where: Any, readouts: Collection[str]) -> dict[str, Any]:
-    """A mapping from some nodes to a level or to "*"."""
-    if not isinstance(where, Mapping) or not where:
-        raise ModelError(f'where must map some nodes to a level or "*", not be {where!r}.')
-    for node in where:
-        net.check_node(node, "where")
-        if node not in readouts:
-            raise ModelError(f"where names {node}, but the read-outs are {listed(readouts)}.")
-    still = net.checked({n: level for n, level in where.items() if level != MOVES}, "where")
-    return {node: still.get(node, MOVES) for node in where}
+    def period_of(self, schedule: Schedule) -> int:
+        """After how many substeps the updates of the kept nodes repeat."""
+        return math.lcm(*(modulus for modulus, _ in self.update_times(schedule)))
+
+
+class WholeModel(ReducedModel):
+    """A model from which nothing is dropped, so that its runs serve any of its mutants."""
+
+    def _setup(self, watched: list[int]) -> RunSetup:
+        starts, places = tuple(self.starts.values()), tuple(range(len(self.starts)))
+        due = (ALWAYS_DUE,) * len(places)
+        return RunSetup(self.system.machine, tuple(watched), starts, due, places)
+
+
+def reduced_mutant(
+    net: Model, mutation: Mapping[str, Any] | str, initial: Any, readouts: Sequence[str]
+) -> ReducedModel:
+    """A mutant that only holds free nodes at some levels shares the wild type's system."""
+    mutant = net.fix(mutation)
+    pinned = {n: level for n, level in mutant.fixed.items() if net.fixed.get(n) != level}
+    if mutant.circuit is net.circuit and pinned.keys().isdisjoint(net.fixed):
+        return ReducedModel(system_of(net), starts_of(net, initial), readouts, pinned)
+    return ReducedModel(System(mutant), starts_of(mutant, initial), readouts, {})

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ..._support._monitor import Monitor
-from ..._support._words import counted, listed
 from ...engines._jit import Array
 from ...engines.runs._runner import Runner, Span
 from ...engines.runs._setup import RunSetup, UpdateChoices
 from ...engines.sat._solver import Solver
-from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule, UpdateTimes
-from ...schedules._speeds import node_speeds
+from ...schedules._wording import slowed_in_words
 from ._reduced_model import ReducedModel, Run
 from ._shape_selection import ShapeSelection
 
@@ -56,10 +54,16 @@ class RunSpace(ABC):
     baseline: Schedule
     #: What a proof covers, as it follows "under".
     words: str
+    #: False for a sample of some space, of which only percolation can prove anything.
+    provable = True
 
     @abstractmethod
     def count(self, reduced: ReducedModel) -> int:
         """How many timings there are to follow from each start, or a large lower bound."""
+
+    def own_choices(self, node: str) -> int:
+        """The factor by which a node multiplies that count, if it is kept and can move."""
+        return 1
 
     @abstractmethod
     def groups(self, reduced: ReducedModel, draws: int | None, seed: int) -> list[RunGroup]:
@@ -110,23 +114,3 @@ class RunSpace(ABC):
         choices = row[len(reduced.nodes) :].tolist()
         schedule = self.member(reduced, [own[i] for own, i in zip(setup.update_times, choices)])
         return None if schedule is None else Run(reduced.start_of(row), schedule)
-
-
-def slowed_in_words(schedule: Schedule, least: Mapping[str, int]) -> str:
-    """The nodes that are slower than their least slowness, which is 1 unless given.
-
-    >>> slowed_in_words(bpan.parse_schedule("{(a,_,_),(b,c),(d)}"), {})
-    'b and c twice as slow, a three times slower'
-    """
-    if not isinstance(schedule, BlockParallel):
-        return counted(schedule.period, "block") + " in turn"
-    groups: dict[int, list[str]] = {}
-    for node, (slowness, _) in node_speeds(schedule).items():
-        if slowness > least.get(node, 1):
-            groups.setdefault(slowness, []).append(node)
-    if not groups:
-        return "every node at its fastest" if schedule.slowed else "all nodes at one speed"
-    times = {2: "twice as slow", 3: "three times slower", 4: "four times slower"}
-    return ", ".join(
-        f"{listed(groups[k], 8)} {times.get(k, f'{k} times slower')}" for k in sorted(groups)
-    )

@@ -20,8 +20,9 @@ from ...engines.sat._solver import Solver
 from ...schedules._block_parallel import BlockParallel, brief
 from ...schedules._schedule import Schedule, UpdateTimes
 from ...schedules._speeds import FAST, Speeds, node_speeds, schedule_with, speeds_in_words
+from ...schedules._wording import slowed_in_words
 from ._reduced_model import ReducedModel, Run
-from ._run_space import RunFilter, RunGroup, RunSpace, slowed_in_words
+from ._run_space import RunFilter, RunGroup, RunSpace
 from ._shape_selection import stream_key
 
 _MOST_PHASES = 500_000
@@ -58,6 +59,9 @@ class SpeedRunSpace(RunSpace):
 
     def count(self, reduced: ReducedModel) -> int:
         return math.prod(map(sum, self.choices(reduced)))
+
+    def own_choices(self, node: str) -> int:
+        return sum(self.slowness.get(node, (1,)))
 
     def update_choices(self, reduced: ReducedModel) -> list[UpdateChoices]:
         choices = self.choices(reduced)

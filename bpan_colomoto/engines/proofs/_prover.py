@@ -12,14 +12,14 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Generator, Sequence
-from dataclasses import replace
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..._support._monitor import Monitor
-from ...model._circuit import FALSE, constant_word
+from ...model._circuit import FALSE, TRUE, constant_word
 from ...model._trap_spaces import PartialState, support, sustained
 from .._jit import Array
 from .._states import Subcube
@@ -29,19 +29,73 @@ from ..runs._setup import RunSetup, known_bits
 from ..sat._solver import Solver
 from ._paths import Unrolled, one_of
 
-#: Works in slices. It returns the run that refutes its property, or None once that is proved.
-Attempt = Generator[None, None, Array | None]
-#: Confines the update times of the nodes to those that occur together in a space.
-Restriction = Callable[[Solver, list[list[int]]], None]
-
 _FIRST_DEPTH = 12
 _LONGEST_WINDOW = 300
+
+
+@dataclass
+class Attempt:
+    """How far the work on one property has come."""
+
+    prover: Prover
+    run_property: RunProperty
+    depth: int
+    #: Whether ends are also known from cycles and by induction, which costs more.
+    cyclic: bool = False
+    #: A literal for runs that look like counterexamples, which is worth one short search.
+    doubt: int = FALSE
+
+
+def refuting_runs(
+    properties: Sequence[tuple[Prover, RunProperty]],
+) -> Generator[None, None, list[Array] | None]:
+    """A run that refutes each property, all under one timing; None if no timing has such runs.
+
+    The provers share a solver and their update times. This yields between the solver's slices.
+
+    The loop is sound because of two things. ``borne_out`` holds only of runs whose end is certain
+    and has the property, at any depth and whatever has been learnt. So if under every timing some
+    property is borne out from every start, there are no such runs. And runs are returned only once
+    simulating them has refuted each property. All else only chooses what to learn next, or how deep
+    to look.
+    """
+    attempts = [Attempt(prover, own, prover.depth) for prover, own in properties]
+    solver = attempts[0].prover.solver
+    while True:
+        unknown = [a.prover.borne_out(a.run_property, a.depth, a.cyclic) ^ 1 for a in attempts]
+        doubts = [a.doubt for a in attempts if a.doubt]
+        for attempt in attempts:
+            attempt.doubt = FALSE
+        if not (yield from possible(solver, doubts or unknown, 2 if doubts else None)):
+            if doubts:
+                continue
+            return None
+        runs = [a.prover.simulated(a.run_property) for a in attempts]
+        borne = [
+            (a, ends)
+            for a, (_, ends) in zip(attempts, runs)
+            if not a.prover.refutes(a.run_property, ends)
+        ]
+        if not borne:
+            return [run for run, _ in runs]
+        for attempt, ends in () if doubts else borne:
+            yield from attempt.prover.lesson(attempt, ends)
+
+
+def possible(
+    solver: Solver, literals: Sequence[int], slices: int | None = None
+) -> Generator[None, None, bool | None]:
+    """Whether some literals can hold together; None if that many slices do not tell."""
+    for _ in itertools.count() if slices is None else range(slices):
+        yield
+        if (answer := solver.attempt(*literals)) is not None:
+            return answer
+    return None
 
 
 class Prover:
     """One solver that holds every run of a setup, and what has been learnt about their ends.
 
-    ``restrict`` may admit runs that are no member of the space, but must never drop a member.
     ``_traps`` and ``_windows`` hold for every run, so all attempts share them.
     """
 
@@ -49,16 +103,17 @@ class Prover:
         self,
         setup: RunSetup,
         baseline: Sequence[int],
-        restrict: Restriction,
+        update_times: list[list[int]],
         solver: Solver,
         monitor: Monitor,
     ) -> None:
-        """Make a variable for each choice of a run, and begin its path and its baseline's."""
-        self._setup, self._baseline, self._solver, self._monitor = setup, baseline, solver, monitor
-        self._machine = machine = setup.machine
-        self._choices = [one_of(solver, radix) for radix in setup.radices]
-        self._update_times = self._choices[len(machine.words) :]
-        restrict(solver, self._update_times)
+        """``update_times`` has a literal for each choice of each node, of which one holds.
+
+        They may admit timings that are no member of the space, but must never drop a member.
+        """
+        self._setup, self._baseline, self.solver, self._monitor = setup, baseline, solver, monitor
+        self._machine, self._update_times = (machine := setup.machine), update_times
+        self._choices = [*(one_of(solver, len(own)) for own in setup.starts), *update_times]
         start = [
             solver.any_of(x for level, x in zip(levels, taken) if level >> i & 1)
             for word, levels, taken in zip(machine.words, setup.starts, self._choices)
@@ -74,65 +129,39 @@ class Prover:
         self._traps: dict[tuple[int, int], set[frozenset[tuple[int, int]]]] = defaultdict(set)
         #: By bit and value, or by node and MOVED: a number of substeps after which that lasts.
         self._windows: dict[tuple[int, int], int] = {}
-        self._depth = _FIRST_DEPTH
+        #: How deep a new attempt looks first.
+        self.depth = _FIRST_DEPTH
 
     @cached_property
     def _simulator(self) -> Runner:
         return Runner(replace(self._setup, watched=tuple(range(len(self._machine.words)))))
 
-    def attempt(self, run_property: RunProperty) -> Attempt:
-        """Work on one property, and yield between the solver's slices.
+    def lesson(self, attempt: Attempt, ends: Array) -> Generator[None]:
+        """After a run that has the property: learn a way to know its end, or else look deeper."""
+        nodes = [self._setup.watched[place] for place, _ in attempt.run_property.where]
+        lessons = [self._learn(row, nodes) for row in ends]
+        if any(new for new, _ in lessons):
+            return
+        if all(self._explains(attempt.run_property, trap) for _, trap in lessons):
+            attempt.depth += attempt.depth // 3
+            self.depth = self.depth if attempt.cyclic else attempt.depth
+            return
+        if attempt.cyclic:
+            attempt.doubt = self._suspicious(attempt.run_property, attempt.depth)
+            attempt.depth += attempt.depth // 3
+        attempt.cyclic = True
+        for node, row in itertools.product(nodes, ends.tolist()):
+            yield from self._induce(node, row[node], attempt.depth // 2)
 
-        The loop is sound because of two things. ``_borne_out`` holds only of runs whose end is
-        certain and has the property, at any depth and whatever has been learnt. So if no run can
-        fail it, the property is proved. And a run is returned only once simulating it has refuted
-        the property. All else only chooses what to learn next, or how deep to look.
-        """
-        depth, cyclic = self._depth, False
-        nodes = [self._setup.watched[place] for place, _ in run_property.where]
-        while True:
-            unknown = self._borne_out(run_property, depth, cyclic) ^ 1
-            if not (yield from self._possible(unknown)):
-                return None
-            run, ends = self._simulated(run_property)
-            if self._refutes(run_property, ends):
-                return run
-            lessons = [self._learn(row, nodes) for row in ends]
-            if any(new for new, _ in lessons):
-                continue
-            if all(self._explains(run_property, trap) for _, trap in lessons):
-                depth += depth // 3
-                self._depth = depth if not cyclic else self._depth
-                continue
-            if cyclic:
-                if (yield from self._possible(self._suspicious(run_property, depth), slices=2)):
-                    run, ends = self._simulated(run_property)
-                    if self._refutes(run_property, ends):
-                        return run
-                depth += depth // 3
-            cyclic = True
-            for node, row in itertools.product(nodes, ends.tolist()):
-                yield from self._induce(node, row[node], depth // 2)
-
-    def _possible(
-        self, literal: int, slices: int | None = None
-    ) -> Generator[None, None, bool | None]:
-        """Whether a literal can hold; None if that many slices do not tell."""
-        for _ in itertools.count() if slices is None else range(slices):
-            yield
-            if (answer := self._solver.attempt(literal)) is not None:
-                return answer
-        return None
-
-    def _simulated(self, run_property: RunProperty) -> tuple[Array, Array]:
+    def simulated(self, run_property: RunProperty) -> tuple[Array, Array]:
         """The solver's run, and the end of every node in it, and in its baseline if that counts."""
-        run = [self._solver.value(taken).bit_length() - 1 for taken in self._choices]
+        run = [self.solver.value(taken).bit_length() - 1 for taken in self._choices]
         runs = [run]
         if run_property.kind is Ending.AS_BASELINE:
             runs.append([*run[: len(self._update_times)], *self._baseline])
         return np.array(run), self._simulator.ends_of(np.array(runs), self._monitor)
 
-    def _refutes(self, run_property: RunProperty, ends: Array) -> bool:
+    def refutes(self, run_property: RunProperty, ends: Array) -> bool:
         watched = ends[:, self._setup.watched]
         return bool(run_property.broken(watched[:1], watched[-1:])[0])
 
@@ -151,37 +180,42 @@ class Prover:
 
     def _explains(self, run_property: RunProperty, trap: PartialState) -> bool:
         """Whether being in a trap space is enough to have the property."""
-        if run_property.kind is not Ending.AS_BASELINE:
-            return trap_proves(self._setup, run_property, trap)
-        words = (self._machine.words[self._setup.watched[place]] for place, _ in run_property.where)
-        return all(bit in trap for word in words for bit in word)
+        fits = []
+        for place, values in run_property.where:
+            word = self._machine.words[self._setup.watched[place]]
+            whole = all(bit in trap for bit in word)
+            levels = (v for v in values if v != MOVED and not v >> len(word))
+            some = any(all(trap.get(b) != ~v >> i & 1 for i, b in enumerate(word)) for v in levels)
+            if run_property.kind is Ending.WITHOUT:
+                fits.append(not some and (whole or MOVED not in values))
+            else:
+                fits.append(whole and (some or run_property.kind is Ending.AS_BASELINE))
+        return any(fits) if run_property.kind is Ending.WITHOUT else all(fits)
 
-    def _borne_out(self, run_property: RunProperty, depth: int, cyclic: bool) -> int:
+    def borne_out(self, run_property: RunProperty, depth: int, cyclic: bool) -> int:
         """The literal that says that the run's end is known, and has the property."""
-        solver, parts = self._solver, []
-        for place, level in run_property.where:
+        solver, parts, kind = self.solver, [], run_property.kind
+        for place, values in run_property.where:
             held, moves = self._known(self._paths[0], place, depth, cyclic)
-            if run_property.kind is Ending.AS_BASELINE:
+            levels = [value for value in values if value != MOVED and not value >> len(held)]
+            if kind is Ending.AS_BASELINE:
                 also_held, also_moves = self._known(self._paths[1], place, depth, cyclic)
                 agree = (solver.any_of(map(solver.both, a, b)) for a, b in zip(held, also_held))
                 parts.append(solver.either(solver.all_of(agree), solver.both(moves, also_moves)))
-            elif level == MOVED:
-                still = solver.all_of(map(solver.any_of, held))
-                parts.append(moves if run_property.kind is Ending.WITH else still)
-            elif level >> len(held):
-                parts.append(int(run_property.kind is not Ending.WITH))
-            elif run_property.kind is Ending.WITH:
-                parts.append(solver.all_of(at[level >> i & 1] for i, at in enumerate(held)))
+            elif kind is Ending.WITH:
+                at = [solver.all_of(x[v >> i & 1] for i, x in enumerate(held)) for v in levels]
+                parts.append(solver.any_of([*at, moves if MOVED in values else FALSE]))
             else:
-                others = (at[~level >> i & 1] for i, at in enumerate(held))
-                parts.append(solver.either(moves, solver.any_of(others)))
-        return solver.any_of(parts) if run_property.kind is Ending.WITHOUT else solver.all_of(parts)
+                off = (solver.any_of(x[~v >> i & 1] for i, x in enumerate(held)) for v in levels)
+                still = solver.all_of(map(solver.any_of, held)) if MOVED in values else TRUE
+                parts.append(solver.all_of([still, *(solver.either(moves, x) for x in off)]))
+        return solver.any_of(parts) if kind is Ending.WITHOUT else solver.all_of(parts)
 
     def _known(
         self, path: Unrolled, place: int, depth: int, cyclic: bool
     ) -> tuple[list[list[int]], int]:
         """Whether each bit of a watched node is known to end at 0 and at 1, and it to move."""
-        solver, node = self._solver, self._setup.watched[place]
+        solver, node = self.solver, self._setup.watched[place]
         word, half = self._machine.words[node], depth // 2
         held = [
             [
@@ -210,8 +244,8 @@ class Prover:
 
     def _suspicious(self, run_property: RunProperty, depth: int) -> int:
         """The literal that says that the run's second half looks like a counterexample."""
-        solver, half, looks = self._solver, depth // 2, []
-        for place, level in run_property.where:
+        solver, half, looks = self.solver, depth // 2, []
+        for place, values in run_property.where:
             word = self._machine.words[self._setup.watched[place]]
             moves = [
                 path.moves(word, half, depth)
@@ -221,12 +255,10 @@ class Prover:
             if run_property.kind is Ending.AS_BASELINE:
                 still = solver.same(levels, [self._paths[1][depth][bit] for bit in word])
                 looks.append(solver.choose(moves[0], moves[1], solver.both(still, moves[1] ^ 1)))
-            elif level == MOVED:
-                looks.append(moves[0])
             else:
-                looks.append(
-                    solver.both(moves[0] ^ 1, solver.same(levels, constant_word(level, len(word))))
-                )
+                words = (constant_word(value, len(word)) for value in values if value != MOVED)
+                at = solver.any_of(solver.same(levels, own) for own in words)
+                looks.append(solver.choose(moves[0], int(MOVED in values), at))
         return solver.all_of(looks) ^ int(run_property.kind is not Ending.WITHOUT)
 
     @cached_property
@@ -235,12 +267,12 @@ class Prover:
         machine = self._machine
         trap = sustained(machine.circuit, known_bits(machine, self._setup.starts))
         part = Subcube(sum(1 << bit for bit in trap), sum(v << bit for bit, v in trap.items()))
-        state = self._solver.state(machine, part)
-        return Unrolled(self._solver, self._setup, state, self._update_times, self._monitor)
+        state = self.solver.state(machine, part)
+        return Unrolled(self.solver, self._setup, state, self._update_times, self._monitor)
 
     def _induce(self, node: int, level: int, most: int) -> Generator[None]:
         """Try to show that what a node does for up to ``most`` substeps, it goes on doing."""
-        period, word, solver = self._setup.period, self._machine.words[node], self._solver
+        period, word, solver = self._setup.period, self._machine.words[node], self.solver
         window = min(most, _LONGEST_WINDOW) // period * period
         facts = (
             [(bit, level >> i & 1) for i, bit in enumerate(word)] if level >= 0 else [(node, level)]
@@ -254,21 +286,5 @@ class Prover:
             else:
                 before = path.stays(subject, value, 0, window)
                 after = path.stays(subject, value, window, window + period)
-            if (yield from self._possible(solver.both(before, after ^ 1), slices=4)) is False:
+            if (yield from possible(solver, [solver.both(before, after ^ 1)], slices=4)) is False:
                 self._windows[subject, value] = window
-
-
-def trap_proves(setup: RunSetup, run_property: RunProperty, part: PartialState) -> bool:
-    """Whether a claim holds of all runs that end within a cube."""
-    fits = []
-    for place, level in run_property.where:
-        word = setup.machine.words[setup.watched[place]]
-        whole = all(bit in part for bit in word)
-        if run_property.kind is Ending.AS_BASELINE or level == MOVED:
-            fits.append(whole and run_property.kind is not Ending.WITH)
-            continue
-        differs = level >> len(word) or any(
-            part.get(b) == ~level >> i & 1 for i, b in enumerate(word)
-        )
-        fits.append(bool(differs) if run_property.kind is Ending.WITHOUT else whole and not differs)
-    return any(fits) if run_property.kind is Ending.WITHOUT else all(fits)

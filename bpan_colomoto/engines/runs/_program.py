@@ -94,8 +94,7 @@ def compiled(setup: RunSetup) -> tuple[Options, Wiring]:
         len(group) for offered in setup.update_choices for group in offered
     ]
     height, moduli = machine.bits, dict[int, int]()
-    dials: list[tuple[int, int]] = []
-    dial_counts: list[int] = []
+    dials: list[list[tuple[int, int]]] = [[]] * machine.bits
     for word, offered in zip(machine.words, setup.update_choices):
         sizes, update_times = _dials(offered)
         settings += [[height + row for row in rows] for rows in update_times]
@@ -103,8 +102,7 @@ def compiled(setup: RunSetup) -> tuple[Options, Wiring]:
         for size in sizes:
             own.append((height, moduli.setdefault(size, len(moduli))))
             height += size
-        dials += own * len(word)
-        dial_counts += [len(own)] * len(word)
+        dials[word.start : word.stop] = [own] * len(word)
     choices = Options(
         _ends([*map(len, setup.starts), *map(len, setup.update_choices)]),
         _ends(options),
@@ -123,8 +121,8 @@ def compiled(setup: RunSetup) -> tuple[Options, Wiring]:
     return choices, Wiring(
         by_parity(np.array(circuit.gates, np.int64).reshape(-1, 2)),
         by_parity(np.array(circuit.outputs, np.int64)),
-        _ends(dial_counts),
-        np.array(dials, np.int64).reshape(-1, 2),
+        _ends([*map(len, dials)]),
+        np.array([*itertools.chain(*dials)], np.int64).reshape(-1, 2),
         np.array([*moduli], np.int64),
         np.array([(word.start, word.stop) for word in words], np.int64),
         *_flat(parts),

@@ -24,13 +24,14 @@ class RunProperty(NamedTuple):
     """
 
     kind: Ending
-    #: Places among the watched nodes, each with a level or ``MOVED``.
-    where: tuple[tuple[int, int], ...]
+    #: Places among the watched nodes, each with the levels, or ``MOVED``, of which any will do.
+    where: tuple[tuple[int, tuple[int, ...]], ...]
 
     def matches(self, ends: Array) -> Array:
         """Which rows of ends have ``where``."""
-        places, levels = zip(*self.where)
-        holds: Array = (ends[:, places] == levels).all(axis=1)
+        holds = np.ones(len(ends), bool)
+        for place, values in self.where:
+            holds &= (ends[:, place, None] == values).any(axis=1)
         return holds
 
     def broken(self, ends: Array, baselines: Array) -> Array:

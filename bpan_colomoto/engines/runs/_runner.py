@@ -23,7 +23,7 @@ MOVED, UNKNOWN = -1, -2
 #: A run is followed for this many substeps, or this many steps if that is more.
 MOST_RUN_SUBSTEPS, MIN_STEPS = 100_000, 32
 MAX_RUN_PERIOD = 1_000_000
-_OPERATIONS_PER_CALL = 30_000_000
+OPERATIONS_PER_CALL = 30_000_000
 _ROWS_PER_CHUNK = 2**14
 _STRAGGLERS = LANES // 16
 _UNWEIGHTED = np.zeros(0)
@@ -57,13 +57,13 @@ class Runner:
 
     def __init__(self, setup: RunSetup) -> None:
         self.setup, self.nodes = setup, len(setup.starts)
-        self._choices, self._program = compiled(setup)
+        self._choices, self.program = compiled(setup)
         self.starts = math.prod(setup.radices[: self.nodes])
         self._widths = [len(setup.machine.words[node]) for node in setup.watched]
         #: The rows of the ends of a batch.
         self.height = sum(self._widths) + len(self._widths) + 1
         #: About how many row operations a substep takes.
-        self.cost = len(setup.machine.circuit.gates) + 2 * len(self._program.dials) + 10
+        self.cost = len(setup.machine.circuit.gates) + 2 * len(self.program.dials) + 10
         #: As many runs as stay in the processor's cache between one kernel and the next.
         self.chunk = LANES * max(
             16 if self._choices.height < _ROWS_PER_CHUNK else 1,
@@ -157,11 +157,11 @@ class Runner:
         """
         check_run_period(period := period or self.setup.period)
         ends, clock = aligned_rows(len(batches), self.height), np.zeros(4, np.int64)
-        rows, limit = aligned_rows(_kernel.registers(self._program)), substep_limit(period)
-        budget, few = 1 + _OPERATIONS_PER_CALL // self.cost, _STRAGGLERS if len(batches) > 2 else 0
+        rows, limit = aligned_rows(_kernel.registers(self.program)), substep_limit(period)
+        budget, few = 1 + OPERATIONS_PER_CALL // self.cost, _STRAGGLERS if len(batches) > 2 else 0
         while clock[_kernel.BATCH] < len(batches):
             monitor.tick()
-            _kernel.follow(self._program, batches, period, limit, few, budget, clock, rows, ends)
+            _kernel.follow(self.program, batches, period, limit, few, budget, clock, rows, ends)
         if few and ends[:, -1].any():
             left = np.unpackbits(ends[:, -1].view(np.uint8), axis=1, bitorder="little")
             left[np.count_nonzero(left, axis=1) > few] = 0  # those batches reached the limit
@@ -200,16 +200,16 @@ class Runner:
         levels[keys[:, self.height - 1] == 1] = UNKNOWN
         return levels
 
-    def having(self, ends: Array, where: Iterable[tuple[int, int]]) -> Array:
-        """For each batch, the lanes whose watched nodes end at given levels."""
+    def having(self, ends: Array, where: Iterable[tuple[int, tuple[int, ...]]]) -> Array:
+        """For each batch, the lanes in which some watched nodes each end at a given value."""
         lanes: Array = ~ends[:, -1]
-        for place, level in where:
+        for place, values in where:
             width, first = self._widths[place], sum(self._widths[:place]) + place
-            wanted = 1 << width if level == MOVED else level
-            if level >> width > 0:
-                return np.zeros_like(lanes)
-            for i in range(width + 1):
-                lanes &= ends[:, first + i] if wanted >> i & 1 else ~ends[:, first + i]
+            rows, some = ends[:, first : first + width + 1], np.zeros_like(lanes)
+            for wanted in (1 << width if v == MOVED else v for v in values if v >> width <= 0):
+                zeros = np.array([(wanted >> i & 1) - 1 for i in range(width + 1)]).view(np.uint64)
+                some |= np.bitwise_and.reduce(rows ^ zeros[:, None], axis=1)
+            lanes &= some
         return lanes
 
     def by_modulus(self, batches: Array) -> Iterator[Array]:
@@ -232,6 +232,6 @@ class Runner:
         """The weighted sum of each watched node's level, at the start and after each substep."""
         batches, weights = self.filled(span)
         rises = np.zeros((substeps + 1, len(self._widths)))
-        rows = aligned_rows(_kernel.registers(self._program))
-        _kernel.trace(self._program, batches, span.size, weights, rows, rises)
+        rows = aligned_rows(_kernel.registers(self.program))
+        _kernel.trace(self.program, batches, span.size, weights, rows, rises)
         return rises.cumsum(axis=0)

@@ -15,6 +15,7 @@ from ...model._circuit import FALSE
 from ...model._encodings import Machine
 from ...schedules._speeds import FAST, SlownessAndPhase, speeds_of
 from .._goal import Goal
+from .._states import Subcube
 from .._timing import check_unrolling, feedback_core
 from ._solver import Solver
 
@@ -105,7 +106,7 @@ def fixed_point_by_speeds(
 
 
 def _kept(machine: Machine, goal: Goal) -> list[int]:
-    asked = goal.levels.mask | goal.moving
+    asked = sum(mask for mask, _ in goal.where)
     return feedback_core(machine, [bit for bit in range(machine.bits) if asked >> bit & 1])
 
 
@@ -121,8 +122,8 @@ def _hidden_oscillation(
 
     ``waiting(t)`` has, for some nodes, the literals of which any keeps the node from its update.
     """
-    asked, kept = goal.levels.mask | goal.moving, _kept(machine, goal)
-    start = state = solver.state(machine, goal.levels)
+    asked, kept = sum(mask for mask, _ in goal.where), _kept(machine, goal)
+    start = state = solver.state(machine, Subcube())
     moved = [FALSE] * machine.bits
     for t in range(period):
         updated = solver.apply(machine.circuit, state)
@@ -136,10 +137,13 @@ def _hidden_oscillation(
             moved[bit] = solver.either(moved[bit], solver.differ(start[bit], state[bit]))
         monitor.tick()
     solver.require_same([start[bit] for bit in kept], [state[bit] for bit in kept])
-    for word, mask in zip(machine.words, machine.masks):
-        if mask & asked:
-            moves = solver.any_of(moved[bit] for bit in word)
-            solver.require(moves if mask & goal.moving else moves ^ 1)
+    for mask, keys in goal.where:
+        word = machine.words[machine.masks.index(mask)]
+        moves = solver.any_of(moved[bit] for bit in word)
+        at = (solver.all_of(start[bit] ^ ~levels >> bit & 1 for bit in word) for _, levels in keys)
+        solver.require(
+            *(moves if own else solver.both(moves ^ 1, x) for (own, _), x in zip(keys, at))
+        )
     return start
 
 

@@ -23,14 +23,15 @@ class Solver(Builder):
     off the main thread, where python-sat would replace the handler of Ctrl-C and not restore it.
     """
 
-    def __init__(self, monitor: Monitor) -> None:
+    def __init__(self, monitor: Monitor, *, repeatable: bool = False) -> None:
+        """A ``repeatable`` one does not size its slices by the clock."""
         from pysat.solvers import Cadical195
 
         super().__init__()
         self._monitor = monitor
         self._cadical = Cadical195()
         self._thread = ThreadPoolExecutor(1)
-        self._budget = 300
+        self._budget, self._repeatable = 2_000 if repeatable else 300, repeatable
         self._model: list[int] = []
         #: The solver's number for each literal that it knows.
         self._numbers = {TRUE: 1, FALSE: -1}
@@ -83,7 +84,7 @@ class Solver(Builder):
         self._cadical.conf_budget(self._budget)
         answer = self._thread.submit(self._cadical.solve_limited, numbers).result()
         if answer is None:
-            speed = _SLICE_SECONDS / (time.perf_counter() - started)
+            speed = 1 if self._repeatable else _SLICE_SECONDS / (time.perf_counter() - started)
             self._budget = max(100, int(self._budget * min(speed, 4)))
             return None
         self._model = self._cadical.get_model() if answer else []

@@ -110,9 +110,11 @@ def _scratch(model: kernel.Flips) -> kernel.Scratch:
 
 def _key_test(goal: Goal, states: int) -> kernel.KeyTest:
     watched = goal.watched & states - 1
+    values = [[moved << 32 | levels for moved, levels in own] for _, own in goal.where]
+    width = max([1, *map(len, values)])
     return kernel.KeyTest(
-        (goal.levels.mask | goal.moving) << 32 | goal.levels.mask,
-        goal.moving << 32 | goal.levels.value,
+        np.array([mask << 32 | mask for mask, _ in goal.where], np.int64),
+        np.array([own + [-1] * (width - len(own)) for own in values], np.int64).reshape(-1, width),
         2 if goal.kind is Kind.CYCLE else 1,
         1 if goal.kind is Kind.HIDDEN else states,
         watched << 32 | watched,

@@ -34,7 +34,7 @@ MAX_TABLE_ROWS = 1 << 62 - 2 * MAX_SWEEP_BITS
 DEAD = np.uint32(0xFFFFFFFF)
 #: The columns of a table of results.
 FIELDS = 5
-KEY, COUNT, FIRST, LAST, IS_NEW = range(FIELDS)
+KEY, COUNT, FIRST, LAST, MARKS = range(FIELDS)
 EMPTY = -1
 
 _NO_CYCLE = -2
@@ -67,10 +67,10 @@ class Substeps(NamedTuple):
 
 
 class KeyTest(NamedTuple):
-    """An attractor fits if ``key & mask == value`` and its length is within the two bounds."""
+    """An attractor fits if each ``key & masks[i]`` is in ``values[i]``, and its length fits."""
 
-    mask: int
-    value: int
+    masks: Array
+    values: Array
     shortest: int
     longest: int
     #: What is kept of a key; and the keys that are not new, sorted. With none, none is new.
@@ -297,6 +297,23 @@ def _spectrum_row(lap: Array, cycles: int, spectra: Array, used: Array) -> int:
     return row
 
 
+@inlined
+def _marks(goal: KeyTest, key: int) -> int:
+    """Those that an attractor with this phenotype gives, if its length fits."""
+    fits, new = True, len(goal.known) > 0
+    for node in range(len(goal.masks)):
+        some = False
+        for value in goal.values[node]:
+            some |= key & goal.masks[node] == value
+        fits &= some
+    low, high = 0, len(goal.known)
+    while low < high:
+        middle = (low + high) // 2
+        new &= goal.known[middle] != key
+        low, high = (middle + 1, high) if goal.known[middle] < key else (low, middle)
+    return FITS * fits | NEW * new | FITS_AND_NEW * (fits and new)
+
+
 def spectrum_of(spectra: Array, key: int) -> tuple[int, ...]:
     """The sorted lengths that a key of the table stands for."""
     lengths: tuple[int, ...] = ()
@@ -361,15 +378,11 @@ def analyse(
                 moved |= mask if moved & mask else 0
             key = (moved << 32 | sets[start + place] & ~moved) & goal.watched
             row = _row_of(phenotypes, key, used)
-            if not phenotypes[row, COUNT] and len(goal.known):
-                after = np.searchsorted(goal.known, key, "right")
-                phenotypes[row, IS_NEW] = goal.known[after - 1] != key
+            if not phenotypes[row, COUNT]:
+                phenotypes[row, MARKS] = _marks(goal, key)
             _count(phenotypes, row, work.offset + i, weight)
             long_enough = goal.shortest <= lap[_LENGTHS, c] <= goal.longest
-            own = (
-                FITS | FITS_AND_NEW | NEW if long_enough & (key & goal.mask == goal.value) else NEW
-            )
-            marks |= own if phenotypes[row, IS_NEW] else own & FITS
+            marks |= phenotypes[row, MARKS] if long_enough else phenotypes[row, MARKS] & NEW
         work.marks[i] = marks
         _count(spectra, _spectrum_row(lap, cycles, spectra, used), work.offset + i, weight)
     return len(work.taken)

@@ -23,7 +23,7 @@ def prover_alone(monkeypatch):
     """No run is followed for a proof, and nothing is taken from what the starts force."""
     monkeypatch.setattr(_proofs, "FEW_RUNS", 0)
     monkeypatch.setattr(_proofs._Group, "following", lambda self: iter(()))
-    monkeypatch.setattr(_proofs, "percolated", lambda circuit, cube: {})
+    monkeypatch.setattr(_proofs, "for_any_timing", lambda *arguments: False)
 
 
 def check_shares(f, truth):

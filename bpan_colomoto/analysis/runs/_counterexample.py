@@ -1,0 +1,164 @@
+"""A run that ends otherwise than some other, or than was asked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+from ..._errors import BpanError
+from ..._support._monitor import Monitor
+from ..._support._words import MOVES, listed, shortened
+from ...display._render import Shown
+from ...display._report import Report, Table
+from ...model._model import Levels
+from ...schedules._schedule import Schedule
+from ..spaces._reduced_model import FateKey, ReducedModel, Run
+from ._traces import Traces
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Counterexample(Shown):
+    """One start that ends otherwise under one schedule than under another. It has been replayed."""
+
+    #: The whole start.
+    start: Mapping[str, int]
+    #: The timings. In the last, no single node can be made faster and keep its end.
+    schedules: tuple[Schedule, ...]
+    #: Where the start ends under each schedule.
+    values: tuple[Any, ...]
+    _words: tuple[str, ...]
+    _subject: str
+    _traces: Traces | None = field(default_factory=lambda: None, kw_only=True)
+
+    @property
+    def schedule(self) -> Schedule:
+        """The last of the schedules: the timing that makes the difference."""
+        return self.schedules[-1]
+
+    def to_frame(self) -> pandas.DataFrame:
+        """The runs themselves, until the nodes that matter have closed their cycles.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row per schedule and substep, from the start at 0: ``schedule``, ``substep``,
+            ``committed`` and a column per node. A run is committed from the first state from which
+            percolation gives its end, whatever the timing is from then on.
+        """
+        return self._runs.to_frame()
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the runs side by side: the nodes that differ, where they part, and each commitment.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The first panel.
+        """
+        return self._runs.plot(ax)
+
+    @property
+    def _runs(self) -> Traces:
+        if self._traces is None:
+            raise BpanError("This counterexample was made by hand, and so has no model to run.")
+        return self._traces
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.start, self.schedules, self.values
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Counterexample) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        parts = zip(self.values, self._words, self.schedules)
+        return "; ".join(f"{end_in_words(v)} with {words}: {mu}" for v, words, mu in parts)
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def _report(self) -> Report:
+        parts = zip(self.values, self._words, self.schedules)
+        rows = [(end_in_words(value), words, shortened(mu, 90)) for value, words, mu in parts]
+        headline = f"With {self._words[-1]}, {self._subject} {ending(self.values[-1])}."
+        notes = [start_in_words(self.start), *(self._traces.notes() if self._traces else ())]
+        return Report(headline, [Table(["ends at", "with", "schedule"], rows)], notes)
+
+
+class DeferredCounterexample(Counterexample):
+    """One that is shrunk and replayed when it is first read. A large screen has very many."""
+
+    def __init__(self, make: Callable[[], Counterexample]) -> None:
+        vars(self)["_make"] = make
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _FIELDS:
+            raise AttributeError(name)
+        vars(self).update(vars(vars(self)["_make"]()))
+        return vars(self)[name]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return object.__new__, (Counterexample,), {name: getattr(self, name) for name in _FIELDS}
+
+
+_FIELDS = frozenset(own.name for own in fields(Counterexample))
+
+
+def replayed(
+    reduced: ReducedModel,
+    start: Mapping[str, int],
+    timings: Sequence[tuple[Schedule, str]],
+    refutes: Callable[[list[FateKey]], bool],
+    monitor: Monitor,
+    by_node: bool = False,
+) -> Counterexample:
+    """The counterexample of some schedules with their words, once their fates are seen to refute.
+
+    Its values are those of the one read-out, or ``by_node`` a mapping of them all.
+    """
+    schedules, words = zip(*timings)
+    fates = [reduced.replayed(Run(start, schedule), monitor) for schedule in schedules]
+    if not refutes(fates):
+        raise BpanError(
+            f"Simulation does not confirm {Run(start, schedules[-1])}. Please report this."
+        )
+    values = tuple(Levels(zip(reduced.readouts, fate)) if by_node else fate[0] for fate in fates)
+    subject, whole = (
+        "the run" if by_node else reduced.readouts[0],
+        Levels(reduced.whole_start(start)),
+    )
+    ends = [dict(zip(reduced.readouts, fate)) for fate in fates]
+    traces = Traces(reduced, whole, schedules, words, ends)
+    return Counterexample(whole, schedules, values, words, subject, _traces=traces)
+
+
+def start_in_words(start: Mapping[str, int]) -> str:
+    raised = [f"{node}={level}" for node, level in start.items() if level]
+    rest = ", and all else at 0" if len(raised) < len(start) else ""
+    return f"The start has {listed(raised, 30)}{rest}." if raised else "The start is all 0."
+
+
+def end_in_words(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(f"{node}={level}" for node, level in value.items())
+    return str(value)
+
+
+def ending(value: Any) -> str:
+    return "oscillates" if value == MOVES else f"ends at {end_in_words(value)}"
+
+
+def words_of(counterexample: Counterexample) -> tuple[str, ...]:
+    return counterexample._words  # noqa: SLF001
