@@ -149,7 +149,7 @@ def test_a_damaged_archive(data, words):
     ("old", "new", "words"),
     [
         ('"regulatory"', '"dynamical"', 'line 3: .*"dynamical" graph'),
-        ('nodeorder="Cue', 'nodeorder="Cues', 'line 3: "Cues" is not a node'),
+        ('input="true"', 'input="yes"', 'line 4: input is "yes"'),
         ('id="Out"', 'id="Cue"', "line 7: .*already used on line 4"),
         ('to="Out"', 'to="out"', 'line 9: .*Did you mean "Out"'),
         ('val="2"', 'val="3"', "line 6: .*its maxvalue is 2"),
@@ -167,6 +167,41 @@ def test_a_damaged_archive(data, words):
 def test_errors_name_the_file_the_line_and_the_cause(old, new, words):
     with pytest.raises(bpan.ModelError, match=rf"m\.ginml, {words}"):
         read(TEXT.replace(old, new), "m.ginml")
+
+
+def test_an_input_may_be_marked_with_1():
+    assert read(TEXT.replace('input="true"', 'input="1"'), "m.ginml") == read(TEXT, "m.ginml")
+    assert read(TEXT.replace('id="Out"', 'id="Out" input="0"'), "m.ginml").inputs == ("Cue",)
+
+
+def with_parameter(ids, edge):
+    body = f"""<node id="A" maxvalue="3" input="true"/><node id="C" maxvalue="1" input="true"/>
+    <node id="B" maxvalue="1"><parameter val="1" idActiveInteractions="{ids}"/></node>
+    <edge id="C:B" from="C" to="B"/><edge id="A:B" from="A" to="B" {edge}/>"""
+    return read(graph("ABC", body), "m.ginml")
+
+
+@pytest.mark.parametrize("key", ["A:B#0", "A:B#7", "A:B:1", "A:B:3"])
+def test_an_id_finds_an_edge_of_one_threshold_whatever_its_last_part(key):
+    assert with_parameter(f"{key} C:B#0", 'minvalue="2"').rules["B"] == "A:2 & C"
+
+
+def test_an_id_with_a_threshold_that_the_effects_lack_is_dropped():
+    effects = 'effects="1:positive 3:positive"'
+    with pytest.warns(bpan.BpanWarning, match='line 5: "A:B:2" .* read without it'):
+        assert with_parameter("A:B:2 C:B", effects) == with_parameter("C:B", effects)
+
+
+@pytest.mark.parametrize("order", ["Out Cue", "Out IL-2 Cue Old", "Out Old Cue"])
+def test_an_order_of_other_nodes_gives_way_to_that_of_the_elements(order):
+    assert read(graph(order.split(), BODY), "m.ginml") == read(TEXT, "m.ginml")
+
+
+def test_the_mutants_may_be_in_an_entry_called_perturbation():
+    net = read(zipped(ENTRIES))
+    renamed = {name.replace("mutant", "perturbation"): text for name, text in ENTRIES.items()}
+    assert net.perturbations and read(zipped(renamed)) == net
+    assert read(zipped(ENTRIES | {"GINsim-data/perturbation": "<mutantList/>"})) == net
 
 
 def test_the_doctype_is_not_fetched():

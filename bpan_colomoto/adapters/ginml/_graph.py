@@ -30,6 +30,8 @@ class _Edges:
         self.thresholds: dict[str, set[int]] = defaultdict(set)
         #: What each id in a parameter may stand for.
         self.ids: dict[str, set[_Interaction]] = defaultdict(set)
+        #: The ids of the edges that list no ``effects``, and so stand for one threshold.
+        self._single: set[str] = set()
 
     def add(self, edge: Element, regulator: str) -> None:
         key, effects = edge.text("id", ""), edge.text("effects", "").split()
@@ -40,6 +42,24 @@ class _Edges:
             self.thresholds[regulator].add(level)
             for name in key, f"{key}:{level}":
                 self.ids[name].add(_Interaction(regulator, level))
+        if not effects:
+            self._single.add(key)
+
+    def named(self, key: str, parameter: Element, target: str) -> set[_Interaction]:
+        """What an id in a parameter stands for, found as GINsim finds it.
+
+        An unknown id is tried without its last ``:`` or ``#`` and what follows. That finds an edge
+        of one threshold, whatever it now is. On an edge of several, the id stands for nothing.
+        """
+        stems = [stem for sign in ":#" if (stem := key.rpartition(sign)[0])]
+        known = [key] if key in self.ids else [stem for stem in stems if stem in self._single]
+        if known and len(self.ids[known[0]]) == 1:
+            return self.ids[known[0]]
+        cause = f'"{key[:60]}" is not one interaction onto {target}.'
+        if known or not any(stem in self.ids for stem in stems):
+            parameter.fail(cause)
+        warn(f"{parameter.place}: {cause} As in GINsim, the parameter is read without it.")
+        return set()
 
     def conditions(self, draft: Draft) -> dict[str, dict[int, int]]:
         """For each regulator and threshold, when it is the active one. 0 stands for none."""
@@ -116,8 +136,9 @@ def _nodes(graph: Element) -> dict[str, Element]:
             node.fail(f'the id "{node.text("id")}" is already used on line {first.line}.')
     if not nodes:
         graph.fail("the graph has no nodes.")
-    order = [_known(graph, name, nodes) for name in graph.text("nodeorder", "").split()]
-    return {name: nodes[name] for name in [*order, *nodes]}
+    # GINsim ignores an order that is not of exactly these nodes.
+    order = graph.text("nodeorder", "").split()
+    return {name: nodes[name] for name in order} if sorted(order) == sorted(nodes) else nodes
 
 
 def _known(element: Element, name: str, nodes: dict[str, Element]) -> str:
@@ -128,9 +149,9 @@ def _known(element: Element, name: str, nodes: dict[str, Element]) -> str:
 
 def _is_input(node: Element) -> bool:
     flag = node.text("input", "false").lower()
-    if flag not in ("true", "false"):
+    if flag not in ("true", "false", "1", "0"):
         node.fail(f'input is "{flag[:40]}", but must be "true" or "false".')
-    return flag == "true"
+    return flag in ("true", "1")
 
 
 def _level(node: Element, element: Element, name: str) -> int:
@@ -148,9 +169,7 @@ def _parameters(node: Element, edges: _Edges) -> list[tuple[int, dict[str, int]]
     for parameter in node.each("parameter"):
         active: set[_Interaction] = set()
         for key in parameter.text("idActiveInteractions", "").split():
-            if len(edges.ids.get(key, ())) != 1:
-                parameter.fail(f'"{key[:60]}" is not one interaction onto {node.text("id")}.')
-            active |= edges.ids[key]
+            active |= edges.named(key, parameter, node.text("id"))
         level = _level(node, parameter, "val")
         if levels.setdefault(frozenset(active), level) != level:
             parameter.fail(f"{node.text('id')} already has another level for these interactions.")

@@ -25,7 +25,8 @@ def graphs_in(archive: Archive) -> list[PurePosixPath]:
 
 def read_zginml(archive: Archive, graph: PurePosixPath) -> Model:
     net = read_ginml(archive.source(graph))
-    states, mutants = archive.beside(graph, "initialState"), archive.beside(graph, "mutant")
+    states = archive.beside(graph, "initialState")
+    mutants = archive.beside(graph, "mutant") or archive.beside(graph, "perturbation")
     priorities = read_priorities(net, archive.beside(graph, "reg2dyn_parameters"))
     return net.storing(_states(net, states), _mutants(net, mutants), priorities)
 
