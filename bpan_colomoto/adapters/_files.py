@@ -16,12 +16,7 @@ from .biolqm._reader import read_mnet
 from .bnet._bnet import read_bnet
 from .booleannet._reader import is_booleannet, read_booleannet
 from .boolsim._reader import ARROW, read_boolsim
-from .cellcollective._reader import (
-    EXPRESSIONS,
-    EXTERNALS,
-    is_cell_collective,
-    read_cell_collective,
-)
+from .cellcollective._reader import EXPRESSIONS, EXTERNALS, is_exported, read_cell_collective
 
 _XML_ROOT = re.compile(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<![^>]*>)*+<(?:[\w.-]+:)?([\w.-]+)")
 _MABOSS_NODE = re.compile(r"(?im)^[ \t]*node\s+\w+\s*\{")
@@ -137,7 +132,13 @@ def _read_rules(source: Source, externals: Source | None) -> Model:
     lines = body_of(source)
     if is_booleannet(lines):
         return read_booleannet(source, lines)
-    if is_cell_collective(lines):
+    exported = [is_exported(text) for _, text in lines]
+    if any(exported) and (all(exported) or externals is not None):
         return read_cell_collective(source, lines, externals)
-    entries = entries_of(source, lines)
-    return (read_mnet if entries[0].separator == "<-" else read_bnet)(source, entries)
+    try:
+        entries = entries_of(source, lines)
+        return (read_mnet if entries[0].separator == "<-" else read_bnet)(source, entries)
+    except ModelError:
+        if not any(exported):
+            raise
+    return read_cell_collective(source, lines, externals)  # an export that was edited

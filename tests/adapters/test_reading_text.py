@@ -90,6 +90,44 @@ def test_cell_collectives_export():
     assert read(zipped({f"expr/{name}": text for name, text in files.items()}), "m.zip") == net
 
 
+EXPORT = "Cyclin Q = ( ( Growth factor  ) AND NOT ( B  )  ) \n"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "B = Cyclin Q AND NOT C",
+        "B=Cyclin  Q and not C",
+        "B = (Cyclin Q) AND NOT(C)",
+        "B = Cyclin Q&!C",
+        'B = "Cyclin Q" & !C',
+    ],
+)
+def test_cell_collectives_export_with_a_line_retyped(line):
+    net = read(EXPORT + line, "m.txt")
+    assert net == read(EXPORT + "B = ( ( Cyclin Q  ) AND NOT ( C  )  ) ", "m.txt")
+    assert (net.inputs, net.rules["B"]) == (("Growth factor", "C"), '"Cyclin Q" & !C')
+
+
+def test_cell_collectives_inputs_as_bare_lines():
+    net = read(f"Growth factor\n{EXPORT}B = Heat shock\n\nHeat shock\nPI(4,5)P2 pool\n", "m.txt")
+    assert net.inputs == ("Growth factor", "Heat shock", "PI(4,5)P2 pool")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (f"My model\n{EXPORT}", 'line 1: "My model" is neither'),
+        (f"{EXPORT}OR ( C )", 'line 2: "OR . C ." is neither'),
+        (f"{EXPORT}B, C", 'line 2: "B, C" is neither'),
+        (f"{EXPORT}B = ( Cyclin Q C )", 'line 2: found "C" where an operator'),
+    ],
+)
+def test_a_slip_in_cell_collectives_export_is_no_input(text, words):
+    with pytest.raises(bpan.ModelError, match=words):
+        read(text, "m.txt")
+
+
 FOREIGN = [
     ("m.cnet", "# a model\n.v 1\n.n 1 1 1\n0 1\n1 0\n", "cnet.*bioLQM"),
     ("m.sif", "a\tactivates\tb\n", "SIF.*no rules"),
