@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._support._files import PathLike
@@ -120,8 +121,15 @@ class Network(Shown):
 
     @property
     def rules(self) -> dict[str, str | dict[int, str]]:
-        """The rules as text, in the form that :func:`load` takes."""
-        return _export.rules(self._model)
+        """The rules as text: a new copy at each read, to edit and to give to :func:`load`."""
+        rules, by_level = self._rules
+        return rules | {node: dict(own) for node, own in by_level.items()}
+
+    @cached_property
+    def _rules(self) -> tuple[dict[str, str | dict[int, str]], dict[str, dict[int, str]]]:
+        """All the rules, and those that are dicts: a read need not look at the others."""
+        rules = _export.rules(self._model)
+        return rules, {node: own for node, own in rules.items() if isinstance(own, dict)}
 
     def save(self, path: PathLike) -> None:
         """Write the rules to a file. A failure leaves the old file whole.
@@ -253,6 +261,9 @@ class Network(Shown):
 
     def __hash__(self) -> int:
         return hash(self._model)
+
+    def __reduce__(self) -> tuple[type[Network], tuple[Model]]:
+        return type(self), (self._model,)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("A Network cannot be changed.")
