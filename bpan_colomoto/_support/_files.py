@@ -9,7 +9,8 @@ import shutil
 import stat
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TextIO
 
@@ -55,6 +56,27 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             _replace(as_path(path).resolve(), data)
         else:
             _write_through(as_path(path), data)
+    except OSError as error:
+        raise BpanError(f"{_shown(path)} could not be written: {explained(error)}.") from error
+
+
+def write_together(contents: Mapping[Path, str]) -> None:
+    """Write several ordinary files, all of them or none."""
+    for path in contents:
+        check_output(path, reread=True)
+    try:
+        with contextlib.ExitStack() as drafts, contextlib.ExitStack() as undo:
+            staged = {}
+            for path, content in contents.items():
+                new, old = (drafts.enter_context(_draft_beside(path.resolve())) for _ in range(2))
+                _fill(new, content.encode(), like=path)
+                if path.exists():
+                    shutil.copy2(path, old)
+                staged[path] = new, old
+            for path, (new, old) in staged.items():
+                target = new.replace(path.resolve())
+                undo.callback(partial(old.replace, target) if old.exists() else target.unlink)
+            undo.pop_all()
     except OSError as error:
         raise BpanError(f"{_shown(path)} could not be written: {explained(error)}.") from error
 
@@ -107,13 +129,17 @@ def _write_through(target: Path, data: bytes) -> None:
 
 def _replace(target: Path, data: bytes) -> None:
     with _draft_beside(target) as draft:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
+        _fill(draft, data, like=target)
         draft.replace(target)
+
+
+def _fill(draft: Path, data: bytes, like: Path) -> None:
+    with draft.open("xb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
+    if like.exists():
+        shutil.copymode(like, draft)
 
 
 @contextlib.contextmanager

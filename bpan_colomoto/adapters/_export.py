@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._errors import ArgumentError, warn
-from .._support._files import PathLike, as_path, write_atomically
+from .._support._files import PathLike, as_path, check_output, write_atomically, write_together
 from .._support._words import listed
 from ..model._encodings import target_circuit, threshold_names, van_ham_circuit
 from ..model._formulas import formula, infix
@@ -64,17 +64,46 @@ def rules(net: Model) -> dict[str, str | dict[int, str]]:
 
 def checked_suffix(path: PathLike) -> str:
     suffix = as_path(path).suffix.lower()
-    if suffix not in (".bnet", ".sbml", ".xml"):
-        raise ArgumentError(f"{path}: the extension must be .bnet or .sbml, to choose the format.")
+    if suffix not in (".bnd", ".bnet", ".sbml", ".xml"):
+        raise ArgumentError(
+            f"{path}: the extension must be .bnd, .bnet or .sbml, to choose the format."
+        )
     return suffix
 
 
 def save(net: Model, path: PathLike) -> None:
     suffix = checked_suffix(path)
-    text = write_bnet(_rules_for(net, _names.BNET)) if suffix == ".bnet" else _sbml(net)
-    write_atomically(path, text)
-    if suffix == ".bnet" and (lost := listed(count for count, _ in net.stored())):
-        warn(f"{path} holds the rules alone, without the model's {lost}. A .sbml file keeps all.")
+    if suffix == ".bnd":
+        _save_maboss(net, path)
+    elif suffix == ".bnet":
+        _save_bnet(net, path)
+    else:
+        write_atomically(path, _sbml(net))
+
+
+def _save_bnet(net: Model, path: PathLike) -> None:
+    write_atomically(path, write_bnet(_rules_for(net, _names.BNET)))
+    lost = [count for count, _ in net.stored()]
+    # Rates of 1 are what MaBoSS gives to bare rules, so those are not lost.
+    if net.varying_rates or any(rate not in (0, 1) for own in net.rates.values() for rate in own):
+        lost.append("rates")
+    if lost:
+        warn(
+            f"{path} holds the rules alone, without the model's {listed(lost)}. "
+            "A .sbml file keeps all."
+        )
+
+
+def _save_maboss(net: Model, path: PathLike) -> None:
+    from .maboss._input import NAMING, check_stepwise
+    from .maboss._writer import write_maboss
+
+    check_output(path, reread=True)
+    check_stepwise(net)
+    bnd, cfg, losses = write_maboss(net, _rules_for(net, NAMING))
+    write_together({as_path(path): bnd, as_path(path).with_suffix(".cfg"): cfg})
+    if losses:
+        warn(f"{path}, with its .cfg: {' '.join(losses)}")
 
 
 def _sbml(net: Model) -> str:

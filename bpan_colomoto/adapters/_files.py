@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
-from .._errors import LimitError, ModelError
+from .._errors import ArgumentError, LimitError, ModelError
+from .._support._hints import hint
 from .._support._words import listed
 from ..model._model import Model
 from . import _foreign
@@ -18,6 +20,7 @@ from .booleannet._reader import is_booleannet, read_booleannet
 from .boolsim._reader import ARROW, read_boolsim
 from .cellcollective._reader import EXPRESSIONS, EXTERNALS, is_exported, read_cell_collective
 
+_ZIP_MARKS = (b"PK\3\4", b"PK\5\6", b"PK\7\10")
 _XML_ROOT = re.compile(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<![^>]*>)*+<(?:[\w.-]+:)?([\w.-]+)")
 _MABOSS_NODE = re.compile(r"(?im)^[ \t]*node\s+\w+\s*\{")
 _AEON_LINE = re.compile(r"(?m)^[ \t]*(\$[ \t]*\w+[ \t]*:|\w+[ \t]*-[>|?]?\?[ \t]*\w+[ \t]*$)")
@@ -38,12 +41,19 @@ class File:
     #: The name and the content of the first of some files of the same folder that exists.
     #: In their names, {stem} and {name} stand for those of this file.
     beside: Callable[[list[str]], tuple[str, bytes] | None] = lambda names: None
+    #: Where it lies, if that is on this machine.
+    path: Path | None = None
 
 
-def read_file(file: File, names: str, encoding: str | None) -> Model:
+def read_file(
+    file: File, names: str, encoding: str | None, cfgs: Sequence[File] | None = None
+) -> Model:
+    """``cfgs`` are the .cfg files that the user gave, if any."""
     try:
         check_size(file.name, file.data)
-        if file.data.startswith((b"PK\3\4", b"PK\5\6", b"PK\7\10")):
+        if cfgs is not None:
+            return _read_with_cfgs(file, cfgs, encoding)
+        if file.data.startswith(_ZIP_MARKS):
             return _read_archive(file, encoding)
         _foreign.refuse_binary(file.name, file.data)
         if file.suffix == ".zginml" and file.data.count(0) and b"<" not in file.data[:8]:
@@ -51,6 +61,25 @@ def read_file(file: File, names: str, encoding: str | None) -> Model:
         return _read_text(file, names, encoding)
     except LimitError as error:
         raise OversizedError(str(error)) from None
+
+
+def cfg_refusal(name: str) -> ArgumentError:
+    return ArgumentError(
+        f"{hint('cfg=', '--cfg')} goes with a .bnd file of MaBoSS, and {name} is not one."
+    )
+
+
+def _read_with_cfgs(file: File, cfgs: Sequence[File], encoding: str | None) -> Model:
+    from .maboss._bnd import read_bnd
+
+    source = None if file.data.startswith(_ZIP_MARKS) else decode(file.name, file.data, encoding)
+    if source is None or not _is_maboss(source, file.suffix):
+        raise cfg_refusal(file.name)
+    return read_bnd(source, [decode(cfg.name, cfg.data, encoding) for cfg in cfgs])
+
+
+def _is_maboss(source: Source, suffix: str) -> bool:
+    return suffix == ".bnd" or bool(_MABOSS_NODE.search(source.text))
 
 
 def _read_archive(file: File, encoding: str | None) -> Model:
@@ -85,10 +114,10 @@ def _read_text(file: File, names: str, encoding: str | None) -> Model:
         from .aeon._reader import read_aeon
 
         return read_aeon(source)
-    if suffix == ".bnd" or _MABOSS_NODE.search(source.text):
-        from .maboss._bnd import read_bnd
+    if _is_maboss(source, suffix):
+        from .maboss._nearby import read_with_nearby_cfg
 
-        return read_bnd(source, beside("{stem}.cfg", "{name}.cfg"))
+        return read_with_nearby_cfg(source, beside("{stem}.cfg", "{name}.cfg"), file.path, encoding)
     if suffix == ".cfg" and ";" in source.text:
         _foreign.refuse_text(source, suffix)  # as settings can look like rules
     if _has_arrows(source):

@@ -69,7 +69,7 @@ _TEXT = (
     ),
     _Format(
         "MaBoSS's configuration",
-        "Load the .bnd file: the .cfg file of the same name is read with it.",
+        "Load the .bnd file. A .cfg file that is named after it is read with it.",
         r"\$\w+\s*=|[\w\[\], ]+\.istate",
         (".cfg", ".upp"),
     ),

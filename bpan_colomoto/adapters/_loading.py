@@ -5,15 +5,16 @@ from __future__ import annotations
 import contextlib
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._errors import ModelError, warn
+from .._errors import ArgumentError, ModelError, warn
 from .._support._files import as_path
+from .._support._words import shortened
 from ..model._model import Model
-from ._files import File, read_file
+from ._files import File, cfg_refusal, read_file
 from ._text import read_bytes
 from .bnet._bnet import from_rules
 from .tools import _biolqm, _pyboolnet
@@ -22,10 +23,13 @@ from .tools._minibn import from_minibn
 _URL = re.compile(r"(https?|ftp|file|cellcollective)://", re.IGNORECASE)
 
 
-def read_model(model: Any, names: str, encoding: str | None) -> Model:
+def read_model(model: Any, names: str, encoding: str | None, cfg: Any = None) -> Model:
     """Tell other tools' objects by their package, so that none has to be imported."""
     if isinstance(model, str | os.PathLike):
-        return read_file(_fetch(os.fspath(model)), names, encoding)
+        cfgs = None if cfg is None else _cfg_files(cfg)
+        return read_file(_fetch(os.fspath(model)), names, encoding, cfgs)
+    if cfg is not None:
+        raise cfg_refusal(f"a {type(model).__name__} object")
     packages = {kind.__module__.partition(".")[0] for kind in type(model).__mro__}
     if "colomoto" in packages and isinstance(model, Mapping):
         return from_minibn(model)
@@ -33,6 +37,10 @@ def read_model(model: Any, names: str, encoding: str | None) -> Model:
         from .tools._aeon import from_aeon
 
         return from_aeon(model)
+    if "maboss" in packages and hasattr(model, "print_bnd"):
+        from .tools._maboss import from_simulation
+
+        return from_simulation(model)
     if _biolqm.is_java_model(model):
         file = File("The bioLQM model", _biolqm.sbml_of_model(model), ".sbml")
         return read_file(file, names, None)
@@ -42,8 +50,19 @@ def read_model(model: Any, names: str, encoding: str | None) -> Model:
         return _pyboolnet.from_primes(model) if _pyboolnet.is_primes(model) else from_rules(model)
     raise ModelError(
         f"A model cannot be read from a value of type {type(model).__name__}. "
-        "Give a file's path, a dict of rules, or a network of minibn, mpbn, AEON or bioLQM."
+        "Give a file's path, a dict of rules, a network of minibn, mpbn, AEON or bioLQM, "
+        "or a simulation of pyMaBoSS."
     )
+
+
+def _cfg_files(cfg: Any) -> list[File]:
+    paths = list(cfg) if isinstance(cfg, list | tuple | Iterator) else [cfg]
+    for path in paths:
+        if not isinstance(path, str | os.PathLike) or path == "":
+            raise ArgumentError(
+                f"cfg must be a file's name, or a list of them, not {shortened(repr(path))}."
+            )
+    return [_fetch(os.fspath(path)) for path in paths]
 
 
 def _fetch(name: str) -> File:
@@ -58,7 +77,7 @@ def _fetch(name: str) -> File:
         return File(name, data, suffix.lower(), partial(_beside_url, name))
     else:
         path = as_path(name)
-    return File(name, read_bytes(path), path.suffix.lower(), partial(_beside_path, path))
+    return File(name, read_bytes(path), path.suffix.lower(), partial(_beside_path, path), path)
 
 
 def _beside_path(path: Path, patterns: list[str]) -> tuple[str, bytes] | None:

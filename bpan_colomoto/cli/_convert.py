@@ -15,7 +15,11 @@ NAME, PURPOSE = "convert", "write a model in another format"
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_model(parser)
-    parser.add_argument("output", metavar="OUTPUT", help="a .bnet or .sbml file")
+    parser.add_argument(
+        "output",
+        metavar="OUTPUT",
+        help="a .bnet, .sbml or .bnd file; the last gets a .cfg beside it",
+    )
     parser.add_argument("--schedule", help="write this schedule's step as a synchronous model")
 
 

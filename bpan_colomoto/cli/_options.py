@@ -21,6 +21,7 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     add("model", metavar="MODEL", help="a file, a URL, or pyboolnet:NAME")
     fixing = "fix nodes, as in A=1,B=0, or apply a mutant that the file stores; repeatable"
     add("--fix", metavar="NODE=LEVEL", action="append", help=fixing)
+    add("--cfg", metavar="FILE", action="append", help="a .cfg file for a .bnd model; repeatable")
     add("--names", choices=["auto", "id", "name"], default="auto", help="what SBML species go by")
     add("--jump", action="store_true", help="multi-valued nodes jump to their targets")
     add("--encoding", help="the file's encoding, if neither Unicode nor Windows-1252")

@@ -18,7 +18,8 @@ from ._lists import names_in, slowness_in
 
 def model_in(arguments: Namespace) -> bpan.Network:
     stepwise = False if arguments.jump else None
-    net = bpan.load(arguments.model, arguments.names, stepwise, arguments.encoding)
+    options = arguments.names, stepwise, arguments.encoding
+    net = bpan.load(arguments.model, *options, cfg=arguments.cfg)
     stored = net.perturbations
     for name in (text for text in arguments.fix or () if text in stored):
         net = net.fix(name)

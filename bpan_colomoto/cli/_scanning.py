@@ -116,6 +116,7 @@ def _command(arguments: Namespace, suggested: SuggestedCall) -> str:
     flags: dict[str, Any] = {
         "names": None if arguments.names == "auto" else arguments.names,
         "encoding": arguments.encoding,
+        "cfg": arguments.cfg,
         "fix": [
             *(arguments.fix or ()),
             *filter(None, [",".join(f"{n}=0" for n in suggested.inputs)]),

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import itertools
 import numbers
-from collections.abc import Iterable, Iterator, Mapping, Sized
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from .._errors import LimitError, ModelError, UnknownNameError, suggestion
 from .._support._hints import hint
@@ -64,6 +64,15 @@ def _rebuilt(kind: type[Levels], items: dict[str, Any]) -> Levels:
     return levels
 
 
+class Rate(NamedTuple):
+    """A rate of MaBoSS: value i where output i of ``conditions`` holds, and else the last value."""
+
+    values: tuple[float, ...]
+    #: The nodes that ``conditions`` reads.
+    regulators: tuple[str, ...] = ()
+    conditions: Circuit = Circuit(0, (), ())
+
+
 @dataclass(frozen=True)
 class Model:
     """A network as plain data. Users see it through ``Network``, which documents it."""
@@ -78,6 +87,12 @@ class Model:
     initial_states: Mapping[str, Mapping[str, tuple[int, ...]]] = field(default_factory=Levels)
     perturbations: Mapping[str, Mutant] = field(default_factory=Levels)
     priorities: Mapping[str, Priorities] = field(default_factory=StoredSets)
+    rates: Mapping[str, tuple[float, float]] = field(default_factory=Levels)
+    # The rates up and down of the nodes that ``rates`` leaves out because they depend on the state.
+    varying_rates: Mapping[str, tuple[Rate, Rate]] = field(default_factory=Levels)
+    outputs: tuple[str, ...] = ()
+    # The nodes to which the file gave uneven or joint chances, which the state "default" lacks.
+    uneven_starts: tuple[str, ...] = ()
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
@@ -157,12 +172,13 @@ class Model:
             priorities=StoredSets(priorities or {}),
         )
 
-    def stored(self) -> list[tuple[str, Mapping[str, Any]]]:
+    def stored(self) -> list[tuple[str, Collection[str]]]:
         """Each kind of thing that the file stores by name: how many in words, and the things."""
-        kinds = {
+        kinds: dict[tuple[str, str], Collection[str]] = {
             ("state", "states"): self.initial_states,
             ("mutant", "mutants"): self.perturbations,
             ("set of priority classes", "sets of priority classes"): self.priorities,
+            ("output", "outputs"): self.outputs,
         }
         return [(counted(len(own), *nouns), own) for nouns, own in kinds.items() if own]
 

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from .._errors import ArgumentError, check_option
+from .._support._files import PathLike
 from ..adapters._loading import read_model
 from ._network import Network, model_of
 
 
 def load(
-    model: Any, names: str = "auto", stepwise: bool | None = None, encoding: str | None = None
+    model: Any,
+    names: str = "auto",
+    stepwise: bool | None = None,
+    encoding: str | None = None,
+    *,
+    cfg: PathLike | Sequence[PathLike] | None = None,
 ) -> Network:
     """Read a model.
 
@@ -21,7 +28,7 @@ def load(
         The path or URL of a file: .bnet, SBML-qual, GINsim's .zginml or .ginml, MaBoSS's .bnd,
         .aeon, boolSim's .net, or the text of BooleanNet, bioLQM or Cell Collective.
         Or ``"pyboolnet:NAME"``; a dict of rules; a minibn, mpbn, AEON or bioLQM object; pyboolnet
-        primes; or a :class:`Network`.
+        primes; a simulation of pyMaBoSS; or a :class:`Network`.
     names : {"auto", "id", "name"}
         What SBML species go by. With ``"auto"``, an opaque id such as ``S_12`` gives way to the
         species' name where that is unique. ``"id"`` and ``"name"`` force the choice.
@@ -30,11 +37,14 @@ def load(
         file says otherwise), or jumps to it.
     encoding : str, optional
         The file's encoding, for one that is neither Unicode nor Windows-1252.
+    cfg : str, Path or list of them, optional
+        The .cfg files of a .bnd, read in order. By default ``m.bnd`` takes ``m.cfg`` or
+        ``m.bnd.cfg``, or else the only .cfg beside it whose name starts with ``m``.
 
     Returns
     -------
     Network
-        The rules, with the states and the mutants that the file stores.
+        The rules, with the states, mutants, priority classes, rates and outputs of the file.
 
     Raises
     ------
@@ -53,7 +63,8 @@ def load(
     check_option("names", names, ("auto", "id", "name"))
     if stepwise not in (None, True, False):
         raise ArgumentError(f"stepwise must be True, False or None, not {stepwise!r}.")
-    net = model_of(model) if isinstance(model, Network) else read_model(model, names, encoding)
+    loaded = isinstance(model, Network) and cfg is None
+    net = model_of(model) if loaded else read_model(model, names, encoding, cfg)
     if stepwise not in (None, net.stepwise):
         return Network(replace(net, stepwise=bool(stepwise)))
     return model if isinstance(model, Network) else Network(net)

@@ -78,6 +78,19 @@ class Network(Shown):
         return self._model.priorities
 
     @property
+    def rates(self) -> Mapping[str, tuple[float, float]]:
+        """Each node's rates up and down, from a MaBoSS model. A move that never happens has 0.0.
+
+        A node is left out if its rate depends on the state, or on a variable with no value.
+        """
+        return self._model.rates
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The nodes that a MaBoSS model shows. Empty if it marks no node as internal."""
+        return self._model.outputs
+
+    @property
     def stepwise(self) -> bool:
         """Whether an update moves one level towards the target, rather than jumping to it."""
         return self._model.stepwise
@@ -103,7 +116,7 @@ class Network(Shown):
         Returns
         -------
         Network
-            A new network, which stores the same states, mutants and priority classes.
+            A new network, which stores the same states, mutants, classes, rates and outputs.
 
         Raises
         ------
@@ -132,13 +145,15 @@ class Network(Shown):
         return rules, {node: own for node, own in rules.items() if isinstance(own, dict)}
 
     def save(self, path: PathLike) -> None:
-        """Write the rules to a file. A failure leaves the old file whole.
+        """Write the model to a file. A failure leaves the old files whole.
 
         Parameters
         ----------
         path : str or Path
-            Its extension chooses the format: .bnet, or .sbml for SBML-qual. Only SBML keeps the
-            stored states, mutants and priority classes; a .bnet warns that it drops them.
+            Its extension chooses the format: .bnet, .sbml for SBML-qual, or .bnd for MaBoSS, which
+            also writes the .cfg of that name. SBML keeps all that the model stores. MaBoSS's files
+            keep the rates, the outputs, one start, and the mutants that fix one Boolean node. A
+            format that drops something warns of it.
 
         Raises
         ------
@@ -212,9 +227,10 @@ class Network(Shown):
     ) -> Any:
         """This network as a ``maboss.Simulation``, which needs the extra ``[maboss]``.
 
-        A node's rate is the mean of 1/slowness over the space. The simulation draws 10,000 runs,
-        each as long as 50 waits of the slowest node. Where the MaBoSS program is absent, its
-        ``run()`` uses cmaboss.
+        A MaBoSS model keeps its own rates, up and down, unless a space is given that
+        :meth:`Speeds.from_rates` did not make. Otherwise a node's rate is the mean of 1/slowness
+        over the space. The simulation draws 10,000 runs, each as long as 50 waits of the slowest
+        node. Where the MaBoSS program is absent, its ``run()`` uses cmaboss.
 
         Parameters
         ----------
@@ -223,7 +239,7 @@ class Network(Shown):
         readouts : list of str, optional
             The outputs, as in :func:`fates`.
         space : Speeds, ScheduleSpace, Schedule or list of Schedule, optional
-            The timings; by default ``Speeds(self)``.
+            The timings; by default the file's rates, or with none ``Speeds(self)``.
 
         Returns
         -------

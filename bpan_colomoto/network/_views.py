@@ -21,6 +21,7 @@ def network_report(net: Model) -> Report:
     )
     headline = f"A {kind} network of {counted(len(net.nodes), 'node')} ({', '.join(traits)})."
     notes = [f"It stores {count}: {listed(map(_quoted, own))}." for count, own in net.stored()]
+    notes += _rates_in_words(net)
     try:
         rules = _export.rules(net)
     except LimitError as error:
@@ -38,6 +39,17 @@ def network_report(net: Model) -> Report:
     rows = [(node, f"0–{net.max_levels[node]}", rule(node)) for node in net.nodes[:MAX_ROWS]]
     table = cut_short(Table(["node", "levels", "target"], rows), len(net.nodes), source=".rules")
     return Report(headline, [table], notes if net.is_boolean else ["M:2 means M ≥ 2.", *notes])
+
+
+def _rates_in_words(net: Model) -> list[str]:
+    rates = sorted({rate for own in net.rates.values() for rate in own if rate})
+    sentences = []
+    if rates:
+        span = f"from {rates[0]:.3g} to {rates[-1]:.3g}" if rates[1:] else f"all {rates[0]:.3g}"
+        sentences.append(f"It stores the rates of {counted(len(net.rates), 'node')}, {span}.")
+    if net.varying_rates:
+        sentences.append(f"The rates of {listed(net.varying_rates)} depend on the state.")
+    return [" ".join(sentences)] if sentences else []
 
 
 def _quoted(name: str) -> str:

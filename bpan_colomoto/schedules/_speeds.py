@@ -10,12 +10,13 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
+from statistics import fmean
 from types import MappingProxyType
 from typing import Any, overload
 
 from .._errors import LimitError, ScheduleError, whole_number
 from .._support._hints import hint
-from .._support._words import counted, listed
+from .._support._words import counted, listed, shortened
 from ..display._render import Shown
 from ..display._report import MAX_ROWS, Report, Table, cut_short
 from ._block_parallel import BlockParallel, brief, unchecked
@@ -27,6 +28,8 @@ MAX_SLOWNESS = 1_000_000
 #: A node's slowness k and its phase p: it is updated at the substeps t with ``t % k == p``.
 SlownessAndPhase = tuple[int, int]
 FAST: SlownessAndPhase = (1, 0)
+#: From here up, a rate of MaBoSS means "at once", and is no speed to measure others by.
+AT_ONCE = 1e50
 
 
 class Speeds(Shown):
@@ -60,6 +63,8 @@ class Speeds(Shown):
     {(a),(b,_),(c,_,_,_)}
     """
 
+    _from_rates = False
+
     def __init__(
         self,
         net: Any,
@@ -82,6 +87,45 @@ class Speeds(Shown):
         rest = _choices(default, "the nodes not named")
         self._slowness = {node: given.get(node, rest) for node in nodes}
         self._given = given
+
+    @classmethod
+    def from_rates(cls, net: Any, slowest: int = 8) -> Speeds:
+        """The speeds that the rates of a MaBoSS model imply.
+
+        A node's rate is the mean of its rates above 0, and its k is the fastest such rate over its
+        own, rounded. It draws the slowness k or k + 1, so that equal nodes are not all in step. A
+        rate of 1e50 or more means "at once": it gives k = 1, and is not counted as the fastest.
+        With this space, MaBoSS's own runs keep the file's rates.
+
+        Parameters
+        ----------
+        net : Network
+            A node that has no rate above 0 in its ``rates`` gets the default choices.
+        slowest : int
+            The largest k.
+
+        Returns
+        -------
+        Speeds
+            On all the nodes of the network.
+
+        Raises
+        ------
+        BpanError
+            If ``net`` is no network, or ``slowest`` is no positive whole number.
+        """
+        if not isinstance(getattr(net, "rates", None), Mapping):
+            raise ScheduleError(
+                f"from_rates takes a Network, as load gives, not {shortened(repr(net))}."
+            )
+        slowest = whole_number("slowest", slowest, least=1)
+        rates = {node: [*filter(None, pair)] for node, pair in net.rates.items() if any(pair)}
+        means = {node: fmean(own) for node, own in rates.items() if max(own) < AT_ONCE}
+        fastest = max(means.values(), default=1.0)
+        ks = {node: round(min(fastest / means.get(node, fastest), slowest)) for node in rates}
+        space = cls(net, {node: (k, k + 1) for node, k in ks.items()})
+        space._from_rates = True
+        return space
 
     @property
     def nodes(self) -> tuple[str, ...]:
@@ -241,6 +285,11 @@ class Speeds(Shown):
 def given_by_name(space: Speeds) -> dict[str, tuple[int, ...]]:
     """The choices that did not come from ``default``."""
     return space._given  # noqa: SLF001
+
+
+def made_from_rates(space: object) -> bool:
+    """Whether :meth:`Speeds.from_rates` made a space, which then stands for the file's timing."""
+    return isinstance(space, Speeds) and space._from_rates  # noqa: SLF001
 
 
 def speeds_of(choices: Iterable[int]) -> list[SlownessAndPhase]:

@@ -41,6 +41,12 @@ def has_rule(net, rule):
         ("rate_up = a ? $u : 0.0;", None, "a | x"),
         ("rate_up = a ? @k : 0; rate_down = b ? @k : log(1, 2); k = 2;", None, "!x & a | x & !b"),
         (f"logic = $sick ? a : b; {USUAL}", "$sick = TRUE; $u = 1; $d = $u / 10;", "a"),
+        ("logic = log(a) < 0;", None, "!a"),
+        ("logic = exp(900 * a) > 2;", None, "a"),
+        ("logic = exp(a + b, 10) > 50 | log(c, 0.5) > 9;", None, "a & b | !c"),
+        ("logic = 1 / -a > 0;", None, "!a"),
+        ("logic = a; #cell fate\n  #cell(b)\n", None, "a"),
+        ("rate_up = x ? -1 : a; rate_down = x ? !a : 0 / 0;", None, "a"),
         (MUTABLE, "$Low = 0; $High = 0; $count = 0; $u = 0x1p-2;", "a"),
     ],
 )
@@ -91,6 +97,73 @@ def test_a_node_moves_where_maboss_moves_it():
         assert {node for node in ours if ours[node]} == set(final.split(" -- ")) - {"<nil>"}
 
 
+def test_arithmetic_is_that_of_maboss():
+    cmaboss = pytest.importorskip("cmaboss")
+    numbers = ["0", "1", "2", "0.5", "-3", "900", "1e308", "(1/0)", "(0*-1)"]
+    forms = ["exp({})", "log({})", "exp({}, {})", "log({}, {})", "{} / {}", "{} * {}"]
+    texts = sorted({f.format(a, b) for f in forms for a in numbers for b in numbers})
+    cfg = "".join(f"$v{i} = {text};" for i, text in enumerate(texts))
+    values = cmaboss.MaBoSSSim(network_str="node a {}", config_str=cfg).param
+    rules = {}
+    for i, text in enumerate(texts):
+        value = values[f"$v{i}"]
+        theirs = repr(value).replace("inf", "1e999")
+        rules[f"n{i}"] = f"({text}) != ({text})" if value != value else f"({text}) == {theirs}"
+    Path("m.bnd").write_text("".join(f"{node}, {rule}\n" for node, rule in rules.items()))
+    assert [rules[node] for node, rule in bpan.load("m.bnd").rules.items() if rule != "1"] == []
+
+
+def test_rules_on_lines_may_have_a_header_and_span_lines():
+    Path("m.bnd").write_text("targets, factors\na, b &\n !c\nb, 1; c : exp(a, 2) > 1\n")
+    assert bpan.load("m.bnd").rules == {"a": "b & !c", "b": "1", "c": "a"}
+
+
+@pytest.mark.parametrize(
+    ("body", "cfg", "rates"),
+    [
+        (f"logic = a; {USUAL}", None, None),
+        (f"logic = a & !a; {USUAL}", "$d = 3;", (0.0, 3.0)),
+        ("logic = a; rate_up = @logic * (x ? 7 : 2);", None, (2.0, 1.0)),
+        ("rate_up = a + b; rate_down = 1;", None, None),
+        ("rate_up = a * 1e300;", None, (1e300, 0.0)),
+    ],
+)
+def test_rates_are_the_values_that_can_be_read(body, cfg, rates):
+    assert read(body, cfg).rates.get("x") == rates
+
+
+@pytest.mark.parametrize(
+    ("body", "cfg", "mutants"),
+    [
+        ("logic = 1; rate_up = @logic ? $x_up : 0;", "$x_up = 1;", {}),
+        ("logic = $High_x ? a : b;", "$High_x = 0;", {}),
+        ("logic = a & !$x_ko; rate_up = @logic * $x_up;", "$x_ko = 0; $x_up = 2;", {"x_ko": 0}),
+        ("logic = $Low_x | a;", "$Low_x = 0;", {"Low_x": 1}),
+        ("logic = $Low_a | a;", "$Low_a = 0;", {}),
+    ],
+)
+def test_a_mutant_is_a_switch_that_makes_the_rule_constant(body, cfg, mutants):
+    net = read(body, cfg)
+    assert {name: net.fix(name).fixed["x"] for name in net.perturbations} == mutants
+
+
+def test_two_switches_that_are_on_go_by_the_expressions():
+    body = MUTABLE.replace("$Low", "$Low_x").replace("$High", "$High_x")
+    with pytest.warns(bpan.BpanWarning, match="rates of x"):
+        net = read(body, "$Low_x = 1; $High_x = 1; $u = 1;")
+    assert "x" in net.inputs and net.perturbations == ("Low_x", "High_x")
+
+
+def test_a_second_istate_drops_a_joint_start():
+    net = read("logic = a;", "[a, b].istate = 1 [0, 1], 3 [1, 1]; a.istate = 0.3;")
+    assert net.initial_states["default"] == {"a": (1,), "b": (0, 1)}
+
+
+def test_is_internal_of_an_unknown_node_is_reported():
+    with pytest.warns(bpan.BpanWarning, match='is_internal is set for X.*mean "x"'):
+        assert read("logic = a;", "X.is_internal = 1; a.is_internal = 2;").outputs == tuple("bcx")
+
+
 def test_the_initial_state():
     cfg = "a.istate = TRUE; x.istate = -1; x.is_internal = 1; time_tick = 0.5; $p = 1; # note\n"
     net = read("logic = a;", cfg + "[b, c].istate = $p [0, 1], (1 - $p) [1, 1], 0 [0, 0];")
@@ -127,6 +200,8 @@ def test_probabilities_that_a_state_cannot_hold_are_reported(line):
         ("rate_up = @logic;", None, "bnd, line 2: x reads @logic"),
         ("Logic = a;", None, "bnd, line 2: x has Logic, but no logic"),
         ("logic = test(a);", None, "bnd, line 2: x calls test"),
+        ("logic = #cell(a);", None, 'bnd, line 2: found "#"'),
+        ("rate_up = log(a);", None, "bnd, line 2: x can have the rate -inf"),
         ("logic = (a\n;", None, 'bnd, line 3: found ";"'),
         ("logic = a ? b;", None, 'bnd, line 2: found ";" where ":"'),
         ("} node a {", None, "bnd, line 2: a is already declared on line 1"),

@@ -8,14 +8,15 @@ from typing import NamedTuple, NoReturn
 from ..._errors import ModelError
 from .._text import Source
 
+#: Within a line, ``#cell(`` is a function of PopMaBoSS, which must not pass for a comment.
 _TOKEN = re.compile(
-    r"""\s+|(?://|\#(?!cell\b))[^\n]*|/\*.*?\*/
+    r"""(?:^[^\S\n]*+\#|//|\#(?!cell\s*\())[^\n]*|[^\S\n]+|\n|/\*.*?\*/
     |(?P<text>"(?:[^"\\]++|\\.)*+")
     |(?P<number>0x[0-9a-fA-F.]+p[-+]?[0-9]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     |(?P<name>[^\W\d]\w*)
     |(?P<parameter>\$\w+)
     |(?P<sign>&&|\|\||[=!<>]=|/\*|.)""",
-    re.VERBOSE | re.DOTALL,
+    re.VERBOSE | re.DOTALL | re.MULTILINE,
 )
 _SPELLINGS = {"&&": "&", "and": "&", "||": "|", "or": "|", "not": "!", "xor": "^"}
 #: How tightly each operator binds. Unlike in C, ^ is looser than |.

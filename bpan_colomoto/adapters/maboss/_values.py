@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..._errors import ModelError, suggestion
+from ..._support._hints import hint
 from ...model._circuit import FALSE, TRUE, Builder
 from ._syntax import Program, Token
 
@@ -17,22 +18,45 @@ Scalar = float | str
 Value = dict[Scalar, int]
 
 _MAX_PIECES = 4_096
+
+
+class UnsetVariableError(ModelError):
+    """A rule depends on a variable that has no value."""
+
+
+# Python raises where C gives an infinity or no number. MaBoSS takes a base through its logarithm.
+def _divide(a: float, b: float) -> float:
+    return a / b if b else a * math.copysign(math.inf, b)
+
+
+def _log(x: float) -> float:
+    return math.log(x) if x > 0 else -math.inf if x == 0 else math.nan
+
+
+def _exp(x: float) -> float:
+    try:
+        return math.exp(x)
+    except OverflowError:
+        return math.inf
+
+
 _FUNCTIONS: dict[tuple[str, int], Callable[..., float]] = {
     ("+", 1): operator.pos,
-    ("-", 1): operator.neg,
+    ("-", 1): lambda x: 0.0 - x,
     ("+", 2): operator.add,
     ("-", 2): operator.sub,
     ("*", 2): operator.mul,
-    ("/", 2): lambda a, b: a / b if b else a * math.inf,
+    ("/", 2): _divide,
     ("==", 2): operator.eq,
     ("!=", 2): operator.ne,
     ("<", 2): operator.lt,
     ("<=", 2): operator.le,
     (">", 2): operator.gt,
     (">=", 2): operator.ge,
-    ("exp", 1): math.exp,
-    ("log", 1): math.log,
-    ("log", 2): math.log,
+    ("exp", 1): _exp,
+    ("exp", 2): lambda x, base: _exp(x * _log(base)),
+    ("log", 1): _log,
+    ("log", 2): lambda x, base: _divide(_log(x), _log(base)),
 }
 
 
@@ -63,9 +87,9 @@ class Evaluator:
         return value.get(0, FALSE) ^ 1
 
     def lacking(self, parameter: str) -> ModelError:
-        return ModelError(
+        return UnsetVariableError(
             f"{self.place} depends on the value of {parameter}, which is not given. "
-            "Set it in a .cfg file of the same name as the .bnd file, in the same folder."
+            f"Name a .cfg file that sets it with {hint('cfg=', '--cfg')}."
         )
 
     def _operand(self, token: Token) -> Value:
@@ -100,7 +124,10 @@ class Evaluator:
             branches = (condition, operands[1]), (condition ^ 1, operands[2])
             return self._merged((x, gates.both(on, own[x])) for on, own in branches for x in own)
         if (name, len(operands)) not in _FUNCTIONS:
-            raise ModelError(f"{self.place} calls {name[:40]}. The functions are exp and log.")
+            raise ModelError(
+                f"{self.place} calls {name[:40]}. The functions are exp and log, of a number "
+                "and perhaps a base."
+            )
         if math.prod(map(len, operands)) > _MAX_PIECES:
             raise ModelError(f"{self.place} has rates that take too many values to follow.")
         cases: list[tuple[tuple[Scalar, ...], int]] = [((), TRUE)]
@@ -112,10 +139,7 @@ class Evaluator:
         unknown = [x for x in operands if isinstance(x, str)]
         known = [x for x in operands if not isinstance(x, str)]
         if not unknown:
-            try:
-                return float(_FUNCTIONS[name, len(known)](*known))
-            except (ArithmeticError, ValueError):
-                return math.nan
+            return float(_FUNCTIONS[name, len(known)](*known))
         if name not in ("+", "*", "/") or not all(x >= 0 for x in known):
             raise self.lacking(unknown[0])
         is_zero = (name == "*" and 0 in known) or (name == "/" and operands[0] == 0)

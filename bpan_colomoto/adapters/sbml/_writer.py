@@ -32,7 +32,8 @@ def write_sbml(net: Model) -> str:
     document = libsbml.SBMLDocument(libsbml.SBMLNamespaces(3, 1, "qual", 1))
     document.setPackageRequired("qual", True)
     model = document.createModel()
-    stored = f" stored='{stored_text(net, ids)}'" if net.stored() else ""
+    stores = net.stored() or net.rates or net.varying_rates
+    stored = f" stored='{stored_text(net, ids)}'" if stores else ""
     _annotate(model, f'names="name" stepwise="{str(net.stepwise).lower()}"{stored}')
     compartment = model.createCompartment()
     compartment.setId(unused("cell", set(ids.values())))

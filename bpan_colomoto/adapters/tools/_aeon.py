@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from typing import Any
 
 import biodivine_aeon
@@ -99,3 +99,25 @@ def to_aeon(rules: Mapping[str, str], signs: Sequence[Set[tuple[int, int]]] | No
             model.add_regulation(f"{regulator} {arrow} {node}")
         model.set_update_function(node, rule)
     return model
+
+
+def all_in_attractors(job: tuple[Mapping[str, str], Sequence[Sequence[int]]]) -> Iterator[bool]:
+    """Whether asynchronous updates can lead back to each state from all that it reaches."""
+    biodivine_aeon.LOG_LEVEL = biodivine_aeon.LOG_NOTHING
+    rules, states = job
+    words = {"0": "false", "1": "true"}
+    graph = biodivine_aeon.AsynchronousGraph(
+        to_aeon({n: words.get(r, r) for n, r in rules.items()})
+    )
+    inside = graph.mk_empty_colored_vertices()
+    for state in states:
+        back = graph.mk_subspace(dict(zip(rules, map(bool, state))))
+        if not back.is_subset(inside):
+            reached = biodivine_aeon.Reachability.reach_fwd(graph, back)
+            while not (more := graph.pre(back).intersect(reached).minus(back)).is_empty():
+                back = back.union(more)
+            if not reached.is_subset(back):
+                yield False
+                return
+            inside = inside.union(reached)
+    yield True

@@ -1,47 +1,27 @@
-"""MaBoSS: a model as one of its simulations, run through cmaboss."""
+"""pyMaBoSS's simulations: a model as one of them, and one of them as a model."""
 
 from __future__ import annotations
 
+import io
 import math
-import shutil
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Sized
 from importlib.util import find_spec
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..._errors import BpanError, LimitError, ModelError
 from ...model._encodings import threshold_names
-from ...model._levels import constant_thresholds
-from ...model._model import Model
+from ...model._model import Model, Rate
 from ...model._readouts import readouts_or_sinks
-from ...model._starts import Starts, starts_of
+from ...model._starts import starts_of
+from ...schedules._any_space import checked_space
 from ...schedules._rates import mean_rates
+from ...schedules._speeds import made_from_rates
 from .._export import boolean_rules
-from .._names import Naming, safe_names
-from ._imports import import_quietly
+from .._names import safe_names
+from .._text import decode
+from ..maboss._input import NAMING, Rates, check_stepwise, maboss_input, stored_rates
 
-_KEYWORDS = (
-    "node logic rate_up rate_down description not and or xor true false log exp istate is_internal "
-    "refstate in_graph schedule time_tick max_time sample_count discrete_time use_physrandgen "
-    "seed_pseudorandom display_traj thread_count"
-)
-NAMING = Naming("MaBoSS", r"[A-Za-z][A-Za-z0-9_]*", frozenset(_KEYWORDS.split()))
-#: A simulation lasts this many mean waits of its slowest node.
-WAITS = 50
-SAMPLES = 10_000
 _MOST_BITS = 1024
-
-
-class MabossInput(NamedTuple):
-    """A simulation as plain data, on Boolean nodes."""
-
-    rules: dict[str, str]
-    rates: dict[str, float]
-    #: For the thresholds of each node, the chance of each way in which they start.
-    starts: dict[tuple[str, ...], dict[tuple[int, ...], float]]
-    outputs: list[str]
-    duration: int
-    seed: int = 0
 
 
 def check_installed() -> None:
@@ -52,94 +32,55 @@ def check_installed() -> None:
         )
 
 
-def maboss_input(
-    net: Model,
-    names: Sequence[str],
-    starts: Starts,
-    readouts: Sequence[str],
-    rates: Mapping[str, float],
-) -> MabossInput:
-    """``names`` has one for each threshold."""
-    if not net.stepwise and not net.is_boolean:
-        raise ModelError("This multi-valued model jumps to its targets, and MaBoSS needs steps.")
-    if len(names) > _MOST_BITS:
+def check_size(bits: Sized) -> None:
+    if len(bits) > _MOST_BITS:
         raise LimitError(
-            f"The model has {len(names):,} Boolean nodes, and MaBoSS takes {_MOST_BITS:,}."
+            f"The model has {len(bits):,} Boolean nodes, and MaBoSS takes {_MOST_BITS:,}."
         )
-    own = {node: tuple(names[span.start : span.stop]) for node, span in net.spans.items()}
-    return MabossInput(
-        boolean_rules(net, names),
-        {name: rates[node] for node in net.nodes for name in own[node]},
-        {
-            own[node]: {
-                tuple(constant_thresholds(k, len(own[node]))): 1 / len(levels) for k in levels
-            }
-            for node, levels in starts.items()
-        },
-        [name for node in readouts for name in own[node]],
-        math.ceil(WAITS / min(rates.values())),
-    )
+
+
+def uses_stored_rates(net: Model, space: Any) -> bool:
+    """Whether the model's file has rates, and the user asked for no other timing."""
+    has_rates = bool(net.varying_rates) or any(map(any, net.rates.values()))
+    return has_rates and (space is None or made_from_rates(space))
+
+
+def rates_for(net: Model, space: Any) -> Rates:
+    """The file's own rates, or else each node's mean of 1/slowness over the space."""
+    if uses_stored_rates(net, space):
+        checked_space(space, net.nodes)
+        return stored_rates(net)
+    means = mean_rates(space, net.nodes)
+    return {node: (Rate((means[node],)), Rate((means[node],))) for node in net.nodes}
 
 
 def to_maboss(net: Model, initial: Any, readouts: Any, space: Any) -> Any:
     starts, watched = starts_of(net, initial), readouts_or_sinks(net, readouts)
-    rates = mean_rates(space, net.nodes)
+    rates, names = rates_for(net, space), threshold_names(net)
     check_installed()
-    return simulation(
-        maboss_input(net, safe_names(threshold_names(net), NAMING), starts, watched, rates)
+    check_stepwise(net)
+    check_size(names)
+    from ._maboss_simulation import simulation
+
+    rules = boolean_rules(net, safe_names(names, NAMING))
+    return simulation(maboss_input(net, rules, rates, starts, watched))
+
+
+def from_simulation(simulation: Any) -> Model:
+    """Read the .bnd and the .cfg that a simulation of either class prints."""
+    from ..maboss._bnd import read_bnd
+
+    bnd, cfg = io.StringIO(), io.StringIO()
+    try:
+        simulation.print_bnd(bnd)
+        simulation.print_cfg(cfg)
+        # cmaboss prints six digits, but its variables have them all.
+        for name, value in simulation.param.items():
+            if name.startswith("$") and isinstance(value, float) and math.isfinite(value):
+                print(f"{name} = {float(value)!r};", file=cfg)
+    except Exception as error:  # its parts are open to any change, and it checks none
+        raise ModelError(f"The simulation cannot print its model: {error!r}.") from error
+    return read_bnd(
+        decode("The simulation's .bnd", bnd.getvalue().encode(errors="replace")),
+        [decode("The simulation's .cfg", cfg.getvalue().encode(errors="replace"))],
     )
-
-
-def simulation(given: MabossInput) -> Any:
-    """pyMaBoSS's object, with each rate as a variable that users can change."""
-    maboss = import_quietly("maboss")
-    nodes = [
-        maboss.Node(name, rule, f"@logic ? $u_{name} : 0", f"@logic ? 0 : $d_{name}")
-        for name, rule in given.rules.items()
-    ]
-    network = maboss.Network(nodes)
-    for names, chances in given.starts.items():
-        if len(names) == 1:
-            network.set_istate(names[0], [chances.get((level,), 0) for level in (0, 1)])
-        else:
-            network.set_istate(list(names), chances)
-    network.set_output(given.outputs)
-    rates = {f"${way}_{name}": rate for name, rate in given.rates.items() for way in "ud"}
-    timing = {"max_time": given.duration, "time_tick": given.duration / 100}
-    draws = {"sample_count": SAMPLES, "seed_pseudorandom": given.seed % 2**31}
-    return _simulation_class()(network, rates | timing | draws)
-
-
-@cache
-def _simulation_class() -> Any:
-    """maboss calls the MaBoSS program to make, copy or run a simulation. This one need not."""
-
-    class Simulation(import_quietly("maboss").Simulation):  # type: ignore[misc]
-        """A simulation that falls back on cmaboss."""
-
-        def check(self, command: str | None = None) -> list[str]:
-            return list(super().check(command)) if self._has_program(command) else []
-
-        def run(self, command: str | None = None, *more: Any, **options: Any) -> Any:
-            if len(more) < 4:  # the next is cmaboss
-                options.setdefault("cmaboss", not self._has_program(command))
-            return super().run(command, *more, **options)
-
-        def copy(self) -> Any:
-            twin = type(self)(
-                self.network.copy(), self.param, None, [*self.mutations], {**self.mutationTypes}
-            )
-            twin.palette, twin.refstate = dict(self.palette), dict(self.refstate)
-            return twin
-
-        def _has_program(self, command: str | None) -> bool:
-            return shutil.which(command or self.get_maboss_cmd()) is not None
-
-    return Simulation
-
-
-def final_states(given: MabossInput) -> Iterator[tuple[frozenset[str], float]]:
-    """The outputs that are on at the end of some runs, with the share of those runs."""
-    frame = simulation(given).run(cmaboss=True, only_final_state=True).get_last_states_probtraj()
-    for state, share in frame.iloc[-1].items():
-        yield frozenset(state.split(" -- ")) - {"<nil>"}, float(share)

@@ -1,30 +1,149 @@
-"""The asynchronous shares of the fates, from MaBoSS's runs."""
+"""The asynchronous shares of the fates, from MaBoSS's runs, once those shares have settled.
+
+The same runs are followed to twice the time, again and again. The shares have settled when every
+run is in a trap space that fixes the read-outs. Runs that oscillate never are. Their shares have
+settled when a doubling changes nothing, and they are not found to be outside every attractor.
+"""
 
 from __future__ import annotations
 
+import math
+import random
+from collections import Counter
+from contextlib import suppress
+from time import monotonic
 from typing import Any
 
+from ..._errors import LimitError, TimeLimitError
 from ..._support._monitor import Monitor
+from ..._support._words import listed
 from ..._support._workers import stream
+from ...adapters._export import boolean_rules
+from ...adapters.maboss._input import (
+    SAMPLES,
+    WAITS,
+    MabossInput,
+    Rates,
+    check_stepwise,
+    maboss_input,
+    without_rates,
+)
 from ...adapters.tools import _maboss
-from ...schedules._rates import mean_rates
+from ...adapters.tools._maboss_runs import Job, Snapshot, snapshot
+from ...model._circuit import Builder, Circuit
+from ...model._encodings import van_ham_circuit
+from ...model._model import Model
 from ..spaces._reduced_model import FateKey, ReducedModel
 from ._mode import FATES_SECONDS, ModeFates
+
+#: So few runs cannot move a share beyond the noise of sampling.
+_NEGLIGIBLE = SAMPLES // 1000
+#: How many undecided runs AEON checks, and for how long.
+_CHECKED, _CHECK_SECONDS = 300, 3
 
 
 def maboss_fates(reduced: ReducedModel, space: Any, seed: int, progress: bool) -> ModeFates:
     """The share of MaBoSS's runs that end at each level of the read-outs."""
     net, readouts = reduced.system.net, reduced.readouts
-    names = [f"x{i}" for i in range(net.circuit.inputs)]
-    given = _maboss.maboss_input(net, names, reduced.starts, readouts, mean_rates(space, net.nodes))
-    shares: dict[FateKey, float] = {}
+    check_stepwise(net)
+    rates = _upstream(net, _maboss.rates_for(net, space), readouts)
+    bits = [i for node in rates for i in net.spans[node]]
+    _maboss.check_size(bits)
+    rules = boolean_rules(net, [f"x{i}" for i in range(net.circuit.inputs)])
+    given = maboss_input(net, rules, rates, reduced.starts, readouts)
     with Monitor(progress, FATES_SECONDS) as monitor:
-        monitor.stage("Running MaBoSS")
-        for raised, share in stream(_maboss.final_states, given._replace(seed=seed), monitor):
-            fate = tuple(sum(names[i] in raised for i in net.spans[node]) for node in readouts)
-            shares[fate] = shares.get(fate, 0) + share
+        last, settled = _follow(given, _circuit_on(net, bits), seed, monitor)
+    counts: Counter[FateKey] = Counter()
+    for end, count in last.ends.items():
+        raised = iter(end)
+        counts[tuple(sum(next(raised) for _ in net.spans[node]) for node in readouts)] += count
+    shares = {fate: count / SAMPLES for fate, count in counts.items()}
+    return ModeFates(shares, settled, _note(last, settled, _rates_in_words(net, space, rates)))
+
+
+def _upstream(net: Model, rates: Rates, readouts: tuple[str, ...]) -> Rates:
+    """The rates of the nodes that can influence the read-outs, by a rule or by a rate."""
+    owners = [node for node, span in net.spans.items() for _ in span]
+    kept, waiting = set(readouts), list(readouts)
+    while waiting:
+        if (node := waiting.pop()) not in net.fixed:
+            read = net.circuit.cone(net.circuit.outputs[i] for i in net.spans[node])[0]
+            regulators = {owners[i] for i in read}.union(*(r.regulators for r in rates[node]))
+            waiting += regulators - kept
+            kept |= regulators
+    return {node: rates[node] for node in net.nodes if node in kept}
+
+
+def _circuit_on(net: Model, bits: list[int]) -> Circuit:
+    """The Boolean rules of some thresholds, which read no others."""
+    gates = Builder()
+    levels = gates.variables(net.circuit.inputs)
+    targets = gates.apply(van_ham_circuit(net, stepwise=True), levels)
+    return gates.freeze([levels[i] for i in bits], [targets[i] for i in bits])
+
+
+def _follow(
+    given: MabossInput, circuit: Circuit, seed: int, monitor: Monitor
+) -> tuple[Snapshot, bool]:
+    """The last snapshot that there was time for, and whether its shares had settled."""
+    job = Job(given, circuit, seed, WAITS / 2 / max(given.speeds))
+    deadline, last = monotonic() + FATES_SECONDS, None
+    with suppress(TimeLimitError):
+        while math.isfinite(job.time):
+            monitor.stage(f"Running MaBoSS to time {_time_in_words(job.time)}")
+            started = monotonic()
+            earlier, (last,) = last, stream(snapshot, job, monitor)
+            next_seconds = 2 * (monotonic() - started)
+            if _has_settled(given, earlier, last, monitor):
+                return last, True
+            if monotonic() + next_seconds > deadline:
+                break
+            job = job._replace(time=2 * job.time)
+    if last is None:
+        raise LimitError(f"MaBoSS did not finish its shortest runs in {FATES_SECONDS} s.")
+    return last, False
+
+
+def _has_settled(
+    given: MabossInput, earlier: Snapshot | None, last: Snapshot, monitor: Monitor
+) -> bool:
+    """Whether longer runs would give the same shares."""
+    if not len(last.undecided) or (earlier and len(earlier.undecided) <= _NEGLIGIBLE):
+        return True
+    moving = [node for node, runs in zip(given.nodes.values(), last.can_change) if runs]
+    slowest = min((speed for node in moving for speed in node.speeds), default=math.inf)
+    if earlier is None or last.time < WAITS / slowest or not last.agrees_with(earlier):
+        return False
+    from ...adapters.tools._aeon import all_in_attractors
+
+    # A way out can be so rare that no run has taken it yet.
+    states = sorted(last.undecided.tolist())
+    checked = random.Random(0).sample(states, min(len(states), _CHECKED))
+    rules = {name: node.logic for name, node in given.nodes.items()}
+    with suppress(TimeLimitError):
+        (inside,) = stream(all_in_attractors, (rules, checked), monitor.within(_CHECK_SECONDS))
+        return inside
+    return True
+
+
+def _rates_in_words(net: Model, space: Any, rates: Rates) -> str:
+    if not _maboss.uses_stored_rates(net, space):
+        return "the mean speeds of these timings"
+    unknown = listed((node for node in without_rates(net) if node in rates), most=3)
+    return "the file's rates" + (f" (1 for {unknown}, where it has none)" if unknown else "")
+
+
+def _time_in_words(when: float) -> str:
+    return f"{when:,.0f}" if 10 <= when < 1e9 else f"{when:.2g}"
+
+
+def _note(last: Snapshot, settled: bool, rates: str) -> str:
     note = (
-        f"Asynchronous: where {_maboss.SAMPLES:,} runs of MaBoSS are at time {given.duration}. "
-        "That is a snapshot, so an oscillation counts under the levels that it passes through."
+        f"Asynchronous: a snapshot of {SAMPLES:,} runs of MaBoSS at time "
+        f"{_time_in_words(last.time)}, with {rates}. The shares had "
     )
-    return ModeFates(shares, True, note)
+    if not settled:
+        return note + "not settled for certain when the time ran out."
+    if len(last.undecided) <= _NEGLIGIBLE:
+        return note + "settled."
+    return note + "stopped moving. An oscillation counts under the levels that it passes through."
