@@ -24,6 +24,7 @@ from .analysis.explain._outcomes import (
 )
 from .analysis.explain._sensitivity import Sensitivity as Sensitivity, sensitivity as sensitivity
 from .analysis.fates._fates import Fates as Fates, fates as fates
+from .analysis.fit._fit import Fit as Fit, fit as fit
 from .analysis.modes._update_mode import update_mode as update_mode
 from .analysis.runs._counterexample import Counterexample as Counterexample
 from .analysis.runs._fate import Fate as Fate, Outcome as Outcome
@@ -34,6 +35,7 @@ from .network._load import load as load
 from .network._network import Network as Network
 from .schedules import counting as counting
 from .schedules._block_parallel import BlockParallel as BlockParallel
+from .schedules._fitted import FittedSpeeds as FittedSpeeds
 from .schedules._notation import parse_schedule as parse_schedule
 from .schedules._periodic import BlockSequential as BlockSequential, Periodic as Periodic
 from .schedules._priorities import Priorities as Priorities

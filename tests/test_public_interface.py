@@ -17,7 +17,7 @@ from bpan_colomoto import cli
 RECORDS = sorted((Path(__file__).parent / "stored").glob("interface_*.json"))
 #: Only the package makes these, so their constructors are private.
 MADE_HERE = "Answer Attractor Attractors BasinEstimate Comparison Landscape Network Outcome"
-MADE_HERE += " Schedule Sensitivity States Witness Fates Screen"
+MADE_HERE += " Schedule Sensitivity States Witness Fates Screen Fit FittedSpeeds"
 PROTOCOLS = "bool call contains eq getitem hash iter len"
 
 

@@ -8,6 +8,7 @@ import os
 import shutil
 import stat
 import sys
+import tempfile
 import uuid
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -150,3 +151,15 @@ def _draft_beside(target: Path) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def private_folder(name: str) -> Path | None:
+    """A lasting folder among the temporary ones, if only this user can write there."""
+    with contextlib.suppress(OSError, AttributeError):
+        folder = Path(tempfile.gettempdir(), f"{name}-{os.getuid()}")
+        folder.mkdir(0o700, exist_ok=True)
+        own, above = folder.lstat(), folder.parent.stat()
+        replaceable = above.st_mode & 0o022 and not above.st_mode & stat.S_ISVTX
+        if stat.S_ISDIR(own.st_mode) and own.st_uid == os.getuid() and not own.st_mode & 0o077:
+            return None if replaceable else folder
+    return None

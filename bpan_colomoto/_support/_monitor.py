@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import numbers
-import time
 from collections.abc import Iterable
 from enum import StrEnum
 from typing import Self, TypeVar
 
 from .._errors import ArgumentError, TimeLimitError
+from ._compiling import clock, compiling
 from ._hints import hint
 from ._progress import ProgressDisplay, Stage, open_display
 
@@ -47,14 +48,15 @@ class Monitor:
         check_timeout(timeout)
         self._progress = progress
         self._timeout: float | None = timeout
-        self._started = time.monotonic()
+        self._started = clock()
         self._display: ProgressDisplay | None = None
         self.stage("Working")
 
     def stage(self, label: str, total: int | None = None, unit: str = "", done: int = 0) -> None:
         """Begin counting something else. With a ``total``, the time left is shown."""
         known = total if total and total < _LARGEST_TOTAL else None
-        self._stage = Stage(label, known, unit, done, done)
+        deadline = math.inf if self._timeout is None else self._started + self._timeout
+        self._stage = Stage(label, known, unit, done, done, deadline)
 
     def count(self, amount: int) -> None:
         self._stage.done += amount
@@ -62,7 +64,7 @@ class Monitor:
     def tick(self, amount: int = 0) -> None:
         """Count work done, and raise TimeLimitError once the time is up."""
         self._stage.done += amount
-        elapsed = time.monotonic() - self._started
+        elapsed = clock() - self._started
         if self._progress and elapsed > _QUIET_SECONDS:
             self._display = self._display or open_display()
             self._display.show(self._stage)
@@ -83,9 +85,11 @@ class Monitor:
         self._timeout = 0
 
     def __enter__(self) -> Self:
+        compiling.watchers += bool(self._progress)
         return self
 
     def __exit__(self, *error: object) -> None:
+        compiling.watchers -= bool(self._progress)
         if self._display is not None:
             self._display.close()
             self._display = None

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 from ._monitor import Monitor
@@ -32,6 +33,25 @@ def threads(count: int) -> Generator[Executor]:
         yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+@contextmanager
+def or_threads(
+    executor: Executor | None, workers: int, function: Callable[..., _Result]
+) -> Generator[tuple[Executor | None, Callable[..., _Result]]]:
+    """The user's executor, or else threads, with the function that they are to call.
+
+    That takes a task and a monitor, through which it is stopped once the block is left.
+    """
+    if executor is not None or workers == 1:
+        yield executor, function
+        return
+    stop = Monitor()
+    try:
+        with threads(workers) as pool:
+            yield pool, partial(function, monitor=stop)
+    finally:
+        stop.expire()
 
 
 def in_order(

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import contextlib
+import math
+import shutil
 import sys
 import time
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
+from ._compiling import clock
 from ._words import duration, number, percent
 
 _REDRAW_SECONDS = 0.25
@@ -25,19 +28,38 @@ class Stage:
     unit: str
     first: int
     done: int
-    started: float = field(default_factory=time.monotonic)
+    deadline: float = math.inf
+    started: float = field(default_factory=clock)
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self.started
+        return clock() - self.started
 
-    def bar_options(self) -> dict[str, Any]:
-        return {
-            "total": self.total,
-            "unit": f" {self.unit}",
-            "unit_scale": max(self.total or 0, self.done) > 9999,
-            "bar_format": None if self.unit else "{desc} [{elapsed}]",
-        }
+    @property
+    def left(self) -> float | None:
+        """The seconds that the rest should take, but no more than the timeout leaves."""
+        if self.total is None or not self.first < self.done < self.total:
+            return None
+        estimate = self.seconds * (self.total - self.done) / (self.done - self.first)
+        return max(0, min(estimate, self.deadline - clock()))
+
+    def bar(self, width: int | None = None) -> str:
+        from tqdm import tqdm
+
+        left = "?" if self.left is None else tqdm.format_interval(self.left)
+        counts = f"{{l_bar}}{{bar}}| {{n_fmt}}/{{total_fmt}} [{{elapsed}}<{left}, {{rate_fmt}}]"
+        text: str = tqdm.format_meter(
+            self.done,
+            self.total,
+            self.seconds,
+            width,
+            self.label,
+            unit=f" {self.unit}",
+            unit_scale=max(self.total or 0, self.done) > 9999,
+            bar_format=(counts if self.total else None) if self.unit else "{desc} [{elapsed}]",
+            initial=self.first,
+        )
+        return text
 
 
 class ProgressDisplay:
@@ -63,32 +85,23 @@ def open_display() -> ProgressDisplay:
 
 
 class _Terminal(ProgressDisplay):
-    """A bar of tqdm on standard error, for each stage."""
+    """A line on standard error that is written over, and wiped at the end."""
 
     def __init__(self) -> None:
-        self._stage: Stage | None = None
-        self._bar: Any = None
+        self._due, self._width = 0.0, 0
 
     def show(self, stage: Stage) -> None:
-        if stage is not self._stage:
-            from tqdm import tqdm
-
-            self.close()
-            self._stage = stage
-            self._bar = tqdm(
-                desc=stage.label,
-                initial=stage.done,
-                miniters=0,
-                mininterval=_REDRAW_SECONDS,
-                leave=False,
-                **stage.bar_options(),
-            )
-        self._bar.update(stage.done - self._bar.n)
+        if time.monotonic() >= self._due:
+            self._due = time.monotonic() + _REDRAW_SECONDS
+            self._write(stage.bar(max(20, shutil.get_terminal_size().columns - 1)))
 
     def close(self) -> None:
-        if self._bar is not None:
-            self._bar.close()
-        self._stage = self._bar = None
+        self._write("")
+
+    def _write(self, text: str) -> None:
+        with contextlib.suppress(OSError, ValueError):
+            print(f"\r{text:{self._width}}", end="" if text else "\r", file=sys.stderr, flush=True)
+        self._width = len(text)
 
 
 class _Notebook(ProgressDisplay):
@@ -105,16 +118,7 @@ class _Notebook(ProgressDisplay):
         """Redraw a few times a second at most."""
         if time.monotonic() < self._due:
             return
-        from tqdm import tqdm
-
-        self._due = time.monotonic() + _REDRAW_SECONDS
-        text = tqdm.format_meter(
-            stage.done,
-            elapsed=stage.seconds,
-            prefix=stage.label,
-            initial=stage.first,
-            **stage.bar_options(),
-        )
+        self._due, text = time.monotonic() + _REDRAW_SECONDS, stage.bar()
         if self._handle is None:
             display = import_module("IPython.display").display
             self._handle = display({"text/plain": text}, raw=True, display_id=True)
@@ -150,7 +154,4 @@ def _line(stage: Stage) -> str:
         return f"{stage.label}: {number(stage.done)} {stage.unit} in {spent}."
     count = f"{number(stage.done)} of {number(stage.total)} {stage.unit}"
     line = f"{stage.label}: {count} ({percent(min(1, stage.done / stage.total))}) in {spent}"
-    if not stage.first < stage.done < stage.total:
-        return f"{line}."
-    left = stage.seconds * (stage.total - stage.done) / (stage.done - stage.first)
-    return f"{line}, about {duration(left)} left."
+    return f"{line}." if stage.left is None else f"{line}, about {duration(stage.left)} left."

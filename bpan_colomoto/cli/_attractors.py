@@ -10,7 +10,7 @@ from ..model._readouts import checked_readouts
 from ..network._network import model_of
 from ._options import EXAMPLE, add_analysis, add_limits, add_readouts, add_start
 from ._output import show, until_interrupted
-from ._reading import model_in, readouts_in, start_in
+from ._reading import initial_in, model_in, readouts_in
 
 NAME, PURPOSE = "attractors", "find the attractors under one schedule"
 
@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> None:
     if readouts is not None:
         checked_readouts(model_of(net), readouts)
     dynamics = bpan.Dynamics(net, arguments.schedule, arguments.engine)
-    limits = start_in(arguments.start, net), arguments.limit, arguments.timeout
+    limits = initial_in(arguments, net), arguments.limit, arguments.timeout
 
     def deliver(found: bpan.Attractors) -> None:
         result = found if readouts is None else OnReadouts(found, readouts)

@@ -9,7 +9,7 @@ import bpan_colomoto as bpan
 
 from ._options import EXAMPLE, add_against, add_analysis, add_limits, add_readouts, add_start
 from ._output import show, until_interrupted
-from ._reading import model_in, readouts_in, start_in
+from ._reading import initial_in, model_in, readouts_in
 
 NAME, PURPOSE = "compare", "set schedules beside the usual update modes"
 
@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> None:
         arguments.schedules,
         **modes,
         readouts=readouts_in(arguments, net),
-        reachable_from=start_in(arguments.start, net),
+        reachable_from=initial_in(arguments, net),
         timeout=arguments.timeout,
         limit=arguments.limit,
         engine=arguments.engine,

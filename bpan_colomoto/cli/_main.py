@@ -24,6 +24,7 @@ from . import (
     _convert,
     _fates,
     _find,
+    _fit,
     _schedules,
     _screen,
     _sensitivity,
@@ -34,6 +35,7 @@ from ._output import Undelivered, check_outputs, flush_or_drop, say
 _COMMANDS = (
     _fates,
     _screen,
+    _fit,
     _attractors,
     _compare,
     _sweep,

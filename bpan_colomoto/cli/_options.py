@@ -73,6 +73,8 @@ def add_start(parser: argparse.ArgumentParser) -> None:
     )
     flags = "--from", "--initial"
     parser.add_argument(*flags, dest="start", metavar="NODE=LEVEL", action="append", help=start)
+    stored = "take the start, the read-outs and the speeds that no flag gives from the model's file"
+    parser.add_argument("--as-stored", action="store_true", help=stored)
 
 
 def add_speeds(parser: argparse.ArgumentParser) -> None:

@@ -55,6 +55,8 @@ def check_outputs(arguments: Namespace) -> None:
     taken = {}
     if "model" in arguments:
         taken[os.path.realpath(as_path(arguments.model))] = "the model"
+    if "experiments" in arguments:
+        taken[os.path.realpath(as_path(arguments.experiments))] = "the experiments"
     for name in _FILE_FLAGS:
         if (path := getattr(arguments, name, None)) is not None:
             check_output(path, reread=name == "checkpoint")

@@ -8,12 +8,14 @@ from typing import Any
 
 import bpan_colomoto as bpan
 
-from .._errors import ArgumentError
+from .._errors import ArgumentError, warn
 from .._support._words import listed
 from ..model._level_lists import levels_in, mutation_in
-from ..model._starts import starts_of
+from ..model._starts import overruled_note, starts_of
+from ..model._unused import has_rates, main_state
 from ..network._network import model_of
 from ._lists import names_in, slowness_in
+from ._output import say
 
 
 def model_in(arguments: Namespace) -> bpan.Network:
@@ -29,8 +31,30 @@ def model_in(arguments: Namespace) -> bpan.Network:
 
 def readouts_in(arguments: Namespace, net: bpan.Network) -> list[str] | None:
     if arguments.readouts is None:
-        return None
+        return [*net.outputs] if _as_stored(arguments) and net.outputs else None
     return [name for text in arguments.readouts for name in names_in(text, net.nodes)]
+
+
+def _as_stored(arguments: Namespace) -> bool:
+    return getattr(arguments, "as_stored", False)
+
+
+def initial_in(arguments: Namespace, net: bpan.Network) -> dict[Any, Any] | None:
+    """The start of a command. With --as-stored, levels are laid over the file's own."""
+    model, texts = model_of(net), arguments.start
+    if _as_stored(arguments) and model.initial_states.keys().isdisjoint(texts or ()):
+        if (name := main_state(model)) is not None:
+            texts = [name, *(texts or ())]
+        elif model.initial_states and not texts:
+            names = listed(f'"{name}"' for name in model.initial_states)
+            raise ArgumentError(f"--as-stored: the file stores {names}. Name one with --from.")
+        elif not model.outputs and not has_rates(model):
+            warn("--as-stored: the file stores no start, no outputs and no rates.")
+    start = start_in(texts, net)
+    if arguments.format != "table":  # in which the result says so itself
+        for note in overruled_note(starts_of(model, start)):
+            say(note)
+    return start
 
 
 def start_in(
@@ -49,7 +73,8 @@ def start_in(
 
 def speeds_in(arguments: Namespace, net: bpan.Network) -> bpan.Speeds | None:
     if arguments.slowness is None:
-        return None
+        stored = _as_stored(arguments) and has_rates(model_of(net))
+        return bpan.Speeds.from_rates(net) if stored else None
     groups = [group for text in arguments.slowness for group in slowness_in(text, net.nodes)]
     named: dict[Any, list[int]] = {}
     for nodes, choices in groups:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import ArgumentError
 from ._options import EXAMPLE, add_format, add_model, add_readouts, add_speeds, add_start
-from ._reading import model_in, readouts_in, speeds_in, start_in
+from ._reading import initial_in, model_in, readouts_in, speeds_in
 
 if TYPE_CHECKING:
     import pandas
@@ -20,22 +20,24 @@ def add_runs(parser: ArgumentParser, usual_draws: str) -> None:
     add_start(parser)
     add_readouts(parser)
     add_speeds(parser)
-    add_format(parser)
     add = parser.add_argument
     add(
         "--schedule",
         action="append",
         help=f"a timing in place of slownesses, {EXAMPLE}; repeatable",
     )
+    draws = f"draw K runs (default: exact if cheap, else {usual_draws})"
+    add("--sample", type=int, metavar="K", help=draws)
+    add_work(parser, 10, "the proofs")
+
+
+def add_work(parser: ArgumentParser, seconds: int, limited: str) -> None:
+    add_format(parser)
+    add = parser.add_argument
     add("--plot", metavar="FILE", help="also draw the result, as .png, .svg or .pdf")
-    add(
-        "--sample",
-        type=int,
-        metavar="K",
-        help=f"draw K runs (default: exact if cheap, else {usual_draws})",
-    )
     add("--seed", type=int, default=0)
-    add("--timeout", type=float, default=10, help="the most seconds for the proofs (default: 10)")
+    timeout = f"the most seconds for {limited} (default: {seconds})"
+    add("--timeout", type=float, default=seconds, help=timeout)
     add("--jobs", type=int, metavar="N", help="how many cores to use (default: all)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--quiet", action="store_true", help="show no progress")
@@ -48,7 +50,7 @@ def runs_in(arguments: Namespace) -> dict[str, Any]:
         raise ArgumentError("Give --schedule or --slowness, not both.")
     return {
         "net": net,
-        "initial": start_in(arguments.start, net),
+        "initial": initial_in(arguments, net),
         "readouts": readouts_in(arguments, net),
         "space": arguments.schedule or speeds_in(arguments, net),
         "progress": not arguments.quiet,

@@ -16,7 +16,7 @@ from ..model._level_lists import levels_in
 from ..network._network import model_of
 from ._lists import names_in
 from ._options import add_analysis, add_readouts, add_space, add_speeds, add_start
-from ._reading import model_in, readouts_in, space_in, speeds_in, start_in
+from ._reading import initial_in, model_in, readouts_in, space_in, speeds_in
 
 if TYPE_CHECKING:
     from ..analysis.sweep._advice import SuggestedCall
@@ -83,14 +83,15 @@ def outcome_in(arguments: Namespace, net: bpan.Network) -> bpan.Outcome:
     name, where = arguments.outcome, levels_in(arguments.where, model_of(net), "--where")
     if arguments.readouts is not None and name != "new-phenotype":
         raise ArgumentError(f"--readouts goes with new-phenotype, not with {name}.")
-    if arguments.start is not None and name != "fate":
-        raise ArgumentError(f"--from goes with fate, not with {name}.")
+    if (arguments.start is not None or arguments.as_stored) and name != "fate":
+        flag = "--as-stored" if arguments.as_stored else "--from"
+        raise ArgumentError(f"{flag} goes with fate, not with {name}.")
     if name == "new-fixed-point":
         return bpan.NewFixedPoint(where or None)
     if bool(where) != (name in ("phenotype", "fate")):
         raise ArgumentError(f"{name} {'takes no' if where else 'needs'} --where.")
     if name == "fate":
-        return bpan.Fate(where, start_in(arguments.start, net))
+        return bpan.Fate(where, initial_in(arguments, net))
     if name == "new-phenotype":
         return bpan.NewPhenotype(readouts_in(arguments, net))
     return bpan.Phenotype(where) if where else bpan.NoCycles()

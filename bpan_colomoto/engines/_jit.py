@@ -11,8 +11,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numpy.typing import NDArray
+
+from .._support._compiling import compiling
+from .._support._files import private_folder
 
 Array = NDArray[Any]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -42,11 +46,46 @@ class _Cache(FunctionCache):  # type: ignore[misc]
         self._cache_file = IndexDataCacheFile(self.cache_path, name, _sources_hash())
 
 
+def _cache_of(function: Callable[..., Any]) -> _Cache | None:
+    """Where numba would keep it; or if it can write nowhere, in a private temporary folder."""
+    with contextlib.suppress(RuntimeError):
+        return _Cache(function)
+    if (folder := private_folder("bpan-kernels")) is None:
+        return None
+    given, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return _Cache(function)
+    except RuntimeError:
+        return None
+    finally:
+        numba.config.CACHE_DIR = given
+
+
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Tells the monitors while one of our kernels is compiled. Loading a kept one is no event."""
+
+    def __init__(self) -> None:
+        #: Whether each kernel can be kept.
+        self.kept: dict[Any, bool] = {}
+
+    def on_start(self, happening: Any) -> None:
+        if (dispatcher := happening.data["dispatcher"]) in self.kept:
+            compiling.start(self.kept[dispatcher])
+
+    def on_end(self, happening: Any) -> None:
+        if happening.data["dispatcher"] in self.kept:
+            compiling.stop()
+
+
+event.register("numba:compile", _listener := _Compiling())
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first use, without the interpreter's lock, and cached where a folder allows."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    with contextlib.suppress(RuntimeError):  # no folder can be written
-        compiled._cache = _Cache(function)  # noqa: SLF001
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    if (kept := _cache_of(function)) is not None:
+        compiled._cache = kept  # noqa: SLF001
+    _listener.kept[compiled] = kept is not None
     return cast(_Function, compiled)
 
 

@@ -12,6 +12,19 @@ from ._model import Model, several
 Starts = dict[str, tuple[int, ...]]
 
 
+class _GivenStarts(Starts):
+    """Starts that remember the fixed levels that won over those that the user gave."""
+
+    overruled: dict[str, int]
+
+
+def overruled_note(starts: Starts | None) -> list[str]:
+    if not isinstance(starts, _GivenStarts) or not starts.overruled:
+        return []
+    levels = listed(f"{node}={level}" for node, level in starts.overruled.items())
+    return [f"The fixed level wins over the start that was given: {levels} from the start on."]
+
+
 def starts_of(net: Model, initial: Any, what: str = "initial") -> Starts:
     """The starts that ``initial`` stands for, with an entry for every node.
 
@@ -22,12 +35,15 @@ def starts_of(net: Model, initial: Any, what: str = "initial") -> Starts:
     given = partial_state(net, initial, what)
     rest = given.pop(..., None)
     starts = {node: _levels(net, node, levels, what) for node, levels in given.items()}
+    result = _GivenStarts()
+    result.overruled = {n: k for n, k in net.fixed.items() if k not in starts.get(n, [k])}
     starts |= {node: (level,) for node, level in net.fixed.items()}
     for node in net.nodes:
         if node not in starts:
             every = tuple(range(net.max_levels[node] + 1))
             starts[node] = every if rest is None else _levels(net, node, rest, what)
-    return {node: starts[node] for node in net.nodes}
+    result.update((node, starts[node]) for node in net.nodes)
+    return result
 
 
 def partial_state(net: Model, initial: Any, what: str) -> dict[Any, Any]:

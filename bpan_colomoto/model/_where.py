@@ -28,21 +28,21 @@ def frozen(given: Any, what: str) -> Levels:
     return Levels({n: own[0] if len(own) == 1 else tuple(own) for n, own in choices.items()})
 
 
-def checked_where(net: Model, where: Any, readouts: Collection[str]) -> Levels:
+def checked_where(net: Model, where: Any, readouts: Collection[str], what: str = "where") -> Levels:
     """A ``where`` on some of the read-outs, with its values checked."""
     if not isinstance(where, Mapping) or not where:
-        raise ModelError(f'where must map some nodes to a level or "*", not be {where!r}.')
+        raise ModelError(f'{what} must map some nodes to a level or "*", not be {where!r}.')
     checked = {}
     for node, wanted in where.items():
-        net.check_node(node, "where")
+        net.check_node(node, what)
         if node not in readouts:
-            raise ModelError(f"where names {node}, but the read-outs are {listed(readouts)}.")
+            raise ModelError(f"{what} names {node}, but the read-outs are {listed(readouts)}.")
         if not (values := several(wanted)):
-            raise ModelError(f"where gives {node} an empty choice of values.")
+            raise ModelError(f"{what} gives {node} an empty choice of values.")
         still = [value for value in values if not isinstance(value, str) or value != MOVES]
-        levels = sorted({net.checked({node: value}, "where")[node] for value in still})
+        levels = sorted({net.checked({node: value}, what)[node] for value in still})
         checked[node] = [*levels, *[MOVES] * (len(still) < len(values))]
-    return frozen(checked, "where")
+    return frozen(checked, what)
 
 
 def where_in_words(where: Where, moving: str = "oscillating") -> str:

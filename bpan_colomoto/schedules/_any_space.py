@@ -7,13 +7,16 @@ from typing import Any
 
 from .._errors import ScheduleError
 from .._support._words import listed
+from ._fitted import FittedSpeeds, checked_timings
 from ._notation import as_schedule, refuse_priorities
 from ._schedule import Schedule, unnamed
 from ._space import ScheduleSpace, family_of
 from ._speeds import Speeds
 
 
-def checked_space(space: Any, nodes: Sequence[str]) -> Speeds | ScheduleSpace | list[Schedule]:
+def checked_space(
+    space: Any, nodes: Sequence[str]
+) -> Speeds | ScheduleSpace | FittedSpeeds | list[Schedule]:
     """A space whose names are all nodes. None is ``Speeds``, and one schedule a list of one."""
     if space is None:
         return Speeds(nodes)
@@ -21,6 +24,9 @@ def checked_space(space: Any, nodes: Sequence[str]) -> Speeds | ScheduleSpace | 
         check_names(space, nodes)
         if not space:
             raise ScheduleError(f"{space!r} has no member.")
+        return space
+    if isinstance(space, FittedSpeeds):
+        unnamed(checked_timings(space).speeds.nodes, nodes, "The space")
         return space
     refuse_priorities(space)
     given = [space] if isinstance(space, str | Schedule) else space

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from ._any_space import checked_space
+from ._fitted import FittedSpeeds
 from ._schedule import update_times_of
 from ._space import ScheduleSpace, family_of
 from ._speeds import Speeds
@@ -15,8 +16,10 @@ _DRAWN = 1_000
 
 
 def mean_rates(space: Any, nodes: Sequence[str]) -> dict[str, float]:
-    """The mean of 1/slowness for each node. In a space of very many shapes it is estimated."""
+    """Each node's mean of 1/slowness. In a fitted space, or one of many shapes, it is estimated."""
     space, rates = checked_space(space, nodes), dict.fromkeys(nodes, 1.0)
+    if isinstance(space, FittedSpeeds):
+        space = space.sample(_DRAWN)
     if isinstance(space, Speeds):
         return rates | {n: fmean(1 / k for k in choices) for n, choices in space.slowness.items()}
     if isinstance(space, ScheduleSpace):

@@ -23,7 +23,7 @@ from ..dynamics._cycles import Cycles
 from ..dynamics._results import Results
 from ..dynamics._searches import ENGINES, checked_limit, given_starts
 from ..modes._mode import Mode, Query
-from ..modes._registry import MODES, mode_of, named_modes
+from ..modes._registry import MODES, any_priorities, mode_of, named_modes
 from ..modes._scheduled import Scheduled
 from ..modes._state_sets import SetList, StateSet
 from ._data import OK, ComparisonData
@@ -253,7 +253,9 @@ def compare(
         shown = _ByLabel(
             {k: Attractors(v) if isinstance(v, Cycles) else StateSets(v) for k, v in found.items()}
         )
-        data = ComparisonData(net, found, status, trap_spaces, watched, starts)
+        data = ComparisonData(
+            net, found, status, trap_spaces, watched, starts, any_priorities(modes.values())
+        )
         return Comparison(network, shown, status, StateSets(trap_spaces), data)
 
     try:

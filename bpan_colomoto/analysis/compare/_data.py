@@ -48,6 +48,7 @@ class ComparisonData:
     trap_spaces: SetList
     readouts: tuple[str, ...] | None
     starts: Starts | None
+    with_priorities: bool
 
     @property
     def total(self) -> int:

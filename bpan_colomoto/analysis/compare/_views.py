@@ -12,7 +12,8 @@ from ..._support._hints import fix_inputs, hint
 from ..._support._words import MOVES, counted, number, percent, shortened
 from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
 from ...model._readouts import sinks
-from ..dynamics._advice import FEW_NODES, inputs_note, readouts_note
+from ...model._unused import unused_note
+from ..dynamics._advice import FEW_NODES, readouts_note, starts_notes
 from ..dynamics._attractor_views import YES_OR_NO, phase_columns, phase_notes, table_of
 from ..dynamics._cycles import HIDDEN, Cycles
 from ..dynamics._phases import grouped
@@ -32,8 +33,14 @@ _SHORT_NAMES = {label: mode.heading for label, mode in MODES.items()}
 def comparison_report(result: ComparisonData) -> Report:
     """Phenotypes, modes and attractors; of too many attractors, only the modes."""
     answer, details = headline(result)
-    letters, inputs = _mode_letters(result), inputs_note(result.net, result.starts)
+    letters, inputs = _mode_letters(result), starts_notes(result.net, result.starts)
     advice = inputs + (readouts_note(result.net, "{}") if result.readouts is None else [])
+    advice += unused_note(
+        result.net,
+        start="reachable_from" * (result.starts is None),
+        readouts=result.readouts is None,
+        priorities=not result.with_priorities,
+    )
     if result.too_many:
         note = f"{fix_inputs()}, or name {hint('readouts=', '--readouts')}."
         if any(found.counts.hidden for found in result.attractors.values()):

@@ -10,11 +10,15 @@ from ..._support._hints import hint
 from ..._support._words import listed, number
 from ...model._model import Model
 from ...model._readouts import sinks
-from ...model._starts import Starts
+from ...model._starts import Starts, overruled_note
 
 #: A model with more nodes than this is hard to read without read-outs.
 FEW_NODES = 16
 _MOST_NAMED = 12
+
+
+def starts_notes(net: Model, starts: Starts | None) -> list[str]:
+    return overruled_note(starts) + inputs_note(net, starts)
 
 
 def inputs_note(net: Model, starts: Starts | None) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._support._words import counted, listed, number, percent
 from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
-from ._advice import inputs_note, readouts_note
+from ._advice import readouts_note, starts_notes
 from ._cycles import HIDDEN, Cycle, Cycles
 from ._merging import Merged
 from ._novelty import are_new
@@ -136,7 +136,7 @@ def cycles_report(result: Cycles) -> Report:
         _phase_sentence(rows),
         novelty_sentence(_hidden_novelty(result, rows)),
     )
-    notes = [*_notes(rows), *basins_note(result), *inputs_note(net, result.starts)]
+    notes = [*_notes(rows), *basins_note(result), *starts_notes(net, result.starts)]
     if len(result) > 1:
         notes += readouts_note(net, "to_frame({})")
     return Report(" ".join(filter(None, sentences)), [table], notes)
@@ -160,7 +160,7 @@ def merged_report(result: Merged) -> Report:
     table = with_levels(table_of(columns), map(result.phenotype, places))
     cut_short(table, count, "first" if result.basins is None else "largest")
     notes = [STAR] if (result.levels[places] < 0).any() else []
-    notes += [*basins_note(cycles), *inputs_note(cycles.scheduled.system.net, cycles.starts)]
+    notes += [*basins_note(cycles), *starts_notes(cycles.scheduled.system.net, cycles.starts)]
     headline = f"{_subject(cycles)}: {counted(count, 'phenotype')} on {listed(result.readouts)}."
     return Report(headline, [table], notes)
 
@@ -181,7 +181,7 @@ def basin_report(result: Cycles, draws: Sequence[int]) -> Report:
     )
     notes = ["An attractor with a small basin may be missing.", *_notes(rows)]
     cut_short(table, rows.count, "largest")
-    return Report(" ".join(filter(None, sentences)), [table], [*notes, *inputs_note(net, None)])
+    return Report(" ".join(filter(None, sentences)), [table], [*notes, *starts_notes(net, None)])
 
 
 def attractor_report(attractor: Cycle) -> Report:

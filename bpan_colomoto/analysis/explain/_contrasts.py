@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -53,6 +53,7 @@ class Contrasts:
     shown_new: int | None = field(default=None, compare=False)
     #: What the shares are of.
     unit: str = "schedule"
+    notes: Sequence[str] = ()
 
     @property
     def sampled(self) -> bool:

@@ -49,7 +49,9 @@ def fate_contrasts(
             overall, by_size = _by_oblock(counter, space, results)
     timed = {reduced.nodes[i] for i in reduced.setup.timed}
     idle = tuple(node for node in space.nodes if node not in timed)
-    return Contrasts(outcome, space, counter.draws, overall, by_size, idle, unit="run")
+    return Contrasts(
+        outcome, space, counter.draws, overall, by_size, idle, unit="run", notes=reduced.notes
+    )
 
 
 def _by_slowness(counter: RunCounter, space: Speeds, triangles: Any) -> tuple[Ratio, BySize]:

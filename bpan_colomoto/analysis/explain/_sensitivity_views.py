@@ -118,4 +118,8 @@ def sensitivity_report(result: Contrasts) -> Report:
         _contrast_table(result, 1, ["node", "fast", "slowed"], "to_frame()"),
         _contrast_table(result, 2, ["pair", "apart", "together"], "pairs()"),
     ]
-    return Report(_headline(result), [table for table in tables if table.rows], [*_notes(result)])
+    return Report(
+        _headline(result),
+        [table for table in tables if table.rows],
+        [*_notes(result), *result.notes],
+    )

@@ -54,6 +54,7 @@ class FatesData:
         self._asked: dict[Mode, ModeFates] = {}
         #: False until the runs, the proofs and the other modes have all had their turn.
         self.complete = False
+        self.notes = list[str]()
         self._examples: dict[FateKey, Schedule | None] = {}
 
     @property

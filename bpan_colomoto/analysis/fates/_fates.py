@@ -14,11 +14,12 @@ from ...display._render import Shown
 from ...display._report import Report
 from ...model._readouts import readouts_or_sinks
 from ...model._starts import starts_of
+from ...model._unused import unused_note
 from ...network._network import model_of
 from ...schedules._any_space import checked_space
 from ...schedules._priorities import Priorities
 from ..dynamics._system import system_of
-from ..modes._registry import named_modes
+from ..modes._registry import any_priorities, named_modes
 from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
 from ..spaces._any_space import run_space_of
 from ..spaces._reduced_model import ReducedModel
@@ -284,6 +285,13 @@ def fates(
     counter = RunCounter(reduced, run_space, draws, seed := whole_number("seed", seed))
     counter.check_time(workers, MAX_HOURS)
     data = FatesData(counter, modes, given, sample, seed, timeout, progress)
+    data.notes += unused_note(
+        model,
+        start="initial" * (initial is None),
+        readouts=readouts is None,
+        speeds=given is None,
+        priorities=given is None and not any_priorities(modes),
+    )
     return completed(data, executor, workers)
 
 

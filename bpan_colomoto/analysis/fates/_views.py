@@ -144,16 +144,17 @@ def scope_notes(reduced: ReducedModel) -> list[str]:
     """What a user may not have meant to leave free."""
     free = [node for node in reduced.nodes if len(reduced.starts[node]) > 1]
     if not free:
-        return []
+        return reduced.notes
     inputs = [node for node in free if node in reduced.system.net.inputs]
     among = (
         f", among them the input{'s' if len(inputs) > 1 else ''} {listed(inputs)}" if inputs else ""
     )
     if len(free) <= 6:
-        return [f"Shares are over every given start of {listed(free)}."]
+        return [*reduced.notes, f"Shares are over every given start of {listed(free)}."]
     rest = hint("...: 0 in initial", "--from ...=0")
     return [
-        f"{len(free)} nodes start at several levels{among}. With {rest}, those not named start off."
+        *reduced.notes,
+        f"{len(free)} nodes start at several levels{among}. With {rest}, the unnamed start off.",
     ]
 
 
@@ -187,4 +188,4 @@ def fates_report(data: FatesData) -> Report:
         limit = min(substep_limit(group.runner.setup.period) for group in counter.groups)
         notes.append(f"? marks runs that closed no cycle within {limit:,} substeps.")
     notes += [mode.note for mode in data.modes.values() if mode.note]
-    return Report(headline(data), [*_fate_tables(data), _verdict_table(data)], notes)
+    return Report(headline(data), [*_fate_tables(data), _verdict_table(data)], notes + data.notes)

@@ -26,13 +26,17 @@ MODES: dict[str, Mode] = {
 }
 
 
+def any_priorities(modes: Iterable[Mode]) -> bool:
+    return any(mode not in MODES.values() and not isinstance(mode, Scheduled) for mode in modes)
+
+
 def named_modes(net: Model, against: Any) -> list[Mode]:
     """The modes of an ``against``, each once. A schedule is none of them."""
     several = isinstance(against, Iterable) and not isinstance(against, str)
     modes = []
     for given in against if several else [] if against is None else [against]:
         if (mode := _named(net, given)) is None:
-            near = suggestion(given, [*SPELLINGS, *net.priorities])
+            near = suggestion(given, [*MODES, *net.priorities]) or suggestion(given, SPELLINGS)
             raise ArgumentError(
                 f"against names {shortened(repr(given))}, which is no mode.{near} "
                 f'{modes_in_words(net)} Priority classes are written as in "priority a:b/c".'

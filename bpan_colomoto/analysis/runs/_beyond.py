@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain
 
 from ..._support._monitor import Monitor
 from ...engines.runs._properties import Ending
@@ -33,21 +34,35 @@ def breaking_runs(
 ) -> Iterator[tuple[int, Run]]:
     """The place of each ``where`` that some drawn run lacks, with that run, shrunk."""
     left = dict(enumerate(wanted))
-    for choices in WIDER_SPEEDS:
+    for step, choices in enumerate(WIDER_SPEEDS):
         if not left:
             return
         reduced = reduced.on([*dict.fromkeys(node for where in left.values() for node in where)])
-        wider = SpeedRunSpace(Speeds(reduced.model.nodes, default=choices))
-        counter = RunCounter(reduced, wider, draws_for(reduced, wider, None, _DRAWS, _DRAWS), 0)
-        distinct = counter.finish(monitor.silent()).distinct()
-        for i in [*left]:
-            breaks = partial(
-                reduced.run_property(Ending.WITH, left[i]).broken, baselines=distinct.ends
+        for i, run in _drawn(reduced, reduced.model.nodes, choices, left, monitor.silent()):
+            assert isinstance(run.schedule, BlockParallel)
+            own, slowed = {i: left.pop(i)}, [*run.schedule.slowed]
+            # Among its few slowed nodes, draws find a milder timing that was too rare before.
+            milder = (
+                _drawn(reduced, slowed, c, own, monitor.silent()) for c in WIDER_SPEEDS[:step]
             )
-            if (broken := breaks(distinct.ends)).any():
-                run = counter.run(distinct.firsts[broken.argmax()])
-                yield i, wider.shrunk(reduced, [run], [breaks], monitor.silent())[0]
-                del left[i]
+            yield next(chain.from_iterable(milder if slowed else ()), (i, run))
+
+
+def _drawn(
+    reduced: ReducedModel,
+    nodes: Sequence[str],
+    choices: Sequence[int],
+    wanted: Mapping[int, Where],
+    monitor: Monitor,
+) -> Iterator[tuple[int, Run]]:
+    wider = SpeedRunSpace(Speeds(nodes, default=choices))
+    counter = RunCounter(reduced, wider, draws_for(reduced, wider, None, _DRAWS, _DRAWS), 0)
+    distinct = counter.finish(monitor).distinct()
+    for i, where in [*wanted.items()]:
+        breaks = partial(reduced.run_property(Ending.WITH, where).broken, baselines=distinct.ends)
+        if (broken := breaks(distinct.ends)).any():
+            run = counter.run(distinct.firsts[broken.argmax()])
+            yield i, wider.shrunk(reduced, [run], [breaks], monitor)[0]
 
 
 def slowest_in(schedule: Schedule) -> int:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing
-from functools import cached_property, partial
+from contextlib import closing
+from functools import cached_property
 from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -14,7 +14,7 @@ import numpy as np
 from ..._errors import LimitError, whole_number
 from ..._support._hints import hint
 from ..._support._monitor import Monitor
-from ..._support._parallel import threads, with_results
+from ..._support._parallel import or_threads, with_results
 from ..._support._words import counted, duration
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
@@ -86,13 +86,11 @@ class RunCounter:
             ((number, span), RunTask(self.groups[number].runner, span, beside))
             for number, span in self.spans(seconds)
         )
-        with ExitStack() as stack:
-            if executor is None and workers > 1 and self.seconds > 0.01:
-                executor, stop = stack.enter_context(threads(workers)), Monitor()
-                stack.callback(stop.expire)
-                function = partial(function, monitor=stop)
-            results = with_results(executor, function, tasks, 4 * workers, monitor)
-            for (number, span), result in stack.enter_context(closing(results)):
+        with (
+            or_threads(executor, workers if self.seconds > 0.01 else 1, function) as pool,
+            closing(with_results(*pool, tasks, 4 * workers, monitor)) as results,
+        ):
+            for (number, span), result in results:
                 yield number, span, result
                 monitor.tick(span.size)
 

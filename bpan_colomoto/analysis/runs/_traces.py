@@ -96,7 +96,7 @@ class Traces:
             else f"{subject} is committed from substep {t}: no later timing changes its end."
             for subject, t in zip(subjects, self.commitments)
         ]
-        return [" ".join(notes)]
+        return [" ".join(notes), *self.reduced.notes]
 
     def to_frame(self) -> pandas.DataFrame:
         from ...display._frames import joined, matrix_columns, objects

@@ -46,6 +46,7 @@ class ScreenData:
         none, levels = np.zeros(0), np.zeros((0, len(settings.readouts)), np.int16)
         self._found = [(0, Results(none.astype(int), none.astype(bool), levels, none, none))]
         self._others: dict[int, OtherFates] = {}
+        self.notes = list[str]()
         self.size = len(settings.conditions) * len(mutants)
 
     def add(self, condition: str, mutants: Array, results: Results) -> None:

@@ -7,18 +7,17 @@ unless they have runs or a circuit of their own.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..._errors import LimitError
 from ..._support._monitor import Monitor
-from ..._support._parallel import threads, with_results
+from ..._support._parallel import or_threads, with_results
 from ..._support._workers import WorkerPool
 from ...engines._jit import Array
 from ...engines.runs._mutant_kernel import WholeMachine
@@ -188,8 +187,11 @@ class Following:
             return self._settings, self._condition, [*map(self._mutants.mutation, own.tolist())]
 
         tasks = self._tasks(numbers, seconds, task)
-        for own, results in self._results(plain_results, tasks, WorkerPool if long else None):
-            self._add(own, results)
+        with ExitStack() as stack:
+            if long and self._executor is None and self._workers > 1:
+                self._executor = stack.enter_context(WorkerPool(self._workers))
+            for own, results in self._results(plain_results, tasks, plain=True):
+                self._add(own, results)
 
     def _add(self, numbers: Array, results: Results) -> None:
         self._data.add(self._condition, numbers, results)
@@ -203,15 +205,11 @@ class Following:
         return ((own, task(own)) for own in parts)
 
     def _results(
-        self, function: Callable[..., Any], tasks: Iterable[tuple[Array, Any]], pool: Any = threads
-    ) -> Iterable[tuple[Array, Any]]:
-        """On the user's executor; or else in a pool of ours, if there is one and cores for it."""
-        executor, workers = self._executor, self._workers
-        with ExitStack() as stack:
-            if executor is None and workers > 1 and pool is not None:
-                executor = stack.enter_context(pool(workers))
-                if pool is threads:
-                    function = partial(function, monitor=(stop := Monitor()))
-                    stack.callback(stop.expire)
-            results = with_results(executor, function, tasks, 4 * workers, self._monitor)
-            yield from stack.enter_context(closing(results))
+        self, function: Callable[..., Any], tasks: Iterable[tuple[Array, Any]], plain: bool = False
+    ) -> Iterator[tuple[Array, Any]]:
+        """``plain`` tasks hold the interpreter's lock, so threads would not help."""
+        with (
+            or_threads(self._executor, 1 if plain else self._workers, function) as pool,
+            closing(with_results(*pool, tasks, 4 * self._workers, self._monitor)) as results,
+        ):
+            yield from results

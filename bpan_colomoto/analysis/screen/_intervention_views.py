@@ -118,4 +118,8 @@ def interventions_report(search: InterventionSearch, rows: Rows, complete: bool)
     }
     cut = "" if complete else "Partial, as Ctrl-C cut the proofs short: "
     tables = [words.table(title, group) for title, group in groups.items() if len(group)]
-    return Report(partial_note(data) + cut + " ".join(sentences), tables, notes)
+    return Report(
+        partial_note(data) + cut + " ".join(sentences),
+        tables,
+        notes + data.settings.reduced(next(iter(data.numbers)), {}).notes + data.notes,
+    )

@@ -19,6 +19,7 @@ from ...adapters.tools._dask import executor_and_workers
 from ...display._render import Shown
 from ...display._report import Report
 from ...model._readouts import readouts_or_sinks
+from ...model._unused import unused_note
 from ...model._where import checked_where
 from ...network._network import model_of
 from ...schedules._any_space import checked_space
@@ -256,6 +257,13 @@ def screen(
         _check_size(mutant_count(targets, most), len(laid), pace.following / workers)
         listing = combined_mutants(model, targets, most)
     data = ScreenData(settings, listing, timeout, progress)
+    data.notes += unused_note(
+        model,
+        start="initial" * (initial is None and conditions is None),
+        readouts=readouts is None,
+        speeds=space is None,
+        mutants=targets is not None and candidates is None,
+    )
     try:
         with Monitor(progress) as monitor:
             monitor.stage("Screening", data.size, "mutants")

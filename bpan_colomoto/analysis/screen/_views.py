@@ -170,5 +170,5 @@ def screen_report(data: ScreenData) -> Report:
     notes.append(f"These shares prove nothing of rare timings: {proof} does.")
     if len(data.begun) > len(moving):
         notes.append(f"The first {len(moving)} of {len(data.begun)} conditions are shown.")
-    notes += scope_notes(data.settings.reduced(lead, {}))
+    notes += scope_notes(data.settings.reduced(lead, {})) + data.notes
     return Report(partial_note(data) + _headline(data, lead, *moving[lead], others), tables, notes)

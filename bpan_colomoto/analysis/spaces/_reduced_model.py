@@ -25,7 +25,7 @@ from ...engines.runs._setup import (
 )
 from ...model._model import MAX_LEVEL, Levels, Model
 from ...model._percolation import Percolation, percolation_from
-from ...model._starts import Starts, starts_of
+from ...model._starts import Starts, overruled_note, starts_of
 from ...model._where import values_of
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule, UpdateTimes, update_times_of
@@ -66,6 +66,7 @@ class ReducedModel:
         """
         self.system, self.readouts, self.pinned = system, tuple(readouts), pinned
         self.starts = starts | {node: (level,) for node, level in pinned.items()}
+        self.notes = overruled_note(starts)
         self.model = model or system.net
         self.setup = self._setup([system.place[node] for node in readouts])
         #: The nodes of the setup.

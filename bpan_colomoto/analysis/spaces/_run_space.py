@@ -35,6 +35,8 @@ class RunGroup:
     schedule: Callable[[int], Schedule] | None = None
     #: For a ScheduleSpace, the schedules of its shape.
     selection: ShapeSelection | None = None
+    #: If timings weigh differently: the weights of some, of which the mean over all is 1.
+    weights: Callable[[int, int], Array] | None = None
 
     @property
     def per_timing(self) -> int:
@@ -44,7 +46,8 @@ class RunGroup:
         if self.rows is None:
             return Span(first, size, self.seed)
         low, high = first // self.per_timing, (first + size - 1) // self.per_timing
-        return Span(first, size, self.seed, self.rows(low, high + 1 - low))
+        weights = self.weights(low, high + 1 - low) if self.weights else None
+        return Span(first, size, self.seed, self.rows(low, high + 1 - low), weights)
 
 
 class RunSpace(ABC):

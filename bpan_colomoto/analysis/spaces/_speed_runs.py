@@ -41,6 +41,11 @@ def speed_choices(choices: tuple[int, ...]) -> UpdateChoices:
     return tuple(tuple((k, (phase,)) for phase in range(k)) for k in choices)
 
 
+def chances_of(choices: Sequence[int]) -> Array:
+    """The chance of each slowness and phase of a node."""
+    return np.repeat([1 / (k * len(choices)) for k in choices], choices)
+
+
 class SpeedRunSpace(RunSpace):
     """Nodes draw their own speeds inside the kernel, so one group has all the runs."""
 

@@ -37,6 +37,8 @@ class Span(NamedTuple):
     seed: int | None
     #: The choices of each timing that these runs take, where nodes do not choose by themselves.
     timings: Array | None = None
+    #: The weight of each of those timings, if they are counted off and weigh differently.
+    weights: Array | None = None
 
 
 def check_run_period(period: int) -> None:
@@ -106,7 +108,7 @@ class Runner:
 
     def filled(self, span: Span) -> tuple[Array, Array]:
         """The batches of a span, and the weight of each run unless all weigh 1."""
-        first, size, seed, timings = span
+        first, size, seed, timings, each = span
         batches, weights, n = self._empty(size), _UNWEIGHTED, self.nodes
         own = 2 * n if timings is None else n
         if seed is not None:
@@ -117,7 +119,9 @@ class Runner:
             single = [j for j in range(own) if self.setup.radices[j] == 1]
             self._place(single, np.zeros((len(single), 1)), batches)
             if timings is not None:
-                timings = timings[(first % self.starts + np.arange(size)) // self.starts]
+                places = (first % self.starts + np.arange(size)) // self.starts
+                timings = timings[places] if self.starts > 1 else timings
+                weights = weights if each is None else each[places]
         if timings is not None:
             self._place(range(n, 2 * n), timings.T, batches)
         return batches, weights

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -28,10 +29,8 @@ def shrunk_runs(
     ``keeps[i]`` tells from their ends which candidates will do for run i. The candidates of all
     the runs go through the kernel together.
     """
-    moduli = np.zeros((runner.nodes, max(runner.setup.radices)), np.int64)
-    for row, update_times in zip(moduli, runner.setup.update_times):
-        row[: len(update_times)] = [modulus for modulus, _ in update_times]
-    searches = {i: _shrinking(run, moduli) for i, run in enumerate(runs)}
+    moduli = moduli_of(runner.setup.update_times)
+    searches = {i: shrinking(run, moduli) for i, run in enumerate(runs)}
     candidates = {i: next(search) for i, search in searches.items()}
     plainest = list(runs)
     while candidates:
@@ -46,7 +45,15 @@ def shrunk_runs(
     return plainest
 
 
-def _shrinking(run: Array, moduli: Array) -> _Shrinking:
+def moduli_of(choices: Sequence[Sequence[tuple[int, Any]]]) -> Array:
+    """A row for each node with the modulus of each of its choices, and then zeros."""
+    moduli = np.zeros((len(choices), max(map(len, choices), default=1)), np.int64)
+    for row, own in zip(moduli, choices):
+        row[: len(own)] = [modulus for modulus, _ in own]
+    return moduli
+
+
+def shrinking(run: Array, moduli: Array) -> _Shrinking:
     """Try many nodes at once, and then each alone, until no single change will do."""
     n, generator = len(moduli), np.random.default_rng(0)
     nodes = np.arange(n)

@@ -39,13 +39,10 @@ def chunks(runner: Runner, span: Span, size: int) -> Iterator[Span]:
     """A span in parts, each with its own timings."""
     per_timing = runner.starts if span.seed is None else 1
     for first in range(span.first, span.first + span.size, size):
-        stop, timings = min(first + size, span.first + span.size), span.timings
-        if timings is not None:
-            skipped = span.first // per_timing
-            timings = timings[
-                first // per_timing - skipped : (stop - 1) // per_timing + 1 - skipped
-            ]
-        yield Span(first, stop - first, span.seed, timings)
+        stop, skipped = min(first + size, span.first + span.size), span.first // per_timing
+        own = slice(first // per_timing - skipped, (stop - 1) // per_timing + 1 - skipped)
+        timings, weights = (None if x is None else x[own] for x in (span.timings, span.weights))
+        yield Span(first, stop - first, span.seed, timings, weights)
 
 
 def counted_ends(task: RunTask, monitor: Monitor | None = None) -> Ends:

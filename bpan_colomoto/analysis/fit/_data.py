@@ -1,0 +1,144 @@
+"""All that one call of ``fit`` found, as its tables and plots take it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._errors import BpanError
+from ..._support._monitor import Monitor
+from ...engines._jit import Array
+from ...schedules._block_parallel import BlockParallel
+from ...schedules._fitted import FittedTimings
+from ...schedules._speeds import Speeds
+from ..runs._beyond import WIDER_SPEEDS
+from ..runs._verdicts import OPEN
+from . import _search
+from ._observations import contradiction
+from ._population import POPULATIONS
+from ._question import Question, holds_under
+from ._search import Search
+
+FITS, IMPOSSIBLE = "fits", "impossible"
+#: A share must move by this much, and by this many standard errors, to be spoken of.
+_LEAST_SHIFT, _ERRORS = 0.08, 3.5
+_WIDER_DRAWS = 2**15
+
+
+class NodeSpeeds(NamedTuple):
+    """One node's slownesses, with their shares among the timings that fit."""
+
+    node: str
+    shares: dict[int, float]
+    #: How much of the weight has moved since before the fit, and whether that is worth saying.
+    shift: float
+    notable: bool
+
+
+class FitData:
+    """A search that has stopped, for whatever reason."""
+
+    def __init__(self, search: Search, complete: bool, seed: int, notes: list[str]) -> None:
+        """``complete`` is false after Ctrl-C."""
+        self.search, self.question, self.complete = search, search.question, complete
+        self.seed, self.notes, self.found = seed, notes, search.found
+        self.verdict = FITS if search.found else IMPOSSIBLE if search.conflict else OPEN
+        self.labels = [own.label for own in search.question.observations]
+        self.conflict = sorted(search.conflict)
+        self.exact = search.found.method == "enumeration" if search.found else False
+        if self.verdict == IMPOSSIBLE:
+            self.exact = self.question.size(search.order) <= _search.MOST_EXACT_RUNS
+        self.timings = self._timings()
+        self.simplest = self.timings.schedule(self.timings.table[0]) if search.found else None
+        observations = self.question.observations
+        if self.simplest is not None and not all(
+            holds_under(o, self.simplest) for o in observations
+        ):
+            raise BpanError(f"Simulation does not confirm {self.simplest}. Please report this.")
+        self.synchronous = [holds_under(own, BlockParallel()) for own in observations]
+        #: A timing outside the space that meets the whole conflict; None if none was found.
+        self.wider: BlockParallel | None = None
+        self.looked_wider = False
+
+    def _timings(self) -> FittedTimings:
+        """Simplest first. In a sample, the first is shrunk from the others, and has no weight."""
+        question, found = self.question, self.found
+        columns = question.columns(self.search.order)
+        table, weights = question.fastest(0), np.zeros(0)
+        if found is not None:
+            order = question.simplest_first(found.timings)
+            table, weights = found.timings[order], found.weights[order]
+            if not self.exact:
+                table = np.vstack([question.shrunk(self.search.order, table[0]), table])
+                weights = np.append(0, weights)
+        nodes = [question.nodes[column] for column in columns]
+        return FittedTimings(question.speeds, nodes, table[:, columns], weights, self.exact)
+
+    @property
+    def bounds(self) -> tuple[float, float, float]:
+        """The share, and the ends of its interval."""
+        if self.found is not None:
+            return self.found.share, self.found.low, self.found.high
+        return 0.0, 0.0, 0.0 if self.verdict == IMPOSSIBLE else self.search.high
+
+    def alone(self, i: int) -> tuple[float, str]:
+        """The share and the verdict of one observation."""
+        fits, share = True if self.found else self.search.fits.get(i), self.search.shares[i]
+        return max(share, self.bounds[0]), {True: FITS, False: IMPOSSIBLE, None: OPEN}[fits]
+
+    @cached_property
+    def speeds(self) -> list[NodeSpeeds]:
+        """The nodes that the observations constrain most come first."""
+        rows = [*map(self._speeds_of, self.question.speeds.nodes)]
+        return sorted(rows, key=lambda own: -round(own.shift, 9)) if self.found else rows
+
+    def _speeds_of(self, node: str) -> NodeSpeeds:
+        question, found, choices = self.question, self.found, self.question.speeds.slowness[node]
+        if found is None or node not in self.timings.nodes:
+            share = np.nan if found is None else 1 / len(choices)
+            return NodeSpeeds(node, dict.fromkeys(choices, share), 0, False)
+        which = np.repeat(range(len(choices)), choices)[
+            found.timings[:, question.nodes.index(node)]
+        ]
+        sums = np.bincount(which, found.weights, len(choices))
+        shares, error = sums / sums.sum(), 0.0
+        if not self.exact:
+            size = POPULATIONS * len(choices)
+            each: Array = np.bincount(
+                found.samples * len(choices) + which, found.weights / sums.sum(), size
+            )
+            each = each.reshape(POPULATIONS, -1)
+            residues = each - each.sum(axis=1, keepdims=True) * shares
+            error = np.sqrt((residues**2).sum(axis=0)).max() if each.any(axis=1).sum() > 3 else 1
+        shift = float(np.abs(shares - 1 / len(choices)).sum() / 2)
+        notable = shift > max(_LEAST_SHIFT, _ERRORS * error) or (self.exact and not shares.all())
+        return NodeSpeeds(node, dict(zip(choices, shares.tolist())), shift, bool(notable))
+
+    @property
+    def barred(self) -> bool:
+        """Whether percolation shows that no timing at all meets the conflict."""
+        return any(i in self.question.barred for i in self.conflict)
+
+    @property
+    def contradictory(self) -> bool:
+        own = [self.question.observations[i] for i in self.conflict]
+        return bool(contradiction(own))
+
+    def look_wider(self, monitor: Monitor) -> None:
+        """Draw wider speeds, to tell whether the conflict rests on the assumed ones."""
+        observations = [self.question.observations[i] for i in self.conflict]
+        some, generator = range(len(observations)), np.random.default_rng(0)
+        for choices in WIDER_SPEEDS:
+            wider = Question(
+                observations, Speeds(observations[0].reduced.model.nodes, default=choices)
+            )
+            timings = wider.drawn(_WIDER_DRAWS, generator)
+            if len(hits := timings[wider.holds(some, timings, monitor)]):
+                best = wider.shrunk(some, hits[wider.simplest_first(hits)[0]])
+                self.wider = FittedTimings(wider.speeds, wider.nodes, hits, hits, False).schedule(
+                    best
+                )
+                break
+        self.looked_wider = True

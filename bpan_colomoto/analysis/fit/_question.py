@@ -1,0 +1,205 @@
+"""Whether observations hold under given timings.
+
+A *timing* is a row with, for each node that matters to some observation, the place of its slowness
+and phase among its options. Some observations are given by their places.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._errors import BpanError
+from ..._support._monitor import Monitor
+from ..._support._parallel import or_threads, with_results
+from ...engines._jit import Array
+from ...engines.runs._lanes import LANES
+from ...engines.runs._properties import Ending, RunProperty
+from ...engines.runs._runner import Runner, Span
+from ...engines.runs._shrinking import moduli_of, shrinking
+from ...engines.runs._tasks import chunks
+from ...model._where import has
+from ...schedules._schedule import Schedule
+from ...schedules._speeds import Speeds, speeds_of
+from ..spaces._reduced_model import Run
+from ..spaces._speed_runs import SpeedRunSpace, chances_of
+from ._observations import Observation
+
+_TIMINGS_IN_A_TASK = 2**15
+
+
+class Check(NamedTuple):
+    """One observation as a task takes it."""
+
+    runner: Runner
+    #: The nodes of the runner that have a choice, and their columns in a timing.
+    nodes: list[int]
+    columns: list[int]
+    #: What a run refutes by having the observation's end.
+    never: RunProperty
+
+
+def holding(
+    task: tuple[Sequence[Check], Array], monitor: Monitor | None = None
+) -> tuple[Array, bool]:
+    """Under which timings all the checks hold; and whether one failed on a run with no end."""
+    checks, timings = task
+    left, unclosed = np.arange(len(timings)), False
+    for runner, nodes, columns, never in checks:
+        if not len(left):
+            break
+        own, lanes = np.zeros((runner.nodes, len(left)), np.int32), []
+        own[nodes] = timings[left].T[columns]
+        for span in chunks(runner, Span(0, len(left) * runner.starts, None, own.T), runner.chunk):
+            ends = runner.follow(runner.filled(span)[0], monitor or Monitor())[0]
+            both = np.stack([runner.having(ends, never.where), ends[:, -1]]).reshape(2, -1)
+            lanes.append(np.unpackbits(both.view(np.uint8), 1, span.size, "little"))
+        holds, endless = np.hstack(lanes).reshape(2, len(left), -1).max(axis=2) > 0
+        left, unclosed = left[holds], unclosed or bool((endless & ~holds).any())
+    return np.bincount(left, minlength=len(timings)) > 0, unclosed
+
+
+#: An executor or None, with the function that it is to call: ``holding``.
+_Pool = tuple[Executor | None, Callable[..., tuple[Array, bool]]]
+
+
+class Question:
+    """Some observations under a ``Speeds``."""
+
+    def __init__(self, observations: Sequence[Observation], speeds: Speeds) -> None:
+        self.observations, self.speeds, space = observations, speeds, SpeedRunSpace(speeds)
+        #: Those that percolation proves to hold under any timing, and under none.
+        self.sure = [i for i, own in enumerate(observations) if own.reduced.forced.with_(own.where)]
+        self.barred = [
+            i for i, own in enumerate(observations) if own.reduced.forced.without(own.where)
+        ]
+        runners = [own.reduced.runner(space.update_choices(own.reduced)) for own in observations]
+        timed = [
+            {
+                own.reduced.nodes[i]: i
+                for i, times in enumerate(runner.setup.update_times)
+                if times[1:]
+            }
+            for own, runner in zip(observations, runners)
+        ]
+        self.nodes = [node for node in speeds.nodes if any(node in own for own in timed)]
+        self.checks = [
+            Check(
+                runner,
+                [*own.values()],
+                [*map(self.nodes.index, own)],
+                reduced.run_property(Ending.WITHOUT, where),
+            )
+            for runner, own, (_, reduced, where, _) in zip(runners, timed, observations)
+        ]
+        self.chances = [chances_of(speeds.slowness[node]) for node in self.nodes]
+        self.slownesses = moduli_of([speeds_of(speeds.slowness[node]) for node in self.nodes])
+        self._kind = np.min_scalar_type(self.slownesses.shape[1])
+        #: Whether some run closed no cycle, so that a timing may have been refused in error.
+        self.unclosed = False
+        self._pool: _Pool = None, holding
+        self._workers = 1
+
+    @contextmanager
+    def using(self, executor: Executor | None, workers: int) -> Generator[None]:
+        try:
+            with or_threads(executor, workers, holding) as self._pool:
+                self._workers = workers
+                yield
+        finally:
+            self._pool, self._workers = (None, holding), 1
+
+    def columns(self, some: Iterable[int]) -> list[int]:
+        return sorted({column for i in some for column in self.checks[i].columns})
+
+    def size(self, some: Sequence[int]) -> int:
+        """How many runs cover some observations: each timing, from the most starts that one has."""
+        timings = math.prod(len(self.chances[column]) for column in self.columns(some))
+        return timings * max((self.checks[i].runner.starts for i in some), default=1)
+
+    def fastest(self, count: int) -> Array:
+        return np.zeros((count, len(self.nodes)), self._kind)
+
+    def drawn(self, count: int, generator: np.random.Generator) -> Array:
+        timings = self.fastest(count)
+        for column, node in zip(timings.T, self.nodes):
+            column[:] = self.drawn_for(node, count, generator)
+        return timings
+
+    def drawn_for(self, node: str, count: int, generator: np.random.Generator) -> Array:
+        choices = np.array(self.speeds.slowness[node])
+        which = generator.integers(len(choices), size=count)
+        phases = (generator.random(count) * choices[which]).astype(int)
+        drawn: Array = (choices.cumsum() - choices)[which] + phases
+        return drawn
+
+    def every(self, some: Sequence[int]) -> Iterator[Array]:
+        """All the timings of the nodes that matter to some observations, a part at a time."""
+        columns = self.columns(some)
+        shape = [1, *(len(self.chances[column]) for column in columns)]
+        size, step = math.prod(shape), 8 * _TIMINGS_IN_A_TASK
+        for first in range(0, size, step):
+            timings = self.fastest(min(step, size - first))
+            digits = np.unravel_index(first + np.arange(len(timings)), shape)
+            for column, own in zip(columns, digits[1:]):
+                timings[:, column] = own
+            yield timings
+
+    def weights(self, timings: Array, some: Sequence[int]) -> Array:
+        """The chance of each timing, on the nodes that matter to some observations."""
+        weights = np.ones(len(timings))
+        for column in self.columns(some):
+            weights *= self.chances[column][timings[:, column]]
+        return weights
+
+    def holds(self, some: Sequence[int], timings: Array, monitor: Monitor) -> Array:
+        """Under which timings some observations all hold. Give the rarest first."""
+        checks = [self.checks[i] for i in some if i not in self.sure]
+        size = min(
+            _TIMINGS_IN_A_TASK, 2 * LANES * (1 + len(timings) // (2 * LANES * self._workers + 1))
+        )
+        tasks = ((None, (checks, timings[i : i + size])) for i in range(0, len(timings), size))
+        pool: _Pool = self._pool if len(timings) > size else (None, holding)
+        parts = [np.zeros(0, bool)]
+        with closing(with_results(*pool, tasks, 4 * self._workers, monitor)) as results:
+            for _, (flags, unclosed) in results:
+                parts.append(flags)
+                self.unclosed |= unclosed
+        return np.concatenate(parts)
+
+    def simplest_first(self, timings: Array) -> Array:
+        """The order of some timings: by how many nodes are slowed, and then by how much."""
+        slowed, total = np.zeros((2, len(timings)), np.int64)
+        for own, column in zip(self.slownesses, timings.T):
+            slowed += own[column] > own[0]
+            total += own[column]
+        return np.lexsort([total, slowed])
+
+    def shrunk(self, some: Sequence[int], timing: Array) -> Array:
+        """A timing under which some observations still hold, and no single node can be faster."""
+        if not self.nodes:
+            return timing
+        search = shrinking(np.append(0 * timing, timing), self.slownesses)
+        candidates = next(search)
+        while True:
+            try:
+                candidates = search.send(self.holds(some, candidates[:, len(timing) :], Monitor()))
+            except StopIteration as stop:
+                return np.array(stop.value[len(timing) :])
+
+
+def holds_under(observation: Observation, schedule: Schedule) -> bool:
+    """Whether some start has the observation's end. That is replayed on the whole machine."""
+    _, reduced, where, _ = observation
+    runner = reduced.under(schedule)
+    runs = np.array([runner.run_at(i, None) for i in range(runner.starts)])
+    hits = reduced.run_property(Ending.WITH, where).matches(runner.ends_of(runs, Monitor()))
+    run = Run(reduced.start_of(runs[hits.argmax()]), schedule)
+    if hits.any() and not has(dict(zip(reduced.readouts, reduced.replayed(run, Monitor()))), where):
+        raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+    return bool(hits.any())

@@ -1,0 +1,43 @@
+"""``bpan fit``."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+
+import bpan_colomoto as bpan
+
+from ._options import add_model, add_speeds, add_start
+from ._output import say, show, until_interrupted
+from ._reading import executor_in, initial_in, model_in, speeds_in
+from ._running import add_work
+
+NAME, PURPOSE = "fit", "find the timings that explain some experiments"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_model(parser)
+    columns = "a CSV file with the column end, and any of name, start, mutant and via"
+    parser.add_argument("experiments", metavar="FILE", help=columns)
+    add_start(parser)
+    add_speeds(parser)
+    add_work(parser, 60, "the search")
+    parser.add_argument("--speeds", action="store_true", help="in CSV, write a row per node")
+
+
+def run(arguments: Namespace) -> None:
+    net = model_in(arguments)
+    question = net, arguments.experiments, initial_in(arguments, net), speeds_in(arguments, net)
+    options = arguments.seed, arguments.timeout, arguments.jobs
+    with executor_in(arguments) as executor:
+        work = partial(bpan.fit, *question, *options, executor, not arguments.quiet)
+        until_interrupted(arguments, work, partial(_deliver, arguments))
+
+
+def _deliver(arguments: Namespace, result: bpan.Fit) -> None:
+    names = "verdict", "exact", "complete", "share", "low", "high", "simplest", "conflict"
+    facts = {name: getattr(result, name) for name in names}
+    tables = {"observations": result.to_frame, "speeds": result.speeds}
+    show(result, arguments, facts, tables, arguments.speeds)
+    if arguments.format == "csv" and result.complete:  # the table alone lacks the answer
+        say(str(result).partition("\n")[0])

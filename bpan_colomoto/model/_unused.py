@@ -1,0 +1,56 @@
+"""What a model's file holds that a call did not use."""
+
+from __future__ import annotations
+
+import json
+import shlex
+
+from .._support._hints import hint
+from .._support._words import counted, listed
+from ._model import Model
+
+
+def main_state(net: Model) -> str | None:
+    """The stored state that is the model's start: "default", or the only one."""
+    names = [*net.initial_states]
+    return "default" if "default" in names else names[0] if len(names) == 1 else None
+
+
+def has_rates(net: Model) -> bool:
+    return any(map(any, net.rates.values()))
+
+
+def unused_note(
+    net: Model,
+    *,
+    start: str = "",
+    readouts: bool = False,
+    speeds: bool = False,
+    priorities: bool = False,
+    mutants: bool = False,
+) -> list[str]:
+    """One line on the things that a call left to their defaults. ``start`` names its argument."""
+    unused = []  # each thing, with its argument and its flag
+    if start and net.initial_states:
+        name = main_state(net) or next(iter(net.initial_states))
+        thing = (
+            f'the start "{name}"' if main_state(net) else counted(len(net.initial_states), "state")
+        )
+        flag = "--as-stored" if main_state(net) else f"--from {shlex.quote(name)}"
+        unused.append((thing, f"{start}={json.dumps(name, ensure_ascii=False)}", flag))
+    if readouts and net.outputs:
+        unused.append((counted(len(net.outputs), "output"), "readouts=net.outputs", "--as-stored"))
+    if speeds and len({rate for own in net.rates.values() for rate in own if rate}) > 1:
+        unused.append(("uneven rates", "space=bpan.Speeds.from_rates(net)", "--as-stored"))
+    if priorities and net.priorities:
+        name = next(iter(net.priorities))
+        call = f"against={json.dumps([name], ensure_ascii=False)}"
+        unused.append(("priority classes", call, f"--against {shlex.quote(name)}"))
+    if mutants and net.perturbations:
+        thing = counted(len(net.perturbations), "mutant")
+        unused.append((thing, "mutants=list(net.perturbations)", "--mutants stored"))
+    if not unused:
+        return []
+    things, calls, flags = zip(*unused)
+    how = hint(", ".join(calls), " ".join(dict.fromkeys(flags)))
+    return [f"Stored in the file, and not used here: {listed(things)}. Try {how}"]
