@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 
 class BpanError(Exception):
@@ -103,3 +103,15 @@ def check_option(what: str, value: object, allowed: Collection[str | None]) -> N
         raise ArgumentError(
             f"{what} is {value!r}, but must be one of {', '.join(map(repr, allowed))}.{near}"
         )
+
+
+def is_iterable(value: object) -> TypeGuard[Iterable[Any]]:
+    """An array with no dimension claims to be, and is not."""
+    return isinstance(value, Iterable) and getattr(value, "shape", None) != ()
+
+
+def truth_of(what: str, value: object) -> bool:
+    try:
+        return bool(value)
+    except (TypeError, ValueError):
+        raise ArgumentError(f"{what} must be True or False, not {value!r}.") from None

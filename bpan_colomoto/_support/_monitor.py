@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from enum import StrEnum
 from typing import Self, TypeVar
 
-from .._errors import ArgumentError, TimeLimitError
+from .._errors import ArgumentError, TimeLimitError, truth_of
 from ._compiling import clock, compiling
 from ._hints import hint
 from ._progress import ProgressDisplay, Stage, open_display
@@ -46,7 +46,7 @@ class Monitor:
 
     def __init__(self, progress: bool = False, timeout: float | None = None) -> None:
         check_timeout(timeout)
-        self._progress = progress
+        self._progress = truth_of("progress", progress)
         self._timeout: float | None = timeout
         self._started = clock()
         self._display: ProgressDisplay | None = None
@@ -85,11 +85,11 @@ class Monitor:
         self._timeout = 0
 
     def __enter__(self) -> Self:
-        compiling.watchers += bool(self._progress)
+        compiling.watchers += self._progress
         return self
 
     def __exit__(self, *error: object) -> None:
-        compiling.watchers -= bool(self._progress)
+        compiling.watchers -= self._progress
         if self._display is not None:
             self._display.close()
             self._display = None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import json
 from collections.abc import Iterable, Iterator, Sequence
+from numbers import Number
 from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
@@ -43,9 +44,10 @@ def write_csv(rows: Iterable[Sequence[Any]], file: TextIO) -> None:
     """Write rows. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     writer = csv.writer(file, lineterminator="\n")
     for row in rows:
+        cells = (cell if isinstance(cell, Number | None) else str(cell) for cell in row)
         writer.writerow(
-            "'" + cell if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
-            for cell in row
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+            for cell in cells
         )
 
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 import itertools
 import shutil
 import textwrap
+from collections.abc import Iterator
 from html import escape
 from typing import Any
 
+from ._machine_text import records
 from ._report import Figure, Report, Table, narrowed
 
 _MAX_TEXT_NODES = 24
@@ -40,6 +42,25 @@ class Shown:
 
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
+
+
+class ShownTable(Shown):
+    """A result with rows to iterate, so that ``pandas.DataFrame`` and ``tabulate`` take it."""
+
+    __slots__ = ()
+
+    def to_frame(self) -> Any:
+        """Its main table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows that iteration gives as dicts.
+        """
+        raise NotImplementedError
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(records(self.to_frame()))
 
 
 def as_text(report: Report) -> str:

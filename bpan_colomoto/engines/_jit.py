@@ -80,13 +80,20 @@ class _Compiling(event.Listener):  # type: ignore[misc]
 event.register("numba:compile", _listener := _Compiling())
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, allocates: bool = True) -> _Function:
     """Compile on first use, without the interpreter's lock, and cached where a folder allows."""
-    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)(
+        function
+    )
     if (kept := _cache_of(function)) is not None:
         compiled._cache = kept  # noqa: SLF001
     _listener.kept[compiled] = kept is not None
     return cast(_Function, compiled)
+
+
+def lean_kernel(function: _Function) -> _Function:
+    """One that makes no array. It counts no references, and so compiles in half the time."""
+    return kernel(function, allocates=False)
 
 
 def inlined(function: _Function) -> _Function:

@@ -18,7 +18,7 @@ import numpy as np
 
 from .._support._monitor import Monitor
 from ..model._encodings import Machine
-from ._jit import Array, inlined, kernel
+from ._jit import Array, inlined, lean_kernel
 from ._states import Choices, bits_of, ints_of, row_bytes, rows_of, rows_of_bits
 from ._timing import Timing, check_period
 
@@ -83,7 +83,7 @@ def _check_step(check: _CycleCheck, w: int, state: Array, step: int) -> None:
                 arrivals[64 * w + lane] = step
 
 
-@kernel
+@lean_kernel
 def _run(
     program: _Program,
     planes: Array,
@@ -93,13 +93,13 @@ def _run(
     period: int,
     check: _CycleCheck,
     log: Array,
+    values: Array,
 ) -> None:
     """Apply the substeps ``start`` to ``stop``.
 
     Each ``period`` substeps, make the check and log the first state, if those are not empty.
     """
-    values = np.zeros(2 * (1 + len(program.outputs) + len(program.gates)), np.uint64)
-    values[1] = ~values[0]
+    values[0], values[1] = np.uint64(0), ~np.uint64(0)
     for w in range(len(planes)):
         if len(check.pending) and not check.pending[w]:
             continue  # it stopped at the end of a step, and ``start`` may lie within one
@@ -271,7 +271,8 @@ class Simulator:
         per_call = max(1, _GATES_PER_CALL // (self._cost * len(planes)))
         for t in range(start, stop, per_call):
             end = min(t + per_call, stop)
-            _run(self._program, planes, moved, t, end, lap or self.period, check, log)
+            values = np.empty(2 * (1 + self.bits + len(self._program.gates)), np.uint64)
+            _run(self._program, planes, moved, t, end, lap or self.period, check, log, values)
             monitor.tick()
             if len(check.pending) and not check.pending.any():
                 break

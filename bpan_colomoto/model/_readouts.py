@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
-from .._errors import ModelError
+from .._errors import ModelError, is_iterable
 from .._support._hints import hint
 from ._model import Model
 
@@ -14,7 +13,7 @@ def checked_readouts(net: Model, readouts: Any) -> tuple[str, ...]:
     """The names in a list that the user gave, in that order. One name alone will do."""
     if isinstance(readouts, str):
         readouts = [readouts]
-    if not isinstance(readouts, Iterable):
+    if not is_iterable(readouts):
         raise ModelError(f"{hint('readouts', '--readouts')} must list nodes, not {readouts!r}.")
     names = list(readouts)
     for name in names:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -61,7 +61,7 @@ def load(
     {'M': 2, 's': 1}
     """
     check_option("names", names, ("auto", "id", "name"))
-    if stepwise not in (None, True, False):
+    if not isinstance(stepwise, Hashable) or stepwise not in {None, True, False}:
         raise ArgumentError(f"stepwise must be True, False or None, not {stepwise!r}.")
     loaded = isinstance(model, Network) and cfg is None
     net = model_of(model) if loaded else read_model(model, names, encoding, cfg)

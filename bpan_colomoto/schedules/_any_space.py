@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from .._errors import ScheduleError
+from .._errors import ScheduleError, is_iterable
 from .._support._words import listed
 from ._fitted import FittedSpeeds, checked_timings
 from ._notation import as_schedule, refuse_priorities
@@ -30,7 +30,7 @@ def checked_space(
         return space
     refuse_priorities(space)
     given = [space] if isinstance(space, str | Schedule) else space
-    if not isinstance(given, Iterable) or not (schedules := [*map(as_schedule, given)]):
+    if not is_iterable(given) or not (schedules := [*map(as_schedule, given)]):
         raise ScheduleError(
             f"space must be Speeds, a ScheduleSpace, a schedule or a list of them, not {space!r}."
         )

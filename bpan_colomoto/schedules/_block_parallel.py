@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
 
-from .._errors import ScheduleError, check_option, whole_number
+from .._errors import ScheduleError, check_option, is_iterable, whole_number
 from ._schedule import (
     EQUIVALENCES,
     OBlock,
@@ -52,7 +52,7 @@ class BlockParallel(Schedule):
     _oblocks: tuple[OBlock, ...]
 
     def __init__(self, oblocks: Iterable[Sequence[str | int | None]] = ()) -> None:
-        if isinstance(oblocks, str) or not isinstance(oblocks, Iterable):
+        if isinstance(oblocks, str) or not is_iterable(oblocks):
             raise ScheduleError(
                 f"Expected a list of o-blocks, not {oblocks!r}. Text goes to parse_schedule."
             )
@@ -153,7 +153,7 @@ def brief(schedule: Schedule) -> Schedule:
 
 
 def _oblock(given: object, position: int) -> OBlock:
-    if isinstance(given, str | Set | Mapping) or not isinstance(given, Iterable):
+    if isinstance(given, str | Set | Mapping) or not is_iterable(given):
         raise ScheduleError(
             f"O-block {position} is {given!r}, but an o-block is an ordered list of nodes, "
             'as in BlockParallel([("a", "b"), ("c",)]).'

@@ -10,7 +10,7 @@ from enum import Enum
 from types import EllipsisType
 from typing import Any, Self
 
-from .._errors import ScheduleError, check_option, whole_number
+from .._errors import ScheduleError, check_option, is_iterable, whole_number
 from .._support._words import listed
 from ..display._report import Report
 from ._schedule import (
@@ -62,7 +62,7 @@ class Periodic(Schedule):
     _left_out: LeftOut
 
     def __init__(self, blocks: Iterable[Any]) -> None:
-        if isinstance(blocks, str | Set) or not isinstance(blocks, Iterable):
+        if isinstance(blocks, str | Set) or not is_iterable(blocks):
             raise ScheduleError(
                 f"Expected a list of blocks, not {blocks!r}. Text goes to parse_schedule."
             )
@@ -245,7 +245,7 @@ def _quoted_for_biolqm(name: str) -> str:
 
 
 def _block(given: object, position: int) -> _Block:
-    items = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    items = given if is_iterable(given) and not isinstance(given, str) else [given]
     names = [item if item is ... else node_name(item) for item in items]
     check_distinct((name for name in names if name is not ...), f"Block {position}")
     return frozenset(names)

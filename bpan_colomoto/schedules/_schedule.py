@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, Self
 
-from .._errors import RankError, ScheduleError, check_option, suggestion, whole_number
+from .._errors import RankError, ScheduleError, check_option, is_iterable, suggestion, whole_number
 from .._support._words import counted, shortened
 from ..display._render import Shown
 from ..display._report import MAX_ROWS, Report, Table, cut_short
@@ -53,7 +53,7 @@ def node_names(nodes: Any) -> tuple[str, ...]:
     nodes = getattr(nodes, "nodes", nodes)
     if isinstance(nodes, numbers.Integral):
         nodes = range(whole_number("The number of nodes", nodes, least=1))
-    if isinstance(nodes, str) or not isinstance(nodes, Iterable):
+    if isinstance(nodes, str) or not is_iterable(nodes):
         raise ScheduleError(f"Expected a list of nodes, a Network or a number, not {nodes!r}.")
     names = tuple(map(node_name, nodes))
     check_distinct(names, "The list of nodes")
@@ -301,6 +301,12 @@ class Schedule(Shown, ABC):
         headline = f"{shortened(self, 120)}: {counted(self.period, 'substep')} in a step."
         tables = [cut_short(table, len(self.nodes), source=".nodes")] if rows else []
         return Report(headline, tables, notes)
+
+    def __lt__(self, other: Schedule) -> bool:
+        """By the period and then the text, so that a table can be sorted."""
+        if not isinstance(other, Schedule):
+            return NotImplemented
+        return self != other and (self.period, str(self)) < (other.period, str(other))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self}>"

@@ -14,7 +14,7 @@ from statistics import fmean
 from types import MappingProxyType
 from typing import Any, overload
 
-from .._errors import LimitError, ScheduleError, whole_number
+from .._errors import LimitError, ScheduleError, is_iterable, whole_number
 from .._support._hints import hint
 from .._support._words import counted, listed, shortened
 from ..display._render import Shown
@@ -340,7 +340,8 @@ def _in_words(choices: tuple[int, ...]) -> str:
 
 def _choices(given: Any, whose: str) -> tuple[int, ...]:
     """One slowness or several, checked and ascending."""
-    several = isinstance(given, Iterable) and not isinstance(given, str | bytes)
+    given = given.item() if getattr(given, "shape", None) == () else given
+    several = is_iterable(given) and not isinstance(given, str | bytes)
     choices = set()
     for k in given if several else [given]:
         if isinstance(k, bool) or not isinstance(k, numbers.Integral) or int(k) < 1:

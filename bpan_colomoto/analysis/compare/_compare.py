@@ -6,10 +6,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..._errors import ArgumentError, Interrupted, LimitError, ScheduleError, check_option
+from ..._errors import (
+    ArgumentError,
+    Interrupted,
+    LimitError,
+    ScheduleError,
+    check_option,
+    is_iterable,
+)
 from ..._support._monitor import Stop, check_timeout, pass_on_interrupt
 from ..._support._workers import WorkerError, warm_up
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report
 from ...model._model import Model
 from ...model._readouts import checked_readouts
@@ -79,7 +86,7 @@ class _ByLabel(dict[str, Result]):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Shown):
+class Comparison(ShownTable):
     """The phenotypes and the attractors of each mode, side by side. Made by :func:`compare`."""
 
     network: Network
@@ -285,7 +292,7 @@ def _modes(net: Model, mu: Any, against: Any) -> dict[str, Mode]:
 
 
 def _labelled(net: Model, given: Any) -> Iterator[tuple[str, Mode]]:
-    single = isinstance(given, str) or not isinstance(given, Iterable)
+    single = isinstance(given, str) or not is_iterable(given)
     items = [given] if single else given
     for label, item in given.items() if isinstance(given, Mapping) else ((None, i) for i in items):
         mode = mode_of(net, item)

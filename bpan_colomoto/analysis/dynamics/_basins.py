@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._support._monitor import Monitor, Stop
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report
 from ...engines._states import Found, ints_of
 from ._attractor_views import basin_report
@@ -24,7 +24,7 @@ _BATCH = 1024
 
 
 @dataclass(frozen=True, repr=False)
-class BasinEstimate(Shown):
+class BasinEstimate(ShownTable):
     """Where uniformly drawn states end up. An attractor with a small basin may be missing."""
 
     #: The attractors that were reached. They are never marked complete.

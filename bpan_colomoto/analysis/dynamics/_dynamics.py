@@ -300,7 +300,7 @@ class Dynamics(Shown):
         LimitError
             If the states, the period or the results are too many.
         """
-        levels = self._system.net.checked({} if constraints is None else constraints, "constraints")
+        levels = self._system.given_levels(constraints, "constraints")
         scheduled, found = self._search.cycles(1, False, levels, limit, Monitor(progress, timeout))
         return _finished(States, StateList(scheduled, found, "fixed point"))
 
@@ -437,6 +437,7 @@ class Dynamics(Shown):
         ModelError
             If the state, the node or the level is wrong.
         """
+        self._system.net.check_node(node, "The question")
         self._system.net.checked({node: level}, "The question")
         image = self.step(x)
         return answer(image[node] == level, f"after a step, {node} is {image[node]}", image)

@@ -69,16 +69,20 @@ class System:
             (self.place[node], own) for node, own in starts.items() if 1 < len(own) <= tops[node]
         )
 
-    def encode(self, state: Mapping[Any, int] | str) -> int:
-        """A whole state. ``...`` stands for the nodes not named, and fixed ones may be left out."""
-        net, given = self.net, partial_state(self.net, state, "The state")
+    def given_levels(self, state: Any, what: str) -> dict[str, int]:
+        """A user's levels, checked. ``...`` stands for the nodes that are not named or fixed."""
+        net, given = self.net, partial_state(self.net, state, what)
         if ... in given:
             given = (
                 dict.fromkeys((n for n in net.nodes if n not in net.fixed), given.pop(...)) | given
             )
         if isinstance(state, str):  # a stored state has a choice of levels
             given = {n: v[0] if isinstance(v, tuple) and not v[1:] else v for n, v in given.items()}
-        levels = net.checked(given, "The state")
+        return net.checked(given, what)
+
+    def encode(self, state: Mapping[Any, int] | str) -> int:
+        """A whole state, in which fixed nodes may be left out."""
+        net, levels = self.net, self.given_levels(state, "The state")
         if (cube := self.subcube(levels)) is None:
             node = next(n for n, level in levels.items() if net.fixed.get(n, level) != level)
             raise ModelError(

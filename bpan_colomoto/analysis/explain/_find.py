@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ..._errors import ArgumentError, BpanError, LimitError, TimeLimitError, check_option
 from ..._support._monitor import MAX_HOURS, Monitor
 from ..._support._words import counted
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report
 from ...engines._goal import Goal, Kind
 from ...engines._states import Found
@@ -54,7 +54,7 @@ _TRIAL_SECONDS = 3
 
 
 @dataclass(frozen=True, repr=False)
-class Witness(Shown):
+class Witness(ShownTable):
     """A schedule with an outcome, checked by simulation. Made by :func:`find_schedule`."""
 
     outcome: Outcome

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from ..._errors import ArgumentError, ModelError, is_iterable
 from ..._support._words import listed
 from ...model._where import frozen, has, where_in_words
 from ..dynamics._cycles import HIDDEN, Phenotyped
@@ -35,7 +36,7 @@ class NewPhenotype(Outcome):
         names = [self.readouts] if isinstance(self.readouts, str) else self.readouts
         if isinstance(names, set | frozenset):
             names = sorted(names, key=str)
-        if isinstance(names, Iterable):
+        if is_iterable(names):
             object.__setattr__(self, "readouts", tuple(names))
 
     def __str__(self) -> str:
@@ -66,6 +67,10 @@ class _SomeAttractor(Outcome):
         bool
             True if it is of the right kind, and its phenotype has all that ``where`` gives.
         """
+        if not isinstance(attractor, Mapping) or not hasattr(attractor, "kind"):
+            raise ArgumentError(f"matches takes an attractor, not {attractor!r}.")
+        if unknown := [node for node in self.where or () if node not in attractor]:
+            raise ModelError(f'where names "{unknown[0]}", which is not a node.')
         return has(attractor, self.where or {}) and (not self.by_length or attractor.kind == HIDDEN)
 
     def __str__(self) -> str:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..._errors import ScheduleError, check_option, whole_number
 from ..._support._monitor import MAX_HOURS, Monitor
 from ...adapters.tools._dask import executor_and_workers
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report
 from ...engines._goal import NEVER
 from ...engines.sweep._tasks import Wanted
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity(Shown):
+class Sensitivity(ShownTable):
     """How the share of schedules with an outcome depends on timing. Made by :func:`sensitivity`."""
 
     _contrasts: Contrasts

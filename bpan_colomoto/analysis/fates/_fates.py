@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from ..._errors import Interrupted, whole_number
 from ..._support._monitor import MAX_HOURS, Monitor, check_timeout
 from ...adapters.tools._dask import executor_and_workers
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report
 from ...model._readouts import readouts_or_sinks
 from ...model._starts import starts_of
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Fates(Shown):
+class Fates(ShownTable):
     """The ends of a start across a space of timings. Made by :func:`fates`."""
 
     def __init__(self, data: FatesData) -> None:

@@ -11,7 +11,7 @@ from ..._errors import Interrupted, ScheduleError, TimeLimitError, whole_number
 from ..._support._monitor import Monitor
 from ..._support._words import shortened
 from ...adapters.tools._dask import executor_and_workers
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report
 from ...model._unused import unused_note
 from ...network._network import model_of
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Fit(Shown):
+class Fit(ShownTable):
     """The timings under which one schedule explains every observation. Made by :func:`fit`."""
 
     def __init__(self, data: FitData) -> None:

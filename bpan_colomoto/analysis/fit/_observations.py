@@ -8,7 +8,7 @@ from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..._errors import ArgumentError, BpanError, LimitError, ModelError
+from ..._errors import ArgumentError, BpanError, LimitError, ModelError, is_iterable
 from ..._support._hints import hint
 from ..._support._words import listed, number, shortened
 from ...adapters._spreadsheet import Record, read_records, records_of
@@ -94,11 +94,7 @@ def _fates(net: Model, given: Any) -> Iterator[tuple[str, Fate]]:
         places = (f"The table, row {index}" for index in given.index)
         records = records_of("The table", [*frame.columns], zip(places, rows), COLUMNS)
     else:
-        many = (
-            isinstance(given, Iterable)
-            and not isinstance(given, Mapping)
-            and getattr(given, "shape", None) != ()
-        )
+        many = is_iterable(given) and not isinstance(given, Mapping)
         for i, fate in enumerate(given if many else [given], 1):
             if not isinstance(fate, Fate):
                 raise ArgumentError(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from ..._errors import ArgumentError, suggestion
+from ..._errors import ArgumentError, is_iterable, suggestion
 from ..._support._words import shortened
 from ...model._model import Model
 from ...schedules._mode_names import SPELLINGS, SYNCHRONOUS, mode_name
@@ -32,7 +32,7 @@ def any_priorities(modes: Iterable[Mode]) -> bool:
 
 def named_modes(net: Model, against: Any) -> list[Mode]:
     """The modes of an ``against``, each once. A schedule is none of them."""
-    several = isinstance(against, Iterable) and not isinstance(against, str)
+    several = is_iterable(against) and not isinstance(against, str)
     modes = []
     for given in against if several else [] if against is None else [against]:
         if (mode := _named(net, given)) is None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
 from ..._support._words import MOVES, listed, shortened
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report, Table
 from ...model._model import Levels
 from ...schedules._schedule import Schedule
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Counterexample(Shown):
+class Counterexample(ShownTable):
     """One start that ends otherwise under one schedule than under another. It has been replayed."""
 
     #: The whole start.
@@ -78,6 +78,10 @@ class Counterexample(Shown):
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Counterexample) else NotImplemented
+
+    def __lt__(self, other: Counterexample) -> bool:
+        """By its text, so that a table can be sorted."""
+        return repr(self) < repr(other) if isinstance(other, Counterexample) else NotImplemented
 
     def __hash__(self) -> int:
         return hash(self._key())

@@ -110,7 +110,7 @@ class RunCounter:
                 yield
 
     def check_time(self, workers: int, max_hours: float | None) -> None:
-        if max_hours is not None and self.seconds > 3600 * max_hours * workers:
+        if max_hours is not None and self.seconds > 3600.0 * max_hours * workers:
             period = max(group.runner.setup.period for group in self.groups)
             raise LimitError(
                 f"{counted(self.size, 'run')}, with a period of up to {period:,}, would take about "

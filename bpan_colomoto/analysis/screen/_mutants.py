@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._errors import ArgumentError, suggestion, whole_number
+from ..._errors import ArgumentError, is_iterable, suggestion, whole_number
 from ..._support._hints import hint
 from ...engines._jit import Array
 from ...model._changes import Change, Clamp
@@ -202,7 +202,7 @@ def named_mutants(net: Model, mutants: Any) -> Mutants:
     named: Iterable[tuple[Any, Any]]
     if isinstance(mutants, Mapping):
         named = [(str(name), change) for name, change in mutants.items()]
-    elif isinstance(mutants, Iterable) and getattr(mutants, "shape", None) != ():
+    elif is_iterable(mutants):
         items = [mutants] if isinstance(mutants, str) else mutants
         named = ((label_of(m) if isinstance(m, Mapping) else m, m) for m in items)
     else:

@@ -16,7 +16,7 @@ from ..._support._hints import hint
 from ..._support._monitor import MAX_HOURS, Monitor, check_timeout
 from ..._support._words import counted, duration
 from ...adapters.tools._dask import executor_and_workers
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report
 from ...model._readouts import readouts_or_sinks
 from ...model._unused import unused_note
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 _MAX_CASES = 10_000_000
 
 
-class Screen(Shown):
+class Screen(ShownTable):
     """The fates of a wild type and its mutants. Made by :func:`screen`."""
 
     def __init__(self, data: ScreenData) -> None:

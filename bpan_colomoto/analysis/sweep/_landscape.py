@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..._support._files import PathLike
-from ...display._render import Shown
+from ...display._render import ShownTable
 from ...display._report import Report
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
@@ -22,7 +22,7 @@ _FORMAT = "bpan-landscape"
 
 
 @dataclass(frozen=True, repr=False)
-class Landscape(Shown):
+class Landscape(ShownTable):
     """The phenotypes and the attractor spectra of a model across a space. Made by :func:`sweep`."""
 
     _data: LandscapeData

@@ -124,7 +124,7 @@ class Scan:
         self.check_model()
 
         def check_time(what: str, seconds: int, estimate: str = "about") -> None:
-            if max_hours is not None and seconds > 3600 * max_hours:
+            if max_hours is not None and seconds > 3600.0 * max_hours:
                 raise LimitError(
                     f"{what}, which would take {estimate} {duration(seconds)} on "
                     f"{counted(self.workers, 'core')}; the limit is {max_hours:g} hours "

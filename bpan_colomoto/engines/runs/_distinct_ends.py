@@ -6,9 +6,11 @@ are then taken out together, so the cost goes by the number of ends, and not of 
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .._jit import Array, inlined, kernel, mixed
+from .._jit import Array, inlined, kernel, lean_kernel, mixed
 from ._lanes import LANES, WORDS, load, lowest_one, ones_in, spread, store
 
 _ONE = np.uint64(1)
@@ -35,8 +37,8 @@ def weight_of(lanes: Array, batch: int, runs: int, weights: Array) -> float:
 def _entry(keys: Array, used: int, slots: Array) -> int:
     """The first row of ``keys`` that equals row ``used``, through an open-addressing table."""
     code = np.uint64(0)
-    for word in keys[used]:
-        code = mixed(code ^ word)
+    for i in range(keys.shape[1]):
+        code = mixed(code ^ keys[used, i])
     slot = np.int64(code % np.uint64(len(slots)))
     while slots[slot]:
         other, same = slots[slot] - 1, True
@@ -49,35 +51,54 @@ def _entry(keys: Array, used: int, slots: Array) -> int:
     return used
 
 
-@kernel
-def distinct(ends: Array, runs: int, weights: Array) -> tuple[Array, Array, Array]:
-    """Each distinct key, with its weight and the first run that has it."""
-    height = ends.shape[1]
-    most = min(runs, 1 << min(height, 40))
-    keys = np.empty((most + 1, (height + 63) // 64), np.uint64)
-    totals, firsts = np.empty(most), np.empty(most, np.int64)
-    slots, used = np.zeros(2 * most + 1, np.int32), 0
-    left, same = np.empty((1, WORDS), np.uint64), np.empty((1, WORDS), np.uint64)
+class Tally(NamedTuple):
+    """Room for each distinct key, with its weight and the first run that has it."""
+
+    keys: Array
+    totals: Array
+    firsts: Array
+    slots: Array
+    #: The lanes that have the key at hand, and those that are left.
+    lanes: Array
+
+
+def tally_for(height: int, runs: int) -> Tally:
+    most = min(runs, 1 << height)
+    keys, lanes = np.empty((most + 1, -(-height // 64)), np.uint64), np.empty((2, WORDS), np.uint64)
+    return Tally(
+        keys, np.empty(most), np.empty(most, np.int64), np.empty(2 * most + 1, np.int32), lanes
+    )
+
+
+@lean_kernel
+def distinct(ends: Array, runs: int, weights: Array, tally: Tally) -> int:
+    """Fill the tally, and give how many keys there are."""
+    keys, totals, firsts, slots, same = tally
+    height, used = ends.shape[1], 0
+    for slot in range(len(slots)):
+        slots[slot] = 0
     for b in range(len(ends)):
-        store(left, 0, spread(1))
+        store(same, 1, spread(1))
         for w in range(WORDS):
-            while left[0, w]:
-                lane = lowest_one(left[0, w])
+            while same[1, w]:
+                lane = lowest_one(same[1, w])
                 if b * LANES + 64 * w + lane >= runs:
                     break
-                keys[used], lanes = 0, load(left, 0)
+                lanes = load(same, 1)
+                for i in range(keys.shape[1]):
+                    keys[used, i] = 0
                 for row in range(height):
                     bit = ends[b, row, w] >> np.uint64(lane) & _ONE
                     keys[used, row >> 6] |= bit << np.uint64(row & 63)
                     lanes = lanes & (load(ends, b * height + row) ^ spread(np.int64(bit ^ _ONE)))
                 store(same, 0, lanes)
-                store(left, 0, load(left, 0) ^ lanes)
+                store(same, 1, load(same, 1) ^ lanes)
                 entry = _entry(keys, used, slots)
                 if entry == used:
                     totals[used], firsts[used] = 0, b * LANES + 64 * w + lane
                     used += 1
                 totals[entry] += weight_of(same, b, runs, weights)
-    return keys[:used].copy(), totals[:used].copy(), firsts[:used].copy()
+    return used
 
 
 @kernel

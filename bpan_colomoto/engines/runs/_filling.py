@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._jit import GOLDEN, Array, inlined, kernel, mixed
+from .._jit import GOLDEN, Array, inlined, lean_kernel, mixed
 from ._lanes import LANES, WORDS, load, noise, some, spread, store
 from ._program import Options
 
 _ONE = np.uint64(1)
 #: Rows for the binary digits of a drawn number.
-_DIGITS = 32
+DIGITS = 32
 
 
 @inlined
@@ -50,11 +50,12 @@ def _set(settings: Array, rows: Array, option: int, batches: Array, base: int, l
         store(batches, base + rows[at], load(batches, base + rows[at]) | lanes)
 
 
-@kernel
-def draw(choices: Options, count: int, seed: np.uint64, first: int, batches: Array) -> None:
+@lean_kernel
+def draw(
+    choices: Options, count: int, seed: np.uint64, first: int, scratch: Array, batches: Array
+) -> None:
     """Draw the first ``count`` choices of the runs of the batches numbered from ``first``."""
     groups, options, settings, rows, streams, height = choices
-    scratch = np.zeros((2 * _DIGITS, WORDS), np.uint64)
     for b in range(len(batches)):
         batch_key = mixed(seed + GOLDEN * np.uint64(first + b))
         for choice in range(count):
@@ -64,20 +65,22 @@ def draw(choices: Options, count: int, seed: np.uint64, first: int, batches: Arr
                 lanes = _drawn(group - groups[choice], digits, scratch, 0, spread(1))
                 key = mixed(key)
                 size = options[group + 1] - options[group]
-                inner = _draw_below(size, key, scratch, _DIGITS)
+                inner = _draw_below(size, key, scratch, DIGITS)
                 for i in range(size):
-                    own = _drawn(i, inner, scratch, _DIGITS, lanes)
+                    own = _drawn(i, inner, scratch, DIGITS, lanes)
                     _set(settings, rows, options[group] + i, batches, b * height, own)
 
 
-@kernel
-def place(choices: Options, which: Array, values: Array, batches: Array) -> None:
-    """Give lane i the option ``values[j, i]`` of choice ``which[j]``. The last value repeats."""
+@lean_kernel
+def place(choices: Options, which: Array, values: Array, taken: Array, batches: Array) -> None:
+    """Give lane i the option ``values[j, i]`` of choice ``which[j]``. The last value repeats.
+
+    ``taken`` has an empty row for each option of a choice.
+    """
     groups, options, settings, rows, _, height = choices
     last = values.shape[1] - 1
     for j in range(len(which)):
         first, stop = options[groups[which[j]]], options[groups[which[j] + 1]]
-        taken = np.zeros((stop - first, WORDS), np.uint64)
         for b in range(len(batches)):
             for lane in range(min(LANES, last - b * LANES)):
                 taken[np.uint64(values[j, b * LANES + lane]), lane >> 6] |= _ONE << np.uint64(
@@ -91,10 +94,11 @@ def place(choices: Options, which: Array, values: Array, batches: Array) -> None
                 store(taken, option - first, spread(0))
 
 
-@kernel
+@lean_kernel
 def count_off(radices: Array, chances: Array, first: int, values: Array, weights: Array) -> None:
     """Write the digits of consecutive numbers, lowest first, and weigh each by its digits."""
-    weights[:] = 1
+    for i in range(len(weights)):
+        weights[i] = 1
     stride = 1
     for j in range(len(radices)):
         digit, left = first // stride % radices[j], stride - first % stride
@@ -107,7 +111,7 @@ def count_off(radices: Array, chances: Array, first: int, values: Array, weights
         stride *= radices[j]
 
 
-@kernel
+@lean_kernel
 def copy_lanes(source: Array, lanes: Array, target: Array, places: Array) -> None:
     """Copy lanes, which are counted across the batches, to their places in other batches."""
     for i in range(len(lanes)):

@@ -17,12 +17,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._jit import Array, inlined, kernel
+from .._jit import Array, inlined, kernel, lean_kernel
 from ._distinct_ends import weight_of
 from ._lanes import WORDS, load, ones, some, spread, store
 from ._program import Wiring
 
-BATCH, SUBSTEP, NEXT_MARK, SUBSTEPS_DONE = range(4)
+#: The clock ends with the turn of each modulus.
+BATCH, SUBSTEP, NEXT_MARK, SUBSTEPS_DONE, TURNS = range(5)
 #: A long step looks for steady lanes at this interval.
 _GLANCE = 8
 _PATIENCE = 72
@@ -127,7 +128,7 @@ def registers(program: Wiring) -> int:
     return int(3 * bits + gates + len(program.part_starts) + 2 * len(program.watched))
 
 
-@kernel
+@lean_kernel
 def follow(
     program: Wiring, batches: Array, period: int, limit: int, stragglers: int, budget: int,
     clock: Array, rows: Array, ends: Array,
@@ -141,12 +142,16 @@ def follow(
     odd = 1 + bits + gates.shape[1]
     marks, ended = odd + bits, len(rows) - 2 * count
     b, t, next_mark = clock[BATCH], clock[SUBSTEP], clock[NEXT_MARK]
-    turns, within = t % moduli, t % period
+    turns, within = clock[TURNS:], t % period
     store(rows, 0, spread(0))
     while b < len(batches) and budget:
         if not t:
             _copy(batches, b * batches.shape[1], rows, 1, bits)
-            rows[ended:], turns[:], within, next_mark = 0, 0, 0, 0
+            for i in range(ended, len(rows)):
+                store(rows, i, spread(0))
+            for i in range(len(turns)):
+                turns[i] = 0
+            within, next_mark = 0, 0
         now, then = (odd, 1) if t & 1 else (1, odd)
         _evaluate(gates[t & 1], rows, 1 + bits)
         if not within and t:

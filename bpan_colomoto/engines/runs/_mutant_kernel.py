@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._jit import GOLDEN, Array, inlined, int64, kernel, mixed
-from ._distinct_ends import distinct
-from ._kernel import SUBSTEPS_DONE, follow
+from ._distinct_ends import Tally, distinct
+from ._kernel import SUBSTEPS_DONE, TURNS, follow
 from ._lanes import load, spread, store
 from ._program import Wiring
 
@@ -217,14 +217,15 @@ def _rewired(program: Wiring, ranks: Array, gates: Array, outputs: Array) -> tup
 @kernel
 def follow_each(
     whole: WholeMachine, mutants: Array, program: Wiring, batches: Array, starts: Array, runs: int,
-    weights: Array, budget: int, rows: Array, ends: Array, keys: Array, totals: Array, stops: Array,
+    weights: Array, budget: int, rows: Array, ends: Array, tally: Tally, keys: Array,
+    totals: Array, stops: Array,
 ) -> int:  # fmt: skip
     """Write the distinct ends of one mutant after another, and where those of each one stop.
 
     ``starts`` is a copy of the batches' first rows. It gives how many mutants were done when the
     ``budget`` of substeps, or the room in ``keys``, ran out.
     """
-    used, clock = 0, np.zeros(4, np.int64)
+    used, clock = 0, np.zeros(TURNS + len(program.moduli), np.int64)
     for m in range(len(mutants)):
         values, ranks, gates, outputs = _narrowed(whole, mutants[m])
         own, period = _rewired(program, ranks, gates, outputs)
@@ -236,12 +237,12 @@ def follow_each(
         size = 3 * outputs.shape[1] + gates.shape[1] + len(own.part_starts) + 2 * len(own.watched)
         clock[0], limit, never = 0, int64(MOST_SUBSTEPS), int64(0)
         follow(own, batches, period, limit, never, never - 1, clock, rows[:size], ends)
-        found, weighed, _ = distinct(ends, runs, weights)
-        for i in range(len(found)):
-            totals[used + i] = weighed[i]
-            for j in range(found.shape[1]):
-                keys[used + i, j] = found[i, j]
-        stops[m] = used = used + len(found)
+        count = distinct(ends, runs, weights, tally)
+        for i in range(count):
+            totals[used + i] = tally.totals[i]
+            for j in range(keys.shape[1]):
+                keys[used + i, j] = tally.keys[i, j]
+        stops[m] = used = used + count
         if used + runs > len(keys) or clock[SUBSTEPS_DONE] > budget:
             return m + 1
     return len(mutants)

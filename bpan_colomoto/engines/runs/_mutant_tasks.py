@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._support._monitor import Monitor
 from .._jit import Array
+from ._distinct_ends import tally_for
 from ._kernel import registers
 from ._lanes import aligned_rows
 from ._mutant_kernel import WholeMachine, follow_each, survey
@@ -70,13 +71,14 @@ def mutant_ends(
                 aligned_rows(len(batches), runner.height),
                 np.empty(len(mutants), np.int64),
             )
+            tally = tally_for(runner.height, span.size)
             while done < len(mutants):
                 monitor.tick()
                 totals = np.empty(span.size + 16 * len(mutants))
                 keys = np.empty((len(totals), -(-runner.height // 64)), np.uint64)
                 count = follow_each(
                     whole, mutants[done:], runner.program, batches, starts, span.size, weights,
-                    OPERATIONS_PER_CALL // runner.cost, rows, ends, keys, totals, stops,
+                    OPERATIONS_PER_CALL // runner.cost, rows, ends, tally, keys, totals, stops,
                 )  # fmt: skip
                 places = np.repeat(np.arange(done, done + count), np.diff(stops[:count], prepend=0))
                 yield places, keys[: len(places)], weight * totals[: len(places)]

@@ -14,7 +14,7 @@ from ..._support._monitor import Monitor
 from ..._support._words import number
 from .._jit import Array
 from . import _filling, _kernel
-from ._lanes import LANES, aligned_rows
+from ._lanes import LANES, WORDS, aligned_rows
 from ._program import compiled
 from ._setup import RunSetup
 
@@ -99,7 +99,8 @@ class Runner:
 
     def _place(self, which: list[int] | range, values: Array, batches: Array) -> None:
         values = np.ascontiguousarray(values, np.int32)
-        _filling.place(self._choices, np.array(which, np.int64), values, batches)
+        taken = np.zeros((max(self.setup.radices), WORDS), np.uint64)
+        _filling.place(self._choices, np.array(which, np.int64), values, taken, batches)
 
     def _empty(self, runs: int) -> Array:
         batches = aligned_rows(-(-runs // LANES), self._choices.height)
@@ -112,7 +113,8 @@ class Runner:
         batches, weights, n = self._empty(size), _UNWEIGHTED, self.nodes
         own = 2 * n if timings is None else n
         if seed is not None:
-            _filling.draw(self._choices, own, np.uint64(seed), first // LANES, batches)
+            scratch = aligned_rows(2 * _filling.DIGITS)
+            _filling.draw(self._choices, own, np.uint64(seed), first // LANES, scratch, batches)
         else:
             which, values, weights = self._counted(first, size, own)
             self._place(which, values, batches)
@@ -160,7 +162,7 @@ class Runner:
         The few lanes that would keep a batch long are left, and then run again side by side.
         """
         check_run_period(period := period or self.setup.period)
-        ends, clock = aligned_rows(len(batches), self.height), np.zeros(4, np.int64)
+        ends, clock = aligned_rows(len(batches), self.height), self.clock()
         rows, limit = aligned_rows(_kernel.registers(self.program)), substep_limit(period)
         budget, few = 1 + OPERATIONS_PER_CALL // self.cost, _STRAGGLERS if len(batches) > 2 else 0
         while clock[_kernel.BATCH] < len(batches):
@@ -174,6 +176,9 @@ class Runner:
             _filling.copy_lanes(batches, lanes, again, places)
             _filling.copy_lanes(self.follow(again, monitor, period)[0], places, ends, lanes)
         return ends, int(clock[_kernel.SUBSTEPS_DONE])
+
+    def clock(self) -> Array:
+        return np.zeros(_kernel.TURNS + len(self.program.moduli), np.int64)
 
     def ends_of(self, runs: Array, monitor: Monitor) -> Array:
         """For each of the given runs, the end of each watched node."""

@@ -10,7 +10,7 @@ import numpy as np
 from ..._errors import LimitError
 from ..._support._monitor import Monitor
 from .._jit import Array
-from ._distinct_ends import distinct, weigh_pairs
+from ._distinct_ends import distinct, tally_for, weigh_pairs
 from ._properties import RunProperty
 from ._runner import Runner, Span
 
@@ -54,7 +54,9 @@ def counted_ends(task: RunTask, monitor: Monitor | None = None) -> Ends:
         if task.beside:
             others = [other.follow(other.retimed(batches), monitor)[0] for other in task.beside]
             ends = np.concatenate([ends, *others], axis=1)
-        keys, totals, firsts = distinct(ends, span.size, weights)
+        tally = tally_for(ends.shape[1], span.size)
+        count = distinct(ends, span.size, weights, tally)
+        keys, totals, firsts = (part[:count] for part in tally[:3])
         for row, total, first in zip(keys, totals.tolist(), firsts.tolist()):
             key = row.tobytes()
             found.weights[key] = found.weights.get(key, 0) + total

@@ -50,7 +50,8 @@ def by_table(
         while at < len(taken):
             part = slice(at, at + max(1, 2**31 // batch.period))  # so that ticks fit in 32 bits
             work = kernel.Work(batch.columns, taken[part], weights[part], shared[part], done, marks)
-            finished = kernel.analyse(model, substeps, test, scratch, work, *tables.arrays)
+            arrays = *tables.arrays, kernel.cleared_for(substeps)
+            finished = kernel.analyse(model, substeps, test, scratch, work, *arrays)
             at += finished
             if finished < len(work.taken):
                 tables.empty_into(tally, len(steady))

@@ -93,7 +93,7 @@ def _count_on(
     digits: Array, row: Array, turns: Array, starts: Array, heights: Array, out: Array
 ) -> None:
     """Write the next ``len(out)`` fillings, and leave the odometer on the one after."""
-    spare, places = np.empty_like(row), np.empty(out.shape[1], np.uint32)
+    spare, places = np.empty(len(row), row.dtype), np.empty(out.shape[1], np.uint32)
     _place_cells(places, turns, starts, heights)
     for i in range(len(out)):
         for cell in range(len(places)):

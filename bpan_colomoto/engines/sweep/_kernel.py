@@ -26,7 +26,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from .._goal import FITS, FITS_AND_NEW, NEW
-from .._jit import Array, inlined, int64, kernel, uint32
+from .._jit import Array, inlined, int64, lean_kernel, uint32
 
 MAX_SWEEP_BITS = 20
 #: ``previous`` has the bits of a key that the other two fields leave.
@@ -325,7 +325,14 @@ def spectrum_of(spectra: Array, key: int) -> tuple[int, ...]:
     return lengths
 
 
-@kernel
+def cleared_for(substeps: Substeps) -> tuple[Array, Array, Array, Array]:
+    """The small arrays that one call of ``analyse`` works in."""
+    sizes = substeps.columns, 2 * substeps.period, KEPT_SETS
+    turns, masks, earlier = (np.zeros(size, np.uint32) for size in sizes)
+    return turns, masks, earlier, np.zeros(KEPT_SETS + 2, np.int64)
+
+
+@lean_kernel
 def analyse(
     model: Flips,
     substeps: Substeps,
@@ -335,6 +342,7 @@ def analyse(
     spectra: Array,
     phenotypes: Array,
     used: Array,
+    cleared: tuple[Array, Array, Array, Array],
 ) -> int:
     """Count the results of some schedules, and mark each. Steady states are left to the caller.
 
@@ -342,9 +350,7 @@ def analyse(
     """
     flips, stamps, sets, lap = model.flips, scratch.stamps, scratch.sets, scratch.lap
     period, room = substeps.period, len(spectra) // 2
-    turns, masks = np.empty(substeps.columns, np.uint32), np.zeros(2 * period, np.uint32)
-    kept, earlier = min(KEPT_SETS, period), np.zeros(KEPT_SETS, np.uint32)
-    ends = np.zeros(kept + 2, np.int64)
+    (turns, masks, earlier, ends), kept = cleared, min(KEPT_SETS, period)
     ends[1] = len(model.alive)
     for at in range(len(model.alive)):
         sets[at] = model.alive[at]

@@ -19,7 +19,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from ...model._encodings import Machine
-from .._jit import Array, kernel
+from .._jit import Array, kernel, lean_kernel
 from ._batch import Batch, nodes_with_bits
 
 #: With this many columns, a label fits in a byte.
@@ -44,7 +44,19 @@ def shared_work(machine: Machine, batch: Batch) -> tuple[Array, Array, Array, Ar
     weights, bits = np.zeros_like(stand_ins), len(moving)
     keys = _order_keys(columns, masks, _openings(batch.widths, bits), stand_ins, weights)
     keys.sort()
-    return *_unpack(keys, bits, weights), stand_ins
+    taken, own, shared = np.zeros((3, len(keys)), np.int32)
+    _unpack(keys, _agreeing(bits), weights, taken, own, shared)
+    return taken, own, shared, stand_ins
+
+
+@lru_cache(maxsize=4)
+def _agreeing(bits: int) -> Array:
+    """How many first masks two keys share, by the leading zeros of their difference."""
+    fields = (63 - _PLACE_BITS) // bits
+    spare = 64 - _PLACE_BITS - fields * bits
+    agreeing: Array = np.minimum(np.maximum(np.arange(65) - spare, 0) // bits, fields)
+    agreeing[agreeing == fields] += 2  # past the key, neighbours often still agree
+    return agreeing
 
 
 @lru_cache(maxsize=4)
@@ -124,18 +136,13 @@ def _order_keys(
     return keys[:count]
 
 
-@kernel
-def _unpack(keys: Array, bits: int, weights: Array) -> tuple[Array, Array, Array]:
+@lean_kernel
+def _unpack(
+    keys: Array, agreeing: Array, weights: Array, taken: Array, own: Array, shared: Array
+) -> None:
     """The place and the weight of each key, and how many first masks the next key has too."""
-    taken, own, shared = np.zeros((3, len(keys)), np.int32)
-    fields = (63 - _PLACE_BITS) // bits
-    spare = 64 - _PLACE_BITS - fields * bits
-    # By the leading zeros of the difference between two keys.
-    agreeing = np.minimum(np.maximum(np.arange(65) - spare, 0) // bits, fields)
-    agreeing[agreeing == fields] += 2  # past the key, neighbours often still agree
     for at in range(np.uint64(len(keys))):
         taken[at] = keys[at] & (1 << _PLACE_BITS) - 1
         own[at] = weights[np.uint32(taken[at])]
     for at in range(len(keys) - 1):
         shared[at] = agreeing[leading_zeros(keys[at] ^ keys[at + 1])]
-    return taken, own, shared
