@@ -7,6 +7,7 @@ from collections import Counter
 from fractions import Fraction
 
 import naive
+import networkx
 
 import bpan_colomoto as bpan
 
@@ -102,3 +103,17 @@ def faster(mu, choices):
         least, rest = min(choices[node]), [o for o in mu.oblocks if o != oblock]
         for phase in range(least) if len(oblock) > least else ():
             yield bpan.BlockParallel([*rest, [node if t == phase else None for t in range(least)]])
+
+
+def fair_ends(model, starts):
+    """The states that some run visits for ever, in any order of updates that leaves no node out."""
+    sizes = range(1, len(model.nodes) + 1)
+    blocks = [block for k in sizes for block in itertools.combinations(model.nodes, k)]
+    graph = networkx.MultiDiGraph(
+        (x, model.update(x, b), {"block": b}) for x in model.states() for b in blocks
+    )
+    reached, ends = set(starts).union(*(networkx.descendants(graph, x) for x in starts)), set()
+    for part in networkx.strongly_connected_components(graph.subgraph(reached)):
+        updated = {node for *_, block in graph.subgraph(part).edges(data="block") for node in block}
+        ends |= part if len(updated) == len(model.nodes) else set()
+    return [*map(model.named, ends)]

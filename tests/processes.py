@@ -1,11 +1,17 @@
 """Running code in a new interpreter."""
 
+import os
 import shutil
+import signal
 import subprocess
 import sys
 import textwrap
+import threading
 import time
+from contextlib import contextmanager
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[1]
 
@@ -38,3 +44,28 @@ def copy_of_the_source():
     for name in "pyproject.toml", "README.md", "LICENSE":
         shutil.copy(ROOT / name, source)
     return source
+
+
+@contextmanager
+def cluster_that_loses_a_worker():
+    """A Dask client, of whose workers the first to be busy is killed."""
+    distributed, killed = pytest.importorskip("distributed"), []
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(n_workers=2, **options) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        pids = client.run(os.getpid)
+
+        def kill_a_busy_worker():
+            for _ in range(3000):
+                if busy := [worker for worker, tasks in client.processing().items() if tasks]:
+                    os.kill(pids[busy[0]], signal.SIGKILL)
+                    return killed.append(busy[0])
+                time.sleep(0.01)
+
+        killer = threading.Thread(target=kill_a_busy_worker)
+        killer.start()
+        yield client
+        killer.join()
+    assert killed

@@ -20,7 +20,7 @@ ODD += [{node: value} for node in ("a", "out", ...) for value in [*ODD, range(10
 
 #: A good value for each argument that needs one, by its name, or by its call and its name.
 GOOD = {
-    **dict.fromkeys(["net", "source"], race()),
+    **dict.fromkeys(["net", "model"], race()),
     **dict.fromkeys(["x", "y", "initial", "init"], START),
     **dict.fromkeys(["mu", "schedule", "text", "other", "mode"], MU),
     **dict.fromkeys(["k", "t", "n", "i", "samples", "shift"], 2),
@@ -40,6 +40,8 @@ GOOD = {
     "jobs": 1,
     "sweep.space": bpan.ScheduleSpace(race(), max_slowed=2),
     "Network.save.path": "saved.bnet",
+    "graph": [(0, 0)],
+    "Speeds.index.schedule": "{(a,_)}",
     "Priorities.text": "a:b",
 }
 
@@ -47,6 +49,8 @@ GOOD = {
 def calls():
     """Every public function and class that users call, and every method of every object."""
     made = results() | {"dynamics": bpan.Dynamics(race(), MU), "network": race()}
+    GOOD["attractor"] = made["attractors"][0]
+    made["landscape"].save(GOOD["path"])
     objects = [*made.values(), made["fit"].space, made["attractors"][0], bpan.Speeds(race())]
     objects += [bpan.ScheduleSpace(["a", "b"]), bpan.Priorities("a:b"), bpan.NewFixedPoint()]
     objects += [bpan.parse_schedule(MU), bpan.BlockSequential(GOOD["blocks"])]
@@ -86,13 +90,11 @@ def failure(call, arguments):
         return error
 
 
-@pytest.mark.parametrize("part", range(4))
-def test_odd_arguments_raise_only_our_errors(part):
-    rng, failures = random.Random(part), []
-    cases = sorted(odd_calls(), key=lambda case: case[:2])
-    for name, parameter, call, good in cases[part::4]:
+def test_odd_arguments_raise_only_our_errors():
+    rng, failures, cases = random.Random(0), [], sorted(odd_calls(), key=lambda case: case[:2])
+    for name, parameter, call, good in cases:
         call(**good)
-        for value in rng.sample(ODD, 3 if "plot" in name else 10):
+        for value in rng.sample(ODD, 2 if "plot" in name else 20):
             if error := failure(call, good | {parameter: value}):
                 failures.append(f"{name}({parameter}={value!r}): {error!r}")
     assert len(cases) > 200 and not failures

@@ -44,6 +44,7 @@ class Stage:
         return max(0, min(estimate, self.deadline - clock()))
 
     def bar(self, width: int | None = None) -> str:
+        """As tqdm draws it, but with our estimate of the time left."""
         from tqdm import tqdm
 
         left = "?" if self.left is None else tqdm.format_interval(self.left)

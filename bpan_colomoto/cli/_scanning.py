@@ -80,6 +80,7 @@ def _space(arguments: Namespace, net: bpan.Network) -> bpan.ScheduleSpace | bpan
 
 
 def outcome_in(arguments: Namespace, net: bpan.Network) -> bpan.Outcome:
+    """The outcome, once the flags are seen to suit it."""
     name, where = arguments.outcome, levels_in(arguments.where, model_of(net), "--where")
     if arguments.readouts is not None and name != "new-phenotype":
         raise ArgumentError(f"--readouts goes with new-phenotype, not with {name}.")

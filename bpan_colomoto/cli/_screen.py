@@ -24,6 +24,7 @@ NAME, PURPOSE = "screen", "find the fates of mutants under every timing"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
+    """Those of fates, with the mutants, the conditions and the fate to prove."""
     add_runs(parser, "2,000 for each mutant")
     add = parser.add_argument
     kinds = (

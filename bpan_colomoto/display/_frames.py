@@ -20,7 +20,7 @@ Columns = dict[str, Any]
 
 def joined(*groups: Columns, yielding: Sequence[int], **attrs: bool) -> pandas.DataFrame:
     """Columns side by side. Those of the ``yielding`` groups get a suffix where names clash."""
-    taken = {name for i, group in enumerate(groups) if i not in yielding for name in group}
+    taken = {str(name) for i, group in enumerate(groups) if i not in yielding for name in group}
     renamed = list(groups)
     for i in yielding:
         clashing, renamed[i] = taken.intersection(groups[i]), {}

@@ -9,11 +9,17 @@ from hypothesis import given, settings, strategies as st
 
 import bpan_colomoto as bpan
 from bpan_colomoto.cli import main
-from bpan_colomoto.cli._lists import levels_in, names_in
+from bpan_colomoto.cli._lists import names_in
 from bpan_colomoto.cli._reading import readouts_in, speeds_in, start_in
+from bpan_colomoto.model import _level_lists
+from bpan_colomoto.network._network import model_of
 
 FAURE = "pyboolnet:faure_cellcycle"
 AWKWARD = ["A=1,B", "PI(3,4)P2", "x=y", "Ca2+ influx", "7", "," * 25 + "z"]
+
+
+def levels_in(texts, net, flag):
+    return _level_lists.levels_in(texts, model_of(net), flag)
 
 
 def inputs(*names):
@@ -33,7 +39,8 @@ def net():
         (["A=1", "B=0,A=1"], {"A": 1, "B": 0}),
         ([" A = 1 , B = 0 "], {"A": 1, "B": 0}),
         (["M=1:2,A=*,B=1:1"], {"M": range(1, 3), "A": "*", "B": 1}),
-        (["A=1,x,y=0,...=0"], {"A": 1, "x,y": 0, "...": 0}),
+        (["A=1,x,y=0,...=0"], {"A": 1, "x,y": 0, ...: 0}),
+        (["M=0/2, A = 0 / *,B=1/1"], {"M": (0, 2), "A": (0, "*"), "B": 1}),
     ],
 )
 def test_levels(net, texts, levels):
@@ -142,7 +149,7 @@ def test_every_flag_that_sets_levels_takes_a_list(capsys):
 
 @pytest.mark.parametrize(
     "arguments",
-    [["attractors", FAURE, "--fix=Rb=*"], ["find", FAURE, "phenotype", "--where=Rb=0:1"]],
+    [["attractors", FAURE, "--fix=Rb=*"], ["attractors", FAURE, "--fix=Rb=0/1"]],
 )
 def test_a_value_that_a_flag_cannot_take(capsys, arguments):
     assert main(arguments) == 2

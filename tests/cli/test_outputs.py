@@ -82,7 +82,7 @@ def test_a_long_word_gives_no_traceback(refusal, capsys):
 
 
 def test_any_other_failure_of_the_system_is_one_message(refusal, monkeypatch):
-    monkeypatch.setattr(bpan, "load", lambda *arguments: Path("gone").read_text())
+    monkeypatch.setattr(bpan, "load", lambda *arguments, **options: Path("gone").read_text())
     assert refusal("attractors", RAF) == "bpan: gone: No such file or directory.\n"
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..._errors import Interrupted, LimitError, whole_number
+from ..._errors import Interrupted, LimitError, truth_of, whole_number
 from ..._support._monitor import Monitor, Stop
 from ..._support._words import counted
 from ...adapters._formula_sizes import condensed
@@ -341,6 +341,7 @@ class Dynamics(Shown):
             If the states, the period or the results are too many.
         """
         k = whole_number("k", k, 1)
+        divides = truth_of("divides", divides)
         scheduled, found = self._search.cycles(k, divides, {}, limit, Monitor(progress, timeout))
         return _finished(Attractors, Cycles(scheduled, found, _of_length(k, divides), progress))
 

@@ -53,7 +53,7 @@ def verdicts(data: FatesData) -> pandas.DataFrame:
 
 def across_speeds(data: FatesData, slowest: Any) -> pandas.DataFrame:
     found, shares, exact = shares_across(data, slowest)
-    return joined(_levels(data, found), cast(Columns, shares), yielding=[], exact=exact)
+    return joined(_levels(data, found), cast(Columns, shares), yielding=[0], exact=exact)
 
 
 def course(data: FatesData, substeps: int | None, progress: bool) -> pandas.DataFrame:

@@ -95,6 +95,7 @@ class FitData:
         return sorted(rows, key=lambda own: -round(own.shift, 9)) if self.found else rows
 
     def _speeds_of(self, node: str) -> NodeSpeeds:
+        """The error of a sampled share comes from how its independent samples differ."""
         question, found, choices = self.question, self.found, self.question.speeds.slowness[node]
         if found is None or node not in self.timings.nodes:
             share = np.nan if found is None else 1 / len(choices)

@@ -131,23 +131,24 @@ class Populations:
         commonest choice gives that part.
         """
         question, high, self.met = self._question, self.upper_bound, [*some]
-        self._members, self._shares = (
-            np.tile(timing, (POPULATIONS * MEMBERS, 1)),
-            np.ones(POPULATIONS),
-        )
-        self.move(3 * _MOVES)
-        found, share = self.found(), 1.0
-        distinct = np.unique(found.timings * np.isin(range(len(timing)), self._columns), axis=0)
-        low = float(question.weights(distinct, some).sum())
-        self._members = self._members[:: POPULATIONS // 2].copy()
+        self._members = np.tile(timing, (2 * MEMBERS, 1))
+        self._mix(6)
+        timings, share = self._members.copy(), 1.0
+        distinct = np.unique(timings * np.isin(range(len(timing)), self._columns), axis=0)
+        low = min(1, float(question.weights(distinct, some).sum()))
         while self._columns:
             column = self._columns.pop()
             choice = np.bincount(self._members[:, column]).argmax()
             same = self._members[self._members[:, column] == choice]
             share *= question.chances[column][choice] * len(self._members) / len(same)
             self._members = np.resize(same, self._members.shape)
-            self.move(_MOVES // 2)
-        share = max(low, float(share))
-        return found._replace(
-            share=share, low=low, high=min(1, max(high, 2 * share)), method="solver"
-        )
+            self._mix(0.5)
+        share, samples = min(1, max(low, float(share))), np.arange(len(timings)) % POPULATIONS
+        bounds = low, min(1, max(high, 2 * share))
+        return Found(timings, np.ones(len(timings)), share, *bounds, "solver", samples)
+
+    def _mix(self, redraws: float) -> None:
+        """Move until each node has been drawn again about so many times."""
+        while redraws > 0 and self._columns:
+            self.move(1)
+            redraws -= self._rate * _ACCEPTED

@@ -72,6 +72,7 @@ class Question:
     """Some observations under a ``Speeds``."""
 
     def __init__(self, observations: Sequence[Observation], speeds: Speeds) -> None:
+        """Refuses a period that is too long, so before any work."""
         self.observations, self.speeds, space = observations, speeds, SpeedRunSpace(speeds)
         #: Those that percolation proves to hold under any timing, and under none.
         self.sure = [i for i, own in enumerate(observations) if own.reduced.forced.with_(own.where)]

@@ -44,6 +44,7 @@ class Search:
     """What is known of all the observations together, and of each alone. It is always sound."""
 
     def __init__(self, question: Question, seed: int) -> None:
+        """Percolation and plain contradictions are known from the start."""
         self.question, self._seed, count = question, seed, len(question.observations)
         #: The observations that need a test; once some draws tell, the rarest first.
         self.order = [i for i in range(count) if i not in question.sure]
@@ -89,6 +90,7 @@ class Search:
             self.shares[conflict[0]], self.fits[conflict[0]] = 0.0, False
 
     def _draw(self) -> None:
+        """Try each observation on the same draws, which orders them and shows suspect pairs."""
         question, monitor = self.question, self._monitor
         monitor.stage("Drawing timings", len(self.order), "observations")
         self._generator = np.random.default_rng(stream_key(self._seed))
@@ -183,7 +185,7 @@ class Search:
         """The populations go as far as they can. Where they are stuck, the solver takes turns."""
         if result := self._enumerated(some) or self._more_draws(some):
             return result
-        generator = np.random.default_rng(stream_key(self._seed, 1 + (not whole) * (1 + some[0])))
+        generator = np.random.default_rng(stream_key(self._seed, sorted(some)))
         populations = Populations(self.question, some, generator, self._monitor)
         known, solving = next(iter(self._hits(some)), None), None
         for i in some:

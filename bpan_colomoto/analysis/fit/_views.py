@@ -63,6 +63,7 @@ def _simplest_in_words(data: FitData) -> str:
 
 
 def _fits(data: FitData) -> str:
+    """How many timings fit, how the synchronous mode does, and the simplest."""
     assert data.simplest is not None and data.found is not None
     share, about = data.found.share, "" if data.exact else "About "
     if not data.search.order:
@@ -87,6 +88,7 @@ def _fits(data: FitData) -> str:
 
 
 def _impossible(data: FitData) -> str:
+    """The conflict, and whether it rests on the speeds."""
     named = _named(data, data.conflict)
     text = f"No timing with {_speeds(data)} explains {named}."
     if data.barred:
@@ -159,6 +161,7 @@ def tendency(own: NodeSpeeds, exact: bool) -> str:
 
 
 def _constrained(data: FitData) -> list[Table]:
+    """A table of the nodes whose shares have moved, if some have."""
     if not (nodes := [own for own in data.speeds if own.notable]):
         return []
     choices = sorted({k for own in nodes[:_NODES] for k in own.shares})[:_NODES]

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import partial
-from itertools import chain
 
+from ..._errors import TimeLimitError
 from ..._support._monitor import Monitor
 from ...engines.runs._properties import Ending
 from ...model._where import Where
@@ -15,6 +16,7 @@ from ...schedules._speeds import Speeds
 from ..spaces._reduced_model import ReducedModel, Run
 from ..spaces._speed_runs import SpeedRunSpace
 from ._counting import RunCounter, draws_for
+from ._proofs import NamedRunProperty, decided
 
 #: Ever wider choices of slowness, each with a period that divides 960.
 WIDER_SPEEDS = (
@@ -26,43 +28,42 @@ WIDER_SPEEDS = (
     (1, 2, 4, 8, 16, 32, 64),
     (1, 2, 64),
 )
-_DRAWS = 2**14
+_DRAWS, _MILDER_SECONDS = 2**14, 1
 
 
 def breaking_runs(
     reduced: ReducedModel, wanted: Sequence[Where], monitor: Monitor
 ) -> Iterator[tuple[int, Run]]:
     """The place of each ``where`` that some drawn run lacks, with that run, shrunk."""
-    left = dict(enumerate(wanted))
-    for step, choices in enumerate(WIDER_SPEEDS):
+    left, monitor = dict(enumerate(wanted)), monitor.silent()
+    spaces = [SpeedRunSpace(Speeds(reduced.model.nodes, default=own)) for own in WIDER_SPEEDS]
+    for step, wider in enumerate(spaces):
         if not left:
             return
         reduced = reduced.on([*dict.fromkeys(node for where in left.values() for node in where)])
-        for i, run in _drawn(reduced, reduced.model.nodes, choices, left, monitor.silent()):
-            assert isinstance(run.schedule, BlockParallel)
-            own, slowed = {i: left.pop(i)}, [*run.schedule.slowed]
-            # Among its few slowed nodes, draws find a milder timing that was too rare before.
-            milder = (
-                _drawn(reduced, slowed, c, own, monitor.silent()) for c in WIDER_SPEEDS[:step]
+        counter = RunCounter(reduced, wider, draws_for(reduced, wider, None, _DRAWS, _DRAWS), 0)
+        distinct = counter.finish(monitor).distinct()
+        for i, where in [*left.items()]:
+            breaks = partial(
+                reduced.run_property(Ending.WITH, where).broken, baselines=distinct.ends
             )
-            yield next(chain.from_iterable(milder if slowed else ()), (i, run))
+            if (broken := breaks(distinct.ends)).any():
+                drawn = wider, counter.run(distinct.firsts[broken.argmax()])
+                space, run = _milder(reduced, left.pop(i), spaces[:step], monitor) or drawn
+                yield i, space.shrunk(reduced, [run], [breaks], Monitor())[0]
 
 
-def _drawn(
-    reduced: ReducedModel,
-    nodes: Sequence[str],
-    choices: Sequence[int],
-    wanted: Mapping[int, Where],
-    monitor: Monitor,
-) -> Iterator[tuple[int, Run]]:
-    wider = SpeedRunSpace(Speeds(nodes, default=choices))
-    counter = RunCounter(reduced, wider, draws_for(reduced, wider, None, _DRAWS, _DRAWS), 0)
-    distinct = counter.finish(monitor).distinct()
-    for i, where in [*wanted.items()]:
-        breaks = partial(reduced.run_property(Ending.WITH, where).broken, baselines=distinct.ends)
-        if (broken := breaks(distinct.ends)).any():
-            run = counter.run(distinct.firsts[broken.argmax()])
-            yield i, wider.shrunk(reduced, [run], [breaks], monitor)[0]
+def _milder(
+    reduced: ReducedModel, where: Where, spaces: Sequence[SpeedRunSpace], monitor: Monitor
+) -> tuple[SpeedRunSpace, Run] | None:
+    """A run that breaks it in a narrower space, where it was too rare to be drawn."""
+    named = [NamedRunProperty(Ending.WITH, where)]
+    for space in spaces[:3]:
+        with suppress(TimeLimitError):
+            for _, (run,) in [*decided(reduced, space, named, monitor.within(_MILDER_SECONDS))]:
+                if run is not None:
+                    return space, run
+    return None
 
 
 def slowest_in(schedule: Schedule) -> int:

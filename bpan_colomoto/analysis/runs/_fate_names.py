@@ -29,6 +29,7 @@ def fate_names(
     active = [{i for i in places if fate[i]} for fate in known]
 
     def name(fate: FateKey, most: int) -> str:
+        """With at most so many read-outs in each of its lists."""
         if UNCLOSED in fate:
             return "no cycle closed"
         own = {i for i in places if fate[i]}

@@ -115,6 +115,7 @@ class Following:
         return left
 
     def _together(self, numbers: Array) -> None:
+        """Survey mutants that only pin nodes, and do those that need no runs of their own."""
         settings, rows, run_space = self._settings, self._mutants.rows, self._settings.run_space
         starts = starts_of(settings.net, settings.conditions[self._condition])
         whole = WholeModel(system_of(settings.net), starts, settings.readouts, {})

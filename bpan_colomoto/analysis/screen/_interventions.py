@@ -56,6 +56,7 @@ class InterventionSearch:
     """Each result's verdict on one fate. A later call goes on with the open ones."""
 
     def __init__(self, data: ScreenData, where: Where) -> None:
+        """Take what percolation and the screen's own runs decide."""
         self.data, self.where, self._named = data, where, NamedRunProperty(Ending.WITH, where)
         results, run_space = data.results, data.settings.run_space
         codes, fits = {mark: code for code, mark in MARKS.items()}, results.share >= 0
@@ -211,6 +212,7 @@ class InterventionSearch:
         return Rows(*(column[order] for column in rows))
 
     def _rows_under(self, place: int, condition: str) -> Rows:
+        """Those of one condition, whose place among the conditions is given."""
         mutants, numbers = self.data.mutants, self.data.numbers[condition]
         share, synchronous = (
             self._share[numbers] * (numbers >= 0),

@@ -199,6 +199,7 @@ def combined_mutants(net: Model, candidates: Candidates, most: int) -> Mutants:
 
 
 def named_mutants(net: Model, mutants: Any) -> Mutants:
+    """From a mapping by name, or from a list of stored names and of levels."""
     named: Iterable[tuple[Any, Any]]
     if isinstance(mutants, Mapping):
         named = [(str(name), change) for name, change in mutants.items()]

@@ -22,6 +22,7 @@ from ._interventions import IS_SOMETIMES, VERDICTS, InterventionSearch
 
 
 def screen(data: ScreenData) -> pandas.DataFrame:
+    """Each case gets the rows of the result that it shares."""
     results, settings, numbers = data.results, data.settings, np.array([*data.numbers.values()])
     conditions, mutants = np.nonzero(numbers >= 0)
     counts = results.counts[own := numbers[conditions, mutants]]

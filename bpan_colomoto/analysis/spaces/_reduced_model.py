@@ -92,7 +92,7 @@ class ReducedModel:
     @cached_property
     def net(self) -> Model:
         """The model in which the pinned and the dropped nodes are fixed at their first starts."""
-        kept = set(self.nodes).difference(self.pinned)
+        kept = set(self.nodes).difference(self.pinned, self.system.net.fixed)
         dropped = {node: own[0] for node, own in self.starts.items() if node not in kept}
         return replace(self.system.net, fixed=Levels(dropped))
 

@@ -46,6 +46,7 @@ def chunks(runner: Runner, span: Span, size: int) -> Iterator[Span]:
 
 
 def counted_ends(task: RunTask, monitor: Monitor | None = None) -> Ends:
+    """Follow a task's runs, and weigh their distinct ends."""
     monitor, runner, found = monitor or Monitor(), task.runner, Ends()
     for span in chunks(runner, task.span, runner.chunk):
         batches, weights = runner.filled(span)

@@ -16,6 +16,14 @@ CALZONE = (
     {"TNF": 1, "FADD": 1, "ATP": 1, "cIAP": 1, ...: 0},
     ["Apoptosis", "NonACD", "Survival"],
 )
+#: Read-outs of published models that wider speeds break; and how many of each part none does.
+BEYOND = {
+    "044": ["v_IFNgI"],
+    "046": ["v_IFNgII", "v_TNE"],
+    "074": ["v_CREB"],
+    "268": ["v_Apoptosis_b3"],
+}
+FOR_ANY_TIMING = 146, 145, 134, 133
 
 
 @pytest.fixture
@@ -224,7 +232,7 @@ def test_calzone():
         [0.72, 0.18, 0.014], abs=0.005
     )
     assert str(f).startswith("NonACD in 72% of runs, Apoptosis in 18%, ")
-    assert str(f).partition("\n")[0].endswith("which one depends on timing.")
+    assert str(f).partition("\n")[0].endswith("16 others by nodes that keep exact step.")
     assert all(bpan.fates(*CALZONE, jobs=jobs).to_frame().equals(f.to_frame()) for jobs in (1, 3))
     assert not bpan.fates(*CALZONE, seed=1).to_frame().equals(f.to_frame())
 
@@ -232,12 +240,16 @@ def test_calzone():
 @needs_models
 @pytest.mark.parametrize("part", range(4))
 def test_the_published_models(part):
-    inputs = expected("attractors")
+    inputs, proved = expected("attractors"), 0
     for key, case in list(expected("fates").items())[part::4]:
         net, readouts = published(key).fix(inputs[key]["fix"]), case["readouts"]
         f = bpan.fates(net, {...: 0}, readouts, timeout=2 if "open" in case["verdicts"] else 60)
-        ours = {"".join(map(str, k)): v for k, v in column(f.to_frame(), readouts, "share").items()}
+        ours = {"".join(map(str, k)): v for k, v in column(f.across_speeds(3), readouts, 3).items()}
         for name in {*ours, *case["shares"]}:
             assert abs(ours.get(name, 0) - case["shares"].get(name, 0)) < 0.02, key
         for verdict, wanted in zip(f.verdicts()["verdict"], case["verdicts"]):
             assert wanted == "open" or verdict == wanted.replace("rare", "timing"), key
+        verdicts = f.verdicts()
+        proved += verdicts["any_timing"].sum()
+        assert set(BEYOND.get(key[:3], ())) <= set(verdicts["beyond"].dropna().index), key
+    assert proved >= FOR_ANY_TIMING[part]

@@ -3,10 +3,10 @@
 import os
 import signal
 import threading
-import time
 
 import pytest
 from naive_fates import column
+from processes import cluster_that_loses_a_worker
 
 import bpan_colomoto as bpan
 from bpan_colomoto.adapters.tools import _maboss
@@ -28,7 +28,15 @@ def headline(result):
 def test_the_other_modes_stand_beside():
     f = bpan.fates(*CALZONE, against=MODES)
     frame, three = f.to_frame(), {(0, 1, 0), (1, 0, 0), (0, 0, 1)}
-    assert list(frame.columns) == [*CALZONE[2], "share", "low", "high", *MODES, "example"]
+    assert list(frame.columns) == [
+        *CALZONE[2],
+        "share",
+        "low",
+        "high",
+        *MODES,
+        "example",
+        "lockstep",
+    ]
     assert column(frame, CALZONE[2], "synchronous") == {(0, 1, 0): 1}
     assert column(frame, CALZONE[2], "most-permissive").keys() == three
     assert column(frame, CALZONE[2], "asynchronous").keys() == three
@@ -82,9 +90,9 @@ def test_a_mode_that_cannot_be_run_is_unknown():
 def test_headlines():
     relay = {"a": "u", "out": "a"}
     assert headline(bpan.fates(relay, {"u": 1})) == (
-        "out on in all runs; always, proved under slowness 1 to 3 for every node."
+        "out on in all runs; always, proved for any timing."
     )
-    assert "the start decides, and timing never does" in headline(bpan.fates(relay))
+    assert "the start decides, and timing does not" in headline(bpan.fates(relay))
     assert "depends on the start, and in " in headline(bpan.fates(RACE))
 
 
@@ -130,7 +138,7 @@ def test_ctrl_c_keeps_the_runs_so_far(jobs, request):
     partial = caught.value.partial
     assert not partial.complete and headline(partial).startswith("Partial, from ")
     assert partial.to_frame()["share"][0] == pytest.approx(0.72, abs=0.02)
-    assert set(partial.verdicts()["verdict"]) == {"open"}
+    assert set(partial.verdicts()["verdict"]) == {"timing"}
 
 
 def test_ctrl_c_in_the_proofs_keeps_the_shares_and_the_witnesses(monkeypatch):
@@ -145,26 +153,7 @@ def test_ctrl_c_in_the_proofs_keeps_the_shares_and_the_witnesses(monkeypatch):
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_table():
-    distributed = pytest.importorskip("distributed")
     options = {"sample": 60_000_000, "progress": False}
-    alone, killed = bpan.fates(*CALZONE, **options).to_frame(), []
-    with (
-        distributed.LocalCluster(
-            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-        ) as cluster,
-        distributed.Client(cluster) as client,
-    ):
-        pids = client.run(os.getpid)
-
-        def kill_a_busy_worker():
-            for _ in range(3000):
-                if busy := [worker for worker, tasks in client.processing().items() if tasks]:
-                    os.kill(pids[busy[0]], signal.SIGKILL)
-                    return killed.append(busy[0])
-                time.sleep(0.01)
-
-        killer = threading.Thread(target=kill_a_busy_worker)
-        killer.start()
+    with cluster_that_loses_a_worker() as client:
         frame = bpan.fates(*CALZONE, executor=client, **options).to_frame()
-        killer.join()
-    assert killed and frame.equals(alone)
+    assert frame.equals(bpan.fates(*CALZONE, **options).to_frame())

@@ -23,7 +23,7 @@ from bpan_colomoto.analysis.modes._registry import mode_of
 from bpan_colomoto.cli import main
 from bpan_colomoto.engines.graphs import _transitions
 from bpan_colomoto.model._starts import starts_of
-from bpan_colomoto.network._network import model_of
+from bpan_colomoto.network._network import Network, model_of
 from bpan_colomoto.schedules._priorities import ranks_over
 
 FAURE = "pyboolnet:faure_cellcycle"
@@ -221,3 +221,20 @@ def test_a_model_that_aeon_does_not_finish():
     net = published("280").fix(expected("attractors")["280"]["fix"])
     found = bpan.compare(net, against="async").attractors["async"]
     assert found.complete and len(found) == 1
+
+
+def test_stored_sets_come_back_from_sbml_whatever_the_names():
+    net = bpan.load({"a b": "!c", "c": "c", "x:y/z": "c"})
+    sets = {'<"one" & é>': bpan.Priorities('"a b"[+],c:"x:y/z"/"a b"[-]')}
+    with pytest.warns(bpan.BpanWarning, match="SBML id"):
+        Network(model_of(net).storing({}, priorities=sets)).save("m.sbml")
+    assert dict(bpan.load("m.sbml").priorities) == sets
+
+
+def test_the_dots_stand_for_the_rest_wherever_a_state_is_given():
+    dynamics = bpan.Dynamics({"a": "a", "b": "a", "c": "c"})
+    start, whole = {"a": 1, ...: 0}, {"a": 1, "b": 0, "c": 0}
+    for call in dynamics.trajectory, dynamics.step, dynamics.preimages, dynamics.attractors:
+        assert call(start) == call(whole)
+    assert len(dynamics.fixedpoints({"c": 1, ...: 0})) == 1
+    assert len(dynamics.stg({"a": (0, 1), ...: 0})) == 3

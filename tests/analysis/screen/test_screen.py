@@ -4,14 +4,18 @@ import dataclasses
 import itertools
 import random
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
+import naive
 import naive_fates as twin
 import pandas
 import pytest
 from naive_fates import Truth, column, fate_under
+from processes import cluster_that_loses_a_worker
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.screen import _screen
+from bpan_colomoto.analysis.runs import _counting
+from bpan_colomoto.analysis.screen import _following, _settings
 
 CALZONE = (
     "pyboolnet:calzone_cellfate",
@@ -19,6 +23,8 @@ CALZONE = (
     ["Apoptosis", "NonACD", "Survival"],
 )
 RACE = {"on": "1", "a": "on & !b", "b": "on & !a", "out": "a & !b"}
+#: Of the pairs in version 0.2: the rows, and the sums of share, low and high by row number.
+RELEASED = [3748, 1861815.8125, 1809040.8498583697, 1921316.0192711162]
 
 
 def levels_of(label):
@@ -31,48 +37,136 @@ def rows_of(frame, mutant, condition="initial"):
     return own.drop(columns=["condition", "mutant"])
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_screens_and_interventions_equal_brute_force(seed):
+@pytest.fixture(params=["compiled", "plain"])
+def path(request, monkeypatch):
+    monkeypatch.setattr(_following, "_FEW_MUTANTS", 0 if request.param == "compiled" else 10**9)
+
+
+def labels_of(candidates, most):
+    singles = [[f"{n}={level}" for level in own] for n, own in candidates.items()]
+    groups = (g for k in range(1, most + 1) for g in itertools.combinations(singles, k))
+    return ["wild type", *(", ".join(m) for group in groups for m in itertools.product(*group))]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_screens_and_interventions_equal_brute_force(seed, monkeypatch):
+    """The candidates may be inputs, read-outs and fixed nodes, at any of their levels."""
+    monkeypatch.setattr(_following, "_FEW_MUTANTS", 0 if seed % 5 else 10**9)
     model, initial, readouts, choices = twin.random_question(seed)
     net, readouts, rng = model.network(), readouts[:2], random.Random(seed)
-    space = bpan.Speeds(net, choices)
-    free = [n for n in model.nodes if n not in (*readouts, *net.inputs, *net.fixed)]
-    singles = [[f"{n}=0", f"{n}={model.tops[n]}"] for n in free]
-    pairs = (p for two in itertools.combinations(singles, 2) for p in itertools.product(*two))
-    labels = ["wild type", *itertools.chain(*singles), *map(", ".join, pairs)]
-    truths = {}
-    for label in labels:
-        mutant = dataclasses.replace(model, fixed=model.fixed | levels_of(label))
-        truths[label] = Truth(mutant, initial, readouts, twin.speed_timings(choices))
-
-    exact = bpan.screen(net, initial, readouts, 2, space=space)
-    frame = exact.to_frame()
-    assert exact.exact and list(dict.fromkeys(frame["mutant"])) == labels
-    for label, truth in truths.items():
-        assert column(rows_of(frame, label), readouts, "share") == pytest.approx(truth.shares)
-        assert column(rows_of(frame, label), readouts, "synchronous") == pytest.approx(
-            truth.synchronous
-        )
-
-    fate = rng.choice(sorted(truths[rng.choice(labels)].shares, key=str))
-    where = dict(zip(readouts[: rng.choice([1, 2])], fate))
-    wanted = tuple(where.values())
-    shares = {
-        label: sum(share for key, share in truth.shares.items() if key[: len(where)] == wanted)
-        for label, truth in truths.items()
+    spared, hot = rng.choice(model.nodes), {rng.choice(model.nodes): 1}
+    candidates = {
+        n: sorted(rng.sample(range(top + 1), rng.choice([1, 2])))
+        for n, top in model.tops.items()
+        if n != spared
     }
-    found = exact.interventions(where)
-    assert column(found, ["mutant"], "share") == pytest.approx(
-        {(m,): s for m, s in shares.items() if s}
+    conditions, labels, truths = {"rest": {}, "hot": hot}, labels_of(candidates, 3), {}
+    for (name, state), label in itertools.product(conditions.items(), labels):
+        mutant = dataclasses.replace(model, fixed=model.fixed | levels_of(label))
+        truths[name, label] = Truth(mutant, initial | state, readouts, twin.speed_timings(choices))
+    space = bpan.Speeds(net, choices)
+    screen = partial(
+        bpan.screen, net, initial, readouts, 3, conditions, space, candidates=candidates
     )
+    frame = (exact := screen()).to_frame()
+    assert exact.exact and list(dict.fromkeys(frame["mutant"])) == labels
+    for (name, label), truth in truths.items():
+        own = rows_of(frame, label, name)
+        assert column(own, readouts, "share") == pytest.approx(truth.shares)
+        assert column(own, readouts, "synchronous") == pytest.approx(truth.synchronous)
+
+    fate = rng.choice(sorted(rng.choice([*truths.values()]).shares, key=str))
+    where = {n: (v, rng.choice([v, 0, "*"])) for n, v in zip(readouts[: rng.choice([1, 2])], fate)}
+
+    def fits(fate):
+        return all(value in own for value, own in zip(fate, where.values()))
+
+    shares = {case: sum(s for f, s in t.shares.items() if fits(f)) for case, t in truths.items()}
+    found = exact.interventions(where)
+    wanted = {case: share for case, share in shares.items() if share}
+    assert column(found, ["condition", "mutant"], "share") == pytest.approx(wanted)
     assert found["share"].is_monotonic_decreasing
-    drawn = bpan.screen(net, initial, readouts, 2, space=space, sample=1, timeout=60)
-    for row in pandas.concat([found, drawn.interventions(where)]).itertuples():
-        assert row.verdict == ("always" if shares[row.mutant] == 1 else "sometimes")
-        if row.verdict == "sometimes":
-            start, mu, truth = row.witness.start, row.witness.schedule, truths[row.mutant]
-            assert mu in space and tuple(start.values()) in truth.starts
-            assert fate_under(truth.model, start, mu, [*where]) != wanted
+    drawn = screen(sample=1, timeout=60).interventions(where)
+    for row in itertools.chain(found.itertuples(), drawn.itertuples()):
+        truth, always = truths[row.condition, row.mutant], shares[row.condition, row.mutant] == 1
+        assert row.verdict == ("always" if always else "sometimes")
+        parts = (m for m in labels if levels_of(m).items() < levels_of(row.mutant).items())
+        assert row.minimal == (always and all(shares[row.condition, m] < 1 for m in parts))
+        if failing := row.witness or row.beyond:
+            assert not row.any_timing and (failing.schedule in space) != always
+            assert tuple(failing.start.values()) in truth.starts
+            assert not fits(fate_under(truth.model, failing.start, failing.schedule, [*where]))
+        elif not pandas.isna(row.any_timing):
+            ends = twin.fair_ends(truth.model, truth.starts)
+            assert always and row.any_timing and all(fits([x[n] for n in where]) for x in ends)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_shortcuts_give_what_the_plain_runs_give(seed, monkeypatch):
+    """Some mutants are exact and some drawn, from one start or many, in every kind of space."""
+    model, rng = naive.random_model(seed, 10), random.Random(seed)
+    net, free = model.network(), rng.sample(model.nodes, seed % 3 * 2)
+    initial = {n: rng.randint(0, top) for n, top in model.tops.items() if n not in free}
+    listed = [bpan.BlockParallel(naive.random_oblocks(rng, model.nodes)) for _ in range(3)]
+    space = [None, bpan.Speeds(net, default=(1, 5)), listed, bpan.ScheduleSpace(net, max_slowed=4)]
+    options = {"space": space[seed % 4], "sample": [None, None, 1500][seed // 4 % 3], "seed": seed}
+    if seed >= 12:  # as if the starts were very many
+        monkeypatch.setattr(_following, "MOST_EXACT_EACH", 8)
+        monkeypatch.setattr(_settings, "MOST_EXACT_EACH", 8)
+        monkeypatch.setattr(_following, "MOST_SYNCHRONOUS_STARTS", 8)
+        monkeypatch.setattr(_counting, "MOST_SYNCHRONOUS_STARTS", 8)
+    frames = []
+    for few in 0, 10**9:
+        monkeypatch.setattr(_following, "_FEW_MUTANTS", few)
+        s = bpan.screen(net, initial, model.nodes[:2], 2, candidates=model.nodes[1:7], **options)
+        frames.append(s.to_frame())
+    assert frames[0].equals(frames[1])
+
+
+def test_a_released_seed_keeps_its_table():
+    frame = bpan.screen(*CALZONE, mutants=2).to_frame()
+    sums = [len(frame), *(frame[name] @ frame.index for name in ("share", "low", "high"))]
+    assert sums == pytest.approx(RELEASED, rel=1e-12)
+
+
+def test_minimal_is_missing_while_a_part_was_not_screened():
+    rules = {"a": "0", "b": "0", "c": "0", "out": "a & b | c"}
+    mutants = [{"a": 1, "b": 1}, {"a": 1}, {"c": 1}, {"c": 1, "a": 0}, {"b": 1, "a": 1, "c": 1}]
+    found = bpan.screen(rules, {...: 0}, mutants=mutants).interventions({"out": 1})
+    assert found["minimal"].tolist() == [pandas.NA, True, False, False]
+    rules = dict.fromkeys("abcdefg", "0") | {"out": "a"}
+    mutants = {"all": dict.fromkeys("abcdefg", 1), "one": {"a": 1}}
+    assert bpan.screen(rules, mutants=mutants).interventions({"out": 1})["minimal"].tolist() == [
+        False,
+        True,
+    ]
+
+
+def test_the_three_wordings():
+    found = bpan.screen(*CALZONE).interventions({"Apoptosis": 1}).set_index("mutant")
+    always = found[found["verdict"] == "always"]["any_timing"].to_dict()
+    assert always == {"CASP3=1": True, "CASP8=1": True, "RIP1=0": True, "apoptosome=1": False}
+    assert max(map(len, found["beyond"]["apoptosome=1"].schedule.oblocks)) == 5
+
+
+def test_with_no_time_what_needs_no_solver_is_decided():
+    found = bpan.screen(*CALZONE, mutants=2).interventions({"Apoptosis": 1}, timeout=0)
+    assert (found.loc[found["verdict"] == "open", "share"] == 1).all()
+    assert found.set_index("mutant")["minimal"]["CASP8=1"] and (found["verdict"] == "open").any()
+
+
+def test_a_display_marks_lockstep_fates_and_joins_the_members_of_a_pair():
+    rules = RACE | {"out": "a & b", "on": "u & v", "u": "0", "v": "0"}
+    shown = str(bpan.screen(rules, {...: 0}, mutants=2, candidates=["u", "v"], space="synchronous"))
+    assert "u=1 + v=1 (oscillating out from 0% to 100%, held by exact step)" in shown
+    assert "lock-step" in shown
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_table():
+    screen = partial(bpan.screen, *CALZONE, mutants=3, sample=30_000, progress=False)
+    with cluster_that_loses_a_worker() as client:
+        frame = screen(executor=client).to_frame()
+    assert frame.equals(screen().to_frame())
 
 
 @pytest.mark.parametrize("mutant", ["wild type", "CASP8=0", "NFkB=1", "TNFR=0"])
@@ -84,10 +178,13 @@ def test_a_mutant_has_the_rows_and_the_draws_of_fates(mutant):
         bpan.load(net).fix(levels_of(mutant)), initial, readouts, sample=3000, seed=4
     )
     for f in alone, s.fates(mutant), s.fates(levels_of(mutant)):
-        assert f.to_frame().drop(columns="example").to_numpy().tolist()[: len(ours)] == ours
+        assert (
+            f.to_frame().drop(columns=["example", "lockstep"]).to_numpy().tolist()[: len(ours)]
+            == ours
+        )
 
 
-def test_named_mutants_ranges_and_conditions():
+def test_named_mutants_ranges_and_conditions(path):
     net = bpan.load({"M": {1: "u", 2: "u & M:1"}, "hi": "M:2", "k": "k", "out": "hi & !k"}).fix(
         {"k": 0}
     )
@@ -115,11 +212,11 @@ def test_named_mutants_ranges_and_conditions():
         s.fates("caped", "fed")
 
 
-def test_any_executor_gives_the_same_table(monkeypatch):
+def test_any_executor_gives_the_same_table(monkeypatch, path):
     usual = bpan.screen(*CALZONE, jobs=1).to_frame()
     with ThreadPoolExecutor(2) as pool:
         assert bpan.screen(*CALZONE, executor=pool).to_frame().equals(usual)
-    monkeypatch.setattr(_screen, "_SECONDS_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(_following, "_SECONDS_WORTH_PROCESSES", 0)
     assert bpan.screen(*CALZONE, jobs=2).to_frame().equals(usual)
 
 
@@ -132,6 +229,9 @@ def test_the_display_sets_fragile_mutants_apart_and_marks_needless_pairs():
         "synchronous",
         "verdict",
         "witness",
+        "any_timing",
+        "beyond",
+        "minimal",
     ]
     verdicts = dict(zip(found["mutant"], found["verdict"]))
     assert (verdicts["CASP8=1"], verdicts["MPT=0"]) == ("always", "sometimes")
@@ -150,26 +250,26 @@ def test_the_headline_names_the_strongest_mutants():
 
 
 def test_ctrl_c_keeps_the_finished_mutants(monkeypatch):
-    calls, mutant_results = itertools.count(), _screen.mutant_results
+    calls, plain_results = itertools.count(), _following.plain_results
 
     def interrupted(*arguments):
-        if next(calls) == 5:
+        if next(calls) == 2:
             raise KeyboardInterrupt
-        return mutant_results(*arguments)
+        return plain_results(*arguments)
 
-    monkeypatch.setattr(_screen, "mutant_results", interrupted)
+    monkeypatch.setattr(_following, "plain_results", interrupted)
     with pytest.raises(bpan.Interrupted) as caught:
         bpan.screen(*CALZONE, jobs=1)
     partial = caught.value.partial
-    assert not partial.complete and partial.to_frame()["mutant"].nunique() == 5
-    assert str(partial).startswith("Partial, 5 of 45 done")
+    assert not partial.complete and partial.to_frame()["mutant"].nunique() == 13
+    assert str(partial).startswith("Partial, 13 of 45 done")
     assert str(partial.interventions({"NonACD": 1})).startswith("Partial")
 
 
 def test_a_screen_that_would_not_finish_is_refused_with_its_size():
     ring = {f"x{i}": f"x{(i + 1) % 1001}" for i in range(1001)}
-    with pytest.raises(bpan.LimitError, match="2,000,000 mutants"):
-        bpan.screen(ring, readouts=["x0"], mutants=2)
+    with pytest.raises(bpan.LimitError, match=r"1,331,336,000 mutants.*candidates="):
+        bpan.screen(ring, readouts=["x0"], mutants=3)
     with pytest.raises(bpan.LimitError, match="44 mutants"):
         bpan.screen(*CALZONE, sample=10**13)
 
@@ -177,7 +277,11 @@ def test_a_screen_that_would_not_finish_is_refused_with_its_size():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"mutants": 3}, "1 or 2"),
+        ({"mutants": 4}, "1, 2 or 3"),
+        ({"candidates": ["aa"]}, 'Did you mean "a"'),
+        ({"candidates": {"a": (0, 2)}}, "levels are 0 to 1"),
+        ({"candidates": []}, "empty"),
+        ({"candidates": ["a"], "mutants": [{"a": 0}]}, "not with named"),
         ({"mutants": {"m": {"aa": 0}}}, 'Did you mean "a"'),
         ({"mutants": ["a KO"]}, "not a stored mutant"),
         ({"mutants": {"wild type": {"a": 0}}}, "two different"),
