@@ -53,7 +53,7 @@ def _answer(data: FatesData) -> str:
     if len(usual) == 1 and data.others.lockstep(usual[0].fate) is False:
         modes = "other modes reach" if sure else "the most-permissive mode reaches"
         further = [fate for fate in data.others.permissive if fate != usual[0].fate]
-        name = _names(data, [usual[0].fate, *further, *(row.fate for row in apart)])[0]
+        name = _names(data, [usual[0].fate, *further])[0].replace(" only", " alone")
         which = "fate of these runs" if further else "fate"
         return sentence(f"{name} is the only {which} that {modes} too; {held}.")
     return sentence(f"{_outcomes(data, usual)}; {_dependence(data, usual)}. Another {held}.")
@@ -82,7 +82,8 @@ def _outcomes(data: FatesData, rows: Sequence[Share]) -> str:
     """The commonest fates with their shares: all of a few, and otherwise the large ones."""
     names = _names(data, [row.fate for row in rows])
     if rows[0].share == 1:
-        return f"{names[0]} in all {runs_in_words(data)}"
+        proved = all(own.verdict == ALWAYS for own in data.search.verdicts.values())
+        return f"{names[0]} in all {'runs' if proved else runs_in_words(data)}"
     few = len(rows) <= _LEADING
     leading = [row for row in rows[:_LEADING] if few or row.share >= 0.05 or row in rows[:2]]
     shares = [rough_percent(row.share) for row in leading]

@@ -90,5 +90,7 @@ def other_fates(reduced: ReducedModel, fates: Iterable[FateKey], monitor: Monito
             reached, stopped = first_to_finish(routes, MAX_ATTRACTORS, monitor)
             pass_on_interrupt(stopped)
             found.asynchronous = cut(reached)
-            found.possible = found.possible if stopped else found.asynchronous
+            if not stopped:  # a search may have left out the fates that were not asked about
+                unasked = (fate for fate in found.possible or () if fate not in asked)
+                found.possible = [*found.asynchronous, *unasked]
     return found

@@ -65,7 +65,7 @@ def rough_percent(share: float) -> str:
     >>> rough_percent(0.7223), rough_percent(0.0136), rough_percent(0.996)
     ('72%', '1.4%', '99.6%')
     """
-    return f"{share:.0%}" if 0.0995 <= share <= 0.99 else percent(share)
+    return f"{share:.0%}" if 0.0995 <= share < 0.9945 else percent(share)
 
 
 def sentence(text: str) -> str:
