@@ -27,9 +27,14 @@ DRAWS = 2_000_000
 
 
 def answer(*question, **options):
-    """The whole call, with its proofs, witnesses and examples."""
+    """The whole call, with its proofs and witnesses."""
     f = bpan.fates(*question, progress=False, **options)
-    return f.to_frame(), f.verdicts()
+    return f, f.verdicts()
+
+
+def framed(*question, **options):
+    """The same with its table, which takes the examples and the other modes."""
+    return answer(*question, **options)[0].to_frame()
 
 
 def cmaboss_seconds(net, initial, readouts, runs=5000):
@@ -43,25 +48,35 @@ def cmaboss_seconds(net, initial, readouts, runs=5000):
 
 
 def against_cmaboss():
-    ratios = []
+    ratios, with_frame = [], []
     for name, (model, *rest) in QUESTIONS.items():
         net = bpan.load(model)
         ours = best_time(partial(answer, net, *rest, sample=DRAWS, jobs=1))[0] / DRAWS
         theirs = cmaboss_seconds(net, *rest)
         ratios.append(theirs / ours)
+        with_frame.append(
+            theirs * DRAWS / best_time(partial(framed, net, *rest, sample=DRAWS, jobs=1), 2)[0]
+        )
         print(f"{name}: {1e9 * ours:.0f} ns a run, cmaboss {1e6 * theirs:.1f} µs: {ratios[-1]:.0f}")
     print(f"Geometric mean: {statistics.geometric_mean(ratios):.0f}")
+    print(f"With to_frame(): {statistics.geometric_mean(with_frame):.0f}")
 
 
 def on_published_models():
     inputs, times, verdicts = expected("attractors"), {}, Counter()
+    shown, missing, any_timing = {}, [], Counter()
     for key, case in expected("fates").items():
         net = published(key).fix(inputs[key]["fix"])
-        times[key], (_, found) = best_time(partial(answer, net, {...: 0}, case["readouts"]), 1)
+        times[key], (f, found) = best_time(partial(answer, net, {...: 0}, case["readouts"]), 1)
+        shown[key] = times[key] + best_time(f._repr_html_, 1)[0]
+        missing += [key] * int(f.to_frame()["lockstep"].isna().any())
+        any_timing.update(map(str, found.loc[found["verdict"] == "always", "any_timing"]))
         verdicts.update(zip(case["verdicts"], found["verdict"]))
     slowest = {key: round(times[key], 2) for key in sorted(times, key=times.get)[-4:]}
     print(f"185 models: median {statistics.median(times.values()):.3f} s, slowest {slowest}")
-    print(f"(expected, found): {dict(verdicts)}")
+    print(f"(expected, found): {dict(verdicts)}; any_timing of always: {dict(any_timing)}")
+    median, slow = statistics.median(shown.values()), sum(x > 1 for x in shown.values())
+    print(f"Displayed: median {median:.3f} s, {slow} over 1 s; lockstep is missing in {missing}")
     for key in "002", "004", "079", "209":
         net = published(key)
         report(f"Model {key}, inputs on", net.fix(dict.fromkeys(net.inputs, 1)))
@@ -73,9 +88,9 @@ def on_published_models():
 
 
 def report(name, net):
-    seconds, (frame, found) = best_time(partial(answer, net, {...: 0}), 1)
+    seconds, (_, found) = best_time(partial(answer, net, {...: 0}), 1)
     verdicts = dict(Counter(found["verdict"]))
-    print(f"{name}: {len(net.nodes)} nodes, {seconds:.1f} s, {len(frame):,} fates, {verdicts}")
+    print(f"{name}: {len(net.nodes)} nodes, {seconds:.1f} s, {verdicts}")
 
 
 def renamed(net, suffix, drivers=()):
@@ -114,7 +129,7 @@ def scaling():
 
 
 if __name__ == "__main__":
-    answer(*CALZONE)
+    framed(*CALZONE)
     for part in against_cmaboss, on_published_models, scaling:
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -1,47 +1,87 @@
-"""Screens of Calzone's model and of MAPK, beside cmaboss on a sample of the mutants."""
+"""All single, double and triple mutants of MAPK, beside cmaboss on a sample of them."""
 
 import random
-import resource
 import statistics
 from collections import Counter
 from functools import partial
 
-import psutil
+from published_models import published
 
 import bpan_colomoto as bpan
 
 from .fates import CALZONE, QUESTIONS, cmaboss_seconds
-from .measuring import best_time
+from .measuring import best_time, in_new_process, peak_bytes
 
 DRAWS = 2000
+MAPK = QUESTIONS["MAPK, EGFR_stimulus"]
+
+
+def framed(*question, **options):
+    s = bpan.screen(*question, progress=False, **options)
+    return s, s.to_frame()
+
+
+def weigh():
+    framed(*MAPK, 3)
+    return peak_bytes()
 
 
 def main():
-    screen = partial(bpan.screen, progress=False)
-    screen(*CALZONE)
-    print(f"Calzone, single mutants: {best_time(lambda: screen(*CALZONE).to_frame())[0]:.2f} s")
-    model, initial, readouts = QUESTIONS["MAPK, EGFR_stimulus"]
-    net = bpan.load(model)
-    seconds, result = best_time(lambda: screen(net, initial, readouts, 2), 1)
-    labels = list(dict.fromkeys(result.to_frame()["mutant"]))[1:]
-    workers = sum(child.memory_info().rss for child in psutil.Process().children())
-    peak = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss + workers
-    print(f"MAPK, {len(labels):,} mutants: {seconds:.1f} s, {peak / 2**20:.0f} MB with the workers")
-    alone, _ = best_time(lambda: screen(net, initial, readouts, 2, jobs=1), 1)
+    framed(*CALZONE, 2)
+    net, (initial, readouts) = bpan.load(MAPK[0]), MAPK[1:]
+    calls = [partial(framed, net, initial, readouts, 3, jobs=jobs) for jobs in (1, 2)]
+    one, two = map(statistics.median, zip(*([best_time(c, 1)[0] for c in calls] for _ in range(3))))
+    s, frame = calls[1]()
+    labels = list(dict.fromkeys(frame["mutant"]))
     levels = (
         {node: int(level) for node, level in (part.split("=") for part in label.split(", "))}
-        for label in random.Random(0).sample(labels, 30)
+        for label in random.Random(0).sample(labels[1:], 40)
     )
-    each = statistics.mean(
-        cmaboss_seconds(net.fix(own), initial, readouts, DRAWS) for own in levels
+    each = DRAWS * statistics.mean(
+        cmaboss_seconds(net.fix(m), initial, readouts, DRAWS) for m in levels
     )
-    theirs = each * DRAWS * len(labels)
+    ours = one / len(labels)
     print(
-        f"On one core: {alone:.1f} s; cmaboss would take {theirs:.0f} s, {theirs / alone:.0f} times"
+        f"{len(labels):,} mutants: {1e6 * ours:.0f} µs each, "
+        f"cmaboss {each:.2f} s: {each / ours:.0f}"
     )
-    for where in {"Proliferation": 0}, {"Apoptosis": 1}:
-        seconds, found = best_time(partial(result.interventions, where), 1)
-        print(f"interventions({where}): {seconds:.1f} s, {dict(Counter(found['verdict']))}")
+    print(
+        f"One core {one:.1f} s, two {two:.1f} s: {one / two:.2f}; "
+        f"{in_new_process(weigh) / 2**20:.0f} MB"
+    )
+    for timeout in 10, 50:
+        seconds, found = best_time(partial(s.interventions, {"Apoptosis": 1}, timeout=timeout), 1)
+        print(
+            f"interventions: {seconds:.1f} s, {dict(Counter(found['verdict']))}, "
+            f"{found['minimal'].sum()} minimal"
+        )
+    nodes = [node for node in net.nodes if node not in (*net.inputs, *readouts)]
+    for count in 10, 21, 46:
+        calls = [
+            partial(
+                framed,
+                net,
+                initial,
+                readouts,
+                3,
+                candidates=random.Random(i).sample(nodes, count),
+                jobs=1,
+            )
+            for i in range(3)
+        ]
+        times, results = zip(*(best_time(call, 1) for call in calls))
+        print(
+            f"{results[0][1]['mutant'].nunique():,} mutants, one core: "
+            f"{statistics.mean(times):.2f} s"
+        )
+    large = published("004")
+    seconds, (_, frame) = best_time(
+        partial(framed, large, dict.fromkeys(large.inputs, 1) | {...: 0}, None, 2), 1
+    )
+    print(
+        f"Model 004, {len(large.nodes)} nodes, "
+        f"{frame['mutant'].nunique():,} mutants: {seconds:.1f} s"
+    )
 
 
 if __name__ == "__main__":

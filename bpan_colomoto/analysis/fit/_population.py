@@ -23,6 +23,8 @@ POPULATIONS, MEMBERS = 16, 1024
 _T = 2.131
 #: How many moves follow when next to no member was kept, and which part of them should succeed.
 _MOVES, _ACCEPTED = 8, 0.35
+#: Moves cost more the more observations they must keep, so then there are fewer.
+_TESTS_A_REDRAW = 600
 
 
 class Found(NamedTuple):
@@ -131,8 +133,8 @@ class Populations:
         commonest choice gives that part.
         """
         question, high, self.met = self._question, self.upper_bound, [*some]
-        self._members = np.tile(timing, (2 * MEMBERS, 1))
-        self._mix(6)
+        self._members = np.tile(timing, (MEMBERS, 1))
+        self._mix(8)
         timings, share = self._members.copy(), 1.0
         distinct = np.unique(timings * np.isin(range(len(timing)), self._columns), axis=0)
         low = min(1, float(question.weights(distinct, some).sum()))
@@ -142,13 +144,14 @@ class Populations:
             same = self._members[self._members[:, column] == choice]
             share *= question.chances[column][choice] * len(self._members) / len(same)
             self._members = np.resize(same, self._members.shape)
-            self._mix(0.5)
+            self._mix(0.7)
         share, samples = min(1, max(low, float(share))), np.arange(len(timings)) % POPULATIONS
         bounds = low, min(1, max(high, 2 * share))
         return Found(timings, np.ones(len(timings)), share, *bounds, "solver", samples)
 
     def _mix(self, redraws: float) -> None:
         """Move until each node has been drawn again about so many times."""
-        while redraws > 0 and self._columns:
+        for _ in range(int(redraws * max(12, _TESTS_A_REDRAW / max(1, len(self.met))))):
             self.move(1)
-            redraws -= self._rate * _ACCEPTED
+            if (redraws := redraws - self._rate * _ACCEPTED) <= 0:
+                return

@@ -18,6 +18,7 @@ from ..._support._shares import interval
 from ...engines._jit import Array
 from ...engines.sat._solver import Solver
 from ..spaces._shape_selection import stream_key
+from ._local_search import local_search
 from ._observations import contradiction
 from ._population import MEMBERS, POPULATIONS, Found, Populations
 from ._proving import JointProver
@@ -27,8 +28,11 @@ MOST_EXACT_RUNS, DRAWS = 2**22, 2**16
 #: With so many of the first draws fitting, more are drawn: until there are enough, or too many.
 _COMMON, _ENOUGH, _MOST_DRAWS = 256, 2**13, 2**20
 #: Populations that meet an observation in none of so many tries get the solver's help.
-_FEW_TRIES, _MOST_TRIES = 3, 96
-_SOLVER_TURNS, _LAST_TURNS = 4, 150
+_FEW_TRIES, _PATIENCE, _MOST_TRIES = 3, 8, 96
+#: Once the whole is settled, its parts get so many more turns.
+_LAST_TURNS = 200
+#: Of so many observations, how many a timing meets tells how near it is to a fit.
+_MANY = 10
 #: Up to so many runs are followed beside the solver.
 MOST_RUNS_FOR_A_PROOF = 2**29
 #: A pair is suspect if so many draws would meet it, were its two independent, and none does.
@@ -182,34 +186,44 @@ class Search:
         return _of_draws(np.concatenate(parts), rounds * len(self._drawn))
 
     def _search(self, some: Sequence[int], whole: bool) -> _Search:
-        """The populations go as far as they can. Where they are stuck, the solver takes turns."""
+        """The populations go as far as they can. Where they are stuck, the solver takes turns.
+
+        They may have lost the few timings that meet the next observation. So they start again with
+        that one first, each time with more patience, and with more turns for the solver.
+        """
         if result := self._enumerated(some) or self._more_draws(some):
             return result
         generator = np.random.default_rng(stream_key(self._seed, sorted(some)))
-        populations = Populations(self.question, some, generator, self._monitor)
-        known, solving = next(iter(self._hits(some)), None), None
-        for i in some:
-            while not _enough(populations.hits, populations.tries):
-                if populations.tries < _MOST_TRIES:
-                    populations.attempt(i)
-                elif known is not None:
-                    return populations.around(known, some)
-                if known is None and not populations.hits and populations.tries >= _FEW_TRIES:
-                    if whole:
-                        self.high, self.stuck_at = min(self.high, populations.upper_bound), i
-                    solving = solving or self._deciding(some, i)
-                    try:
-                        for _ in range(_SOLVER_TURNS):
-                            next(solving)
-                    except StopIteration as stop:
-                        if isinstance(known := stop.value, list):
-                            return known
-                        if known is None:  # the solver cannot tell, so only more tries can
-                            populations.attempt(i)
-                        else:
-                            self._note(known, some, whole)
-                yield
-            populations.accept(i)
+        populations, starts = Populations(self.question, some, generator, self._monitor), 1
+        order, known, deciding = [*some], next(iter(self._hits(some)), None), None
+        while len(populations.met) < len(order):
+            i, tries = order[len(populations.met)], populations.tries
+            stuck = not populations.hits and populations.met and tries == _PATIENCE * starts
+            if _enough(populations.hits, tries):
+                populations.accept(i)
+            elif known is not None and (tries >= _MOST_TRIES or (stuck and starts > 2)):
+                return populations.around(known, some)
+            elif stuck:
+                order.insert(0, order.pop(len(populations.met)))
+                populations, starts = (
+                    Populations(self.question, some, generator, self._monitor),
+                    starts + 1,
+                )
+            else:
+                populations.attempt(i)
+            if known is None and not populations.hits and populations.tries >= _FEW_TRIES:
+                if whole:
+                    self.high, self.stuck_at = min(self.high, populations.upper_bound), i
+                deciding = deciding or self._deciding(some, i)
+                try:
+                    for _ in range(starts + populations.tries // _PATIENCE):
+                        next(deciding)
+                except StopIteration as stop:
+                    if isinstance(known := stop.value, list):
+                        return known
+                    if known is not None:
+                        self._note(known, some, whole)
+            yield
         populations.move()
         return populations.found()
 
@@ -224,8 +238,11 @@ class Search:
             )
 
     def _deciding(self, some: Sequence[int], first: int) -> _Decision:
-        """The solver and the runs take turns, as each is far the faster on some questions."""
+        """Several methods take turns, as each is far the fastest on some questions."""
         workers = [self._solving(some, first), self._following(some)]
+        if len(some) >= _MANY:
+            generator = np.random.default_rng(stream_key(self._seed, first))
+            workers.append(local_search(self.question, some, generator, self._monitor))
         while workers:
             for worker in [*workers]:
                 try:

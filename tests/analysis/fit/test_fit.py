@@ -9,11 +9,15 @@ from collections import Counter
 
 import naive
 import naive_fates as twin
+import numpy as np
 import pytest
 from naive_fates import column
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.fit import _population, _search
+from bpan_colomoto._support._monitor import Monitor
+from bpan_colomoto.analysis.fit import _observations, _population, _question, _search
+from bpan_colomoto.analysis.fit._local_search import local_search
+from bpan_colomoto.network._network import model_of
 
 
 def mutant_of(model, fate):
@@ -209,3 +213,17 @@ def test_a_fate_with_a_mutant_and_a_way_is_an_outcome(seed):
             assert list(witness.run().columns[3:]) == case.model.nodes and str(witness)
             share = sum(x for blocks, x in case.timings if holds(case.model, one, blocks))
             assert bpan.sensitivity(case.net, one, case.space).share == pytest.approx(share)
+
+
+def test_the_local_search_finds_a_fit_of_many_observations():
+    rules = {"on": "1"} | {f"{x}{i}": f"on & !{y}{i}" for i in range(30) for x, y in ("ab", "ba")}
+    seen = [bpan.Fate({f"a{i}": 1}, {...: 0}) for i in range(30)]
+    net = model_of(rules)
+    question = _question.Question(
+        _observations.observations_of(net, seen, None), bpan.Speeds(net.nodes)
+    )
+    with pytest.raises(StopIteration) as stop:
+        search = local_search(question, range(30), np.random.default_rng(0), Monitor(timeout=60))
+        while True:
+            next(search)
+    assert question.holds(range(30), stop.value.value[None], Monitor()).all()

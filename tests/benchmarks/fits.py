@@ -1,0 +1,114 @@
+"""Fits of simulated observations: their speed, and how well they recover a hidden timing."""
+
+import random
+import statistics
+import sys
+from functools import partial
+
+import numpy as np
+from analysis.fit.test_fit_in_use import CALZONE, REST, SEVEN
+from published_models import expected, published
+
+import bpan_colomoto as bpan
+from bpan_colomoto._support._monitor import Monitor
+
+from .fates import QUESTIONS
+from .measuring import best_time, in_new_process, peak_bytes
+
+fit = partial(bpan.fit, progress=False)
+MAPK = QUESTIONS["MAPK, EGFR_stimulus"]
+
+
+def commonest(net, initial, readouts, mutants, space=None):
+    """Each mutant's commonest fate, with its share."""
+    frame = bpan.screen(net, initial, readouts, mutants, space=space, progress=False).to_frame()
+    rows = frame.drop_duplicates("mutant")[1:]
+    fates = rows[readouts].itertuples(index=False, name=None)
+    return dict(zip(rows["mutant"], zip(fates, rows["share"])))
+
+
+def levels(label):
+    return {node: int(level) for node, level in (part.split("=") for part in label.split(", "))}
+
+
+def hidden(net, initial, readouts, seed, most=20, size=1):
+    """Observations of up to half the mutants whose fate depends on timing; the others' fates."""
+    usual = commonest(net, initial, readouts, size)
+    timed = [label for label, (_, share) in usual.items() if share < 1]
+    random.Random(seed).shuffle(timed)
+    mutants, count = {label: levels(label) for label in timed}, min(most, len(timed) // 2)
+    truth = commonest(net, initial, readouts, mutants, bpan.Speeds(net).sample(1, seed))
+    seen = [bpan.Fate(dict(zip(readouts, truth[m][0])), mutant=mutants[m]) for m in timed[:count]]
+    return seen, {label: truth[label][0] for label in timed[count:]}
+
+
+def speed():
+    print(f"Calzone's seven: {best_time(partial(fit, CALZONE, SEVEN, REST), 3)[0]:.2f} s")
+    net = bpan.load(MAPK[0])
+    for seed, (count, size) in enumerate([(20, 1)] * 8 + [(40, 2)] * 6):
+        seen, _ = hidden(net, *MAPK[1:], seed, count, size)
+        seconds, r = best_time(partial(fit, net, seen, MAPK[1]), 1)
+        search, timings = r._data.search, r._data.timings.table
+        drawn = partial(search.question.drawn, 2**19, np.random.default_rng(0))
+        with search.question.using(None, 2):
+            drawing, _ = best_time(
+                lambda s=search, d=drawn: s.question.holds(s.order, d(), Monitor()), 1
+            )
+        found = len(np.unique(timings, axis=0))
+        ratio = found / r.share * drawing / 2**19 / seconds
+        print(
+            f"MAPK, {count}: {seconds:.1f} s, {r.verdict}, {r.low:.1e} to {r.high:.1e}, "
+            f"{found} timings, {ratio:.1e} times rejection"
+        )
+
+
+def recovery():
+    inputs, scores = expected("attractors"), []
+    for key, case in expected("fates").items():
+        net, readouts = published(key).fix(inputs[key]["fix"]), case["readouts"]
+        if len(scores) == 20 or not 20 <= len(net.nodes) <= 80 or "timing" not in case["verdicts"]:
+            continue
+        seen, truth = hidden(net, {...: 0}, readouts, 0)
+        if len(seen) < 10:
+            continue
+        seconds, r = best_time(partial(fit, net, seen, {...: 0}), 1)
+        mutants = {label: levels(label) for label in truth}
+        guesses = (
+            commonest(net, {...: 0}, readouts, mutants, own)
+            for own in (r.space or None, None, "synchronous")
+        )
+        scores.append([statistics.mean(own[m][0] == truth[m] for m in truth) for own in guesses])
+        print(
+            f"{key}, {len(net.nodes)} nodes, {len(seen)} seen: "
+            f"{r.verdict} in {seconds:.1f} s, {np.round(scores[-1], 2)}"
+        )
+    print("Right when fitted, unfitted and synchronous:", np.mean(scores, axis=0).round(2))
+
+
+def weigh(model, seen, initial):
+    fit(CALZONE, SEVEN, REST)
+    seconds, r = best_time(partial(fit, model, seen, initial, timeout=150), 1)
+    return f"{len(seen)} seen: {r.verdict} in {seconds:.1f} s, {peak_bytes() / 2**20:.0f} MB"
+
+
+def scaling():
+    for name, (model, initial, readouts) in QUESTIONS.items():
+        seen, _ = hidden(bpan.load(model), initial, readouts, 0, 200, 2)
+        for count in (20, 200) if len(seen) == 200 else ():
+            print(name, in_new_process(weigh, model, seen[:count], initial))
+    net = published("004")
+    initial = dict.fromkeys(net.inputs, 1) | {...: 0}
+    verdicts = bpan.fates(net, initial, net.nodes, timeout=0, progress=False).verdicts()
+    seen, _ = hidden(net, initial, list(verdicts["changed"].nlargest(3).index), 0)
+    seconds, r = best_time(partial(fit, net, seen, initial), 1)
+    print(
+        f"Model 004, {len(net.nodes)} nodes, {len(seen)} seen: "
+        f"{r.verdict} in {seconds:.1f} s, {r.share:.1e}"
+    )
+
+
+if __name__ == "__main__":
+    fit(CALZONE, SEVEN, REST)
+    for part in speed, recovery, scaling:
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
