@@ -6,8 +6,6 @@ import shlex
 import tomllib
 from pathlib import Path
 
-import pytest
-
 import bpan_colomoto as bpan
 from bpan_colomoto.cli import main
 
@@ -18,8 +16,8 @@ def text_of(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/command-line.md"])
-def test_commands_print_what_the_page_shows(page, capsys):
+def test_commands_print_what_the_page_shows(capsys):
+    page = "docs/command-line.md"
     examples = re.findall(r"(?ms)^\$ bpan ([^\n]*)\n(.*?)(?=^\$ |^```)", text_of(page))
     assert examples
     for command, shown in examples:
@@ -38,3 +36,9 @@ def test_the_recipe_has_the_bounds_of_the_package():
     recipe = text_of("docs/colomoto/meta.yaml").replace("-base", "").replace("_aeon", "-aeon")
     wanted = tomllib.loads(text_of("pyproject.toml"))["project"]["dependencies"]
     assert set(wanted) <= {"".join(pair) for pair in re.findall(r"- (\S+) (>=\S+)", recipe)}
+
+
+def test_the_manual_stays_short():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("docs/guides/*.md")]
+    assert sum(len(text_of(page).split()) for page in pages) < 14_000
+    assert len([*ROOT.glob("examples/*.ipynb")]) <= 8

@@ -7,6 +7,7 @@ from functools import partial
 
 import bpan_colomoto as bpan
 
+from .._support._workers import warm_up
 from ..schedules._mode_names import SYNCHRONOUS
 from ._options import add_against
 from ._output import show, until_interrupted
@@ -27,6 +28,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
+    warm_up("mpbn")  # which tells the lock-step fates, and loads meanwhile
     question = runs_in(arguments)
     against = arguments.against or [SYNCHRONOUS]
     with executor_in(arguments) as executor:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import bpan_colomoto as bpan
 
 from .._errors import ArgumentError
+from .._support._workers import warm_up
 from ..model._level_lists import levels_in, mutation_in
 from ..model._readouts import readouts_or_sinks
 from ..network._network import model_of
@@ -61,6 +62,8 @@ def _mutants(arguments: Namespace, net: bpan.Network) -> Any:
 
 def run(arguments: Namespace) -> None:
     """Screen, and with --where go on to the interventions."""
+    if arguments.format == "table" and not arguments.where:
+        warm_up("mpbn")  # which tells the lock-step fates, and loads meanwhile
     question = runs_in(arguments)
     net = question["net"]
     conditions = {text: start_in([text], net, "--condition") for text in arguments.condition or ()}

@@ -40,7 +40,7 @@ _FEW_MUTANTS = 150
 _MOST_SHARED_RUNS = 2**17
 #: The Python that sets one mutant up takes about this long for each gate and bit of the model.
 _SECONDS_PER_WIRE = 1.5e-5
-_SECONDS_PER_TASK, _SECONDS_WORTH_PROCESSES = 0.1, 4
+_SECONDS_PER_TASK, _SECONDS_WORTH_PROCESSES = 0.05, 4
 
 
 @dataclass(frozen=True)
