@@ -40,7 +40,7 @@ class Compiling:
     def stop(self) -> None:
         self._depth -= 1
         if not self._depth:
-            self._times = time.monotonic() - clock(), None
+            self._times = time.monotonic() - self.clock(), None
 
     def clock(self) -> float:
         seconds, since = self._times

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-from .._errors import ModelError, warn
+from .._errors import LimitError, ModelError, warn
 from .._support._files import PathLike, as_path
 from .._support._words import listed, shortened
 from ._text import decode, read_bytes
@@ -21,9 +21,12 @@ _SEPARATORS = ",;\t|"
 def read_records(path: PathLike, columns: Sequence[str]) -> list[Record]:
     """The rows of a file that are not empty. The first of the ``columns`` must be there."""
     data, name = read_bytes(as_path(path)), as_path(path).name
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise ModelError(f"{name} is a workbook or an archive. Save the sheet as CSV.")
-    text, readings = decode(name, data).text, list[Any]()
+    try:
+        text, readings = decode(name, data).text, list[Any]()
+    except LimitError:
+        raise
+    except ModelError:
+        raise ModelError(f"{name} is a workbook, or no text. Save the sheet as CSV.") from None
     for separator in _SEPARATORS:
         rows, fault = list[list[str]](), ""
         try:

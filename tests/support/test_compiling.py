@@ -3,8 +3,8 @@
 import os
 import stat
 import tempfile
-import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -22,11 +22,13 @@ def compiling(monkeypatch):
     return fresh
 
 
-def test_compiling_is_announced_once_and_takes_none_of_a_timeout(compiling, capsys):
+def test_compiling_is_announced_once_and_takes_none_of_a_timeout(compiling, capsys, monkeypatch):
+    now = SimpleNamespace(seconds=0.0, monotonic=lambda: now.seconds)
+    monkeypatch.setattr(_compiling, "time", now)
     with _monitor.Monitor(True, 0.2) as monitor:
         for _ in range(2):
             compiling.start(True)
-            time.sleep(0.15)
+            now.seconds += 5
             compiling.stop()
         monitor.tick()
     assert capsys.readouterr().err.count("Compiling the kernels") == 1

@@ -163,6 +163,7 @@ def test_a_spreadsheet_gives_what_fates_give(separator, encoding):
         ("end\n", "no observations"),
         ("start\nu=1", 'no column "end"'),
         ("", "no header"),
+        ("PK\3\4\x14\0\6\0\b\0\0\0!\0", "Save the sheet as CSV"),
     ],
 )
 def test_a_bad_spreadsheet(text, words, monkeypatch):

@@ -120,6 +120,16 @@ def test_ctrl_c_keeps_the_comparison_so_far():
 
 def test_a_tool_that_crashes_spares_the_session():
     net = bpan.load(tangle())
-    threading.Timer(2, lambda: [child.kill() for child in workers()]).start()
-    c = bpan.compare(net, against=["asynchronous"], timeout=6)
+    done = threading.Event()
+
+    def kill_them():
+        while not done.wait(2):
+            for child in workers():
+                child.kill()
+
+    threading.Thread(target=kill_them).start()
+    try:
+        c = bpan.compare(net, against=["asynchronous"], timeout=20)
+    finally:
+        done.set()
     assert "the process died" in c.status["asynchronous"]
