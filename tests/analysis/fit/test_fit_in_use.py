@@ -1,5 +1,6 @@
 """Fits as a user meets them: a published model, spreadsheets, bad input and Ctrl-C."""
 
+import csv
 import math
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -142,9 +143,9 @@ def test_a_spreadsheet_gives_what_fates_give(separator, encoding):
         [],
         *SHEET[1:],
     ]
-    pandas.DataFrame(rows).to_csv(
-        "seen.csv", sep=separator, header=False, index=False, encoding=encoding
-    )
+    with Path("seen.csv").open("w", encoding=encoding, newline="") as file:
+        padded = [[*row, *[""] * (len(SHEET[0]) - len(row))] for row in rows]
+        csv.writer(file, delimiter=separator).writerows(padded)
     frame = pandas.DataFrame(SHEET[1:], columns=SHEET[0]).replace("", None)
     assert len({str(bpan.fit(RACE, own, {...: 0})) for own in (fates, "seen.csv", frame)}) == 1
 
