@@ -66,7 +66,8 @@ def test_calzone_is_three_fates_and_a_remainder():
     net = bpan.load(CALZONE)
     f, start = bpan.fates(net, REST | {"TNF": 1}, ENDS), dict.fromkeys(net.nodes, 0)
     start |= dict.fromkeys(["TNF", "FADD", "ATP", "cIAP"], 1)
-    theirs = mpbn.MPBooleanNetwork(net.to_minibn()).attractors(reachable_from=start)
+    peer = mpbn.MPBooleanNetwork(net.to_minibn(), boolfunclib="aeon")
+    theirs = peer.attractors(reachable_from=start)
     frame = f.to_frame()
     usual = set(frame.loc[~frame["lockstep"], ENDS].itertuples(index=False, name=None))
     assert usual == {tuple(own[node] for node in ENDS) for own in theirs} and len(frame) == 19
