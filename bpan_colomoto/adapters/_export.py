@@ -85,7 +85,7 @@ def _save_bnet(net: Model, path: PathLike) -> None:
     write_atomically(path, write_bnet(_rules_for(net, _names.BNET)))
     lost = [count for count, _ in net.stored()]
     # Rates of 1 are what MaBoSS gives to bare rules, so those are not lost.
-    if net.varying_rates or any(rate not in (0, 1) for own in net.rates.values() for rate in own):
+    if net.varying_rates or any(rate != 1 for rate in net.distinct_rates):
         lost.append("rates")
     if lost:
         warn(

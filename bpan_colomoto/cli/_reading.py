@@ -12,7 +12,6 @@ from .._errors import ArgumentError, warn
 from .._support._words import listed
 from ..model._level_lists import levels_in, mutation_in
 from ..model._starts import overruled_note, starts_of
-from ..model._unused import has_rates, main_state
 from ..network._network import model_of
 from ._lists import names_in, slowness_in
 from ._output import say
@@ -43,12 +42,12 @@ def initial_in(arguments: Namespace, net: bpan.Network) -> dict[Any, Any] | None
     """The start of a command. With --as-stored, levels are laid over the file's own."""
     model, texts = model_of(net), arguments.start
     if _as_stored(arguments) and model.initial_states.keys().isdisjoint(texts or ()):
-        if (name := main_state(model)) is not None:
+        if (name := model.main_state) is not None:
             texts = [name, *(texts or ())]
         elif model.initial_states and not texts:
             names = listed(f'"{name}"' for name in model.initial_states)
             raise ArgumentError(f"--as-stored: the file stores {names}. Name one with --from.")
-        elif not model.outputs and not has_rates(model):
+        elif not model.outputs and not model.distinct_rates:
             warn("--as-stored: the file stores no start, no outputs and no rates.")
     start = start_in(texts, net)
     if arguments.format != "table":  # in which the result says so itself
@@ -73,7 +72,7 @@ def start_in(
 
 def speeds_in(arguments: Namespace, net: bpan.Network) -> bpan.Speeds | None:
     if arguments.slowness is None:
-        stored = _as_stored(arguments) and has_rates(model_of(net))
+        stored = _as_stored(arguments) and model_of(net).distinct_rates
         return bpan.Speeds.from_rates(net) if stored else None
     groups = [group for text in arguments.slowness for group in slowness_in(text, net.nodes)]
     named: dict[Any, list[int]] = {}

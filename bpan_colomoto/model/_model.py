@@ -109,6 +109,17 @@ class Model:
         """Whether every node has just the levels 0 and 1."""
         return self.circuit.inputs == len(self.nodes)
 
+    @property
+    def main_state(self) -> str | None:
+        """The stored state that is the model's start: "default", or the only one."""
+        names = [*self.initial_states]
+        return "default" if "default" in names else names[0] if len(names) == 1 else None
+
+    @property
+    def distinct_rates(self) -> list[float]:
+        """The constant rates above 0, ascending."""
+        return sorted({rate for own in self.rates.values() for rate in own if rate})
+
     def fix(self, levels: Mapping[str, Any] | str) -> Model:
         """Apply levels and ranges, or a stored mutant. Levels alone keep the same ``circuit``."""
         fixed, rewrites = dict(self.fixed), list[Change]()

@@ -10,16 +10,6 @@ from .._support._words import counted, listed
 from ._model import Model
 
 
-def main_state(net: Model) -> str | None:
-    """The stored state that is the model's start: "default", or the only one."""
-    names = [*net.initial_states]
-    return "default" if "default" in names else names[0] if len(names) == 1 else None
-
-
-def has_rates(net: Model) -> bool:
-    return any(map(any, net.rates.values()))
-
-
 def unused_note(
     net: Model,
     *,
@@ -32,15 +22,15 @@ def unused_note(
     """One line on the things that a call left to their defaults. ``start`` names its argument."""
     unused = []  # each thing, with its argument and its flag
     if start and net.initial_states:
-        name = main_state(net) or next(iter(net.initial_states))
+        name = net.main_state or next(iter(net.initial_states))
         thing = (
-            f'the start "{name}"' if main_state(net) else counted(len(net.initial_states), "state")
+            f'the start "{name}"' if net.main_state else counted(len(net.initial_states), "state")
         )
-        flag = "--as-stored" if main_state(net) else f"--from {shlex.quote(name)}"
+        flag = "--as-stored" if net.main_state else f"--from {shlex.quote(name)}"
         unused.append((thing, f"{start}={json.dumps(name, ensure_ascii=False)}", flag))
     if readouts and net.outputs:
         unused.append((counted(len(net.outputs), "output"), "readouts=net.outputs", "--as-stored"))
-    if speeds and len({rate for own in net.rates.values() for rate in own if rate}) > 1:
+    if speeds and len(net.distinct_rates) > 1:
         unused.append(("uneven rates", "space=bpan.Speeds.from_rates(net)", "--as-stored"))
     if priorities and net.priorities:
         name = next(iter(net.priorities))

@@ -42,7 +42,7 @@ def network_report(net: Model) -> Report:
 
 
 def _rates_in_words(net: Model) -> list[str]:
-    rates = sorted({rate for own in net.rates.values() for rate in own if rate})
+    rates = net.distinct_rates
     sentences = []
     if rates:
         span = f"from {rates[0]:.3g} to {rates[-1]:.3g}" if rates[1:] else f"all {rates[0]:.3g}"

@@ -41,10 +41,9 @@ def cfg_text(given: MabossInput, settings: Mapping[str, float]) -> str:
 
 def write_maboss(net: Model, rules: Mapping[str, str]) -> tuple[str, str, list[str]]:
     """The .bnd, the .cfg, and a sentence for each thing that they do not hold as the model does."""
-    states = net.initial_states
-    chosen = "default" if "default" in states else next(iter(states)) if len(states) == 1 else None
+    chosen = net.main_state
     initial = {node: (level,) for node, level in net.initial_levels.items()}
-    start = initial if chosen is None else dict(states[chosen])
+    start = initial if chosen is None else dict(net.initial_states[chosen])
     # With no istate, the thresholds of one node would start apart, in impossible codes too.
     every = {node: tuple(range(top + 1)) for node, top in net.max_levels.items() if top > 1}
     starts = every | start | {node: (level,) for node, level in net.fixed.items()}

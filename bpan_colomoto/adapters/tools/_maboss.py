@@ -41,7 +41,7 @@ def check_size(bits: Sized) -> None:
 
 def uses_stored_rates(net: Model, space: Any) -> bool:
     """Whether the model's file has rates, and the user asked for no other timing."""
-    has_rates = bool(net.varying_rates) or any(map(any, net.rates.values()))
+    has_rates = bool(net.varying_rates or net.distinct_rates)
     return has_rates and (space is None or made_from_rates(space))
 
 

@@ -13,7 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model._circuit import TRUE, Circuit
+from ...model._circuit import Circuit
+from ...model._percolation import flags_of, lanes_of
+from ...model._trap_spaces import sustained_lanes
 from ..maboss._input import SAMPLES, MabossInput
 from ..maboss._writer import bnd_text, cfg_text
 from ._imports import import_quietly
@@ -91,20 +93,8 @@ def _final_states(job: Job) -> NDArray[np.uint8]:
     return np.repeat(states, np.rint(shares * SAMPLES).astype(int), axis=0)
 
 
-def _trap_spaces(circuit: Circuit, states: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """For each state, the nodes that are free in a trap space around it.
-
-    Row x of ``can`` has a bit for each state, which says that the literal x can be true.
-    """
-    first_gate = circuit.inputs + 1
-    on = np.packbits(states.T, axis=1)
-    can = np.zeros((2 * (first_gate + len(circuit.gates)), on.shape[1]), np.uint8)
-    can[TRUE], levels = 255, can[2 : 2 * first_gate]
-    levels[::2], levels[1::2] = on, ~on
-    targets = [literal ^ negated for literal in circuit.outputs for negated in (0, 1)]
-    while True:
-        for wire, (a, b) in enumerate(circuit.gates, first_gate):
-            can[2 * wire], can[2 * wire + 1] = can[a] & can[b], can[a ^ 1] | can[b ^ 1]
-        if not (can[targets] & ~levels).any():
-            return np.unpackbits(levels[::2] & levels[1::2], axis=1, count=len(states)).T
-        levels |= can[targets]
+def _trap_spaces(circuit: Circuit, states: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """For each state, the nodes that are free in a trap space around it."""
+    known = [lanes_of(column == value) for column in states.T for value in (1, 0)]
+    kept = sustained_lanes(circuit, known, [0] * circuit.inputs, (1 << len(states)) - 1)
+    return ~np.array([flags_of(on | off, len(states)) for on, off in zip(kept[::2], kept[1::2])]).T

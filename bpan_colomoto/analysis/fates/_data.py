@@ -20,7 +20,7 @@ from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
 from ...engines.runs._tasks import chunks
 from ...schedules._schedule import Schedule
-from ..modes._lockstep import AFTER_INTERRUPT, OtherFates, other_fates
+from ..modes._lockstep import OtherFates, other_fates, seconds_to_wait
 from ..modes._mode import Mode, ModeFates
 from ..runs._counting import DistinctEnds, RunCounter
 from ..runs._fate_names import fate_names
@@ -88,7 +88,7 @@ class FatesData:
     @cached_property
     def others(self) -> OtherFates:
         """What tells the lock-step fates. After Ctrl-C, it is not waited for long."""
-        timeout = self.timeout if self.complete else min(self.timeout or math.inf, AFTER_INTERRUPT)
+        timeout = seconds_to_wait(self.timeout, self.complete)
         with Monitor(self.progress, timeout) as monitor:
             monitor.stage("Asking the other modes")
             return other_fates(self.reduced, (row.fate for row in self.shares), monitor)

@@ -19,6 +19,7 @@ from ._data import FatesData
 from ._headline import headline, runs_in_words, split
 
 _ROWS, _MOST_ROWS, _APART, _EXAMPLES, _WITNESSES = 10, 20, 3, 4, 6
+SAMPLE_NOTE = "These timings are a sample, so only what holds for any timing can be proved."
 _MEANINGS = {
     TIMING: "depends on timing",
     OPEN: "open: neither shown to depend on timing, nor proved not to",
@@ -124,7 +125,7 @@ def _verdict_table(data: FatesData) -> Table:
         table.notes.append(
             f"No proof came in time. A longer {hint('timeout=', '--timeout')} may give one."
             if data.run_space.provable
-            else "These timings are a sample, so only what holds for any timing can be proved."
+            else SAMPLE_NOTE
         )
     return cut_short(table, len(entries), "most telling", "verdicts()")
 

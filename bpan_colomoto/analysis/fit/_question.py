@@ -14,7 +14,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import BpanError
 from ..._support._monitor import Monitor
 from ..._support._parallel import or_threads, with_results
 from ...engines._jit import Array
@@ -23,7 +22,6 @@ from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import Runner, Span
 from ...engines.runs._shrinking import moduli_of, shrinking
 from ...engines.runs._tasks import chunks
-from ...model._where import has
 from ...schedules._schedule import Schedule
 from ...schedules._speeds import Speeds, speeds_of
 from ..spaces._reduced_model import Run
@@ -200,7 +198,6 @@ def holds_under(observation: Observation, schedule: Schedule) -> bool:
     runner = reduced.under(schedule)
     runs = np.array([runner.run_at(i, None) for i in range(runner.starts)])
     hits = reduced.run_property(Ending.WITH, where).matches(runner.ends_of(runs, Monitor()))
-    run = Run(reduced.start_of(runs[hits.argmax()]), schedule)
-    if hits.any() and not has(dict(zip(reduced.readouts, reduced.replayed(run, Monitor()))), where):
-        raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+    if hits.any():
+        reduced.confirm(Run(reduced.start_of(runs[hits.argmax()]), schedule), where, Monitor())
     return bool(hits.any())

@@ -26,7 +26,11 @@ from ._state_search import StateSearch
 from ._state_sets import StateSet
 
 #: The most seconds for which a partial result waits for the two modes.
-AFTER_INTERRUPT = 1
+_AFTER_INTERRUPT = 1
+
+
+def seconds_to_wait(timeout: float | None, complete: bool) -> float | None:
+    return timeout if complete else min(timeout or _AFTER_INTERRUPT, _AFTER_INTERRUPT)
 
 
 @dataclass

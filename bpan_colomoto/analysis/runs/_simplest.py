@@ -7,11 +7,10 @@ from collections.abc import Mapping
 from contextlib import closing, suppress
 from typing import Any
 
-from ..._errors import BpanError, LimitError
+from ..._errors import LimitError
 from ..._support._monitor import Monitor
 from ..._support._words import shortened
 from ...engines.runs._properties import Ending
-from ...model._where import has
 from ..spaces._reduced_model import ReducedModel, Run
 from ..spaces._run_space import RunSpace
 from ._counting import run_count
@@ -59,7 +58,6 @@ def simplest_run(
                 f"fate.{known}"
             ) from None
         if (run := result.counterexample) is not None:
-            if not has(dict(zip(reduced.readouts, reduced.replayed(run, monitor))), where):
-                raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+            reduced.confirm(run, where, monitor)
             return run
     return None

@@ -13,7 +13,7 @@ from ..._support._monitor import Monitor
 from ...engines._jit import Array
 from ...model._percolation import Percolation, percolation_of_mutants
 from ...model._starts import starts_of
-from ..modes._lockstep import AFTER_INTERRUPT, OtherFates, other_fates
+from ..modes._lockstep import OtherFates, other_fates, seconds_to_wait
 from ..spaces._reduced_model import MARKS, FateKey
 from ._mutants import Mutants
 from ._results import Results, concatenated
@@ -126,7 +126,7 @@ class ScreenData:
 
     def others(self, cases: list[Case]) -> dict[Case, OtherFates]:
         """What tells the lock-step fates of some cases. They share one timeout."""
-        timeout = self.timeout if self.complete else min(self.timeout or math.inf, AFTER_INTERRUPT)
+        timeout = seconds_to_wait(self.timeout, self.complete)
         numbers = {case: int(self.numbers[case[0]][case[1]]) for case in cases}
         with Monitor(self.progress, timeout) as monitor:
             monitor.stage("Asking the other modes", len(cases), "mutants")

@@ -9,6 +9,7 @@ from ..._support._words import counted, listed, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short
 from ...engines._jit import Array
 from ...model._where import where_in_words
+from ..fates._views import SAMPLE_NOTE
 from ..runs._beyond import slowest_in
 from ..runs._counterexample import words_of
 from ._interventions import IS_ALWAYS, IS_OPEN, IS_SOMETIMES, InterventionSearch, Rows
@@ -105,7 +106,7 @@ def interventions_report(search: InterventionSearch, rows: Rows, complete: bool)
         notes.append(
             f"A longer {hint('timeout=', '--timeout')} may decide the open ones."
             if run_space.provable
-            else "These timings are a sample, so only what holds for any timing can be proved."
+            else SAMPLE_NOTE
         )
     if (rows.matched_by[rows.verdicts == IS_ALWAYS] > 0).any():
         notes.insert(0, "The headline leaves out an intervention if a part of it does as well.")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..._errors import BpanError
 from ..._support._monitor import Monitor
 from ..._support._words import MOVES
 from ...engines._jit import Array
@@ -26,7 +27,7 @@ from ...engines.runs._setup import (
 from ...model._model import MAX_LEVEL, Levels, Model
 from ...model._percolation import Percolation, percolation_from
 from ...model._starts import Starts, overruled_note, starts_of
-from ...model._where import values_of
+from ...model._where import Where, has, values_of
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule, UpdateTimes, update_times_of
 from ..dynamics._system import System, system_of
@@ -171,6 +172,11 @@ class ReducedModel:
         end = simulator.end_of_part(start, self.kept_bits, self.period_of(run.schedule), monitor)
         phenotype = self.system.phenotype(*end)
         return tuple(phenotype[node] for node in self.readouts)
+
+    def confirm(self, run: Run, where: Where, monitor: Monitor) -> None:
+        """Replay a run that the engines say ends with ``where``."""
+        if not has(dict(zip(self.readouts, self.replayed(run, monitor))), where):
+            raise BpanError(f"Simulation does not confirm {run}. Please report this.")
 
     @property
     def kept_bits(self) -> int:
