@@ -36,10 +36,11 @@ def breaking_runs(
 ) -> Iterator[tuple[int, Run]]:
     """The place of each ``where`` that some drawn run lacks, with that run, shrunk."""
     left, monitor = dict(enumerate(wanted)), monitor.silent()
-    spaces = [SpeedRunSpace(Speeds(reduced.model.nodes, default=own)) for own in WIDER_SPEEDS]
-    for step, wider in enumerate(spaces):
+    spaces: list[SpeedRunSpace] = []
+    for choices in WIDER_SPEEDS:
         if not left:
             return
+        spaces.append(wider := SpeedRunSpace(Speeds(reduced.model.nodes, default=choices)))
         reduced = reduced.on([*dict.fromkeys(node for where in left.values() for node in where)])
         counter = RunCounter(reduced, wider, draws_for(reduced, wider, None, _DRAWS, _DRAWS), 0)
         distinct = counter.finish(monitor).distinct()
@@ -49,7 +50,7 @@ def breaking_runs(
             )
             if (broken := breaks(distinct.ends)).any():
                 drawn = wider, counter.run(distinct.firsts[broken.argmax()])
-                space, run = _milder(reduced, left.pop(i), spaces[:step], monitor) or drawn
+                space, run = _milder(reduced, left.pop(i), spaces[:-1], monitor) or drawn
                 yield i, space.shrunk(reduced, [run], [breaks], Monitor())[0]
 
 

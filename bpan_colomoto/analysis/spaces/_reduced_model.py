@@ -178,7 +178,7 @@ class ReducedModel:
         if not has(dict(zip(self.readouts, self.replayed(run, monitor))), where):
             raise BpanError(f"Simulation does not confirm {run}. Please report this.")
 
-    @property
+    @cached_property
     def kept_bits(self) -> int:
         """Those of the whole machine."""
         return sum(self.system.machine.masks[place] for place in self.setup.places)
