@@ -12,6 +12,7 @@ from .._errors import ArgumentError
 from .._support._workers import warm_up
 from ..model._level_lists import levels_in, mutation_in
 from ..model._readouts import readouts_or_sinks
+from ..model._where import checked_where
 from ..network._network import model_of
 from ._lists import candidates_in
 from ._output import show, until_interrupted
@@ -69,8 +70,6 @@ def run(arguments: Namespace) -> None:
     conditions = {text: start_in([text], net, "--condition") for text in arguments.condition or ()}
     where = levels_in(arguments.where, model_of(net), "--where")
     if where:
-        from ..model._where import checked_where
-
         watched = [*readouts_or_sinks(model_of(net), question["readouts"])]
         question["readouts"] = [*dict.fromkeys([*watched, *where])]
         checked_where(model_of(net), where, question["readouts"])

@@ -52,10 +52,8 @@ class FittedSpeeds:
             If no schedule is known to fit.
         """
         own = checked_timings(self)
-        others, generator = (
-            own.speeds.sample(k, seed),
-            random.Random(f"{whole_number('seed', seed)} fitted"),
-        )
+        others = own.speeds.sample(k, seed)
+        generator = random.Random(f"{whole_number('seed', seed)} fitted")
         rows = generator.choices(range(len(own.table)), own.weights.tolist(), k=len(others))
         return [own.schedule(own.table[row], other) for row, other in zip(rows, others)]
 

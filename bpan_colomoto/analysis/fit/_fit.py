@@ -191,10 +191,8 @@ def fit(
     check_names(speeds, model.nodes)
     executor, workers = executor_and_workers(executor, jobs)
     question = Question(observations_of(model, observations, initial), speeds)
-    search, guess = (
-        Search(question, seed := whole_number("seed", seed)),
-        ", which is our guess" * (space is None),
-    )
+    search = Search(question, seed := whole_number("seed", seed))
+    guess = ", which is our guess" * (space is None)
     notes = [f"Timings: {speeds_in_words(speeds)}{guess}."]
     notes += dict.fromkeys(note for own in question.observations for note in own.reduced.notes)
     notes += unused_note(model, speeds=space is None)

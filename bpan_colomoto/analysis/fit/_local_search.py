@@ -44,10 +44,8 @@ def local_search(
         kept = own @ weights <= failed @ weights
         timings[kept], failed[kept] = changed[kept], own[kept]
         order, count = (failed @ weights).argsort(kind="stable"), int(_REPLACED * _TIMINGS)
-        timings[order[-count:]], failed[order[-count:]] = (
-            timings[order[:count]],
-            failed[order[:count]],
-        )
+        timings[order[-count:]] = timings[order[:count]]
+        failed[order[-count:]] = failed[order[:count]]
         weights *= 1 + _GROWTH * failed.mean(axis=0)
         weights = 0.99 * weights / weights.mean() + 0.01
         if step % _ROUNDS_IN_A_TURN == 0:

@@ -83,10 +83,8 @@ class Populations:
     def accept(self, observation: int) -> None:
         """Go on from the members of all the tries that met the observation."""
         timings, owners = map(np.concatenate, zip(*self._tries))
-        order, counts = (
-            owners.argsort(kind="stable"),
-            np.bincount(owners, minlength=len(self._shares)),
-        )
+        order = owners.argsort(kind="stable")
+        counts = np.bincount(owners, minlength=len(self._shares))
         fractions = counts / (MEMBERS * len(self._tries))
         self._shares = (self._shares * fractions)[counts > 0]
         self._members = timings[order][self._copies(counts[counts > 0])]

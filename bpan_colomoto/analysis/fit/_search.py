@@ -205,10 +205,8 @@ class Search:
                 return populations.around(known, some)
             elif stuck:
                 order.insert(0, order.pop(len(populations.met)))
-                populations, starts = (
-                    Populations(self.question, some, generator, self._monitor),
-                    starts + 1,
-                )
+                populations = Populations(self.question, some, generator, self._monitor)
+                starts += 1
             else:
                 populations.attempt(i)
             if known is None and not populations.hits and populations.tries >= _FEW_TRIES:

@@ -27,7 +27,7 @@ MODES: dict[str, Mode] = {
 
 
 def any_priorities(modes: Iterable[Mode]) -> bool:
-    return any(mode not in MODES.values() and not isinstance(mode, Scheduled) for mode in modes)
+    return any(isinstance(mode, Prioritised) for mode in modes)
 
 
 def named_modes(net: Model, against: Any) -> list[Mode]:

@@ -33,6 +33,7 @@ class Counterexample(ShownTable):
     values: tuple[Any, ...]
     _words: tuple[str, ...]
     _subject: str
+    # A plain default would be a class attribute, which would hide that of a deferred one.
     _traces: Traces | None = field(default_factory=lambda: None, kw_only=True)
 
     @property
@@ -139,10 +140,8 @@ def replayed(
             f"Simulation does not confirm {Run(start, schedules[-1])}. Please report this."
         )
     values = tuple(Levels(zip(reduced.readouts, fate)) if by_node else fate[0] for fate in fates)
-    subject, whole = (
-        "the run" if by_node else reduced.readouts[0],
-        Levels(reduced.whole_start(start)),
-    )
+    subject = "the run" if by_node else reduced.readouts[0]
+    whole = Levels(reduced.whole_start(start))
     ends = [dict(zip(reduced.readouts, fate)) for fate in fates]
     traces = Traces(reduced, whole, schedules, words, ends)
     return Counterexample(whole, schedules, values, words, subject, _traces=traces)

@@ -125,9 +125,8 @@ class Following:
         tasks = self._tasks(
             numbers, self._pace.setting_up / 300, lambda own: (machine, rows[own], sizes)
         )
-        keys, counts[numbers] = map(
-            np.concatenate, zip(*(r for _, r in self._results(surveyed, tasks)))
-        )
+        surveys = self._results(surveyed, tasks, self._executor, self._workers)
+        keys, counts[numbers] = map(np.concatenate, zip(*(own for _, own in surveys)))
         order = np.lexsort(keys.T)
         new = np.append(True, np.diff(keys[order], axis=0).any(axis=1))
         self._firsts[numbers[order]] = numbers[order[new]][new.cumsum() - 1]
@@ -176,7 +175,7 @@ class Following:
         tasks = self._tasks(
             numbers, seconds, lambda x: (whole, machine, runs, beside, every, rows[x])
         )
-        for own, results in self._results(shared_results, tasks):
+        for own, results in self._results(shared_results, tasks, self._executor, self._workers):
             closed = np.flatnonzero(results.sums(results.levels[:, 0] == UNKNOWN) == 0)
             self._add(own[closed], results.only(closed))
 
@@ -189,9 +188,11 @@ class Following:
 
         tasks = self._tasks(numbers, seconds, task)
         with ExitStack() as stack:
-            if long and self._executor is None and self._workers > 1:
-                self._executor = stack.enter_context(WorkerPool(self._workers))
-            for own, results in self._results(plain_results, tasks, plain=True):
+            executor = self._executor
+            if long and executor is None and self._workers > 1:
+                executor = stack.enter_context(WorkerPool(self._workers))
+            # These tasks hold the interpreter's lock, so threads would not help.
+            for own, results in self._results(plain_results, tasks, executor, threads=1):
                 self._add(own, results)
 
     def _add(self, numbers: Array, results: Results) -> None:
@@ -206,11 +207,14 @@ class Following:
         return ((own, task(own)) for own in parts)
 
     def _results(
-        self, function: Callable[..., Any], tasks: Iterable[tuple[Array, Any]], plain: bool = False
+        self,
+        function: Callable[..., Any],
+        tasks: Iterable[tuple[Array, Any]],
+        executor: Executor | None,
+        threads: int,
     ) -> Iterator[tuple[Array, Any]]:
-        """``plain`` tasks hold the interpreter's lock, so threads would not help."""
         with (
-            or_threads(self._executor, 1 if plain else self._workers, function) as pool,
+            or_threads(executor, threads, function) as pool,
             closing(with_results(*pool, tasks, 4 * self._workers, self._monitor)) as results,
         ):
             yield from results

@@ -214,10 +214,8 @@ class InterventionSearch:
     def _rows_under(self, place: int, condition: str) -> Rows:
         """Those of one condition, whose place among the conditions is given."""
         mutants, numbers = self.data.mutants, self.data.numbers[condition]
-        share, synchronous = (
-            self._share[numbers] * (numbers >= 0),
-            self._synchronous[numbers] * (numbers >= 0),
-        )
+        share = self._share[numbers] * (numbers >= 0)
+        synchronous = self._synchronous[numbers] * (numbers >= 0)
         verdicts = self._verdicts_under(condition)
         always, broken = verdicts == IS_ALWAYS, np.isin(numbers, [*self._beyond])
         any_timing = np.select(

@@ -211,11 +211,9 @@ def named_mutants(net: Model, mutants: Any) -> Mutants:
             "mutants must be 1, 2, 3, a mapping from name to levels, or a list of names, not "
             f"{mutants!r}."
         )
-    labelled, places, rows = (
-        dict[str, Mutation]({WILD_TYPE: {}}),
-        dict[Change, int](),
-        [list[int]()],
-    )
+    labelled = dict[str, Mutation]({WILD_TYPE: {}})
+    places = dict[Change, int]()
+    rows = [list[int]()]
     for label, mutation in named:
         changes = net.changes_of(mutation)  # which refuses a bad one before any work
         if label not in labelled:

@@ -143,10 +143,8 @@ class FittedRunSpace(RunSpace):
         speeds, offered = node_speeds(run.schedule), runner.setup.update_times
         given = ((k, (phase,)) for k, phase in (speeds.get(node, FAST) for node in reduced.nodes))
         timing = [own.index(times) if len(own) > 1 else 0 for own, times in zip(offered, given)]
-        best, places = (
-            np.array(reduced.start_choices(run.start) + timing),
-            [runner.nodes + i for i in bound],
-        )
+        best = np.array(reduced.start_choices(run.start) + timing)
+        places = [runner.nodes + i for i in bound]
         while True:
             for first in range(0, len(table), _ROWS_AT_A_TIME):
                 rows = table[first : first + _ROWS_AT_A_TIME, columns]

@@ -76,10 +76,8 @@ def _folded(whole: WholeMachine, values: Array) -> tuple[Array, Array]:
     for bit in range(bits):
         copies[bit + 1] = 2 * bit + 2 if values[bit] == _FREE else values[bit]
     for g in range(len(gates)):
-        a, b = (
-            copies[gates[g, 0] >> 1] ^ gates[g, 0] & 1,
-            copies[gates[g, 1] >> 1] ^ gates[g, 1] & 1,
-        )
+        a = copies[gates[g, 0] >> 1] ^ gates[g, 0] & 1
+        b = copies[gates[g, 1] >> 1] ^ gates[g, 1] & 1
         a, b = min(a, b), max(a, b)
         x, y = wires[b >> 1, 0], wires[b >> 1, 1]
         if a <= 1:
@@ -145,10 +143,8 @@ def _narrowed(whole: WholeMachine, mutant: Array) -> tuple[Array, Array, Array, 
             new = 2 * ranks[old >> 1] | old & 1
             odd = new + 2 * total * (1 < new <= 2 * bits + 1)
             if wire > len(image):
-                gates[0, ranks[wire] - bits - 1, side], gates[1, ranks[wire] - bits - 1, side] = (
-                    new,
-                    odd,
-                )
+                gates[0, ranks[wire] - bits - 1, side] = new
+                gates[1, ranks[wire] - bits - 1, side] = odd
             else:
                 outputs[0, ranks[wire] - 1], outputs[1, ranks[wire] - 1] = new, odd
     return values, ranks, gates, outputs

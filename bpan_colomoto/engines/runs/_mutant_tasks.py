@@ -67,10 +67,8 @@ def mutant_ends(
             batches = runner.retimed(batches) if instead else batches
             starts, done = batches[:, : len(whole.outputs)].copy(), 0
             rows = aligned_rows(registers(runner.program))
-            ends, stops = (
-                aligned_rows(len(batches), runner.height),
-                np.empty(len(mutants), np.int64),
-            )
+            ends = aligned_rows(len(batches), runner.height)
+            stops = np.empty(len(mutants), np.int64)
             tally = tally_for(runner.height, span.size)
             while done < len(mutants):
                 monitor.tick()
