@@ -9,7 +9,7 @@ import bpan_colomoto as bpan
 
 from ._options import EXAMPLE, add_against, add_analysis, add_limits, add_readouts, add_start
 from ._output import show, until_interrupted
-from ._reading import initial_in, model_in, readouts_in
+from ._reading import initial_in, model_in, readouts_in, start_mpbn
 
 NAME, PURPOSE = "compare", "set schedules beside the usual update modes"
 
@@ -28,10 +28,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    """Start mpbn's worker first, so that it loads while the model is read."""
-    from .._support._workers import warm_up
-
-    warm_up("mpbn")
+    """Compare the modes, and show the result."""
+    start_mpbn()
     modes = {"against": arguments.against} if arguments.against else {}
     net = model_in(arguments)
     work = partial(

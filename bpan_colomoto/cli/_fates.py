@@ -7,11 +7,10 @@ from functools import partial
 
 import bpan_colomoto as bpan
 
-from .._support._workers import warm_up
 from ..schedules._mode_names import SYNCHRONOUS
 from ._options import add_against
 from ._output import show, until_interrupted
-from ._reading import executor_in
+from ._reading import executor_in, start_mpbn
 from ._running import TextAndPlot, add_runs, runs_in, with_plain_witnesses
 
 NAME, PURPOSE = "fates", "find where a start ends under every timing, with proofs"
@@ -28,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    warm_up("mpbn")  # which tells the lock-step fates, and loads meanwhile
+    start_mpbn()  # which tells the lock-step fates
     question = runs_in(arguments)
     against = arguments.against or [SYNCHRONOUS]
     with executor_in(arguments) as executor:

@@ -92,3 +92,10 @@ def executor_in(arguments: Namespace) -> AbstractContextManager[Any]:
     from ..adapters.tools._dask import cluster_executor
 
     return nullcontext() if arguments.scheduler is None else cluster_executor(arguments.scheduler)
+
+
+def start_mpbn() -> None:
+    """Start mpbn's worker, so that it loads while the model is read."""
+    from .._support._workers import warm_up
+
+    warm_up("mpbn")

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING, Any
 import bpan_colomoto as bpan
 
 from .._errors import ArgumentError
-from .._support._workers import warm_up
 from ..model._level_lists import levels_in, mutation_in
 from ..model._readouts import readouts_or_sinks
 from ..model._where import checked_where
 from ..network._network import model_of
 from ._lists import candidates_in
 from ._output import show, until_interrupted
-from ._reading import executor_in, start_in
+from ._reading import executor_in, start_in, start_mpbn
 from ._running import TextAndPlot, add_runs, runs_in, with_plain_witnesses
 
 if TYPE_CHECKING:
@@ -64,7 +63,7 @@ def _mutants(arguments: Namespace, net: bpan.Network) -> Any:
 def run(arguments: Namespace) -> None:
     """Screen, and with --where go on to the interventions."""
     if arguments.format == "table" and not arguments.where:
-        warm_up("mpbn")  # which tells the lock-step fates, and loads meanwhile
+        start_mpbn()  # which tells the lock-step fates
     question = runs_in(arguments)
     net = question["net"]
     conditions = {text: start_in([text], net, "--condition") for text in arguments.condition or ()}
