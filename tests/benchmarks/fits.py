@@ -14,9 +14,9 @@ from bpan_colomoto._support._monitor import Monitor
 
 from .fates import QUESTIONS
 from .measuring import best_time, in_new_process, peak_bytes
+from .screens import MAPK, mutants_named
 
 fit = partial(bpan.fit, progress=False)
-MAPK = QUESTIONS["MAPK, EGFR_stimulus"]
 
 
 def commonest(net, initial, readouts, mutants, space=None):
@@ -27,16 +27,12 @@ def commonest(net, initial, readouts, mutants, space=None):
     return dict(zip(rows["mutant"], zip(fates, rows["share"])))
 
 
-def levels(label):
-    return {node: int(level) for node, level in (part.split("=") for part in label.split(", "))}
-
-
 def hidden(net, initial, readouts, seed, most=20, size=1):
     """Observations of up to half the mutants whose fate depends on timing; the others' fates."""
     usual = commonest(net, initial, readouts, size)
     timed = [label for label, (_, share) in usual.items() if share < 1]
     random.Random(seed).shuffle(timed)
-    mutants, count = {label: levels(label) for label in timed}, min(most, len(timed) // 2)
+    mutants, count = mutants_named(net, timed), min(most, len(timed) // 2)
     truth = commonest(net, initial, readouts, mutants, bpan.Speeds(net).sample(1, seed))
     seen = [bpan.Fate(dict(zip(readouts, truth[m][0])), mutant=mutants[m]) for m in timed[:count]]
     return seen, {label: truth[label][0] for label in timed[count:]}
@@ -72,7 +68,7 @@ def recovery():
         if len(seen) < 10:
             continue
         seconds, r = best_time(partial(fit, net, seen, {...: 0}), 1)
-        mutants = {label: levels(label) for label in truth}
+        mutants = mutants_named(net, truth)
         guesses = (
             commonest(net, {...: 0}, readouts, mutants, own)
             for own in (r.space or None, None, "synchronous")

@@ -8,12 +8,18 @@ from functools import partial
 from published_models import published
 
 import bpan_colomoto as bpan
+from bpan_colomoto.model._level_lists import mutation_in
+from bpan_colomoto.network._network import model_of
 
 from .fates import CALZONE, QUESTIONS, cmaboss_seconds
 from .measuring import best_time, in_new_process, peak_bytes
 
 DRAWS = 2000
 MAPK = QUESTIONS["MAPK, EGFR_stimulus"]
+
+
+def mutants_named(net, labels):
+    return {label: mutation_in([label], model_of(net), "mutant") for label in labels}
 
 
 def framed(*question, **options):
@@ -33,10 +39,7 @@ def main():
     one, two = map(statistics.median, zip(*([best_time(c, 1)[0] for c in calls] for _ in range(3))))
     s, frame = calls[1]()
     labels = list(dict.fromkeys(frame["mutant"]))
-    levels = (
-        {node: int(level) for node, level in (part.split("=") for part in label.split(", "))}
-        for label in random.Random(0).sample(labels[1:], 40)
-    )
+    levels = mutants_named(net, random.Random(0).sample(labels[1:], 40)).values()
     each = DRAWS * statistics.mean(
         cmaboss_seconds(net.fix(m), initial, readouts, DRAWS) for m in levels
     )
