@@ -33,7 +33,8 @@ def available():
 def attractors(net, method="exhaustive", repeats=1):
     """The best time of the search alone, and the sorted (length, basin) of each attractor."""
     with tempfile.TemporaryDirectory() as folder:
-        model, script = Path(folder, "model.bnet"), Path(folder, "run.R")
+        model = Path(folder, "model.bnet")
+        script = Path(folder, "run.R")
         net.save(model)
         script.write_text(_SCRIPT)
         command = ["Rscript", script, model, method, str(repeats)]

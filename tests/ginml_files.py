@@ -33,9 +33,11 @@ def ginml_of(twin, rng):
     """A naive model, with each row of its tables as a parameter or as an expression."""
     elements = []
     for node, (regulators, table) in twin.tables.items():
-        ids, rules = {}, []
+        ids = {}
+        rules = []
         for regulator in regulators:
-            levels, ends = range(1, twin.tops[regulator] + 1), f'from="{regulator}" to="{node}"'
+            levels = range(1, twin.tops[regulator] + 1)
+            ends = f'from="{regulator}" to="{node}"'
             if rng.random() < 0.5:
                 effects = " ".join(f"{k}:positive" for k in levels)
                 elements.append(f'<edge id="{regulator}:{node}" {ends} effects="{effects}"/>')

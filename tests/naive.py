@@ -51,7 +51,8 @@ class Model:
 
     def attractors(self, blocks):
         """The states, the basin and the phenotype of each, sorted by smallest state."""
-        step, basins = self.steps(blocks), Counter()
+        step = self.steps(blocks)
+        basins = Counter()
         for state in step:
             path = trajectory(step, state)
             cycle = path[path.index(step[path[-1]]) :]
@@ -178,7 +179,8 @@ def same_dynamics(left, right):
     """Whether two small networks have the same nodes, and step every state alike."""
     if set(left.nodes) != set(right.nodes) or left.max_levels != right.max_levels:
         return False
-    mine, theirs = bpan.Dynamics(left), bpan.Dynamics(right)
+    mine = bpan.Dynamics(left)
+    theirs = bpan.Dynamics(right)
     ranges = (
         [left.fixed[n]] if n in left.fixed else range(left.max_levels[n] + 1) for n in left.nodes
     )

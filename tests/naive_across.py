@@ -84,7 +84,9 @@ def under_every_speed(seed):
 
 def landscape(model, results, readouts):
     """Each spectrum and phenotype with its number of schedules, its weight and its simplicity."""
-    members, weights, simplest = Counter(), Counter(), {}
+    members = Counter()
+    weights = Counter()
+    simplest = {}
     for oblocks, (weight, attractors) in results.items():
         lengths = ("lengths", *sorted(len(cycle) for cycle, _, _ in attractors))
         for key in {lengths, *(cut(model, own, readouts) for _, _, own in attractors)}:

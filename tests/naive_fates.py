@@ -54,15 +54,20 @@ def fate_under(model, start, mu, readouts):
 
 class Truth:
     def __init__(self, model, initial, readouts, timings):
-        self.model, self.readouts, self.starts = model, readouts, starts(model, initial)
-        self.shares, self.synchronous, self.changed = Counter(), Counter(), Counter()
+        self.model = model
+        self.readouts = readouts
+        self.starts = starts(model, initial)
+        self.shares = Counter()
+        self.synchronous = Counter()
+        self.changed = Counter()
         self.ends = {start: set() for start in self.starts}
         timings = list(timings)
         for start in self.starts:
             usual = fate(model, start, [model.nodes], readouts)
             self.synchronous[usual] += Fraction(1, len(self.starts))
             for blocks, chance in timings:
-                own, weight = fate(model, start, blocks, readouts), chance / len(self.starts)
+                own = fate(model, start, blocks, readouts)
+                weight = chance / len(self.starts)
                 self.shares[own] += weight
                 self.ends[start].add(own)
                 self.changed.update({n: weight for n, a, b in zip(readouts, own, usual) if a != b})
@@ -78,7 +83,8 @@ class Truth:
 
 def random_question(seed, n=4):
     """A model, starts of every kind, read-outs, and each node's slownesses."""
-    rng, model = random.Random(seed), naive.random_model(seed, n)
+    rng = random.Random(seed)
+    model = naive.random_model(seed, n)
     initial = {node: rng.randint(0, top) for node, top in model.tops.items()}
     for node in rng.sample(model.nodes, rng.choice([0, 0, 1, 2])):
         del initial[node]
@@ -100,7 +106,8 @@ def faster(mu, choices):
     """Each schedule in which one node of ``mu`` is back at its least slowness."""
     for oblock in mu.oblocks:
         (node,) = filter(None, oblock)
-        least, rest = min(choices[node]), [o for o in mu.oblocks if o != oblock]
+        least = min(choices[node])
+        rest = [o for o in mu.oblocks if o != oblock]
         for phase in range(least) if len(oblock) > least else ():
             yield bpan.BlockParallel([*rest, [node if t == phase else None for t in range(least)]])
 
@@ -112,7 +119,8 @@ def fair_ends(model, starts):
     graph = networkx.MultiDiGraph(
         (x, model.update(x, b), {"block": b}) for x in model.states() for b in blocks
     )
-    reached, ends = set(starts).union(*(networkx.descendants(graph, x) for x in starts)), set()
+    reached = set(starts).union(*(networkx.descendants(graph, x) for x in starts))
+    ends = set()
     for part in networkx.strongly_connected_components(graph.subgraph(reached)):
         updated = {node for *_, block in graph.subgraph(part).edges(data="block") for node in block}
         ends |= part if len(updated) == len(model.nodes) else set()

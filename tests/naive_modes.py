@@ -70,7 +70,8 @@ def most_permissive_attractors(model, starts):
         ]
 
     images = {x: image(x) for x in itertools.product((0, 1), repeat=len(bits))}
-    rising, falling = "+", "-"
+    rising = "+"
+    falling = "-"
     waiting = [*map(code, starts)]
     seen = set(waiting)
     while waiting:
@@ -90,7 +91,8 @@ def most_permissive_attractors(model, starts):
 
 def ends(model, blocks, starts):
     """How many of the starts end in each cycle of the step."""
-    step, counts = model.steps(blocks), Counter()
+    step = model.steps(blocks)
+    counts = Counter()
     for state in starts:
         path = naive.trajectory(step, state)
         cycle = path[path.index(step[path[-1]]) :]
@@ -158,7 +160,8 @@ def attractors_of(model, successors, starts):
 
 def random_priorities(seed, model, kind):
     """Ranks and their text. Classes are "asynchronous", one "synchronous" a rank, or "mixed"."""
-    rng, classes = random.Random(seed), {}
+    rng = random.Random(seed)
+    classes = {}
     for node in model.nodes:
         up = rng.randrange(4)
         for way, place in (1, up), (-1, rng.choice([up, rng.randrange(4)])):

@@ -49,7 +49,8 @@ def copy_of_the_source():
 @contextmanager
 def cluster_that_loses_a_worker():
     """A Dask client, of whose workers the first to be busy is killed."""
-    distributed, killed = pytest.importorskip("distributed"), []
+    distributed = pytest.importorskip("distributed")
+    killed = []
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
         distributed.LocalCluster(n_workers=2, **options) as cluster,

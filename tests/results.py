@@ -10,9 +10,13 @@ def race(a="a", out="out"):
 
 def results(a="a", out="out"):
     """Each by its name."""
-    net, start, mu = race(a, out), {...: 0}, bpan.BlockParallel([[a, "b"]])
-    dynamics, space = bpan.Dynamics(net, mu), bpan.ScheduleSpace(net, max_slowed=2)
-    fate, watched = bpan.Fate({out: 1}, start), [a, out]
+    net = race(a, out)
+    start = {...: 0}
+    mu = bpan.BlockParallel([[a, "b"]])
+    dynamics = bpan.Dynamics(net, mu)
+    space = bpan.ScheduleSpace(net, max_slowed=2)
+    fate = bpan.Fate({out: 1}, start)
+    watched = [a, out]
     fates = bpan.fates(net, start, watched, against=["synchronous", "most-permissive"])
     return {
         "attractors": dynamics.attractors(),

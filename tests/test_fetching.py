@@ -35,7 +35,8 @@ def fetched(commit, blob):
     row = f"bnet/1.bnet\towner/name\t{commit}\t{PATH}\t{blob}"
     Path("origins.tsv").write_text(f"file\trepository\tcommit\tpath\tgit blob\n{row}\n")
     options = "--host", Path("host").resolve().as_uri(), "--origins", "origins.tsv"
-    command, env = [sys.executable, fetch_models.__file__], os.environ | {"BPAN_MODELS": "here"}
+    command = [sys.executable, fetch_models.__file__]
+    env = os.environ | {"BPAN_MODELS": "here"}
     return subprocess.run([*command, *options], env=env, capture_output=True, text=True)
 
 
@@ -48,9 +49,12 @@ def test_the_listed_commit_is_fetched_once_and_a_changed_file_again(origin):
 
 
 def test_another_blob_or_an_unknown_commit_writes_nothing(origin):
-    wrong, unknown = fetched(origin[0], "0" * 40), fetched("1" * 40, origin[1])
-    assert wrong.returncode == 1 and "is not the blob" in wrong.stderr
-    assert unknown.returncode == 1 and "git fetch" in unknown.stderr
+    wrong = fetched(origin[0], "0" * 40)
+    unknown = fetched("1" * 40, origin[1])
+    assert wrong.returncode == 1
+    assert "is not the blob" in wrong.stderr
+    assert unknown.returncode == 1
+    assert "git fetch" in unknown.stderr
     assert not Path("here").exists()
 
 

@@ -15,7 +15,8 @@ import bpan_colomoto as bpan
 def test_importing_loads_no_heavy_library():
     heavy = "numba numpy pandas mpbn colomoto libsbml networkx matplotlib pysat biodivine_aeon"
     loaded = python("import sys; bpan.ScheduleSpace(9).count; print(*sys.modules)").split()
-    assert "bpan_colomoto" in loaded and not set(heavy.split()).intersection(loaded)
+    assert "bpan_colomoto" in loaded
+    assert not set(heavy.split()).intersection(loaded)
 
 
 def test_every_public_name_loads():
@@ -37,8 +38,10 @@ def test_other_tools_leave_the_interpreter_as_it_was():
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_the_installed_command_runs_with_nowhere_to_write(origin):
     """Dependencies come from this environment, and the package from a folder of its own."""
-    source, site = copy_of_the_source(), Path("site").resolve()
-    pip, options = [sys.executable, "-m", "pip", "-q"], ["--no-deps", "--no-build-isolation"]
+    source = copy_of_the_source()
+    site = Path("site").resolve()
+    pip = [sys.executable, "-m", "pip", "-q"]
+    options = ["--no-deps", "--no-build-isolation"]
     if origin == "wheel":
         subprocess.run([*pip, "wheel", *options, source], check=True)
         (package,) = Path().glob("*-py3-none-any.whl")

@@ -46,7 +46,8 @@ def test_a_file_past_a_limit(name):
     make, words = FILES[name]
     Path(name).write_text(make())
     message = refusal(f"bpan.load({name!r})")
-    assert message.startswith(name) and words in message
+    assert message.startswith(name)
+    assert words in message
 
 
 @pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2])
@@ -63,4 +64,5 @@ def test_an_archive_that_unpacks_past_the_limit(method):
 def test_a_state_space_past_the_free_memory():
     ring = {f"x{i}": f"x{(i + 1) % 30}" for i in range(30)}
     message = refusal(f"bpan.Dynamics({ring}, engine='exhaustive').attractors()")
-    assert "would need 8.0 GB" in message and "sat" in message
+    assert "would need 8.0 GB" in message
+    assert "sat" in message

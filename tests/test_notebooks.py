@@ -21,7 +21,8 @@ def test_an_example_is_saved_with_its_outputs_and_runs(name):
     notebook = nbformat.read(EXAMPLES / name, 4)
     saved = kinds(notebook)
     NotebookClient(notebook, timeout=60, resources={"metadata": {"path": EXAMPLES}}).execute()
-    assert kinds(notebook) == saved and any(saved)
+    assert kinds(notebook) == saved
+    assert any(saved)
 
 
 def test_a_sweep_shows_a_live_bar_and_stops_at_an_interrupt():

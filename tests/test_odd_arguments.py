@@ -11,7 +11,8 @@ from results import race, results
 
 import bpan_colomoto as bpan
 
-START, MU = {...: 0}, "{(a,b)}"
+START = {...: 0}
+MU = "{(a,b)}"
 ODD = [None, True, -1, 0, 1.5, float("nan"), "", "?", b"a", ..., object(), 1j, len]
 ODD += [[], [None], [[]], ["a", 1], (), {}, set(), {1, "a"}, {None: None}, {1: 1}, range(0)]
 ODD += [np.array(1), np.array([0, 1]), np.array([[0.5]]), np.int8(1), np.str_("a")]
@@ -91,17 +92,21 @@ def failure(call, arguments):
 
 
 def test_odd_arguments_raise_only_our_errors():
-    rng, failures, cases = random.Random(0), [], sorted(odd_calls(), key=lambda case: case[:2])
+    rng = random.Random(0)
+    failures = []
+    cases = sorted(odd_calls(), key=lambda case: case[:2])
     for name, parameter, call, good in cases:
         call(**good)
         for value in rng.sample(ODD, 2 if "plot" in name else 20):
             if error := failure(call, good | {parameter: value}):
                 failures.append(f"{name}({parameter}={value!r}): {error!r}")
-    assert len(cases) > 200 and not failures
+    assert len(cases) > 200
+    assert not failures
 
 
 def test_the_known_ones():
-    net, s = race(), bpan.screen(race(), START, ["out"])
+    net = race()
+    s = bpan.screen(race(), START, ["out"])
     for call in (
         lambda: bpan.fates(net, against=True),
         lambda: s.fates(None),

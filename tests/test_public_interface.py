@@ -23,8 +23,10 @@ PROTOCOLS = "bool call contains eq getitem hash iter len"
 
 def examples():
     """Objects of the classes whose attributes are set by their constructors."""
-    net, mu = bpan.load({"a": "b", "b": "a", "c": "!c"}), "{(a,b)}"
-    dyn, outcome = bpan.Dynamics(net, mu), bpan.NewFixedPoint()
+    net = bpan.load({"a": "b", "b": "a", "c": "!c"})
+    mu = "{(a,b)}"
+    dyn = bpan.Dynamics(net, mu)
+    outcome = bpan.NewFixedPoint()
     return [
         *(net, dyn, dyn.attractors(), dyn.attractors()[0], dyn.fixedpoints(), dyn.is_identity()),
         *(dyn.estimate_basins(4), bpan.compare(net, mu, against=["synchronous"])),
@@ -124,7 +126,8 @@ def split_at_star(words):
 
 @pytest.mark.parametrize("path", RECORDS, ids=lambda path: path.stem)
 def test_the_interface_of_a_release_is_kept(path):
-    released, now = json.loads(path.read_text()), record()
+    released = json.loads(path.read_text())
+    now = record()
     assert [name for name in released if name not in now] == []
     assert {name: now[name] for name, old in released.items() if not keeps(old, now[name])} == {}
     commands = {name.split()[2] for name in released if name[0] == "$"}
@@ -143,7 +146,8 @@ def test_the_interface_of_a_release_is_kept(path):
     ],
 )
 def test_only_optional_keywords_may_be_added(new, kept):
-    assert RECORDS and keeps(["a", "b=1"], new) == kept
+    assert RECORDS
+    assert keeps(["a", "b=1"], new) == kept
 
 
 if __name__ == "__main__":

@@ -42,7 +42,8 @@ def test_the_right_answer(case):
         assert set(net.nodes) == set(case["rules"])
         assert net.rules == bpan.load({node: case["rules"][node] for node in net.nodes}).rules
     else:
-        step, n = bpan.Dynamics(net).step, len(net.nodes)
+        step = bpan.Dynamics(net).step
+        n = len(net.nodes)
         assert case["table"]["columns"] == [*net.nodes, *(f"target {node}" for node in net.nodes)]
         for row in case["table"]["rows"]:
             assert [*step(dict(zip(net.nodes, row))).values()] == row[n:]
@@ -50,7 +51,8 @@ def test_the_right_answer(case):
 
 @pytest.mark.parametrize("name", ONE_OF_EACH_FORMAT)
 def test_a_file_saved_again_reads_the_same(name):
-    net, text = bpan.load(FOLDER / name), (FOLDER / name).read_text()
+    net = bpan.load(FOLDER / name)
+    text = (FOLDER / name).read_text()
     for encoding in "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252":
         for line_end in "\n", "\r\n", "\r":
             Path(name.upper()).write_text(text.strip(), encoding=encoding, newline=line_end)
@@ -66,7 +68,8 @@ def test_a_format_is_known_by_its_content(name):
 @pytest.mark.filterwarnings("ignore::bpan_colomoto.BpanWarning")
 @pytest.mark.parametrize("name", [*ONE_OF_EACH_FORMAT, "ginsim-overlap.ginml"])
 def test_any_damage_gives_a_model_or_a_model_error(name):
-    rng, parts = random.Random(0), re.findall(r"\w+|\s+|.", (FOLDER / name).read_text())
+    rng = random.Random(0)
+    parts = re.findall(r"\w+|\s+|.", (FOLDER / name).read_text())
     outcomes = set()
     for _ in range(150):
         damaged = list(parts)

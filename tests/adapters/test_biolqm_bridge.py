@@ -20,7 +20,9 @@ from bpan_colomoto.model._model import Draft
 def net():
     """A node that reads two inputs, one of which has three levels."""
     draft = Draft()
-    (_, high), (u,), _ = draft.declare("dose", 2), draft.declare("u"), draft.declare("x")
+    (_, high) = draft.declare("dose", 2)
+    (u,) = draft.declare("u")
+    _ = draft.declare("x")
     draft.targets["x"] = [draft.gates.both(high, u ^ 1)]
     return bpan.Network(draft.finish())
 
@@ -29,7 +31,8 @@ class JavaModel:
     __module__ = "py4j.java_gateway"
 
     def __init__(self, net, **ranges):
-        self.net, self.ranges = net, ranges
+        self.net = net
+        self.ranges = ranges
 
     def getComponents(self):
         return [
@@ -44,7 +47,8 @@ class JavaModel:
     def getTargetValue(self, index, state):
         node = self.net.nodes[index]
         assert isinstance(state, bytes | bytearray), "py4j makes a byte[] of nothing else"
-        assert len(state) == len(self.net.nodes) and node in self.net.inputs
+        assert len(state) == len(self.net.nodes)
+        assert node in self.net.inputs
         low, high = self.ranges.get(node, (0, self.net.max_levels[node]))
         return min(max(state[index], low), high)
 
@@ -58,7 +62,8 @@ def biolqm(monkeypatch):
         return filename
 
     module = types.ModuleType("biolqm")
-    module.save, module.load = save, lambda filename: JavaModel(bpan.load(filename))
+    module.save = save
+    module.load = lambda filename: JavaModel(bpan.load(filename))
     module.is_biolqm_object = lambda thing: type(thing) is JavaModel
     monkeypatch.setitem(sys.modules, "biolqm", module)
     monkeypatch.delitem(sys.modules, "ginsim", raising=False)
@@ -71,7 +76,8 @@ def fail(*arguments):
 
 def test_a_model_goes_there_and_back(biolqm, net):
     back = bpan.load(net.to_biolqm())
-    assert same_dynamics(back, net) and back.inputs == ("dose", "u")
+    assert same_dynamics(back, net)
+    assert back.inputs == ("dose", "u")
 
 
 @pytest.mark.parametrize(

@@ -19,11 +19,13 @@ CASES = json.loads((FOLDER / "cases.json").read_text())
 
 
 def check_rules(net, rules):
-    assert net.nodes == tuple(rules) and net.rules == bpan.load(rules).rules
+    assert net.nodes == tuple(rules)
+    assert net.rules == bpan.load(rules).rules
 
 
 def check_table(net, table):
-    step, n = bpan.Dynamics(net).step, len(net.nodes)
+    step = bpan.Dynamics(net).step
+    n = len(net.nodes)
     assert table["columns"] == [*net.nodes, *(f"target {node}" for node in net.nodes)]
     for row in table["rows"]:
         assert [*step(dict(zip(net.nodes, row))).values()] == row[n:]
@@ -46,7 +48,8 @@ def check_start(net, start):
 
 
 def check_final(net, final):
-    readouts, shares = final["readouts"], {tuple(fate): share for fate, share in final["shares"]}
+    readouts = final["readouts"]
+    shares = {tuple(fate): share for fate, share in final["shares"]}
     for space in None, bpan.Speeds.from_rates(net):
         f = bpan.fates(net, final["initial"], readouts, space, 10, 0, ["asynchronous"], timeout=0)
         assert column(f.to_frame(), readouts, "asynchronous") == pytest.approx(shares, abs=0.015)
@@ -98,7 +101,8 @@ def test_the_right_answer(case):
         warnings.simplefilter("always", bpan.BpanWarning)
         net = bpan.load(case["file"], cfg=case.get("cfg"))
     said = [str(own.message) for own in caught if own.category is bpan.BpanWarning]
-    assert len(said) == ("warns" in case) and all(w in said[0] for w in case.get("warns", ()))
+    assert len(said) == ("warns" in case)
+    assert all(w in said[0] for w in case.get("warns", ()))
     for key in case.keys() - {"file", "kind", "cfg", "beside", "warns"}:
         CHECKS[key](net, case[key])
 

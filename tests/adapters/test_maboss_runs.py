@@ -62,7 +62,8 @@ def test_another_space_takes_the_place_of_the_rates():
         param = net.to_maboss(space=space).param
         assert [param["$u_Ta"], param["$d_Ta"]] == rates
     shares, text = asynchronous(net, ZEROS, ["Mark"], bpan.Speeds(net))
-    assert shares[1,] == pytest.approx(0.5, abs=0.02) and "mean speeds" in text
+    assert shares[1,] == pytest.approx(0.5, abs=0.02)
+    assert "mean speeds" in text
 
 
 def test_a_rate_follows_the_state_of_a_node_that_no_rule_reads():
@@ -76,7 +77,8 @@ def test_a_rate_follows_the_state_of_a_node_that_no_rule_reads():
 def test_another_seed_gives_other_runs():
     net = CASES / "maboss-lopsided.bnd"
     counts = [round(10_000 * asynchronous(net, ZEROS, ["Ta"], seed=s)[0][1,]) for s in (0, 1, 2, 0)]
-    assert counts[0] == counts[-1] and max(counts) - min(counts) > 2
+    assert counts[0] == counts[-1]
+    assert max(counts) - min(counts) > 2
 
 
 def test_a_long_chain_is_followed_to_its_end():
@@ -105,9 +107,12 @@ def test_a_way_out_that_no_run_has_taken_is_not_mistaken_for_the_end(monkeypatch
             clock.append(clock[-1] + job.time / 4)
         return real(function, job, monitor)
 
-    clock, real = [0], _maboss_fates.stream
+    clock = [0]
+    real = _maboss_fates.stream
     monkeypatch.setattr(_maboss_fates, "stream", stream)
     monkeypatch.setattr(_maboss_fates, "monotonic", lambda: clock[-1])
     net = with_rates(spark=("!spark", 1, 1e60), fire=("fire | spark", 1, 1))
     shares, text = asynchronous(net, ZEROS, ["fire"])
-    assert shares == {(0,): 1} and "had not settled" in text and len(clock) > 3
+    assert shares == {(0,): 1}
+    assert "had not settled" in text
+    assert len(clock) > 3

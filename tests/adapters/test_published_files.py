@@ -52,16 +52,20 @@ def names_in_the_copy(path, net, copy):
 def test_an_original_agrees_with_its_copy(name):
     """The copies drop isolated nodes, and free some nodes that have a constant rule."""
     path = FOLDER / "originals" / name
-    net, copy = quietly(path, names="id"), published(name[:3])
+    net = quietly(path, names="id")
+    copy = published(name[:3])
     names = names_in_the_copy(path, net, copy)
-    ours, theirs, rng = bpan.Dynamics(net), bpan.Dynamics(copy), random.Random(0)
+    ours = bpan.Dynamics(net)
+    theirs = bpan.Dynamics(copy)
+    rng = random.Random(0)
     differing = set(copy.nodes) - set(names.values())
     for _ in range(50):
         density = rng.random()
         x = {n: sum(rng.random() < density for _ in range(k)) for n, k in net.max_levels.items()}
         x |= net.fixed
         y = dict.fromkeys(copy.nodes, 0) | {bit: int(x[n] >= k) for (n, k), bit in names.items()}
-        after, image = ours.step(x), theirs.step(y)
+        after = ours.step(x)
+        image = theirs.step(y)
         differing |= {bit for (n, k), bit in names.items() if (after[n] >= k) != image[bit]}
     if differing:
         rules = {n: own if isinstance(own, dict) else {1: own} for n, own in net.rules.items()}

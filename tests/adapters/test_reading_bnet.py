@@ -50,7 +50,8 @@ SPELLINGS = {
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_every_spelling_reads_the_same(name):
     net = read(SPELLINGS[name])
-    assert net.nodes == ("TGFβ", "b", "c", "u") and net.inputs == ("u",)
+    assert net.nodes == ("TGFβ", "b", "c", "u")
+    assert net.inputs == ("u",)
     assert same_dynamics(net, bpan.load(RULES))
 
 

@@ -200,7 +200,8 @@ def test_an_order_of_other_nodes_gives_way_to_that_of_the_elements(order):
 def test_the_mutants_may_be_in_an_entry_called_perturbation():
     net = read(zipped(ENTRIES))
     renamed = {name.replace("mutant", "perturbation"): text for name, text in ENTRIES.items()}
-    assert net.perturbations and read(zipped(renamed)) == net
+    assert net.perturbations
+    assert read(zipped(renamed)) == net
     assert read(zipped(ENTRIES | {"GINsim-data/perturbation": "<mutantList/>"})) == net
 
 
@@ -213,7 +214,8 @@ def test_the_doctype_is_not_fetched():
 
 @pytest.mark.filterwarnings("ignore::bpan_colomoto.BpanWarning")
 def test_any_damage_gives_a_model_or_a_model_error():
-    rng, outcomes = random.Random(0), set()
+    rng = random.Random(0)
+    outcomes = set()
 
     def damaged(data, choices):
         data = bytearray(data)

@@ -151,7 +151,8 @@ def test_two_switches_that_are_on_go_by_the_expressions():
     body = MUTABLE.replace("$Low", "$Low_x").replace("$High", "$High_x")
     with pytest.warns(bpan.BpanWarning, match="rates of x"):
         net = read(body, "$Low_x = 1; $High_x = 1; $u = 1;")
-    assert "x" in net.inputs and net.perturbations == ("Low_x", "High_x")
+    assert "x" in net.inputs
+    assert net.perturbations == ("Low_x", "High_x")
 
 
 def test_a_second_istate_drops_a_joint_start():
@@ -175,7 +176,8 @@ def test_the_initial_state():
 
 
 def test_a_url_brings_its_cfg():
-    net, url = read("logic = a;", "a.istate = 1;"), Path("m.bnd").resolve().as_uri()
+    net = read("logic = a;", "a.istate = 1;")
+    url = Path("m.bnd").resolve().as_uri()
     assert bpan.load(url) == net
     Path("m.cfg").unlink()
     with pytest.warns(bpan.BpanWarning, match=r"read alone, as m\.cfg"):

@@ -12,7 +12,9 @@ import bpan_colomoto as bpan
 
 THREE = (Path(__file__).parents[1] / "cases" / "three-levels.sbml").read_text()
 RULE_OF_S = '<apply><neq/><ci> M </ci><cn type="integer">1</cn></apply>'
-M, S, ONE = "<ci>M</ci>", "<ci>s</ci>", "<cn>1</cn>"
+M = "<ci>M</ci>"
+S = "<ci>s</ci>"
+ONE = "<cn>1</cn>"
 COMPARISONS = {"eq": "eq", "neq": "ne", "lt": "lt", "leq": "le", "gt": "gt", "geq": "ge"}
 
 
@@ -43,7 +45,8 @@ def test_comparisons(name):
 
 
 def test_logical_operators():
-    low, on = apply("leq", M, ONE), apply("eq", S, ONE)
+    low = apply("leq", M, ONE)
+    on = apply("eq", S, ONE)
     check_condition(apply("and", low, on, "<true/>"), lambda m, s: m <= 1 and s)
     check_condition(apply("or", low, on, "<false/>"), lambda m, s: m <= 1 or s)
     check_condition(apply("xor", low, on), lambda m, s: (m <= 1) != s)
@@ -153,7 +156,8 @@ def test_no_entity_is_expanded(entity):
 
 @pytest.mark.filterwarnings("ignore::bpan_colomoto.BpanWarning")
 def test_any_damage_gives_a_model_or_our_error():
-    rng, parts = random.Random(0), re.findall(r'<[^>"]*"?|[^<"]+"?|"', THREE)
+    rng = random.Random(0)
+    parts = re.findall(r'<[^>"]*"?|[^<"]+"?|"', THREE)
     outcomes = set()
     for _ in range(1500):
         damaged = list(parts)

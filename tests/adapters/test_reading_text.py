@@ -47,7 +47,8 @@ def test_the_later_of_two_rules_wins_and_warns_where_it_is_lower(seed, recwarn):
     text = "".join(f"M:{level} <- {'!' if no else ''}U:{k}\n" for level, k, no in terms)
     text += "Out <- M:3 & U:2\n"
     for model in read(text, "m.mnet"), minibn.MultiValuedNetwork(text):
-        step, lowers = bpan.Dynamics(bpan.load(model, stepwise=False)).step, False
+        step = bpan.Dynamics(bpan.load(model, stepwise=False)).step
+        lowers = False
         for u in range(3):
             levels = [0, *(level for level, k, no in terms if (u >= k) != no)]
             lowers |= levels[-1] < max(levels)

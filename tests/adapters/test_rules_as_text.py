@@ -17,13 +17,17 @@ def test_the_rules_are_written_once():
 
 
 def test_an_edit_changes_only_the_copy():
-    net, before = bpan.load(RULES), bpan.load(RULES).rules
+    net = bpan.load(RULES)
+    before = bpan.load(RULES).rules
     rules = net.rules
-    rules["a"], rules["M"][2] = "1", "0"
+    rules["a"] = "1"
+    rules["M"][2] = "0"
     assert net.rules == before != bpan.load(rules).rules
 
 
 def test_a_network_that_was_read_pickles_hashes_and_compares_as_before():
-    net, unread = bpan.load(RULES), bpan.load(RULES)
+    net = bpan.load(RULES)
+    unread = bpan.load(RULES)
     assert net.rules == pickle.loads(pickle.dumps(net)).rules
-    assert b"!M:2" not in pickle.dumps(net) and {net: 1}[unread] == 1
+    assert b"!M:2" not in pickle.dumps(net)
+    assert {net: 1}[unread] == 1

@@ -14,14 +14,17 @@ from bpan_colomoto.adapters.tools._imports import import_quietly
 SBML = Path(__file__).parents[1] / "cases" / "three-levels.sbml"
 EXPORT = "/model/2329/export/version/1?type=SBML&modeltype=boolean"
 STATUS = "/exports-status?ping=7"
-TICKET, NOT_YET, READY = b'{"ping": 7}', b'{"data": {"ping": false}}', b'{"data": {"ping": true}}'
+TICKET = b'{"ping": 7}'
+NOT_YET = b'{"data": {"ping": false}}'
+READY = b'{"data": {"ping": true}}'
 SILENCE = None
 
 
 @pytest.fixture
 def serve(monkeypatch):
     """Serve each path's replies in turn, the last for ever. It stands for Cell Collective too."""
-    pages, over = {}, threading.Event()
+    pages = {}
+    over = threading.Event()
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
@@ -69,7 +72,8 @@ def test_cell_collective_leaves_the_working_folder_alone(serve, url, queued):
     serve({f"{STATUS}&download=true": [SBML.read_bytes()]})
     (own := Path("cellcollective-2329-1.sbml")).write_text("my edits")
     assert bpan.load(url) == bpan.load(SBML)
-    assert [*Path().iterdir()] == [own] and own.read_text() == "my edits"
+    assert [*Path().iterdir()] == [own]
+    assert own.read_text() == "my edits"
 
 
 @pytest.mark.parametrize(

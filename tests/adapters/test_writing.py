@@ -86,7 +86,8 @@ def test_aeon_reads_our_sbml():
     net = bpan.load(FAURE).fix({"Rb": 0})
     net.save("m.sbml")
     theirs = bpan.load(biodivine_aeon.BooleanNetwork.from_file("m.sbml"))
-    assert naive.same_dynamics(net, theirs) and theirs.rules["Rb"] == "0"
+    assert naive.same_dynamics(net, theirs)
+    assert theirs.rules["Rb"] == "0"
 
 
 @pytest.mark.parametrize("rule", ["a | b & c | b & !c", "a & c | a & !c", "(a | c) & !(a | c) | b"])
@@ -150,7 +151,8 @@ def test_the_user_is_told_of_mapped_names():
 
 @pytest.mark.parametrize("seed", range(15))
 def test_signs_follow_the_tables(seed):
-    model, signs = naive.random_model(seed, 4), set()
+    model = naive.random_model(seed, 4)
+    signs = set()
     for node in set(model.nodes) - set(model.fixed):
         regulators, table = model.tables[node]
         for row, (i, regulator) in itertools.product(table, enumerate(regulators)):
@@ -195,7 +197,8 @@ def test_a_step_that_would_explode_is_refused_with_its_size():
 
 
 def test_update_mode_in_minibn_and_mpbn():
-    net, mu = bpan.load("pyboolnet:raf"), "{(Erk,Mek)}"
+    net = bpan.load("pyboolnet:raf")
+    mu = "{(Erk,Mek)}"
     edges = set(bpan.Dynamics(net, mu).stg().edges)
     for bn in net.to_minibn(), net.to_mpbn():
         assert set(bn.dynamics(update_mode=bpan.update_mode(mu)).edges) == edges

@@ -12,7 +12,8 @@ from ginml_files import graph, write_zginml
 
 import bpan_colomoto as bpan
 
-cmaboss, maboss = pytest.importorskip("cmaboss"), pytest.importorskip("maboss")
+cmaboss = pytest.importorskip("cmaboss")
+maboss = pytest.importorskip("maboss")
 FOLDER = Path(__file__).parents[1] / "cases" / "maboss"
 quietly = pytest.mark.filterwarnings("ignore::bpan_colomoto.BpanWarning")
 
@@ -108,7 +109,8 @@ def test_one_warning_says_what_the_files_do_not_keep():
     with pytest.warns(bpan.BpanWarning, match=r'lacks .* 1 mutant.*"A E1" is \$High_A') as caught:
         bpan.load("m.zginml").save("out.bnd")
     again = bpan.load("out.bnd")
-    assert len(caught) == 1 and again.perturbations == ("High_A",)
+    assert len(caught) == 1
+    assert again.perturbations == ("High_A",)
     assert again.initial_states["default"] == {"A": (1,), "M_b1": (1,), "M_b2": (0, 1)}
 
 
@@ -169,7 +171,8 @@ def test_a_bnet_warns_once_of_what_it_drops():
 
 def test_a_network_shows_and_keeps_its_rates_and_outputs():
     net = case("hidden")
-    assert "3 outputs" in str(net._repr_html_()) and "all 1." in net._repr_html_()
+    assert "3 outputs" in str(net._repr_html_())
+    assert "all 1." in net._repr_html_()
     assert "from 2 to 3. The rates of Enz depend" in case("boost")._repr_html_()
     assert (net.fix({"Cue": 1}).rates, net.fix({"Cue": 1}).outputs) == (net.rates, net.outputs)
 
@@ -177,7 +180,8 @@ def test_a_network_shows_and_keeps_its_rates_and_outputs():
 def test_a_simulation_of_cmaboss_is_a_model():
     Path("m.cfg").write_text("$Gtp_ko = 0; $Gtp_up = 0; $Out_up = 1 / 3; $Out_down = 2;")
     simulation = maboss.load(str(FOLDER / "maboss-knock.bnd"), "m.cfg", cmaboss=True)
-    ours, net = bpan.load(simulation), bpan.load(FOLDER / "maboss-knock.bnd", cfg="m.cfg")
+    ours = bpan.load(simulation)
+    net = bpan.load(FOLDER / "maboss-knock.bnd", cfg="m.cfg")
     assert (ours.rates, ours.perturbations) == (net.rates, net.perturbations)
     assert bpan.load({node: ours.rules[node] for node in net.nodes}).rules == net.rules
 

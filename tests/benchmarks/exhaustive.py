@@ -17,7 +17,8 @@ def basins(net, mu="synchronous"):
 
 def grown_022(bits):
     """Model 022, with more nodes that each read two of its own."""
-    rules, rng = published("022").rules, random.Random(0)
+    rules = published("022").rules
+    rng = random.Random(0)
     nodes = list(rules)
     more = {f"x{i}": "{} & !{}".format(*rng.sample(nodes, 2)) for i in range(len(nodes), bits)}
     return bpan.load(rules | more)
@@ -46,7 +47,8 @@ def main():
         print(f"{key}: {ours:.4f} s, BoolNet {theirs:.2f} s, ratio {theirs / ours:.0f}")
 
     net = bpan.load("pyboolnet:faure_cellcycle")
-    bn, mu = net.to_minibn(), bpan.parse_schedule("{(Cdc20,CycA),(Rb,E2F,CycE)}")
+    bn = net.to_minibn()
+    mu = bpan.parse_schedule("{(Cdc20,CycA),(Rb,E2F,CycE)}")
     theirs, expected = best_time(lambda: with_minibn(bn, mu), 3)
     ours, found = best_time(lambda: basins(net, mu), 20)
     assert found == expected

@@ -48,7 +48,8 @@ def cmaboss_seconds(net, initial, readouts, runs=5000):
 
 
 def against_cmaboss():
-    ratios, with_frame = [], []
+    ratios = []
+    with_frame = []
     for name, (model, *rest) in QUESTIONS.items():
         net = bpan.load(model)
         ours = best_time(partial(answer, net, *rest, sample=DRAWS, jobs=1))[0] / DRAWS
@@ -63,8 +64,12 @@ def against_cmaboss():
 
 
 def on_published_models():
-    inputs, times, verdicts = expected("attractors"), {}, Counter()
-    shown, missing, any_timing = {}, [], Counter()
+    inputs = expected("attractors")
+    times = {}
+    verdicts = Counter()
+    shown = {}
+    missing = []
+    any_timing = Counter()
     for key, case in expected("fates").items():
         net = published(key).fix(inputs[key]["fix"])
         times[key], (f, found) = best_time(partial(answer, net, {...: 0}, case["readouts"]), 1)
@@ -75,7 +80,8 @@ def on_published_models():
     slowest = {key: round(times[key], 2) for key in sorted(times, key=times.get)[-4:]}
     print(f"185 models: median {statistics.median(times.values()):.3f} s, slowest {slowest}")
     print(f"(expected, found): {dict(verdicts)}; any_timing of always: {dict(any_timing)}")
-    median, slow = statistics.median(shown.values()), sum(x > 1 for x in shown.values())
+    median = statistics.median(shown.values())
+    slow = sum(x > 1 for x in shown.values())
     print(f"Displayed: median {median:.3f} s, {slow} over 1 s; lockstep is missing in {missing}")
     for key in "002", "004", "079", "209":
         net = published(key)

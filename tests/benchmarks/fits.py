@@ -32,7 +32,8 @@ def hidden(net, initial, readouts, seed, most=20, size=1):
     usual = commonest(net, initial, readouts, size)
     timed = [label for label, (_, share) in usual.items() if share < 1]
     random.Random(seed).shuffle(timed)
-    mutants, count = mutants_named(net, timed), min(most, len(timed) // 2)
+    mutants = mutants_named(net, timed)
+    count = min(most, len(timed) // 2)
     truth = commonest(net, initial, readouts, mutants, bpan.Speeds(net).sample(1, seed))
     seen = [bpan.Fate(dict(zip(readouts, truth[m][0])), mutant=mutants[m]) for m in timed[:count]]
     return seen, {label: truth[label][0] for label in timed[count:]}
@@ -44,7 +45,8 @@ def speed():
     for seed, (count, size) in enumerate([(20, 1)] * 8 + [(40, 2)] * 6):
         seen, _ = hidden(net, *MAPK[1:], seed, count, size)
         seconds, r = best_time(partial(fit, net, seen, MAPK[1]), 1)
-        search, timings = r._data.search, r._data.timings.table
+        search = r._data.search
+        timings = r._data.timings.table
         drawn = partial(search.question.drawn, 2**19, np.random.default_rng(0))
         with search.question.using(None, 2):
             drawing, _ = best_time(
@@ -59,9 +61,11 @@ def speed():
 
 
 def recovery():
-    inputs, scores = expected("attractors"), []
+    inputs = expected("attractors")
+    scores = []
     for key, case in expected("fates").items():
-        net, readouts = published(key).fix(inputs[key]["fix"]), case["readouts"]
+        net = published(key).fix(inputs[key]["fix"])
+        readouts = case["readouts"]
         if len(scores) == 20 or not 20 <= len(net.nodes) <= 80 or "timing" not in case["verdicts"]:
             continue
         seen, truth = hidden(net, {...: 0}, readouts, 0)

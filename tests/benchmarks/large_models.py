@@ -38,9 +38,12 @@ def random_case(net, seed):
 
 def joined(cases, keys):
     """Published models side by side, each reading an output of the one before through an input."""
-    rules, fixed, last = {}, {}, None
+    rules = {}
+    fixed = {}
+    last = None
     for key in keys:
-        net, levels = published(key), dict(cases[key]["fix"])
+        net = published(key)
+        levels = dict(cases[key]["fix"])
         rules |= {
             n.replace("v_", f"m{key}_"): r.replace("v_", f"m{key}_") for n, r in net.rules.items()
         }
@@ -60,7 +63,8 @@ def spread(times):
 
 
 def main():
-    cases, simplest = expected("attractors"), expected("new_fixed_points")
+    cases = expected("attractors")
+    simplest = expected("new_fixed_points")
     ratios = []
     for key in "001", "005", "011", "014", "032", "070":
         net = published(key).fix(cases[key]["fix"])
@@ -71,11 +75,13 @@ def main():
         print(f"{key}: {ours:.4f} s, BoolNet {theirs:.3f} s, ratio {ratios[-1]:.1f}")
     print(f"Geometric mean: {statistics.geometric_mean(ratios):.1f}")
 
-    searches, finds = {}, {}
+    searches = {}
+    finds = {}
     for key, case in cases.items():
         net = published(key).fix(case["fix"])
         searches[key], (complete, found) = best_time(partial(lengths, net, case["schedule"]), 1)
-        assert complete and Counter(map(str, found)) == case["attractors_by_length"], key
+        assert complete, key
+        assert Counter(map(str, found)) == case["attractors_by_length"], key
         space = bpan.ScheduleSpace(net, max_slowed=6)
         find = partial(bpan.find_schedule, net, bpan.NewFixedPoint(), space, progress=False)
         finds[key], witness = best_time(find, 1)

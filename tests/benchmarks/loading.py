@@ -70,7 +70,8 @@ def bnd_times(copies):
 
 def weigh(read, path):
     """The processor time of a load, and the memory that it takes."""
-    before, started = peak_bytes(), time.process_time()
+    before = peak_bytes()
+    started = time.process_time()
     read(path)
     return time.process_time() - started, (peak_bytes() - before) / 2**20
 
@@ -104,7 +105,8 @@ def main():
         for extension in sys.argv[1:] or FORMATS:
             make, peer = FORMATS[extension]
             for copies in 1, 10:
-                path, content = Path(folder, f"m.{extension}"), make(copies)
+                path = Path(folder, f"m.{extension}")
+                content = make(copies)
                 size = path.write_bytes(content.encode() if isinstance(content, str) else content)
                 seconds, memory = in_new_process(weigh, quietly, str(path))
                 theirs, _ = in_new_process(weigh, peer, str(path))

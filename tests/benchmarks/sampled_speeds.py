@@ -19,7 +19,8 @@ def seconds(net):
 
 
 def main():
-    cases, times = expected("attractors"), {}
+    cases = expected("attractors")
+    times = {}
     keys = list(cases) if "--all" in sys.argv else sys.argv[1:] or list(cases)[::10]
     seconds(bpan.load("pyboolnet:faure_cellcycle"))  # so that the kernels are compiled
     for key in keys:

@@ -34,7 +34,8 @@ def weigh():
 
 def main():
     framed(*CALZONE, 2)
-    net, (initial, readouts) = bpan.load(MAPK[0]), MAPK[1:]
+    net = bpan.load(MAPK[0])
+    (initial, readouts) = MAPK[1:]
     calls = [partial(framed, net, initial, readouts, 3, jobs=jobs) for jobs in (1, 2)]
     one, two = map(statistics.median, zip(*([best_time(c, 1)[0] for c in calls] for _ in range(3))))
     s, frame = calls[1]()

@@ -52,7 +52,8 @@ def side_by_side(other, names):
     for name, turns in names.items():
         ours, theirs = zip(*([timed_in(own, name) for own in checkouts] for _ in range(turns)))
         assert len({digest for _, digest in ours + theirs}) == 1
-        here, there = min(ours)[0], min(theirs)[0]
+        here = min(ours)[0]
+        there = min(theirs)[0]
         print(f"{name}: {here:.2f} s here, {there:.2f} s in {other}, ratio {there / here:.2f}")
 
 
@@ -82,7 +83,8 @@ def main():
         return
     net = bpan.load("pyboolnet:faure_cellcycle")
     space = bpan.ScheduleSpace(net, up_to="limit")
-    bn, drawn = net.to_minibn(), space.sample(40)
+    bn = net.to_minibn()
+    drawn = space.sample(40)
     theirs = best_time(lambda: [with_minibn(bn, mu) for mu in drawn], 1)[0] / len(drawn)
     print(f"minibn with networkx: {theirs:.3f} s a class, over {len(drawn)} sampled classes")
     runs = [partial(bpan.sweep, net, jobs=jobs, progress=False) for jobs in (1, 2)]

@@ -12,7 +12,8 @@ import pytest
 import bpan_colomoto as bpan
 from bpan_colomoto.cli import main
 
-FAURE, MU = "pyboolnet:faure_cellcycle", "{(Cdc20,CycA)}"
+FAURE = "pyboolnet:faure_cellcycle"
+MU = "{(Cdc20,CycA)}"
 COMMANDS = {
     "attractors": ([FAURE, MU], "5 attractors", 5, "attractors"),
     "compare": ([FAURE, MU], "Every mode has 1 steady state", 7, "attractors"),
@@ -72,7 +73,8 @@ def test_a_name_is_no_formula_in_csv(run):
     Path("m.bnet").write_text('"=1+1", !b\nb, "=1+1" & "@x"\n')
     rows = csv.reader(io.StringIO(run("compare", "m.bnet", "--format", "csv")))
     cells = [cell for row in rows for cell in row]
-    assert "'=1+1" in cells and not any(cell.startswith(("=", "@")) for cell in cells)
+    assert "'=1+1" in cells
+    assert not any(cell.startswith(("=", "@")) for cell in cells)
 
 
 def test_a_partial_answer_says_so_in_csv(capsys):
@@ -102,7 +104,9 @@ def test_a_partial_answer_says_so_in_csv(capsys):
 def test_an_error_is_one_message_and_status_2(capsys, arguments, words):
     assert main(arguments) == 2
     out, err = capsys.readouterr()
-    assert not out and err.count("\n") == 1 and words in err
+    assert not out
+    assert err.count("\n") == 1
+    assert words in err
 
 
 def test_json_is_utf_8_in_any_locale():

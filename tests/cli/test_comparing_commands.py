@@ -9,7 +9,8 @@ import pytest
 
 from bpan_colomoto.cli import main
 
-FAURE, MU = "pyboolnet:faure_cellcycle", "{(Cdc20,CycA)}"
+FAURE = "pyboolnet:faure_cellcycle"
+MU = "{(Cdc20,CycA)}"
 QUICK = ["--against", "synchronous"]
 
 
@@ -55,10 +56,13 @@ def test_the_hints_are_flags_that_work(run, command):
     Path("m.bnet").write_text("\n".join(rules))
     command = [*command, "m.bnet", "--engine", "sat"]
     text = run(*command)
-    assert "()" not in text and "readouts=" not in text
+    assert "()" not in text
+    assert "readouts=" not in text
     flags = re.search(r"(--fix '.*') To watch .* (--readouts \w+)", " ".join(text.split()))
     again = run(*command, *shlex.split(" ".join(flags.groups())))
-    assert "1 phenotype" in again and "--fix" not in again and "--readouts" not in again
+    assert "1 phenotype" in again
+    assert "--fix" not in again
+    assert "--readouts" not in again
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,8 @@ def test_the_fixed_level_is_said_to_win(run, capsys, command):
     words = [command, "race.bnet", "--from", "a=1", "--fix", "a=0"]
     assert "The fixed level wins" in run(*words)
     assert "wins" not in run(command, "race.bnet", "--from", "...=1", "--fix", "a=0")
-    assert main([*words, "--format=csv"]) == 0 and "a=0 from the start" in capsys.readouterr().err
+    assert main([*words, "--format=csv"]) == 0
+    assert "a=0 from the start" in capsys.readouterr().err
 
 
 def test_what_a_file_stores_is_named_and_can_be_taken(run):
@@ -93,7 +94,8 @@ def test_what_a_file_stores_is_named_and_can_be_taken(run):
     for call in 'initial="default"', "readouts=net.outputs", "bpan.Speeds.from_rates(net)":
         assert call in " ".join(str(bpan.fates(net)).split())
     stored = bpan.fates(net, "default", net.outputs, bpan.Speeds.from_rates(net))
-    assert "not used" not in str(stored) and "--as-stored" in run("fates", "m.bnd")
+    assert "not used" not in str(stored)
+    assert "--as-stored" in run("fates", "m.bnd")
     assert run("fates", "m.bnd", "--as-stored").split("\n")[:5] == str(stored).split("\n")[:5]
     assert "not used" not in run("screen", "m.bnd", "--as-stored")
 
@@ -106,7 +108,8 @@ def test_after_ctrl_c_the_partial_result_is_written(run, capsys, monkeypatch, fo
     monkeypatch.setattr(_verdicts, "decided", interrupted)
     assert main(["fates", *QUESTION, "--readouts=on", "--sample=500", "--format", form]) == 130
     out, err = capsys.readouterr()
-    assert "partial" in err and "Interrupted" in err
+    assert "partial" in err
+    assert "Interrupted" in err
     if form == "json":
         assert json.loads(out)["complete"] is False
     else:

@@ -154,4 +154,6 @@ def test_every_flag_that_sets_levels_takes_a_list(capsys):
 def test_a_value_that_a_flag_cannot_take(capsys, arguments):
     assert main(arguments) == 2
     error = capsys.readouterr().err
-    assert error.startswith("bpan: --") and "Rb" in error and "range(" not in error
+    assert error.startswith("bpan: --")
+    assert "Rb" in error
+    assert "range(" not in error

@@ -24,7 +24,8 @@ def refusal(capsys):
     def refusal(*arguments):
         assert main(arguments) == 2
         out, err = capsys.readouterr()
-        assert not out and err.count("\n") == 1
+        assert not out
+        assert err.count("\n") == 1
         return err
 
     return refusal
@@ -128,7 +129,8 @@ def test_the_status_holds_when_nothing_can_be_said():
 
 def test_a_closed_standard_output(capsys, monkeypatch):
     monkeypatch.setattr(sys, "stdout", None)
-    assert main(["convert", RAF, "raf.bnet"]) == 0 and Path("raf.bnet").exists()
+    assert main(["convert", RAF, "raf.bnet"]) == 0
+    assert Path("raf.bnet").exists()
     assert main(["schedules", "list", "2"]) == 2
     assert "Standard output is closed" in capsys.readouterr().err
 

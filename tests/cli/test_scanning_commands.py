@@ -28,7 +28,8 @@ def test_a_sweep_of_speeds_on_readouts(run):
     text = run(f"sweep {FAURE} {flags} --save land.json")
     space = bpan.Speeds(["CycB", "Rb", "E2F"], {"CycB": (2, 3)}, (1, 2))
     assert bpan.Landscape.load("land.json") == bpan.sweep(FAURE, space, readouts=["CycB", "Rb"])
-    assert "--fix CycD=0" in " ".join(text.split()) and "()" not in text
+    assert "--fix CycD=0" in " ".join(text.split())
+    assert "()" not in text
 
 
 def test_a_new_phenotype(run):
@@ -71,6 +72,7 @@ def test_the_advised_commands_work(run, line, monkeypatch):
     monkeypatch.setattr(_advice, "_TIMEOUT", 5)
     message = run(line, 2)
     commands = re.findall(r"`bpan (.*?)`", message)
-    assert commands and not re.search(r"\w=[ ).]|\(net|fix\(", message)
+    assert commands
+    assert not re.search(r"\w=[ ).]|\(net|fix\(", message)
     for command in commands:
         assert run(command)

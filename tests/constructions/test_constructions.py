@@ -14,7 +14,8 @@ from bpan_colomoto import constructions
 @pytest.mark.parametrize("n", range(2, 20))
 def test_the_primes_of_lemma_5(n):
     primes = constructions.primes(n)
-    assert max(primes) <= n * n and math.prod(primes) > 2**n
+    assert max(primes) <= n * n
+    assert math.prod(primes) > 2**n
 
 
 @pytest.mark.parametrize("engine", ["exhaustive", "sat"])
@@ -83,7 +84,8 @@ def test_iter_cvp_to_subdynamics(graph):
 
 @pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.no_cover), *range(1, 6)])
 def test_mod_sat(seed):
-    rng, names = random.Random(seed), "abc" if seed == 0 else "ab"
+    rng = random.Random(seed)
+    names = "abc" if seed == 0 else "ab"
     rows = rng.sample(list(itertools.product(["", "!"], repeat=len(names))), rng.randint(1, 4))
     formula = " | ".join(" & ".join(map(str.__add__, row, names)) for row in rows)
     for i, prime in enumerate([2, 3, 5][: 5 - len(names)], 1):

@@ -23,8 +23,10 @@ BROWSER = next(
 @pytest.fixture(scope="module")
 def results():
     """One of everything, on nodes whose names are markup in HTML and in matplotlib."""
-    net, mu = bpan.load(RULES), bpan.BlockParallel([(BOLD, "M")])
-    dyn, comparison = bpan.Dynamics(net, mu), bpan.compare(net, mu)
+    net = bpan.load(RULES)
+    mu = bpan.BlockParallel([(BOLD, "M")])
+    dyn = bpan.Dynamics(net, mu)
+    comparison = bpan.compare(net, mu)
     outcome = bpan.Phenotype({BOLD: "*"})
     return [
         net, mu, bpan.BlockSequential([{BOLD}, ...]), bpan.ScheduleSpace(net), dyn,
@@ -40,7 +42,8 @@ def test_html_starts_with_the_answer_and_keeps_names_as_text(results):
     for result in results:
         page = result._repr_html_()
         assert re.match(r"<div[^>]*><p><strong>[^<]+\.</strong>", page)
-        assert BOLD not in page and "&lt;b&gt;x&lt;/b&gt;" in page
+        assert BOLD not in page
+        assert "&lt;b&gt;x&lt;/b&gt;" in page
         assert BOLD in str(result)
 
 
@@ -50,20 +53,28 @@ def test_every_plot_has_labelled_axes_and_draws_on_the_callers(results):
     assert len(drawable) == 12
     for result in drawable:
         ax = result.plot()
-        assert isinstance(ax, Axes) and ax.get_xlabel() and ax.get_ylabel()
+        assert isinstance(ax, Axes)
+        assert ax.get_xlabel()
+        assert ax.get_ylabel()
         ax.figure.savefig(io.BytesIO(), format="svg")
         left, right = pyplot.subplots(1, 2)[1]
-        assert result.plot(right) is right and right.has_data() and not left.has_data()
+        assert result.plot(right) is right
+        assert right.has_data()
+        assert not left.has_data()
         assert result.plot(pyplot.figure().add_axes((0.1, 0.1, 0.8, 0.8))).has_data()
         pyplot.close("all")
 
 
 def test_results_with_nothing_to_show():
     dyn = bpan.Dynamics({"a": "!a"})
-    none, alone = dyn.cycles(5), bpan.sensitivity({"a": "a"}, bpan.NoCycles())
-    assert str(none).startswith("0 attractors of length 5") and none.to_frame().empty
-    assert str(dyn.fixedpoints()) == "0 fixed points." and dyn.fixedpoints().to_frame().empty
-    assert str(alone).startswith("No node's speed") and alone.pairs().empty
+    none = dyn.cycles(5)
+    alone = bpan.sensitivity({"a": "a"}, bpan.NoCycles())
+    assert str(none).startswith("0 attractors of length 5")
+    assert none.to_frame().empty
+    assert str(dyn.fixedpoints()) == "0 fixed points."
+    assert dyn.fixedpoints().to_frame().empty
+    assert str(alone).startswith("No node's speed")
+    assert alone.pairs().empty
     for result in none, alone, bpan.BlockParallel():
         result.plot().figure.savefig(io.BytesIO(), format="svg")
 
@@ -74,7 +85,8 @@ def test_a_large_result_says_what_it_leaves_out():
     found = bpan.Dynamics(rules).attractors()
     assert (len(found), len(found.nodes)) == (16_384, 300)
     for shown, most in (str(found), 15_000), (found._repr_html_(), 400_000):
-        assert "The first 40 of 16,384" in shown and "no column here" in shown
+        assert "The first 40 of 16,384" in shown
+        assert "no column here" in shown
         assert len(shown) < most
 
 

@@ -27,7 +27,12 @@ def test_a_node_may_have_the_name_of_any_column(part):
     assert len(names) > 20
     for a, out in zip(names[::2], [*names[1::2], "out"]):
         for name, frame in frames(found := results(a, out), out):
-            assert frame.shape[1] == usual[name].shape[1] and frame.columns.is_unique, (
+            assert frame.shape[1] == usual[name].shape[1], (
+                name,
+                a,
+                out,
+            )
+            assert frame.columns.is_unique, (
                 name,
                 a,
                 out,

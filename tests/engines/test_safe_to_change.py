@@ -23,8 +23,10 @@ def test_a_kernel_changes_with_a_function_that_it_inlines():
         _draw(np.uint64(1), 0, 50, out := np.empty((1, 20), np.uint8))
         print(len(_draw.stats.cache_hits), out.tobytes().hex())
     """
-    first, again = python(code, env=env).split(), python(code, env=env).split()
-    assert (first[0], again[0]) == ("0", "1") and first[1] == again[1]
+    first = python(code, env=env).split()
+    again = python(code, env=env).split()
+    assert (first[0], again[0]) == ("0", "1")
+    assert first[1] == again[1]
     inlined = source / "bpan_colomoto" / "engines" / "_jit.py"
     inlined.write_text(inlined.read_text().replace("np.uint64(31)", "np.uint64(29)"))
     assert python(code, env=env).split()[1] != first[1]

@@ -32,7 +32,8 @@ def change_tables(twin, change):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_changes_apply_in_order(seed):
-    rng, twin = random.Random(seed), naive.random_model(seed, 3, multivalued=True)
+    rng = random.Random(seed)
+    twin = naive.random_model(seed, 3, multivalued=True)
     changes = []
     for node, other in (rng.choices(twin.nodes, k=2) for _ in range(4)):
         ends = sorted(rng.choices(range(twin.tops[node] + 1), k=2))
@@ -87,7 +88,8 @@ def test_what_is_stored_is_kept_compared_and_pickled():
         assert kept.initial_states == {"rest": {"M": (1, 2), "b": (0,)}}
         assert kept.perturbations == ("KO",)
     again = pickle.loads(pickle.dumps(net))
-    assert again == net != plain and hash(again) == hash(net)
+    assert again == net != plain
+    assert hash(again) == hash(net)
     assert 'It stores 1 mutant: "KO".' in str(net._repr_html_()).replace("&quot;", '"')
     with pytest.raises(TypeError):
         net.initial_states["rest"]["b"] = (1,)

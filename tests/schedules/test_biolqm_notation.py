@@ -23,8 +23,10 @@ def biolqm_blocks(text, nodes):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_step_is_biolqms(seed):
-    rng, model = random.Random(seed), naive.random_model(seed, 4, stepwise=True)
-    net, shuffled = model.network(), rng.sample(model.nodes, 4)
+    rng = random.Random(seed)
+    model = naive.random_model(seed, 4, stepwise=True)
+    net = model.network()
+    shuffled = rng.sample(model.nodes, 4)
     grouped = "".join(name + rng.choice(",/:") for name in shuffled)[:-1]
     texts = [
         "sequential",
@@ -34,7 +36,8 @@ def test_a_step_is_biolqms(seed):
         f"sequential {grouped}:{shuffled[0]}",
     ]
     for text in texts:
-        dyn, blocks = bpan.Dynamics(net, text), biolqm_blocks(text, model.nodes)
+        dyn = bpan.Dynamics(net, text)
+        blocks = biolqm_blocks(text, model.nodes)
         for state, image in model.steps(blocks).items():
             assert dyn.step(model.named(state)) == model.named(image), text
 
@@ -57,7 +60,8 @@ def test_a_step_is_biolqms(seed):
     ],
 )
 def test_the_prefix_alone_changes_the_meaning(text, schedule):
-    assert parse_schedule(text) == schedule and type(parse_schedule(text)) is type(schedule)
+    assert parse_schedule(text) == schedule
+    assert type(parse_schedule(text)) is type(schedule)
 
 
 @pytest.mark.parametrize(
@@ -70,8 +74,10 @@ def test_the_prefix_alone_changes_the_meaning(text, schedule):
     ],
 )
 def test_what_is_left_out_keeps_its_meaning_in_text_and_in_pickles(text, whole):
-    net, mu = bpan.load({"z": "a & u", "a": "!z"}), parse_schedule(text)
-    assert str(mu) == text and text in mu._repr_html_()
+    net = bpan.load({"z": "a & u", "a": "!z"})
+    mu = parse_schedule(text)
+    assert str(mu) == text
+    assert text in mu._repr_html_()
     for copy in mu, pickle.loads(pickle.dumps(mu)):
         assert copy.over(net) == parse_schedule(whole)
 
@@ -107,4 +113,5 @@ def test_any_text_round_trips_or_is_refused(text):
         mu = parse_schedule(f"sequential {text}")
     except bpan.ScheduleError:
         return
-    assert parse_schedule(str(mu)) == mu and str(parse_schedule(str(mu))) == str(mu)
+    assert parse_schedule(str(mu)) == mu
+    assert str(parse_schedule(str(mu))) == str(mu)

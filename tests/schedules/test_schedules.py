@@ -28,7 +28,8 @@ def test_the_papers_matrices():
 @pytest.mark.parametrize("shape", list(naive.shapes(7)), ids=str)
 def test_blocks_and_shifts_follow_the_definitions(shape):
     oblocks = naive.random_oblocks(random.Random(0), "abcdefg", shape)
-    mu, blocks = BlockParallel(oblocks), naive.blocks_of(oblocks)
+    mu = BlockParallel(oblocks)
+    blocks = naive.blocks_of(oblocks)
     assert tuple(mu.blocks()) == blocks
     for schedule in mu, Periodic(blocks):
         for i, t in itertools.product([-7, 0, 1, 10**30], repeat=2):
@@ -41,7 +42,8 @@ def test_equivalence_and_canonical_forms_follow_the_substeps(up_to):
     orders = list(naive.partitioned_orders("abcde"))
     rng = random.Random(0)
     for left in rng.sample(orders, 40):
-        mu, key = BlockParallel(left), naive.class_of(naive.blocks_of(left), up_to)
+        mu = BlockParallel(left)
+        key = naive.class_of(naive.blocks_of(left), up_to)
         assert naive.class_of(tuple(mu.canonical(up_to).blocks()), up_to) == key
         for right in orders:
             same = naive.class_of(naive.blocks_of(right), up_to) == key
@@ -50,10 +52,13 @@ def test_equivalence_and_canonical_forms_follow_the_substeps(up_to):
 
 
 def test_equality_ignores_the_order_of_oblocks_and_fast_nodes():
-    mu, nu = parse_schedule("{(a,b),(c,d,e)}"), parse_schedule("(f)(c,d,e)(a,b)")
-    assert mu == nu and hash(mu) == hash(nu)
+    mu = parse_schedule("{(a,b),(c,d,e)}")
+    nu = parse_schedule("(f)(c,d,e)(a,b)")
+    assert mu == nu
+    assert hash(mu) == hash(nu)
     assert mu != parse_schedule("{(b,a),(c,d,e)}")
-    assert mu.block(0) == {"a", "c"} and mu.over([*"abcdef"]).block(0) == {"a", "c", "f"}
+    assert mu.block(0) == {"a", "c"}
+    assert mu.over([*"abcdef"]).block(0) == {"a", "c", "f"}
     assert pickle.loads(pickle.dumps(mu)) == mu
     with pytest.raises(AttributeError):
         mu.period = 3
@@ -131,10 +136,13 @@ def test_errors_name_the_cause(make, words):
 def test_an_enormous_period_costs_nothing_until_a_step():
     net, mu = bpan.constructions.prime_oblocks(12)
     assert mu.period == math.prod(bpan.constructions.primes(12)) > 10**40
-    assert parse_schedule(str(mu)) == mu and "substeps" in mu._repr_html_()
+    assert parse_schedule(str(mu)) == mu
+    assert "substeps" in mu._repr_html_()
     assert mu.block(mu.period - 1) == {oblock[-1] for oblock in mu.oblocks}
-    assert mu.equivalent(mu.shift(10**30), "limit") and not mu.equivalent(mu.shift(1), "step")
-    dyn, ones = bpan.Dynamics(net, mu), dict.fromkeys(net.nodes, 1)
+    assert mu.equivalent(mu.shift(10**30), "limit")
+    assert not mu.equivalent(mu.shift(1), "step")
+    dyn = bpan.Dynamics(net, mu)
+    ones = dict.fromkeys(net.nodes, 1)
     assert sum(dyn.substep(ones, 10**35).values()) == len(net.nodes) - len(mu.oblocks)
     for ask in lambda: dyn.step(ones), dyn.attractors, dyn.to_network:
         with pytest.raises(bpan.LimitError, match=str(mu.period)):

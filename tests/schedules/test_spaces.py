@@ -38,7 +38,8 @@ def check_listing(space, schedules):
     def key(identity, blocks):
         return identity if space.up_to is None else naive.class_of(blocks, space.up_to)
 
-    sizes, members = Counter(itertools.starmap(key, schedules)), list(space)
+    sizes = Counter(itertools.starmap(key, schedules))
+    members = list(space)
     found = {}
     for mu in members:
         blocks = tuple(mu.blocks())
@@ -47,7 +48,8 @@ def check_listing(space, schedules):
     assert found == sizes
     assert space.count == len(members) == len(sizes)
     for rank in range(0, len(members), 1 + len(members) // 300):
-        assert space[rank] == members[rank] and space.index(members[rank]) == rank
+        assert space[rank] == members[rank]
+        assert space.index(members[rank]) == rank
 
 
 @pytest.mark.parametrize("up_to", UP_TO)
@@ -130,7 +132,9 @@ def test_membership_of_the_intersection():
 
 def test_a_schedule_outside_the_space_is_told_why():
     space = ScheduleSpace([*"abc"], up_to="limit")
-    assert "{(a,b)}" in space and "{(b,a)}" not in space and 3 not in space
+    assert "{(a,b)}" in space
+    assert "{(b,a)}" not in space
+    assert 3 not in space
     for text, words in (
         ("(b,a)", "stands for its class"),
         ("(a,_)", "idle"),
@@ -147,7 +151,8 @@ def test_a_schedule_outside_the_space_is_told_why():
 def test_samples_are_uniform_and_seeded():
     space = ScheduleSpace(5, up_to="limit")
     drawn = Counter(space.sample(12_000, seed=1))
-    assert len(drawn) == 120 and chisquare(list(drawn.values())).pvalue > 0.001
+    assert len(drawn) == 120
+    assert chisquare(list(drawn.values())).pvalue > 0.001
     assert space.sample(9, seed=2) == space.sample(9, seed=2) != space.sample(9, seed=3)
 
 

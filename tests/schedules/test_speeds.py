@@ -19,13 +19,17 @@ def test_members_ranks_and_weights():
     assert listed == list(naive_fates.speed_timings(CHOICES))
     assert SPACE.count == len(SPACE) == len(listed) == 60
     assert [SPACE[i] for i in range(60)] == list(SPACE) == SPACE[:]
-    assert [*map(SPACE.index, SPACE)] == list(range(60)) and SPACE[-1] == SPACE[59]
+    assert [*map(SPACE.index, SPACE)] == list(range(60))
+    assert SPACE[-1] == SPACE[59]
     assert pickle.loads(pickle.dumps(SPACE)) == SPACE != bpan.Speeds([*CHOICES])
 
 
 def test_membership():
-    assert "{(b,_)}" in SPACE and "synchronous" not in SPACE and "{(z,_)}" not in SPACE
-    assert "{(a,b)}" not in SPACE and SPACE.weight("{(a,b)}") == Fraction(1, 24)
+    assert "{(b,_)}" in SPACE
+    assert "synchronous" not in SPACE
+    assert "{(z,_)}" not in SPACE
+    assert "{(a,b)}" not in SPACE
+    assert SPACE.weight("{(a,b)}") == Fraction(1, 24)
     with pytest.raises(bpan.ScheduleError, match=r"\{\(a,_\),\(_,b\)\} has its substeps"):
         SPACE.index("{(a,b)}")
     with pytest.raises(IndexError):
@@ -46,7 +50,8 @@ def test_it_holds_the_substeps_of_every_schedule_with_short_oblocks():
 
 def test_a_large_space_counts_and_ranks():
     space = bpan.Speeds(1000)
-    assert space.count == 6**1000 and space.index(space[7**500]) == 7**500
+    assert space.count == 6**1000
+    assert space.index(space[7**500]) == 7**500
     assert "slowness 1 to 3" in str(space)
 
 

@@ -43,7 +43,8 @@ def test_with_no_folder_it_says_what_to_set(compiling, monkeypatch):
 def test_only_a_private_folder_is_used(monkeypatch, tmp_path):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     folder = _files.private_folder("kept")
-    assert stat.S_IMODE(folder.stat().st_mode) == 0o700 and _files.private_folder("kept") == folder
+    assert stat.S_IMODE(folder.stat().st_mode) == 0o700
+    assert _files.private_folder("kept") == folder
     Path(f"linked-{os.getuid()}").symlink_to(folder)
     assert _files.private_folder("linked") is None
     folder.chmod(0o777)
@@ -53,4 +54,5 @@ def test_only_a_private_folder_is_used(monkeypatch, tmp_path):
 def test_an_estimate_never_exceeds_the_timeout():
     now = _compiling.clock()
     stage = _progress.Stage("Proving", 1000, "mutants", 0, 1, now + 8.4, now - 2)
-    assert _progress._line(stage).endswith("about 8 seconds left.") and "<00:08" in stage.bar()
+    assert _progress._line(stage).endswith("about 8 seconds left.")
+    assert "<00:08" in stage.bar()

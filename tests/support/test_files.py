@@ -40,7 +40,8 @@ def test_what_cannot_be_written_is_refused_and_nothing_changes(attempt, path, wo
     before = sorted(Path().iterdir())
     with pytest.raises(bpan.BpanError, match=words):
         attempt(path)
-    assert sorted(Path().iterdir()) == before and Path("kept").read_text() == "old"
+    assert sorted(Path().iterdir()) == before
+    assert Path("kept").read_text() == "old"
 
 
 def test_a_check_leaves_nothing_behind():
@@ -63,7 +64,8 @@ def test_a_link_and_the_mode_of_its_file_are_kept():
     Path("file").touch(0o600)
     Path("link").symlink_to("file")
     write("link")
-    assert Path("link").is_symlink() and Path("file").read_text() == "new"
+    assert Path("link").is_symlink()
+    assert Path("file").read_text() == "new"
     assert stat.S_IMODE(Path("file").stat().st_mode) == 0o600
 
 

@@ -27,7 +27,9 @@ def test_a_log_gets_a_plain_line_now_and_then(work, capsys):
     work(600, 600, "schedules")
     out, err = capsys.readouterr()
     lines = err.splitlines()
-    assert not out and "\r" not in err and 10 < len(lines) < 15
+    assert not out
+    assert "\r" not in err
+    assert 10 < len(lines) < 15
     assert lines[0] == "Sweeping: 6 of 600 schedules (1.0%) in 6 seconds, about 9 minutes left."
 
 
@@ -58,7 +60,10 @@ def test_a_terminal_gets_a_bar_that_is_wiped(work, monkeypatch):
     monkeypatch.setattr(sys, "stderr", screen)
     work(3, 10, "runs")
     *_, bar, wiped, end = screen.getvalue().split("\r")
-    assert bar.startswith("Sweeping:") and "/10" in bar and wiped.isspace() and end == ""
+    assert bar.startswith("Sweeping:")
+    assert "/10" in bar
+    assert wiped.isspace()
+    assert end == ""
 
 
 def test_a_log_that_fails_does_not_stop_the_work(work, monkeypatch):

@@ -48,8 +48,10 @@ def test_a_guard_leaves_with_its_worker(monkeypatch):
     started = set(psutil.Process().children()) - before
     worker.process.kill()
     kind, error = worker.messages.get(timeout=60)
-    assert kind == "error" and "the process died" in str(error)
-    assert len(started) == 2 and all(map(is_gone, started))
+    assert kind == "error"
+    assert "the process died" in str(error)
+    assert len(started) == 2
+    assert all(map(is_gone, started))
 
 
 @pytest.mark.parametrize("pool", [threads, _workers.WorkerPool])

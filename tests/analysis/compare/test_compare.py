@@ -8,7 +8,8 @@ from naive_modes import asynchronous_attractors, inside, minimal_trap_spaces, ra
 import bpan_colomoto as bpan
 
 FAURE = "pyboolnet:faure_cellcycle"
-ONE, TWO = "{(Cdc20,CycA)}", "{(Cdc20,CycA),(Rb,E2F,CycE)}"
+ONE = "{(Cdc20,CycA)}"
+TWO = "{(Cdc20,CycA),(Rb,E2F,CycE)}"
 
 
 @pytest.mark.parametrize("seed", range(120))
@@ -42,8 +43,11 @@ def test_the_cell_cycle():
     assert c.attractors[bpan.parse_schedule(ONE)] is c.attractors[ONE]
     frame = c.to_frame()
     steady, hidden = (frame[frame["kind"] == kind] for kind in ("steady", "hidden oscillation"))
-    assert len(steady) == 1 and steady[list(c.status)].all(axis=None) and not steady["timing"].any()
-    assert hidden["timing"].all() and not hidden["synchronous"].any()
+    assert len(steady) == 1
+    assert steady[list(c.status)].all(axis=None)
+    assert not steady["timing"].any()
+    assert hidden["timing"].all()
+    assert not hidden["synchronous"].any()
     assert all(hidden["moving"])
     assert len(pandas.DataFrame(c.attractors["most-permissive"])) == 2
     assert c.attractors["asynchronous"].to_frame()["size"].tolist() == [1, 112]
@@ -57,7 +61,8 @@ def test_an_attractor_outside_every_trap_space_is_said_to_be():
 
 def test_nothing_depends_on_timing_where_the_modes_agree():
     c = bpan.compare({"a": "!a"})
-    assert not c.to_frame()["timing"].any() and "None has any other" in str(c)
+    assert not c.to_frame()["timing"].any()
+    assert "None has any other" in str(c)
 
 
 def test_a_mode_that_cannot_be_computed_leaves_the_others():
@@ -71,12 +76,14 @@ def test_a_mode_that_cannot_be_computed_leaves_the_others():
 def test_a_limit_shows_in_every_status():
     c = bpan.compare({f"u{i}": f"u{i}" for i in range(40)}, limit=3)
     assert set(c.status.values()) == {"incomplete: stopped by the limit."}
-    assert c.summary()["attractors"].tolist() == [3, 3, 3] and str(c).startswith("Incomplete")
+    assert c.summary()["attractors"].tolist() == [3, 3, 3]
+    assert str(c).startswith("Incomplete")
 
 
 def test_a_comparison_of_a_million_attractors_stays_a_summary():
     c = bpan.compare({f"u{i}": f"u{i}" for i in range(20)})
-    assert str(c).startswith("1,048,576 steady states") and "Fix inputs" in c.status["asynchronous"]
+    assert str(c).startswith("1,048,576 steady states")
+    assert "Fix inputs" in c.status["asynchronous"]
     with pytest.raises(bpan.LimitError, match="Fix inputs"):
         c.plot()
 

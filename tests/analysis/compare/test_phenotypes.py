@@ -18,7 +18,8 @@ from published_models import FOLDER, needs_models
 import bpan_colomoto as bpan
 from bpan_colomoto.adapters.tools import _modes
 
-FAURE, CALZONE = "pyboolnet:faure_cellcycle", "pyboolnet:calzone_cellfate"
+FAURE = "pyboolnet:faure_cellcycle"
+CALZONE = "pyboolnet:calzone_cellfate"
 FATES = ["Apoptosis", "NonACD", "Survival"]
 STEPPED = ["synchronous"]
 
@@ -43,12 +44,14 @@ def panels(result):
 
 @pytest.mark.parametrize("seed", range(48))
 def test_phenotypes_agree_with_the_twin(seed):
-    rng, multivalued = random.Random(seed), seed % 2
+    rng = random.Random(seed)
+    multivalued = seed % 2
     model = naive.random_model(seed, 3 if multivalued else 4, multivalued, stepwise=True)
     oblocks = naive.random_oblocks(rng, model.nodes)
     start, starts = naive_modes.random_start(seed, model) if seed & 2 else (None, model.states())
     given = rng.sample(model.nodes, 2) if seed & 4 else None
-    readouts, engine = given or model.nodes, "sat" if seed % 3 == 2 else "auto"
+    readouts = given or model.nodes
+    engine = "sat" if seed % 3 == 2 else "auto"
     c = bpan.compare(
         model.network(),
         {"ours": bpan.BlockParallel(oblocks)},
@@ -70,7 +73,8 @@ def test_phenotypes_agree_with_the_twin(seed):
         expected = {label: dict.fromkeys(own, True) for label, own in expected.items()}
     for label, own in boxes.items():
         expected[label] = dict.fromkeys(naive_modes.phenotypes_of_boxes(model, own, readouts), True)
-    frame, everything = c.phenotypes(), set().union(*expected.values())
+    frame = c.phenotypes()
+    everything = set().union(*expected.values())
     assert list(frame) == [*readouts, "timing", *expected]
     for label, own in expected.items():
         assert by_phenotype(frame, readouts, label) == {p: own.get(p, 0) for p in everything}
@@ -86,16 +90,18 @@ def test_phenotypes_agree_with_the_twin(seed):
 def assert_nothing_changes(net, mu, start):
     c = bpan.compare(net, {"slowed": mu}, STEPPED, reachable_from=start)
     frame = c.phenotypes()
-    assert frame["slowed"].equals(frame["synchronous"]) and frame["slowed"].sum() == pytest.approx(
-        1
-    )
-    assert not frame["timing"].any() and not c.to_frame()["timing"].any()
-    assert headline(c).endswith("None has any other.") and "No basin shifts." in str(c)
+    assert frame["slowed"].equals(frame["synchronous"])
+    assert frame["slowed"].sum() == pytest.approx(1)
+    assert not frame["timing"].any()
+    assert not c.to_frame()["timing"].any()
+    assert headline(c).endswith("None has any other.")
+    assert "No basin shifts." in str(c)
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_slowing_inputs_and_fixed_nodes_changes_nothing(seed):
-    rng, model = random.Random(seed), naive.random_model(seed, 7)
+    rng = random.Random(seed)
+    model = naive.random_model(seed, 7)
     free, fixed = rng.sample(model.nodes, 2)
     model.tables[free] = [free], {(level,): level for level in range(model.tops[free] + 1)}
     model.fixed[fixed] = 1
@@ -108,8 +114,10 @@ def test_slowing_inputs_and_fixed_nodes_changes_nothing(seed):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_one_slowness_and_phase_for_all_changes_nothing(seed):
-    rng, model = random.Random(seed), naive.random_model(seed, 6)
-    before, after = [None] * rng.randint(0, 3), [None] * rng.randint(1, 3)
+    rng = random.Random(seed)
+    model = naive.random_model(seed, 6)
+    before = [None] * rng.randint(0, 3)
+    after = [None] * rng.randint(1, 3)
     mu = bpan.BlockParallel([(*before, node, *after) for node in model.nodes])
     start = naive_modes.random_start(seed, model)[0] if seed % 2 else None
     assert_nothing_changes(model.network(), mu, start)
@@ -121,7 +129,8 @@ def test_a_slowed_input_changes_nothing_in_the_cell_cycle():
         "Every mode has 1 steady state (Rb=1, cdh1=1, p27=1) and 1 oscillating phenotype (#1). "
         "None has any other."
     )
-    assert c.summary().loc["slow", "new_fixed_points"] == 7 and len(c.to_frame()) == 10
+    assert c.summary().loc["slow", "new_fixed_points"] == 7
+    assert len(c.to_frame()) == 10
     assert re.search(r"\nslow +8 +1 +7 +0 +0\n", str(c))  # 7 new fixed points, none a new phenotype
     (row,) = re.findall(r"\n(\d) +1 +2 +hidden oscillation +no +7 +7 +· +512 ", str(c))
     assert c.to_frame().loc[int(row), "kind"] == "hidden oscillation"
@@ -148,21 +157,27 @@ def test_the_phage_lyses_in_every_mode():
 def test_the_display_names_the_fate_whose_basin_grows(node, shift):
     net = bpan.load(CALZONE).fix({"TNF": 1, "FASL": 0, "FADD": 1})
     c = bpan.compare(net, f"{{({node},_,_)}}", STEPPED)
-    assert shift in " ".join(str(c).split()) and shift.split()[-1] in panels(c)[1]
+    assert shift in " ".join(str(c).split())
+    assert shift.split()[-1] in panels(c)[1]
 
 
 def test_a_large_model_shows_its_steady_states_and_its_outputs():
-    outputs, modes = ["Apoptosis", "Growth_Arrest", "Proliferation"], [*STEPPED, "most-permissive"]
+    outputs = ["Apoptosis", "Growth_Arrest", "Proliferation"]
+    modes = [*STEPPED, "most-permissive"]
     c = bpan.compare("pyboolnet:grieco_mapk", "{(CREB,RSK)}", modes)
     assert headline(c).startswith("Every mode has 12 steady states and 3 oscillating phenotypes")
     assert not (c.phenotypes()[:12] == "*").any(axis=None)
     nodes, cells, _ = panels(c)
-    assert nodes[:3] == outputs and cells[: 12 * 3] == ["yes"] * 36
+    assert nodes[:3] == outputs
+    assert cells[: 12 * 3] == ["yes"] * 36
     text = " ".join(str(c).split())
     assert 'readouts=["Apoptosis", "Growth_Arrest", "Proliferation"]' in text
-    assert "can be set in 16 ways" in text and 'net.fix({"DNA_damage": 0, ' in text
+    assert "can be set in 16 ways" in text
+    assert 'net.fix({"DNA_damage": 0, ' in text
     c = bpan.compare("pyboolnet:grieco_mapk", "{(CREB,RSK)}", modes, readouts=outputs)
-    assert len(c.phenotypes()) == 8 and panels(c)[0] == outputs and "readouts=" not in str(c)
+    assert len(c.phenotypes()) == 8
+    assert panels(c)[0] == outputs
+    assert "readouts=" not in str(c)
     assert "only {(CREB,RSK)} has 1 more phenotype (Apoptosis moves)" in headline(c)
 
 
@@ -172,24 +187,30 @@ def test_the_resting_cell_has_one_fate_or_three():
     fates = {(0, 1, 0): True, (1, 0, 0): False, (0, 0, 1): False}
     assert by_phenotype(c.phenotypes(), FATES, "synchronous") == fates
     assert by_phenotype(c.phenotypes(), FATES, "asynchronous") == dict.fromkeys(fates, True)
-    assert "free input" not in str(c) and "reachable" in headline(c.attractors["asynchronous"])
+    assert "free input" not in str(c)
+    assert "reachable" in headline(c.attractors["asynchronous"])
 
 
 def test_a_mode_that_did_not_finish_is_unknown():
     jumping = bpan.load({"M": {2: "!s"}, "s": "M:2"}, stepwise=False)
     c = bpan.compare(jumping, "{(M,s)}")
-    assert c.phenotypes()["asynchronous"].isna().all() and not c.phenotypes()["timing"].any()
+    assert c.phenotypes()["asynchronous"].isna().all()
+    assert not c.phenotypes()["timing"].any()
     assert headline(c).startswith("Incomplete in 2 modes: every mode that finished has ")
     cut = bpan.compare(FAURE, {"slow": "{(Cdc20,CycA)}"}, STEPPED, limit=2)
     frame = cut.phenotypes()
     assert frame["slow"].tolist() == [True, pandas.NA, True]  # no share: it might be a part
-    assert frame["timing"].tolist() == [False, False, True] and not frame.attrs["complete"]
-    assert "synchronous lacks" in headline(cut) and "only" not in headline(cut)
+    assert frame["timing"].tolist() == [False, False, True]
+    assert not frame.attrs["complete"]
+    assert "synchronous lacks" in headline(cut)
+    assert "only" not in headline(cut)
 
 
 def test_a_comparison_in_which_nothing_finished():
     c = bpan.compare(bpan.load({"M": {2: "!M"}}, stepwise=False), against=["asynchronous"])
-    assert c.phenotypes().empty and c.to_frame().empty and panels(c) == ([], [], [])
+    assert c.phenotypes().empty
+    assert c.to_frame().empty
+    assert panels(c) == ([], [], [])
     assert headline(c).startswith("Incomplete in 1 mode:")
 
 
@@ -202,7 +223,8 @@ def test_read_outs_make_many_attractors_a_small_table():
     net = {f"u{i}": f"u{i}" for i in range(17)}
     c = bpan.compare(net, "{(u0,u1)}", STEPPED, readouts="u3")
     assert c.phenotypes().to_numpy().tolist() == [[0, False, 0.5, 0.5], [1, False, 0.5, 0.5]]
-    assert headline(c).startswith("Every mode has 2 phenotypes") and panels(c)[2] == ["65,536"] * 4
+    assert headline(c).startswith("Every mode has 2 phenotypes")
+    assert panels(c)[2] == ["65,536"] * 4
 
 
 def test_names_that_clash_get_a_suffix():

@@ -20,15 +20,18 @@ ENGINES = "exhaustive", "sat"
 
 
 def check_against_the_twin(model, mu, blocks):
-    net, twin = model.network(), model.attractors(blocks)
+    net = model.network()
+    twin = model.attractors(blocks)
     assert naive.as_tuples(bpan.Dynamics(net, mu).attractors()) == twin
     found = bpan.Dynamics(net, mu, "sat").attractors()
     assert found.complete
     assert naive.as_tuples(found) == [(cycle, None, phenotype) for cycle, _, phenotype in twin]
     dyn = bpan.Dynamics(net, mu)
     for state in model.states()[::5]:
-        x, after = model.named(state), [*map(model.named, model.substeps(state, blocks))]
-        assert list(dyn.substeps(x)) == after and dyn.step(x) == after[-1]
+        x = model.named(state)
+        after = [*map(model.named, model.substeps(state, blocks))]
+        assert list(dyn.substeps(x)) == after
+        assert dyn.step(x) == after[-1]
         assert dyn.substep(x, -1) == model.named(model.update(state, blocks[-1]))
     for attractor, (cycle, _, _) in zip(found, twin):
         orbit = [y for x in cycle for y in [x, *model.substeps(x, blocks)[:-1]]]
@@ -47,7 +50,8 @@ def test_every_shape_agrees_with_the_twin(shape, seed):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_other_kinds_of_schedule_agree_with_the_twin(seed):
-    model, rng = naive.random_model(seed, 1 + seed % 6), random.Random(seed)
+    model = naive.random_model(seed, 1 + seed % 6)
+    rng = random.Random(seed)
     parts = naive.random_oblocks(rng, model.nodes)
     idle = [(None, *parts[0], None), *parts[1:]]
     repeating = [*parts, set(), rng.sample(model.nodes, 1), *parts[:1]]
@@ -79,7 +83,8 @@ def test_the_graph_is_that_of_minibns_periodic_dynamics(seed):
     oblocks = naive.random_oblocks(random.Random(seed), net.nodes)
     theirs = minibn.PeriodicDynamics(naive.blocks_of(oblocks), net.to_minibn()).dynamics()
     ours = bpan.Dynamics(net, bpan.BlockParallel(oblocks)).stg()
-    assert isinstance(ours, networkx.DiGraph) and set(ours.edges) == set(theirs.edges)
+    assert isinstance(ours, networkx.DiGraph)
+    assert set(ours.edges) == set(theirs.edges)
 
 
 @pytest.mark.parametrize(
@@ -101,7 +106,8 @@ def test_the_cell_cycle(mu, steady, hidden, cycles):
 def test_substep_maps_the_limit_set_onto_that_of_the_next_rotation(seed):
     net = naive.random_model(seed, 6).network()
     mu = bpan.BlockParallel(naive.random_oblocks(random.Random(seed), net.nodes, (1, 2, 3)))
-    dyn, rotated = bpan.Dynamics(net, mu), bpan.Dynamics(net, mu.shift(-1))
+    dyn = bpan.Dynamics(net, mu)
+    rotated = bpan.Dynamics(net, mu.shift(-1))
     limit = [x for attractor in dyn.attractors() for x in attractor.states]
     images = [tuple(dyn.substep(x, 0).values()) for x in limit]
     assert sorted(images) == sorted(
@@ -116,7 +122,8 @@ def test_reachable_from_and_trajectories(seed, engine):
     model = naive.random_model(seed, 6)
     oblocks = naive.random_oblocks(random.Random(seed), model.nodes)
     dyn = bpan.Dynamics(model.network(), bpan.BlockParallel(oblocks), engine)
-    step, start = model.steps(naive.blocks_of(oblocks)), model.states()[-1]
+    step = model.steps(naive.blocks_of(oblocks))
+    start = model.states()[-1]
     path = naive.trajectory(step, start)
     assert dyn.trajectory(model.named(start)) == [*map(model.named, path)]
     for known in 2, 6:
@@ -141,7 +148,9 @@ def test_results_read_as_mpbns_do():
 
 def test_attractors_with_one_phenotype_are_distinct():
     short, long = sorted(bpan.Dynamics({"a": "!c", "b": "a", "c": "b"}).attractors(), key=hash)
-    assert short.phenotype == long.phenotype and short != long and len({short, long}) == 2
+    assert short.phenotype == long.phenotype
+    assert short != long
+    assert len({short, long}) == 2
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -149,14 +158,18 @@ def test_a_limit_marks_a_result_incomplete_only_if_it_cuts(engine):
     dyn = bpan.Dynamics(FAURE, "{(Cdc20,CycA)}", engine)
     assert dyn.attractors(limit=5).complete
     part = dyn.attractors(limit=4)
-    assert len(part) == 4 and not part.complete and str(part).startswith("Incomplete")
+    assert len(part) == 4
+    assert not part.complete
+    assert str(part).startswith("Incomplete")
     assert part.to_frame().attrs["complete"] is False
 
 
 def test_millions_of_attractors_print_a_summary():
     found = bpan.Dynamics({f"u{i}": f"u{i}" for i in range(21)}).attractors()
-    assert len(found) == 2**21 and set(found[-1].values()) == {1}
-    assert str(found).startswith("2,097,152 attractors") and len(str(found)) < 20_000
+    assert len(found) == 2**21
+    assert set(found[-1].values()) == {1}
+    assert str(found).startswith("2,097,152 attractors")
+    assert len(str(found)) < 20_000
 
 
 def test_work_that_cannot_finish_is_refused_with_advice():
@@ -168,7 +181,9 @@ def test_work_that_cannot_finish_is_refused_with_advice():
     with pytest.raises(bpan.LimitError, match="init="):
         bpan.Dynamics(inputs).stg()
     part = bpan.Dynamics(inputs).attractors(limit=7)
-    assert len(part) == 7 and not part.complete and part[0].basin is None
+    assert len(part) == 7
+    assert not part.complete
+    assert part[0].basin is None
 
 
 @pytest.mark.parametrize(
@@ -193,7 +208,8 @@ def test_estimated_basins_are_near_the_counted_ones(seed):
     exact = {attractor: attractor.basin for attractor in dyn.attractors()}
     estimate = dyn.estimate_basins(20_000, seed)
     frame = estimate.to_frame()
-    assert frame["draws"].sum() == 20_000 and not estimate.attractors.complete
+    assert frame["draws"].sum() == 20_000
+    assert not estimate.attractors.complete
     assert frame.equals(dyn.estimate_basins(20_000, seed).to_frame())
     for attractor, low, high in zip(estimate.attractors, frame["low"], frame["high"]):
         margin = (high - low) / 2
@@ -226,7 +242,8 @@ def test_cutting_a_simulation_into_short_calls_changes_nothing(gates, monkeypatc
 
     whole = results()
     monkeypatch.setattr("bpan_colomoto.engines._simulation._GATES_PER_CALL", gates)
-    assert results() == whole and set(whole[0]) <= set(dyn.attractors())
+    assert results() == whole
+    assert set(whole[0]) <= set(dyn.attractors())
 
 
 def test_many_attractors_with_tiny_basins():
@@ -237,7 +254,8 @@ def test_many_attractors_with_tiny_basins():
             others = " | ".join(f"{ring}{j}" for j in range(5) if j != i)
             rules[f"{ring}{(i + 1) % 5}"] = f"{ring}{i} & !({others})"
     counted, solved = (bpan.Dynamics(rules, engine=engine).attractors() for engine in ENGINES)
-    assert len(solved) == 1 + (6**4 - 1) // 5 and solved == counted
+    assert len(solved) == 1 + (6**4 - 1) // 5
+    assert solved == counted
 
 
 @pytest.mark.parametrize("seed", range(6))

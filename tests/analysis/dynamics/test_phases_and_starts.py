@@ -13,12 +13,15 @@ import bpan_colomoto as bpan
 from bpan_colomoto._support import _monitor
 from bpan_colomoto.analysis.dynamics import _novelty, _phases
 
-FAURE, SLOW_INPUT, SLOW_PAIR = "pyboolnet:faure_cellcycle", "{(CycD,_,_,_,_,_,_)}", "{(Cdc20,CycA)}"
+FAURE = "pyboolnet:faure_cellcycle"
+SLOW_INPUT = "{(CycD,_,_,_,_,_,_)}"
+SLOW_PAIR = "{(Cdc20,CycA)}"
 
 
 def case(seed):
     """A model, and a schedule with idle slots, which make phases common."""
-    rng, model = random.Random(seed), naive.random_model(seed, 5)
+    rng = random.Random(seed)
+    model = naive.random_model(seed, 5)
     slowed = rng.sample(model.nodes, rng.randint(1, 2))
     oblocks = [(n, *[None] * rng.randint(1, 3)) if n in slowed else (n,) for n in model.nodes]
     return model, naive.blocks_of(oblocks), bpan.BlockParallel(oblocks)
@@ -37,15 +40,18 @@ def test_starts_and_read_outs_agree_with_the_twin(seed, engine):
     model, blocks, mu = case(seed)
     start, states = naive_modes.random_start(seed, model)
     found = bpan.Dynamics(model.network(), mu, engine).attractors(start)
-    ends, counted = naive_modes.ends(model, blocks, states), engine == "exhaustive"
+    ends = naive_modes.ends(model, blocks, states)
+    counted = engine == "exhaustive"
     expected = [own for own in model.attractors(blocks) if own[0] in ends]
     assert naive.as_tuples(found) == [(c, b if counted else None, p) for c, b, p in expected]
     readouts = random.Random(seed).sample(model.nodes, 2)
-    frame, merged = found.to_frame(readouts=readouts), {}
+    frame = found.to_frame(readouts=readouts)
+    merged = {}
     for _, basin, phenotype in expected:
         own = merged.setdefault(naive_modes.cut(model, phenotype, readouts), Counter())
         own.update(attractors=1, moving="*" in phenotype, basin=basin)
-    assert list(frame) == ["attractors", "steady", "basin", *readouts] and len(frame) == len(merged)
+    assert list(frame) == ["attractors", "steady", "basin", *readouts]
+    assert len(frame) == len(merged)
     for attractors, steady, basin, *levels in frame.astype(object).fillna(0).to_numpy().tolist():
         own = merged[tuple(levels)]
         assert (attractors, steady) == (own["attractors"], not own["moving"])
@@ -56,7 +62,8 @@ def test_phases_and_new_phenotypes_agree_with_the_twin():
     seen = Counter()
     for seed in range(80):
         model, blocks, mu = case(seed)
-        found, groups = model.attractors(blocks), naive_modes.phases(model, blocks)
+        found = model.attractors(blocks)
+        groups = naive_modes.phases(model, blocks)
         usual = {phenotype for _, _, phenotype in model.attractors([model.nodes])}
         rows = shown(bpan.Dynamics(model.network(), mu).attractors())
         assert [int(row["#"]) for row in rows] == [group[0] for group in groups]
@@ -79,7 +86,8 @@ def test_seven_fixed_points_are_one_oscillation_in_every_display():
         (row,) = (row for row in shown(result) if row["kind"] != "steady")
         assert (row["#"], row["phases"], row["substeps"]) == ("1", "7", "7")
         labels = [label.get_text() for label in result.plot().get_yticklabels()]
-        assert len(labels) == 2 and any("7 phases, 7 substeps" in label for label in labels)
+        assert len(labels) == 2
+        assert any("7 phases, 7 substeps" in label for label in labels)
     pyplot.close("all")
     assert "Its phenotype is not new" in str(found[1])
     assert "No hidden oscillation has a new phenotype" in str(dyn.fixedpoints())
@@ -97,7 +105,8 @@ def test_what_a_display_could_not_work_out_is_said_to_be_unknown(monkeypatch):
     monkeypatch.setattr(_novelty, "synchronous_cycles", lambda *arguments: None)
     found = bpan.Dynamics(FAURE, SLOW_INPUT).attractors()
     assert [row["new phenotype"] for row in shown(found)] == ["no", *"???????"]
-    assert "their rows may be phases" in str(found) and "It is not known" in str(found)
+    assert "their rows may be phases" in str(found)
+    assert "It is not known" in str(found)
 
 
 def test_shares_are_of_the_starts_and_basins_stay_whole():
@@ -133,5 +142,7 @@ def test_a_question_shows_a_bar_unless_told_not_to(
     monkeypatch.setattr(_monitor, "_QUIET_SECONDS", -1)
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     ask = getattr(bpan.Dynamics({"a": "b", "b": "a"}, engine=engine), question)
-    assert ask(*arguments, progress=False) and not capsys.readouterr().err
-    assert ask(*arguments) and capsys.readouterr().err
+    assert ask(*arguments, progress=False)
+    assert not capsys.readouterr().err
+    assert ask(*arguments)
+    assert capsys.readouterr().err

@@ -24,7 +24,8 @@ GRAPHS = [
 
 def bijective_model(seed):
     """Each node adds a function of the nodes before it to its own level."""
-    rng, tables = random.Random(seed), {}
+    rng = random.Random(seed)
+    tables = {}
     for i in range(4):
         extra = {row: rng.randrange(2) for row in itertools.product((0, 1), repeat=i)}
         table = {(*row, own): own ^ flip for row, flip in extra.items() for own in (0, 1)}
@@ -55,9 +56,12 @@ def levels(state):
 
 def test_questions_about_given_states(case):
     model, blocks, dyn = case
-    step, rng, node = model.steps(blocks), random.Random(0), model.nodes[0]
+    step = model.steps(blocks)
+    rng = random.Random(0)
+    node = model.nodes[0]
     for state in rng.choices(list(step), k=4):
-        x, other = model.named(state), rng.choice(list(step))
+        x = model.named(state)
+        other = rng.choice(list(step))
         assert dyn.step_bit(x, node) == (step[state][0] == 1)
         assert dyn.is_fixed_point(x) == (step[state] == state)
         path = [state]

@@ -39,7 +39,8 @@ def test_find_schedule_gives_the_simplest_or_none(seed, n):
         if witness and witness.attractor is not None:
             twin = model.attractors(naive.blocks_over(witness.schedule, model.nodes))
             (found,) = naive.as_tuples([witness.attractor])
-            assert found[::2] in [a[::2] for a in twin] and shows(model, [found], outcome)
+            assert found[::2] in [a[::2] for a in twin]
+            assert shows(model, [found], outcome)
             assert witness.new_phenotype == shows(model, [found], NewPhenotype())
 
 
@@ -97,18 +98,22 @@ def test_a_node_that_does_what_the_input_does_is_not_said_to_matter(exact):
     assert (change["p27"], change["CycD"], round(exact.baseline, 3)) == (0.029, 0.028, 0.028)
     headline, *tables, notes = str(exact).split("\n\n")
     assert re.findall(r"(\w+) \(", headline) == ["CycB", "cdh1", "Cdc20"]
-    assert "+2.8 points" in headline and "6.4%, its phenotype is new too" in headline
-    assert "CycD" in notes and not any("CycD" in table for table in tables)
+    assert "+2.8 points" in headline
+    assert "6.4%, its phenotype is new too" in headline
+    assert "CycD" in notes
+    assert not any("CycD" in table for table in tables)
     panel = exact.plot()
     labels = [label.get_text() for label in panel.get_yticklabels()]
-    assert (labels[0], labels[-1]) == ("CycB", "p27") and "CycD" not in labels
+    assert (labels[0], labels[-1]) == ("CycB", "p27")
+    assert "CycD" not in labels
     assert panel.get_legend_handles_labels()[1] == ["baseline: slowing CycD"]
     assert abs(panel.patches[-1].get_width()) < 0.1
 
 
 def test_without_an_input_the_period_is_said_to_be_enough():
     result = bpan.sensitivity({"a": "!c", "b": "a", "c": "b"}, NoCycles())
-    assert result.baseline is None and "period alone" in str(result)
+    assert result.baseline is None
+    assert "period alone" in str(result)
 
 
 @pytest.mark.parametrize("sample", [None, 2000])
@@ -116,21 +121,25 @@ def test_inputs_and_fixed_nodes_never_lead(sample):
     """Only the period decides here, so every node has an effect, and the same one."""
     net = bpan.load({"a": "!a", "input": "input", "mutant": "a"}).fix({"mutant": 1})
     result = bpan.sensitivity(net, NewFixedPoint(), bpan.Speeds(net, {"a": 1}), sample)
-    assert result.baseline > 0.2 and str(result).removeprefix("Sampled: ").startswith("No node")
+    assert result.baseline > 0.2
+    assert str(result).removeprefix("Sampled: ").startswith("No node")
 
 
 def test_a_new_fixed_point_can_be_an_old_oscillation():
     witness = bpan.find_schedule({"a": "!a", "u": "u", "v": "v"}, NewFixedPoint())
-    assert witness.new_phenotype is False and "phenotype is not new" in str(witness)
+    assert witness.new_phenotype is False
+    assert "phenotype is not new" in str(witness)
     assert bpan.find_schedule({"a": "!a", "u": "u", "v": "v"}, NewPhenotype()) is None
 
 
 def test_sampled_sensitivity_has_intervals_that_cover_the_exact_shares(exact):
     sampled = bpan.sensitivity(FAURE, NewFixedPoint(), sample=100_000, jobs=1)
-    pairs, truth = sampled.pairs(), exact.pairs()["together"]
+    pairs = sampled.pairs()
+    truth = exact.pairs()["together"]
     assert truth.between(pairs["together_low"], pairs["together_high"]).mean() > 0.85
     leader = (exact.to_frame()["difference"] - exact.baseline).abs().idxmax()
-    assert str(exact).startswith(leader) and str(sampled).startswith("Sampled")
+    assert str(exact).startswith(leader)
+    assert str(sampled).startswith("Sampled")
     with ThreadPoolExecutor(3) as pool:
         assert bpan.sensitivity(FAURE, NewFixedPoint(), sample=100_000, executor=pool) == sampled
 

@@ -14,13 +14,16 @@ import bpan_colomoto as bpan
 from bpan_colomoto.analysis.runs import _proofs
 from bpan_colomoto.cli import main
 
-CALZONE, RESTING = "pyboolnet:calzone_cellfate", {"TNF": 1, "FADD": 1, "ATP": 1, "cIAP": 1, ...: 0}
+CALZONE = "pyboolnet:calzone_cellfate"
+RESTING = {"TNF": 1, "FADD": 1, "ATP": 1, "cIAP": 1, ...: 0}
 
 
 def question(seed):
     """A model, an outcome, a space, and each schedule's weight and share of starts with it."""
     model, initial, readouts, choices = twin.random_question(seed)
-    net, rng, starts = model.network(), random.Random(seed), twin.starts(model, initial)
+    net = model.network()
+    rng = random.Random(seed)
+    starts = twin.starts(model, initial)
     if seed % 3:
         space = bpan.Speeds(net, choices)
         weights = {mu: space.weight(mu) for mu in space}
@@ -49,8 +52,10 @@ def test_the_simplest_timing(seed, monkeypatch):
     giving = [mu for mu, (_, share) in shares.items() if share]
     assert (witness is None) == (not giving)
     if giving:
-        mu, where = witness.schedule, outcome.where
-        assert mu in giving and simplicity(mu) == min(map(simplicity, giving))
+        mu = witness.schedule
+        where = outcome.where
+        assert mu in giving
+        assert simplicity(mu) == min(map(simplicity, giving))
         assert tuple(witness.start.values()) in twin.starts(model, outcome.initial)
         assert twin.fate_under(model, witness.start, mu, [*where]) == tuple(where.values())
         assert all(witness.attractor[node] == level for node, level in where.items())
@@ -74,7 +79,8 @@ def test_sensitivity_gives_shares_of_runs(seed):
 
     for sample, within in (None, 1e-12), (60_000, 0.025):
         result = bpan.sensitivity(model.network(), outcome, space, sample)
-        ours, theirs = [result.share], [share(lambda mu: True)]
+        ours = [result.share]
+        theirs = [share(lambda mu: True)]
         for node, row in result.to_frame().iterrows():
             ours += [row["fast"], row["slowed"], row.get("size_2", math.nan)]
             for sizes in [1], [2, 3, 4], [2]:
@@ -84,13 +90,15 @@ def test_sensitivity_gives_shares_of_runs(seed):
             for both in False, True:
                 theirs.append(share(lambda mu, p=pair, both=both: together(mu, *p) == both))
         assert ours == pytest.approx(theirs, abs=within, nan_ok=True)
-        assert result.sampled == bool(sample) and "runs" in str(result)
+        assert result.sampled == bool(sample)
+        assert "runs" in str(result)
 
 
 def test_the_simplest_timing_under_which_calzones_cell_survives():
     witness = bpan.find_schedule(CALZONE, bpan.Fate({"Survival": 1}, RESTING))
     assert bpan.Dynamics(CALZONE, witness.schedule).trajectory(witness.start)[-1]["Survival"] == 1
-    assert str(witness).startswith("With ") and "The start has FADD=1, TNF=1" in str(witness)
+    assert str(witness).startswith("With ")
+    assert "The start has FADD=1, TNF=1" in str(witness)
     assert bpan.find_schedule(CALZONE, bpan.Fate({"Apoptosis": 1}, RESTING | {"TNF": 0})) is None
 
 

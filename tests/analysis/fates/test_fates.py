@@ -36,7 +36,9 @@ def prover_alone(monkeypatch):
 
 def check_shares(f, truth):
     frame = f.to_frame()
-    assert f.exact and frame["low"].equals(frame["share"]) and frame["high"].equals(frame["share"])
+    assert f.exact
+    assert frame["low"].equals(frame["share"])
+    assert frame["high"].equals(frame["share"])
     assert column(frame, truth.readouts, "share") == pytest.approx(truth.shares)
     assert column(frame, truth.readouts, "synchronous") == pytest.approx(truth.synchronous)
     assert frame["share"].is_monotonic_decreasing
@@ -54,12 +56,14 @@ def check_verdicts(f, truth, holds, choices=None):
             assert tuple(witness.start.values()) in truth.starts
             assert len(set(witness.values)) == 2
             for mu, value in zip(witness.schedules, witness.values):
-                assert holds(mu) and fate_under(model, witness.start, mu, [node]) == (value,)
+                assert holds(mu)
+                assert fate_under(model, witness.start, mu, [node]) == (value,)
                 for other in twin.faster(mu, choices) if choices else ():
                     assert fate_under(model, witness.start, other, [node]) != (value,)
     for key, mu in column(f.to_frame(), truth.readouts, "example").items():
         givers = [x for x in truth.starts if fate_under(model, x, mu, truth.readouts) == key]
-        assert holds(mu) and givers
+        assert holds(mu)
+        assert givers
         others = list(twin.faster(mu, choices)) if choices else []
         assert any(
             all(fate_under(model, x, nu, truth.readouts) != key for nu in others) for x in givers
@@ -69,7 +73,8 @@ def check_verdicts(f, truth, holds, choices=None):
 @pytest.mark.parametrize("seed", range(60))
 def test_speeds_exactly_and_by_the_prover(seed, prover_alone):
     model, initial, readouts, choices = twin.random_question(seed)
-    net, truth = model.network(), Truth(model, initial, readouts, twin.speed_timings(choices))
+    net = model.network()
+    truth = Truth(model, initial, readouts, twin.speed_timings(choices))
     space = bpan.Speeds(net, choices)
     exact = bpan.fates(net, initial, readouts, space)
     check_shares(exact, truth)
@@ -82,7 +87,8 @@ def test_speeds_exactly_and_by_the_prover(seed, prover_alone):
 @pytest.mark.parametrize("seed", range(60, 80))
 def test_sampled_shares_with_every_kind_of_proof(seed):
     model, initial, readouts, choices = twin.random_question(seed)
-    net, truth = model.network(), Truth(model, initial, readouts, twin.speed_timings(choices))
+    net = model.network()
+    truth = Truth(model, initial, readouts, twin.speed_timings(choices))
     space = bpan.Speeds(net, choices)
     f = bpan.fates(net, initial, readouts, space, sample=40_000)
     for name, shares in ("share", truth.shares), ("synchronous", truth.synchronous):
@@ -97,7 +103,9 @@ def test_sampled_shares_with_every_kind_of_proof(seed):
 @pytest.mark.parametrize("seed", range(36))
 def test_other_spaces(seed, prover_alone):
     model, initial, readouts, _ = twin.random_question(seed)
-    net, nodes, rng = model.network(), model.nodes, random.Random(seed)
+    net = model.network()
+    nodes = model.nodes
+    rng = random.Random(seed)
     orders = list(naive.partitioned_orders(nodes))
     listed = [bpan.BlockParallel(o) for o in rng.sample(orders, 4)]
     listed.append(bpan.Periodic([{nodes[0]}, {nodes[0], nodes[1]}, {...}]))
@@ -135,7 +143,8 @@ def test_a_readout_that_always_moves_is_proved_to(prover_alone):
 @pytest.mark.parametrize("seed", range(8))
 def test_the_time_course(seed):
     model, initial, readouts, choices = twin.random_question(seed)
-    net, starts = model.network(), twin.starts(model, initial)
+    net = model.network()
+    starts = twin.starts(model, initial)
     means = [[0] * len(readouts) for _ in range(8)]
     for blocks, chance in twin.speed_timings(choices):
         for start in starts:
@@ -155,13 +164,15 @@ def test_intervals_cover_the_exact_share_95_times_in_100():
     for seed in range(500):
         rows = bpan.fates(*question, 1500, seed, timeout=0)._data.shares
         covered += [row.low <= exact[row.fate] <= row.high for row in rows]
-    assert len(exact) == 2 and 0.925 < sum(covered) / len(covered) < 0.975
+    assert len(exact) == 2
+    assert 0.925 < sum(covered) / len(covered) < 0.975
 
 
 def test_draws_alone_prove_nothing():
     f = bpan.fates({"a": "1", "b": "a"}, sample=1000, timeout=0)
     assert list(f.verdicts()["verdict"]) == ["open"]
-    assert "open" in str(f).partition("\n")[0] and "always" not in str(f).lower()
+    assert "open" in str(f).partition("\n")[0]
+    assert "always" not in str(f).lower()
 
 
 def test_a_race_that_turns_only_at_a_slowness_of_7():
@@ -212,7 +223,8 @@ def test_nodes_that_cannot_matter_are_dropped_and_still_timed():
     net = bpan.load({"a": "!b", "b": "!a"} | {f"x{i}": f"a & !x{i}" for i in range(60)})
     space = bpan.Speeds(net, {"x3": (4, 5)})
     f = bpan.fates(net, {"a": 0, "b": 0}, ["a"], space)
-    assert f.exact and all(
+    assert f.exact
+    assert all(
         mu in space for mu in [*f.to_frame()["example"], *f.verdicts()["witness"]["a"].schedules]
     )
 
@@ -220,7 +232,8 @@ def test_nodes_that_cannot_matter_are_dropped_and_still_timed():
 def test_default_readouts_and_a_fixed_node_that_overrides_the_start():
     net = bpan.load({"a": "u", "b": "a", "c": "a", "idle": "idle"}).fix({"c": 0, "u": 1})
     f = bpan.fates(net, {"u": 0})
-    assert f.readouts == ("b",) and f.verdicts()["value"].tolist() == [1]
+    assert f.readouts == ("b",)
+    assert f.verdicts()["value"].tolist() == [1]
     assert bpan.fates({"a": "b", "b": "a"}).readouts == ("a", "b")
     assert bpan.fates(net, readouts=["u", "c"]).verdicts()["value"].tolist() == [1, 0]
 
@@ -240,9 +253,11 @@ def test_calzone():
 @needs_models
 @pytest.mark.parametrize("part", range(4))
 def test_the_published_models(part):
-    inputs, proved = expected("attractors"), 0
+    inputs = expected("attractors")
+    proved = 0
     for key, case in list(expected("fates").items())[part::4]:
-        net, readouts = published(key).fix(inputs[key]["fix"]), case["readouts"]
+        net = published(key).fix(inputs[key]["fix"])
+        readouts = case["readouts"]
         f = bpan.fates(net, {...: 0}, readouts, timeout=2 if "open" in case["verdicts"] else 60)
         ours = {"".join(map(str, k)): v for k, v in column(f.across_speeds(3), readouts, 3).items()}
         for name in {*ours, *case["shares"]}:

@@ -27,7 +27,8 @@ def headline(result):
 
 def test_the_other_modes_stand_beside():
     f = bpan.fates(*CALZONE, against=MODES)
-    frame, three = f.to_frame(), {(0, 1, 0), (1, 0, 0), (0, 0, 1)}
+    frame = f.to_frame()
+    three = {(0, 1, 0), (1, 0, 0), (0, 0, 1)}
     assert list(frame.columns) == [
         *CALZONE[2],
         "share",
@@ -40,7 +41,8 @@ def test_the_other_modes_stand_beside():
     assert column(frame, CALZONE[2], "synchronous") == {(0, 1, 0): 1}
     assert column(frame, CALZONE[2], "most-permissive").keys() == three
     assert column(frame, CALZONE[2], "asynchronous").keys() == three
-    assert "snapshot" in f._repr_html_() and "depends on timing" in f._repr_html_()
+    assert "snapshot" in f._repr_html_()
+    assert "depends on timing" in f._repr_html_()
     assert f.plot().get_yticklabels()[0].get_text() == "NonACD"
     assert len(f.plot_timecourse().get_lines()) == 3
 
@@ -84,7 +86,8 @@ def test_without_maboss_the_error_says_what_to_install(monkeypatch):
 def test_a_mode_that_cannot_be_run_is_unknown():
     net = bpan.load({"M": {1: "1", 2: "1"}}, stepwise=False)
     f = bpan.fates(net, against=MODES)
-    assert f.to_frame()[MODES[1:]].isna().all(axis=None) and "unavailable" in str(f)
+    assert f.to_frame()[MODES[1:]].isna().all(axis=None)
+    assert "unavailable" in str(f)
 
 
 def test_headlines():
@@ -136,7 +139,8 @@ def test_ctrl_c_keeps_the_runs_so_far(jobs, request):
     with pytest.raises(bpan.Interrupted) as caught:
         bpan.fates(*CALZONE, sample=10**9, jobs=jobs, progress=False)
     partial = caught.value.partial
-    assert not partial.complete and headline(partial).startswith("Partial, from ")
+    assert not partial.complete
+    assert headline(partial).startswith("Partial, from ")
     assert partial.to_frame()["share"][0] == pytest.approx(0.72, abs=0.02)
     assert set(partial.verdicts()["verdict"]) == {"timing"}
 

@@ -17,7 +17,8 @@ from bpan_colomoto.analysis.modes import _lockstep
 from bpan_colomoto.analysis.runs._fate_names import fate_names
 from bpan_colomoto.schedules._wording import slowed_in_words
 
-REST, ENDS = {"FADD": 1, "ATP": 1, "cIAP": 1, ...: 0}, ["Apoptosis", "NonACD", "Survival"]
+REST = {"FADD": 1, "ATP": 1, "cIAP": 1, ...: 0}
+ENDS = ["Apoptosis", "NonACD", "Survival"]
 CALZONE = "pyboolnet:calzone_cellfate"
 RACE = {"on": "1", "a": "on & !b", "b": "on & !a", "out": "a & !b"}
 
@@ -27,15 +28,19 @@ def test_any_timing_holds_in_every_fair_run_and_beyond_replays(part):
     seen = []
     for seed in range(part, 120, 4):
         model, initial, _, _ = twin.random_question(seed)
-        net, starts = model.network(), twin.starts(model, initial)
-        ends, space = twin.fair_ends(model, starts), bpan.Speeds(net, default=1 + seed % 2)
+        net = model.network()
+        starts = twin.starts(model, initial)
+        ends = twin.fair_ends(model, starts)
+        space = bpan.Speeds(net, default=1 + seed % 2)
         for node, row in bpan.fates(net, initial, model.nodes, space).verdicts().iterrows():
             seen.append(None if pandas.isna(row["any_timing"]) else bool(row["any_timing"]))
             if seen[-1]:
-                assert row["verdict"] == "always" and {x[node] for x in ends} == {row["value"]}
+                assert row["verdict"] == "always"
+                assert {x[node] for x in ends} == {row["value"]}
             assert (seen[-1] is False) == bool(row["witness"] or row["beyond"])
             if beyond := row["beyond"]:
-                assert tuple(beyond.start.values()) in starts and beyond.schedule.period <= 960
+                assert tuple(beyond.start.values()) in starts
+                assert beyond.schedule.period <= 960
                 assert beyond.values[0] == row["value"] != beyond.values[1]
                 for mu, value in zip(beyond.schedules, beyond.values):
                     assert fate_under(model, beyond.start, mu, [node]) == (value,)
@@ -47,10 +52,8 @@ def test_lockstep_agrees_with_the_naive_modes(part):
     seen = set()
     for seed in range(part, 100, 4):
         model, initial, readouts, _ = twin.random_question(seed)
-        starts, frame = (
-            twin.starts(model, initial),
-            bpan.fates(model.network(), initial, readouts).to_frame(),
-        )
+        starts = twin.starts(model, initial)
+        frame = bpan.fates(model.network(), initial, readouts).to_frame()
         if not model.stepwise and max(model.tops.values()) > 1:
             continue  # the most-permissive mode has no jumps
         boxes = [box for box, _ in naive_modes.asynchronous_attractors(model, starts)]
@@ -64,13 +67,15 @@ def test_lockstep_agrees_with_the_naive_modes(part):
 
 def test_calzone_is_three_fates_and_a_remainder():
     net = bpan.load(CALZONE)
-    f, start = bpan.fates(net, REST | {"TNF": 1}, ENDS), dict.fromkeys(net.nodes, 0)
+    f = bpan.fates(net, REST | {"TNF": 1}, ENDS)
+    start = dict.fromkeys(net.nodes, 0)
     start |= dict.fromkeys(["TNF", "FADD", "ATP", "cIAP"], 1)
     peer = mpbn.MPBooleanNetwork(net.to_minibn(), boolfunclib="aeon")
     theirs = peer.attractors(reachable_from=start)
     frame = f.to_frame()
     usual = set(frame.loc[~frame["lockstep"], ENDS].itertuples(index=False, name=None))
-    assert usual == {tuple(own[node] for node in ENDS) for own in theirs} and len(frame) == 19
+    assert usual == {tuple(own[node] for node in ENDS) for own in theirs}
+    assert len(frame) == 19
     assert "Held by nodes that keep exact step: 16 fates" in str(f)
     necrosis = f.across_speeds().iloc[0]
     assert [necrosis[k] for k in (1, 2, 3, 6, 10)] == pytest.approx(
@@ -95,7 +100,8 @@ def test_without_the_asynchronous_mode_only_the_most_permissive_one_is_spoken_of
     monkeypatch.setattr(_lockstep, "by_aeon", unfinished)
     f = bpan.fates(RACE | {"out": "a & b"}, {...: 0})
     assert f.to_frame()["lockstep"].isna().tolist() == [False, True, True]
-    assert "most-permissive mode lacks" in str(f) and "exact step" not in str(f)
+    assert "most-permissive mode lacks" in str(f)
+    assert "exact step" not in str(f)
 
 
 def test_lockstep_is_worked_out_only_when_it_is_asked_for(monkeypatch):
@@ -106,7 +112,8 @@ def test_lockstep_is_worked_out_only_when_it_is_asked_for(monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_across_speeds_equals_the_twin(seed):
     model, initial, readouts, _ = twin.random_question(seed, 3)
-    named, net = {model.nodes[0]: (2,)}, model.network()
+    named = {model.nodes[0]: (2,)}
+    net = model.network()
     frame = bpan.fates(net, initial, readouts, bpan.Speeds(net, named)).across_speeds([1, 3])
     for k in 1, 3:
         choices = dict.fromkeys(model.nodes, range(1, k + 1)) | named
@@ -116,7 +123,8 @@ def test_across_speeds_equals_the_twin(seed):
 
 def test_the_synchronous_column_is_exact_though_the_timings_are_drawn():
     rules = {"u": "u", "v": "v", "out": "u & v"}
-    f, s = bpan.fates(rules, sample=7), bpan.screen(rules, sample=7, candidates=["v"])
+    f = bpan.fates(rules, sample=7)
+    s = bpan.screen(rules, sample=7, candidates=["v"])
     assert column(f.to_frame(), ["out"], "synchronous") == {(0,): 0.75, (1,): 0.25}
     assert set(s.to_frame()["synchronous"]) == {0.75, 0.25, 0.5, 1}
 
@@ -144,9 +152,11 @@ def test_a_witness_has_its_runs_and_a_commitment_is_final(seed):
 def test_a_plot_of_a_witness_has_only_the_nodes_that_differ():
     witness = bpan.fates(RACE | {"k": "1"}, {"on": 1, ...: 0}).verdicts()["witness"]["out"]
     assert {tick.get_text() for tick in witness.plot().get_yticklabels()} == {"a", "b", "out"}
-    assert witness.to_frame()["committed"].any() and "The runs part at" in witness._repr_html_()
+    assert witness.to_frame()["committed"].any()
+    assert "The runs part at" in witness._repr_html_()
     found = bpan.find_schedule(RACE, bpan.Fate({"out": 1}, {...: 0}))
-    assert found.run().iloc[-1][["committed", "out"]].tolist() == [True, 1] and found.plot()
+    assert found.run().iloc[-1][["committed", "out"]].tolist() == [True, 1]
+    assert found.plot()
     with pytest.raises(bpan.BpanError, match="witness of a Fate"):
         bpan.find_schedule(RACE, bpan.Phenotype({"out": 1})).run()
 
@@ -160,12 +170,12 @@ def test_two_schedules_never_get_the_same_words():
 def test_two_fates_never_get_the_same_name():
     fates = list(itertools.product([0, 1, "*"], repeat=5))
     names = fate_names("abcde", fates, dict.fromkeys("abcde", 1))
-    assert len(set(names)) == len(fates) and names[fates.index((1, 0, 0, 0, 0))] == "a only"
+    assert len(set(names)) == len(fates)
+    assert names[fates.index((1, 0, 0, 0, 0))] == "a only"
 
 
 def test_a_fixed_readout_keeps_its_level_whatever_its_rule_says():
     net = bpan.load({"a": "0", "b": "a"}).fix({"a": 1})
     assert bpan.fates(net, readouts=["a", "b"]).verdicts()["any_timing"].tolist() == [True, True]
-    assert bpan.find_schedule(net, bpan.Fate({"a": 1})) and not bpan.find_schedule(
-        net, bpan.Fate({"a": 0})
-    )
+    assert bpan.find_schedule(net, bpan.Fate({"a": 1}))
+    assert not bpan.find_schedule(net, bpan.Fate({"a": 0}))

@@ -52,32 +52,35 @@ class Case:
     """A random model, with observations that other timings each gave, and the truth about them."""
 
     def __init__(self, seed):
-        rng, (self.model, initial, _, self.choices) = (
-            random.Random(seed),
-            twin.random_question(seed),
-        )
+        rng = random.Random(seed)
+        (self.model, initial, _, self.choices) = twin.random_question(seed)
         self.choices = {n: own if len(own) > 1 else (1, 2) for n, own in self.choices.items()}
         self.timings, self.net = list(twin.speed_timings(self.choices)), self.model.network()
-        self.space, candidates = bpan.Speeds(self.net, self.choices), {}
+        self.space = bpan.Speeds(self.net, self.choices)
+        candidates = {}
         for i in range(10):
             fate = self.observed(rng, initial, f"o{i}")
             candidates[fate] = [holds(self.model, fate, blocks) for blocks, _ in self.timings]
         telling = sorted(candidates, key=lambda fate: all(candidates[fate]))[
             : rng.choice([2, 3, 4])
         ]
-        self.seen, self.met = telling, {fate.name: candidates[fate] for fate in telling}
+        self.seen = telling
+        self.met = {fate.name: candidates[fate] for fate in telling}
         self.fitting = self.meeting(self.met)
         self.share = sum(chance for _, chance in self.fitting)
 
     def observed(self, rng, initial, name):
-        model, node = self.model, rng.choice(self.model.nodes)
+        model = self.model
+        node = rng.choice(self.model.nodes)
         start = {
             n: rng.randint(0, model.tops[n]) for n in rng.sample(model.nodes, rng.choice([0, 2]))
         }
         mutant = {node: rng.randint(0, model.tops[node])} if rng.random() < 0.4 else None
         own = mutant_of(model, bpan.Fate({node: 0}, mutant=mutant))
-        state, blocks = rng.choice(twin.starts(own, initial | start)), rng.choice(self.timings)[0]
-        nodes, states = rng.sample(model.nodes, rng.choice([1, 2])), run_of(own, state, blocks)[:5]
+        state = rng.choice(twin.starts(own, initial | start))
+        blocks = rng.choice(self.timings)[0]
+        nodes = rng.sample(model.nodes, rng.choice([1, 2]))
+        states = run_of(own, state, blocks)[:5]
         where = dict(zip(nodes, twin.fate(own, state, blocks, nodes)))
         via = [
             dict(rng.sample([*own.named(x).items()], 3))
@@ -101,14 +104,20 @@ class Case:
         )
 
     def check(self, r):
-        assert r.verdict == ("fits" if self.share else "impossible") and r.complete
-        assert r.low <= r.share <= r.high and bool(r.conflict) == (r.simplest is None)
+        assert r.verdict == ("fits" if self.share else "impossible")
+        assert r.complete
+        assert r.low <= r.share <= r.high
+        assert bool(r.conflict) == (r.simplest is None)
         alone = [("fits" if any(own) else "impossible") for own in self.met.values()]
         synchronous = [holds(self.model, fate, [self.model.nodes]) for fate in self.seen]
         rows = r.to_frame()[["observation", "synchronous", "verdict"]].to_numpy().T.tolist()
-        assert rows == [[*self.met], synchronous, alone] and str(r) and r._repr_html_()
+        assert rows == [[*self.met], synchronous, alone]
+        assert str(r)
+        assert r._repr_html_()
         if self.share:
-            assert self.fits(r.simplest) and r.simplest in self.space and r.simplest in r.space
+            assert self.fits(r.simplest)
+            assert r.simplest in self.space
+            assert r.simplest in r.space
             assert not any(map(self.fits, twin.faster(r.simplest, self.choices)))
             assert all(self.fits(mu) and mu in self.space for mu in r.space.sample(10))
         else:
@@ -154,7 +163,8 @@ def test_a_fit_and_its_predictions_equal_the_twin(seed, force):
     case = case_of(seed)
     r = bpan.fit(case.net, case.seen, space=case.space)
     case.check(r)
-    assert r.exact and r.low == r.share == r.high == pytest.approx(case.share)
+    assert r.exact
+    assert r.low == r.share == r.high == pytest.approx(case.share)
     alone = [sum(chance for _, chance in case.meeting([label])) for label in case.met]
     assert list(r.to_frame()["share"]) == pytest.approx(alone)
     if case.share:
@@ -170,7 +180,9 @@ def test_a_fit_and_its_predictions_equal_the_twin(seed, force):
 
 
 def check_predictions(case, r, seed):
-    model, nodes, initial = case.model, case.model.nodes, twin.random_question(seed + 1)[1]
+    model = case.model
+    nodes = case.model.nodes
+    initial = twin.random_question(seed + 1)[1]
     initial = dict.fromkeys(initial, 0)
     timings = [(blocks, chance / case.share) for blocks, chance in case.fitting]
     truth = twin.Truth(model, initial, nodes, timings)
@@ -210,7 +222,8 @@ def test_a_fate_with_a_mutant_and_a_way_is_an_outcome(seed):
         if witness:
             one = dataclasses.replace(fate, initial=witness.start)
             assert holds(case.model, one, naive.blocks_over(witness.schedule, case.model.nodes))
-            assert list(witness.run().columns[3:]) == case.model.nodes and str(witness)
+            assert list(witness.run().columns[3:]) == case.model.nodes
+            assert str(witness)
             share = sum(x for blocks, x in case.timings if holds(case.model, one, blocks))
             assert bpan.sensitivity(case.net, one, case.space).share == pytest.approx(share)
 

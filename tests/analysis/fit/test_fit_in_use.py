@@ -11,13 +11,15 @@ import pytest
 import bpan_colomoto as bpan
 from bpan_colomoto.analysis.fit import _population, _search
 
-CALZONE, REST = "pyboolnet:calzone_cellfate", {"FADD": 1, "ATP": 1, "cIAP": 1, ...: 0}
+CALZONE = "pyboolnet:calzone_cellfate"
+REST = {"FADD": 1, "ATP": 1, "cIAP": 1, ...: 0}
 ENDS = ["Apoptosis", "NonACD", "Survival"]
 RACE = {"on": "u", "a": "on & !b", "b": "on & !a", "out": "a & !b"}
 
 
 def seen(stimulus, knocked, end, name=None):
-    where, mutant = {node: int(node == end) for node in ENDS}, dict.fromkeys(knocked.split(), 0)
+    where = {node: int(node == end) for node in ENDS}
+    mutant = dict.fromkeys(knocked.split(), 0)
     return bpan.Fate(
         where, {stimulus: 1}, mutant=mutant, name=name or f"{stimulus} {knocked}".strip()
     )
@@ -40,19 +42,24 @@ def headline(result):
 
 def test_calzone():
     r = bpan.fit(CALZONE, SEVEN, REST)
-    assert r.verdict == "fits" and not r.exact and 3e-5 < r.share < 8e-5
+    assert r.verdict == "fits"
+    assert not r.exact
+    assert 3e-5 < r.share < 8e-5
     assert "explains all 7 experiments; the synchronous mode explains 2. " in headline(r)
     assert list(r.to_frame()["share"]) == pytest.approx(
         [0.014, 0.46, 0.13, 1, 1, 0.13, 0.21], abs=0.01
     )
-    assert "tends to be slow" in str(r) and "must" not in str(r)
+    assert "tends to be slow" in str(r)
+    assert "must" not in str(r)
     assert r.plot().get_yticklabels()[0].get_text() == r.speeds().index[0]
     with ThreadPoolExecutor(3) as pool:
         for options in {"jobs": 1}, {"executor": pool}:
             again = bpan.fit(CALZONE, SEVEN, REST, **options)
-            assert str(again) == str(r) and again.speeds().equals(r.speeds())
+            assert str(again) == str(r)
+            assert again.speeds().equals(r.speeds())
     f = bpan.fates(CALZONE, REST | {"TNF": 1}, [*ENDS, "TNFR"], r.space)
-    assert list(f.verdicts()["verdict"]) == ["open", "open", "open", "always"] and not f.exact
+    assert list(f.verdicts()["verdict"]) == ["open", "open", "open", "always"]
+    assert not f.exact
     found = bpan.screen(CALZONE, REST | {"FASL": 1}, ENDS, 2, space=r.space).interventions(
         {"NonACD": 1}
     )
@@ -76,8 +83,11 @@ def test_calzone():
 def test_an_eighth_makes_it_impossible(eighth, conflict, words):
     r = bpan.fit(CALZONE, [*SEVEN, eighth], REST)
     assert (r.verdict, r.share, r.high, r.simplest) == ("impossible", 0, 0, None)
-    assert len(r.conflict) == len(conflict) and r.conflict[-1] == "8" and words in headline(r)
-    assert ("rules are to blame" in str(r)) == ("rules" in words) and r.plot()
+    assert len(r.conflict) == len(conflict)
+    assert r.conflict[-1] == "8"
+    assert words in headline(r)
+    assert ("rules are to blame" in str(r)) == ("rules" in words)
+    assert r.plot()
     with pytest.raises(bpan.BpanError, match="found no timing"):
         bpan.fates(CALZONE, space=r.space)
 
@@ -89,13 +99,16 @@ def test_the_solver_finds_a_timing_that_no_draw_would():
     space = bpan.Speeds([*nodes, "late"], {"late": 2}, range(1, 7))
     r = bpan.fit(rules, [bpan.Fate({"out": 1})], {...: 0}, space)
     share = 0.5 * (sum(1 / k for k in range(1, 7)) / 6) ** 24
-    assert r.verdict == "fits" and r.low < share < r.high and abs(math.log10(r.share / share)) < 1
+    assert r.verdict == "fits"
+    assert r.low < share < r.high
+    assert abs(math.log10(r.share / share)) < 1
 
 
 def test_must_is_said_of_what_every_fit_has():
     rules = {"a": "1", "b": "1", "out": "out | a & !b"}
     r = bpan.fit(rules, bpan.Fate({"out": 1}), {...: 0})
-    assert "b     must have slowness 2 or 3" in str(r) and list(r.speeds().index) == [
+    assert "b     must have slowness 2 or 3" in str(r)
+    assert list(r.speeds().index) == [
         "b",
         "a",
         "out",
@@ -104,10 +117,10 @@ def test_must_is_said_of_what_every_fit_has():
 
 def test_out_of_time_it_is_open():
     r = bpan.fit(CALZONE, SEVEN, REST, timeout=0)
-    assert (r.verdict, r.conflict, r.complete) == ("open", (), False) and headline(r).startswith(
-        "Open"
-    )
-    assert r.speeds().isna().all(axis=None) and r.plot()
+    assert (r.verdict, r.conflict, r.complete) == ("open", (), False)
+    assert headline(r).startswith("Open")
+    assert r.speeds().isna().all(axis=None)
+    assert r.plot()
 
 
 def test_ctrl_c_keeps_what_was_found(monkeypatch):
@@ -118,7 +131,9 @@ def test_ctrl_c_keeps_what_was_found(monkeypatch):
     with pytest.raises(bpan.Interrupted) as caught:
         bpan.fit(CALZONE, SEVEN[:3], REST)
     r = caught.value.partial
-    assert r.verdict == "fits" and not r.complete and headline(r).startswith("Partial")
+    assert r.verdict == "fits"
+    assert not r.complete
+    assert headline(r).startswith("Partial")
 
 
 SHEET = [

@@ -42,14 +42,16 @@ def question(seed):
 def check(model, given, start, wanted):
     """compare, and then each route alone. One that cannot tell must say so."""
     (found,) = bpan.compare(model.network(), given, (), reachable_from=start).attractors.values()
-    assert found.complete and sorted((tuple(a.ranges.values()), a.size) for a in found) == wanted
+    assert found.complete
+    assert sorted((tuple(a.ranges.values()), a.size) for a in found) == wanted
     mode = mode_of(net := model_of(model.network()), given)
     routes = mode.routes(*mode.narrowed(net, start and starts_of(net, start)))
     for _, route in routes:
         try:
             found = sorted((tuple(a.ranges.values()), a.size) for a in route(Monitor()))
         except bpan.LimitError as error:
-            assert start and "could not be told" in str(error)
+            assert start
+            assert "could not be told" in str(error)
         else:
             assert found == wanted
     return len(routes)
@@ -86,11 +88,13 @@ def test_an_attractor_too_large_to_count_has_only_its_phenotype(mode, monkeypatc
     net = model_of(bpan.load(FAURE).fix({"CycD": 1}))
     own = mode_of(net, mode)
     (found,) = own.routes(*own.narrowed(net, None))[-1][1](Monitor())
-    assert (found.size, len(found.moving)) == (None, 7) and "over a million" in str(found)
+    assert (found.size, len(found.moving)) == (None, 7)
+    assert "over a million" in str(found)
 
 
 def test_the_cell_cycle_in_every_mode():
-    net, modes = bpan.load(FAURE).fix({"CycD": 1}), ["sync", "Fully_Asynchronous", "mixed"]
+    net = bpan.load(FAURE).fix({"CycD": 1})
+    modes = ["sync", "Fully_Asynchronous", "mixed"]
     c = bpan.compare(net, {"published": bpan.Priorities(PUBLISHED)}, modes)
     assert list(c.status) == ["synchronous", "published", "asynchronous", "general-asynchronous"]
     (cycle,), *others = c.attractors.values()
@@ -125,7 +129,8 @@ def test_minibn_takes_priority_classes(seed):
 
 
 def test_no_node_is_dropped_and_no_constant_percolated():
-    net, starving = {"clock": "!clock", "out": "1"}, bpan.Priorities("clock:out")
+    net = {"clock": "!clock", "out": "1"}
+    starving = bpan.Priorities("clock:out")
     c = bpan.compare(net, starving, ())
     assert [own["out"] for own in c.attractors[str(starving)]] == [0, 1]
     frame = bpan.fates(net, {...: 0}, ["out"], against=[starving, "general"]).to_frame()
@@ -134,12 +139,15 @@ def test_no_node_is_dropped_and_no_constant_percolated():
 
 
 def test_a_search_that_cannot_finish_says_so(monkeypatch):
-    net, mixed = {f"n{i}": f"!n{i}" for i in range(40)}, "priority n0,n1/..."
+    net = {f"n{i}": f"!n{i}" for i in range(40)}
+    mixed = "priority n0,n1/..."
     c = bpan.compare(net, mixed, ())
-    assert "Give a start" in c.status[mixed] and not c.attractors[mixed].complete
+    assert "Give a start" in c.status[mixed]
+    assert not c.attractors[mixed].complete
     monkeypatch.setattr(_memory, "_free_memory", lambda: 2**26)
     c = bpan.compare(net, mixed, (), reachable_from={...: 0})
-    assert "GB of memory" in c.status[mixed] and not c.attractors[mixed].complete
+    assert "GB of memory" in c.status[mixed]
+    assert not c.attractors[mixed].complete
     c = bpan.compare(net, [mixed, "general"], (), reachable_from={...: 0}, timeout=0)
     assert set(c.status.values()) == {
         "incomplete: stopped by the timeout. Give fewer starts, or fix nodes."
@@ -148,7 +156,8 @@ def test_a_search_that_cannot_finish_says_so(monkeypatch):
 
 def test_the_text_of_priority_classes():
     own = bpan.Priorities('priority b[-],"a/b" / c[+]/c[-] : b[+],... ')
-    assert str(own) == 'priority b[-],"a/b"/c:b[+],...' and own.nodes == ("b", "a/b", "c")
+    assert str(own) == 'priority b[-],"a/b"/c:b[+],...'
+    assert own.nodes == ("b", "a/b", "c")
     assert own == bpan.Priorities(str(own)) == pickle.loads(pickle.dumps(own))
     assert {own} == {bpan.Priorities('c/"a/b",b[-]:...,b[+]')} != {bpan.Priorities("c:b")}
     assert str(bpan.Priorities("priority:a")) == "priority priority:a"
@@ -212,7 +221,8 @@ def test_a_stored_set_goes_by_its_name(capsys):
     modes = [row["mode"] for row in json.loads(capsys.readouterr().out)["summary"]]
     assert modes == ["Faure06", "most-permissive"]
     for words in ("compare", path, "Faure6"), ("fates", path, "--against", "Faure6"):
-        assert main(words) == 2 and 'Did you mean "Faure06"' in capsys.readouterr().err
+        assert main(words) == 2
+        assert 'Did you mean "Faure06"' in capsys.readouterr().err
 
 
 @needs_models
@@ -220,7 +230,8 @@ def test_a_stored_set_goes_by_its_name(capsys):
 def test_a_model_that_aeon_does_not_finish():
     net = published("280").fix(expected("attractors")["280"]["fix"])
     found = bpan.compare(net, against="async").attractors["async"]
-    assert found.complete and len(found) == 1
+    assert found.complete
+    assert len(found) == 1
 
 
 def test_stored_sets_come_back_from_sbml_whatever_the_names():
@@ -233,7 +244,8 @@ def test_stored_sets_come_back_from_sbml_whatever_the_names():
 
 def test_the_dots_stand_for_the_rest_wherever_a_state_is_given():
     dynamics = bpan.Dynamics({"a": "a", "b": "a", "c": "c"})
-    start, whole = {"a": 1, ...: 0}, {"a": 1, "b": 0, "c": 0}
+    start = {"a": 1, ...: 0}
+    whole = {"a": 1, "b": 0, "c": 0}
     for call in dynamics.trajectory, dynamics.step, dynamics.preimages, dynamics.attractors:
         assert call(start) == call(whole)
     assert len(dynamics.fixedpoints({"c": 1, ...: 0})) == 1

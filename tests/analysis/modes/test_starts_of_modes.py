@@ -63,4 +63,5 @@ def test_the_only_attractor_of_a_large_model_needs_no_path():
     c = bpan.compare(
         stimulated("242"), against=["asynchronous"], reachable_from={...: 0}, timeout=30
     )
-    assert c.attractors["asynchronous"].complete and len(c.attractors["asynchronous"]) == 1
+    assert c.attractors["asynchronous"].complete
+    assert len(c.attractors["asynchronous"]) == 1

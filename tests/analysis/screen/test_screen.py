@@ -53,14 +53,19 @@ def test_screens_and_interventions_equal_brute_force(seed, monkeypatch):
     """The candidates may be inputs, read-outs and fixed nodes, at any of their levels."""
     monkeypatch.setattr(_following, "_FEW_MUTANTS", 0 if seed % 5 else 10**9)
     model, initial, readouts, choices = twin.random_question(seed)
-    net, readouts, rng = model.network(), readouts[:2], random.Random(seed)
-    spared, hot = rng.choice(model.nodes), {rng.choice(model.nodes): 1}
+    net = model.network()
+    readouts = readouts[:2]
+    rng = random.Random(seed)
+    spared = rng.choice(model.nodes)
+    hot = {rng.choice(model.nodes): 1}
     candidates = {
         n: sorted(rng.sample(range(top + 1), rng.choice([1, 2])))
         for n, top in model.tops.items()
         if n != spared
     }
-    conditions, labels, truths = {"rest": {}, "hot": hot}, labels_of(candidates, 3), {}
+    conditions = {"rest": {}, "hot": hot}
+    labels = labels_of(candidates, 3)
+    truths = {}
     for (name, state), label in itertools.product(conditions.items(), labels):
         mutant = dataclasses.replace(model, fixed=model.fixed | levels_of(label))
         truths[name, label] = Truth(mutant, initial | state, readouts, twin.speed_timings(choices))
@@ -69,7 +74,8 @@ def test_screens_and_interventions_equal_brute_force(seed, monkeypatch):
         bpan.screen, net, initial, readouts, 3, conditions, space, candidates=candidates
     )
     frame = (exact := screen()).to_frame()
-    assert exact.exact and list(dict.fromkeys(frame["mutant"])) == labels
+    assert exact.exact
+    assert list(dict.fromkeys(frame["mutant"])) == labels
     for (name, label), truth in truths.items():
         own = rows_of(frame, label, name)
         assert column(own, readouts, "share") == pytest.approx(truth.shares)
@@ -88,24 +94,30 @@ def test_screens_and_interventions_equal_brute_force(seed, monkeypatch):
     assert found["share"].is_monotonic_decreasing
     drawn = screen(sample=1, timeout=60).interventions(where)
     for row in itertools.chain(found.itertuples(), drawn.itertuples()):
-        truth, always = truths[row.condition, row.mutant], shares[row.condition, row.mutant] == 1
+        truth = truths[row.condition, row.mutant]
+        always = shares[row.condition, row.mutant] == 1
         assert row.verdict == ("always" if always else "sometimes")
         parts = (m for m in labels if levels_of(m).items() < levels_of(row.mutant).items())
         assert row.minimal == (always and all(shares[row.condition, m] < 1 for m in parts))
         if failing := row.witness or row.beyond:
-            assert not row.any_timing and (failing.schedule in space) != always
+            assert not row.any_timing
+            assert (failing.schedule in space) != always
             assert tuple(failing.start.values()) in truth.starts
             assert not fits(fate_under(truth.model, failing.start, failing.schedule, [*where]))
         elif not pandas.isna(row.any_timing):
             ends = twin.fair_ends(truth.model, truth.starts)
-            assert always and row.any_timing and all(fits([x[n] for n in where]) for x in ends)
+            assert always
+            assert row.any_timing
+            assert all(fits([x[n] for n in where]) for x in ends)
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_the_shortcuts_give_what_the_plain_runs_give(seed, monkeypatch):
     """Some mutants are exact and some drawn, from one start or many, in every kind of space."""
-    model, rng = naive.random_model(seed, 10), random.Random(seed)
-    net, free = model.network(), rng.sample(model.nodes, seed % 3 * 2)
+    model = naive.random_model(seed, 10)
+    rng = random.Random(seed)
+    net = model.network()
+    free = rng.sample(model.nodes, seed % 3 * 2)
     initial = {n: rng.randint(0, top) for n, top in model.tops.items() if n not in free}
     listed = [bpan.BlockParallel(naive.random_oblocks(rng, model.nodes)) for _ in range(3)]
     space = [None, bpan.Speeds(net, default=(1, 5)), listed, bpan.ScheduleSpace(net, max_slowed=4)]
@@ -152,7 +164,8 @@ def test_the_three_wordings():
 def test_with_no_time_what_needs_no_solver_is_decided():
     found = bpan.screen(*CALZONE, mutants=2).interventions({"Apoptosis": 1}, timeout=0)
     assert (found.loc[found["verdict"] == "open", "share"] == 1).all()
-    assert found.set_index("mutant")["minimal"]["CASP8=1"] and (found["verdict"] == "open").any()
+    assert found.set_index("mutant")["minimal"]["CASP8=1"]
+    assert (found["verdict"] == "open").any()
 
 
 def test_a_display_marks_lockstep_fates_and_joins_the_members_of_a_pair():
@@ -236,7 +249,9 @@ def test_the_display_sets_fragile_mutants_apart_and_marks_needless_pairs():
     verdicts = dict(zip(found["mutant"], found["verdict"]))
     assert (verdicts["CASP8=1"], verdicts["MPT=0"]) == ("always", "sometimes")
     for text in str(found), found._repr_html_():
-        assert "slowness 1 to 3" in text and "fail under some timing" in text and len(text) < 60_000
+        assert "slowness 1 to 3" in text
+        assert "fail under some timing" in text
+        assert len(text) < 60_000
     assert type(found.head(3)) is pandas.DataFrame
     small = str(bpan.screen(RACE, {...: 0}, mutants=2).interventions({"out": 1}))
     assert "no better than a=1 alone" in small
@@ -250,7 +265,8 @@ def test_the_headline_names_the_strongest_mutants():
 
 
 def test_ctrl_c_keeps_the_finished_mutants(monkeypatch):
-    calls, plain_results = itertools.count(), _following.plain_results
+    calls = itertools.count()
+    plain_results = _following.plain_results
 
     def interrupted(*arguments):
         if next(calls) == 2:
@@ -261,7 +277,8 @@ def test_ctrl_c_keeps_the_finished_mutants(monkeypatch):
     with pytest.raises(bpan.Interrupted) as caught:
         bpan.screen(*CALZONE, jobs=1)
     partial = caught.value.partial
-    assert not partial.complete and partial.to_frame()["mutant"].nunique() == 13
+    assert not partial.complete
+    assert partial.to_frame()["mutant"].nunique() == 13
     assert str(partial).startswith("Partial, 13 of 45 done")
     assert str(partial.interventions({"NonACD": 1})).startswith("Partial")
 
@@ -302,4 +319,5 @@ def test_an_intervention_is_on_readouts():
 def test_a_mutant_gets_no_credit_for_what_the_wild_type_does():
     shown = str(bpan.screen({"a": "1", "b": "1", "out": "a | b"}).interventions({"out": 1}))
     assert shown.startswith("The wild type itself always gives out=1: proved")
-    assert "interventions always" not in shown and "as the wild type does" in shown
+    assert "interventions always" not in shown
+    assert "as the wild type does" in shown

@@ -25,7 +25,8 @@ def engines(seed):
 
 
 def check_landscape(land, model, results, readouts):
-    spectra, phenotypes = land.to_frame(), land.phenotypes()
+    spectra = land.to_frame()
+    phenotypes = land.phenotypes()
     patterns = [*map(tuple, phenotypes[readouts or model.nodes].to_numpy().tolist())]
     keys = [*(("lengths", *lengths) for lengths in spectra["lengths"]), *patterns]
     theirs = twin.landscape(model, results, readouts)
@@ -35,7 +36,8 @@ def check_landscape(land, model, results, readouts):
         members, weight, simplest = theirs[key]
         oblocks = row.example.over(model.nodes).oblocks
         assert (row.schedules, row.share) == (members, pytest.approx(weight / total))
-        assert row.example in land.space and twin.simplicity(oblocks) == simplest
+        assert row.example in land.space
+        assert twin.simplicity(oblocks) == simplest
         own = {oblocks: (1, model.attractors(naive.blocks_of(oblocks)))}
         assert key in twin.landscape(model, own, readouts)
     everything = [own for _, found in results.values() for _, _, own in found]
@@ -45,8 +47,10 @@ def check_landscape(land, model, results, readouts):
     assert all(r.new_fixed_points == r.lengths.count(1) - steady for r in spectra.itertuples())
 
     land.save("land.json")
-    again, stored = bpan.Landscape.load("land.json"), json.loads(Path("land.json").read_text())
-    assert again == land and str(again) == str(land)
+    again = bpan.Landscape.load("land.json")
+    stored = json.loads(Path("land.json").read_text())
+    assert again == land
+    assert str(again) == str(land)
     for name, select in ("phenotype", list), ("fixed_point", twin.hidden):
         outcome = NewPhenotype(readouts)
         new = sum(w for w, found in results.values() if twin.shows(model, select(found), outcome))
@@ -76,7 +80,8 @@ def test_readouts_merge_phenotypes(seed):
 @SEEDS
 def test_the_simplest_speeds_with_an_outcome(seed):
     model, slowness, results = twin.under_every_speed(seed)
-    net, space = model.network(), Speeds(model.nodes, slowness)
+    net = model.network()
+    space = Speeds(model.nodes, slowness)
     for outcome, engine in itertools.product(twin.outcomes(model), engines(seed)):
         hits = [o for o, (_, found) in results.items() if twin.shows(model, found, outcome)]
         witness = bpan.find_schedule(net, outcome, space, engine=engine)
@@ -155,7 +160,8 @@ def test_attractors_that_simulation_misses_are_found_for_each_timing():
     rules = {key: " & ".join(keys) for key in keys} | {"a": "k0 & !b", "b": "a"}
     space = Speeds(["a", "b", "k0"])
     land = bpan.sweep(rules, space, engine="sat")
-    assert land == bpan.sweep(rules, space) and len(land.phenotypes()) > 1
+    assert land == bpan.sweep(rules, space)
+    assert len(land.phenotypes()) > 1
 
 
 def test_idle_nodes_are_counted_and_not_listed():
@@ -176,7 +182,8 @@ def test_a_chain_below_a_constant_is_swept_in_full(up_to):
         assert (row.lengths, row.classes, row.schedules) == ((1,), space.count, schedules)
         assert land.phenotypes().iloc[0].tolist()[:41] == [1, 0] * 20 + [True]
         assert land == bpan.sweep(net, space, checkpoint=f"{space.count}.json")
-        assert not land.sampled and "timing changes none" in str(land)
+        assert not land.sampled
+        assert "timing changes none" in str(land)
 
 
 @needs_models
@@ -187,7 +194,8 @@ def test_published_models_under_drawn_speeds(key):
         found = bpan.Dynamics(net, row.example, "sat").attractors()
         assert tuple(sorted(attractor.length for attractor in found)) == row.lengths
     witness = bpan.find_schedule(net, NewFixedPoint(), Speeds(net))
-    assert witness.schedule in Speeds(net) and witness.attractor.kind == "hidden oscillation"
+    assert witness.schedule in Speeds(net)
+    assert witness.attractor.kind == "hidden oscillation"
 
 
 @needs_models
@@ -197,5 +205,6 @@ def test_published_models_that_settle_are_swept_in_full():
     still = [net for net in nets if len(settled(model_of(net)).fixed) == len(net.nodes)]
     assert still
     for net in still:
-        frame, count = bpan.sweep(net).to_frame(), bpan.ScheduleSpace(net, up_to="limit").count
+        frame = bpan.sweep(net).to_frame()
+        count = bpan.ScheduleSpace(net, up_to="limit").count
         assert frame[["lengths", "classes", "share"]].to_numpy().tolist() == [[(1,), count, 1]]

@@ -40,4 +40,5 @@ def test_free_inputs_and_missing_readouts_get_advice():
     assert "net.fix({'DNA_damage': 0, 'EGFR_stimulus': 0," in text
     assert "readouts=['Apoptosis', 'Growth_Arrest', 'Proliferation']" in text
     text = words(bpan.sweep(net.fix(dict.fromkeys(net.inputs, 0)), space, readouts="Apoptosis"))
-    assert "net.fix" not in text and "readouts=" not in text
+    assert "net.fix" not in text
+    assert "readouts=" not in text

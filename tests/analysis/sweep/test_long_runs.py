@@ -45,7 +45,8 @@ def done_in(path):
 
 @pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
 def test_a_sweep_resumes_from_its_checkpoint(blow):
-    path, draws = Path("work.json"), 1_500_000
+    path = Path("work.json")
+    draws = 1_500_000
     code = f"""
         from bpan_colomoto.analysis.sweep import _checkpoint
         _checkpoint._SECONDS_BETWEEN_SAVES = 0
@@ -54,7 +55,8 @@ def test_a_sweep_resumes_from_its_checkpoint(blow):
     with subprocess.Popen(command(code), stderr=subprocess.DEVNULL) as process:
         wait_until(lambda: done_in(path) > 0)
         process.send_signal(blow)
-    assert process.returncode != 0 and 0 < done_in(path) < draws
+    assert process.returncode != 0
+    assert 0 < done_in(path) < draws
     assert bpan.sweep(FAURE, sample=draws, checkpoint=path) == bpan.sweep(FAURE, sample=draws)
     assert done_in(path) == draws
 
@@ -83,7 +85,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_landscape():
 
 def test_a_timeout_stops_the_solver_and_keeps_what_it_found(pigeons):
     found = pigeons.attractors(timeout=2)
-    assert [a.steady for a in found] == [True] and not found.complete
+    assert [a.steady for a in found] == [True]
+    assert not found.complete
     assert not pigeons.fixedpoints({"trap": 1}, timeout=0.3).complete
     with pytest.raises(bpan.TimeLimitError):
         pigeons.has_preimage(found[0].phenotype | {"trap": 1}, timeout=0.3)
@@ -94,7 +97,8 @@ def test_ctrl_c_stops_the_solver_and_keeps_what_it_found(pigeons):
         threading.Timer(1.5, os.kill, [os.getpid(), signal.SIGINT]).start()
         with pytest.raises(bpan.Interrupted) as interruption:
             pigeons.attractors(timeout=60, progress=False)
-        assert len(interruption.value.partial) == 1 and not interruption.value.partial.complete
+        assert len(interruption.value.partial) == 1
+        assert not interruption.value.partial.complete
 
 
 def tangle(n=400):

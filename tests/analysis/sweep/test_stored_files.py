@@ -42,7 +42,8 @@ def test_a_landscape_round_trips(bounds):
     land.save("land.json")
     assert json.loads(Path("land.json").read_bytes())["version"] == 2
     again = bpan.Landscape.load("land.json")
-    assert again == land and again.phenotypes().equals(land.phenotypes())
+    assert again == land
+    assert again.phenotypes().equals(land.phenotypes())
 
 
 @pytest.mark.parametrize(
@@ -64,7 +65,8 @@ def test_a_damaged_landscape_is_refused(damage, words):
 
 def test_a_checkpoint_of_other_work_is_refused_and_left_whole():
     path = Path(shutil.copy(STORED / "version_1" / "checkpoint.json", "."))
-    before, net = path.read_bytes(), bpan.load(RULES)
+    before = path.read_bytes()
+    net = bpan.load(RULES)
     others = [
         (RULES | {"d": "a"}, {}, "another model"),
         (net.fix({"d": 0}), {}, "another model"),
@@ -90,7 +92,8 @@ def test_stored_speeds_and_readouts_open_and_resume(prefix, options):
     path = Path(shutil.copy(STORED / "version_2" / f"{prefix}speeds_checkpoint.json", "."))
     assert 0 < sum(row["classes"] for row in json.loads(path.read_text())["spectra"]) < 500
     resumed = bpan.sweep(RULES, SPEEDS, checkpoint=path, readouts=["d", "M"], **options)
-    assert resumed == land and str(resumed) == str(stored) == str(land)
+    assert resumed == land
+    assert str(resumed) == str(stored) == str(land)
 
 
 @pytest.mark.parametrize(

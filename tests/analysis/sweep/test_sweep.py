@@ -24,7 +24,9 @@ def rows(frame, keys):
 
 def check_sweep(net, space, **options):
     """A sweep equals one Dynamics run for each member, and its examples are the simplest."""
-    members, schedules, simplest = Counter(), Counter(), {}
+    members = Counter()
+    schedules = Counter()
+    simplest = {}
 
     def simplicity(mu):
         return len(getattr(mu, "slowed", ())), mu.period
@@ -36,7 +38,8 @@ def check_sweep(net, space, **options):
             schedules[key] += space.weight(mu)
             simplest[key] = min(simplicity(mu), simplest.get(key, simplicity(mu)))
     land = bpan.sweep(net, space, **options)
-    spectra, phenotypes = land.to_frame(), land.phenotypes()
+    spectra = land.to_frame()
+    phenotypes = land.phenotypes()
     keys = [("spectrum", lengths) for lengths in spectra["lengths"]]
     levels = [*map(tuple, phenotypes[list(net.nodes)].to_numpy().tolist())]
     assert rows(spectra, keys) | rows(phenotypes, levels) == {
@@ -46,7 +49,8 @@ def check_sweep(net, space, **options):
     for key, example in zip(keys + levels, [*spectra["example"], *phenotypes["example"]]):
         lengths, found = results_of(net, example)
         assert key in [("spectrum", lengths), *found]
-        assert example in space and simplicity(example) == simplest[key]
+        assert example in space
+        assert simplicity(example) == simplest[key]
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -102,14 +106,17 @@ def test_the_full_sweep_of_the_cell_cycle(faure):
     theirs = {
         tuple(r["lengths"]): (r["classes"], r["schedules"]) for r in expected("faure_spectra")
     }
-    assert len(theirs) == 148 and rows(frame, frame["lengths"]) == theirs
+    assert len(theirs) == 148
+    assert rows(frame, frame["lengths"]) == theirs
 
 
 def test_samples_estimate_shares_of_schedules(faure):
     exact = dict(zip(*faure.to_frame()[["lengths", "share"]].T.to_numpy()))
     land = bpan.sweep(FAURE, sample=200_000, seed=3)
     frame = land.to_frame()
-    assert land.sampled and str(land).startswith("Sampled") and frame["draws"].sum() == 200_000
+    assert land.sampled
+    assert str(land).startswith("Sampled")
+    assert frame["draws"].sum() == 200_000
     assert list(frame) == [
         "lengths",
         "new_fixed_points",
@@ -173,7 +180,8 @@ def test_the_compiled_listing_follows_the_ranks_from_any_start(shape, up_to):
     from bpan_colomoto.engines.sweep._fillings import Fillings
     from bpan_colomoto.schedules._shape_layout import ShapeLayout
 
-    n, rng = sum(shape) + 2, random.Random(0)
+    n = sum(shape) + 2
+    rng = random.Random(0)
     for make in ShapeLayout.block_parallel, ShapeLayout.block_sequential:
         layout = make(n, shape if make == ShapeLayout.block_parallel else (*shape, 2), up_to)
         for most in 1, 7, 50, 1000:
@@ -191,7 +199,8 @@ def test_more_sizes_of_o_block_than_the_kernel_takes_at_once():
     space = bpan.Speeds(net, {"a": 2, "b": 3, "c": 4, "d": 6})
     spectra = Counter(results_of(net, mu)[0] for mu in space)
     frame = bpan.sweep(net, space).to_frame()
-    assert len(spectra) > 1 and dict(zip(frame["lengths"], frame["schedules"])) == spectra
+    assert len(spectra) > 1
+    assert dict(zip(frame["lengths"], frame["schedules"])) == spectra
 
 
 @pytest.mark.parametrize("seed", range(8))
