@@ -11,7 +11,24 @@ import pytest
 import bpan_colomoto as bpan
 
 FOLDER = Path(__file__).parents[1] / "cases"
-CASES = json.loads((FOLDER / "cases.json").read_text())
+NOT_READ_YET = {
+    "annotated.sbml",
+    "bma.json",
+    "casq-spaces.bnet",
+    "cellnopt-gates.sif",
+    "cellnopt-reactions.txt",
+    "tables.cnet",
+    "transitions.csv",
+    "casq-fixed.sbml",
+    "empty-math.sbml",
+    "no-version.sbml",
+}
+CASES = [
+    case | {"path": folder / case["file"]}
+    for folder in (FOLDER, FOLDER / "formats")
+    for case in json.loads((folder / "cases.json").read_text())
+    if case["file"] not in NOT_READ_YET
+]
 WARNINGS = {
     "boolnet-repeated-operand.bnet": "counts a repeated operand once",
     "boolnet-sumlt-zero.bnet": "holds when no operand does",
@@ -33,11 +50,15 @@ def test_the_right_answer(case):
     name = case["file"]
     if "error" in case:
         with pytest.raises(bpan.ModelError) as error:
-            bpan.load(FOLDER / name)
+            bpan.load(case["path"])
         assert all(word in str(error.value) for word in [name, *case["error"]])
         return
     with pytest.warns(match=WARNINGS[name]) if name in WARNINGS else warnings.catch_warnings():
-        net = bpan.load(FOLDER / name, **case.get("load", {}))
+        net = bpan.load(case["path"], **case.get("load", {}))
+    if "saved_keeps" in case:
+        net.save("saved.sbml")
+        saved = Path("saved.sbml").read_text(encoding="utf-8")
+        assert [text for text in case["saved_keeps"] if text not in saved] == []
     if "rules" in case:
         assert set(net.nodes) == set(case["rules"])
         assert net.rules == bpan.load({node: case["rules"][node] for node in net.nodes}).rules
