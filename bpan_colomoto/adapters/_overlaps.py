@@ -12,7 +12,7 @@ from ..model._model import Draft
 from .tools._bdd import satisfiable
 
 
-class Region:
+class ValidStates:
     """The states of a draft whose multi-valued nodes are all declared."""
 
     def __init__(self, draft: Draft) -> None:
@@ -35,7 +35,7 @@ class Region:
 
 def set_in_order(draft: Draft, rules: Mapping[str, list[tuple[int, int]]], place: str) -> None:
     """Give each node the level of the last of its conditions that holds, as bioLQM does."""
-    gates, states, lowered = draft.gates, Region(draft), []
+    gates, states, lowered = draft.gates, ValidStates(draft), []
     for node, terms in rules.items():
         draft.set_by_level(node, terms)
         highest, target = draft.targets[node], [FALSE] * len(draft.levels[node])

@@ -66,8 +66,9 @@ def entries_of(source: Source, lines: list[RuleLine]) -> list[Entry]:
     for entry in entries:
         if entry.separator != entries[0].separator:
             raise ModelError(
-                f"{source.place(entry.line)}: this rule is written with {entry.separator!r}, but "
-                f"the one on line {entries[0].line} with {entries[0].separator!r}. Use one form."
+                f"{source.location(entry.line)}: this rule is written with {entry.separator!r}, "
+                f"but the one on line {entries[0].line} with {entries[0].separator!r}. "
+                "Use one form."
             )
     return entries
 
@@ -77,13 +78,13 @@ def boolean_draft(source: Source, entries: list[Entry], named: Sequence[str] = (
     draft, first = Draft(), dict[str, int]()
     for entry in entries:
         if first.setdefault(entry.target, entry.line) == entry.line:
-            draft.declare(entry.target, 1, source.place(entry.line))
+            draft.declare(entry.target, 1, source.location(entry.line))
     reader = RuleReader(draft, named)
     for entry in entries:
-        target = [reader.read(entry.rule, source.place(entry.line))]
+        target = [reader.read(entry.rule, source.location(entry.line))]
         if draft.targets.setdefault(entry.target, target) != target:
             raise ModelError(
-                f"{source.place(entry.line)}: {entry.target} already has a rule "
+                f"{source.location(entry.line)}: {entry.target} already has a rule "
                 f"on line {first[entry.target]}."
             )
     for node in named:
@@ -125,17 +126,17 @@ def body_of(source: Source) -> list[RuleLine]:
     for number, text in lines[:start]:
         if _could_be_rule(text, body):
             raise ModelError(
-                f"{source.place(number)}: this reads as a rule, but stands above the header. "
+                f"{source.location(number)}: this reads as a rule, but stands above the header. "
                 "Move it below, or start it with # if it is a title."
             )
     if not headers and len(body) > 1 and _stands_alone(body[0][1], body[1:]):
         warn(
-            f"{source.place(body[0][0])} is read as a rule, though no other rule shares a name "
+            f"{source.location(body[0][0])} is read as a rule, though no other rule shares a name "
             'with it. If it is a header, write "targets, factors".'
         )
     if source.guessed and (odd := [number for number, text in body if not text.isascii()]):
         warn(
-            f"{source.place(odd[0])}: the file is not UTF-8, and was read as Windows-1252. "
+            f"{source.location(odd[0])}: the file is not UTF-8, and was read as Windows-1252. "
             f"If names look wrong, give its encoding with {hint('encoding=', '--encoding')}."
         )
     return body
@@ -190,11 +191,11 @@ def _entry(source: Source, number: int, text: str) -> Entry:
             return Entry(number, raw[1], ":", raw[2].strip())
         if re.fullmatch(NAME, text):
             raise ModelError(
-                f'{source.place(number)}: "{text[:60]}" has no rule. '
+                f'{source.location(number)}: "{text[:60]}" has no rule. '
                 f'For an input, write "{text[:60]}, {text[:60]}"; start a title with #.'
             )
         raise ModelError(
-            f'{source.place(number)}: "{text[:60]}" is not a rule such as "a, b & !c". '
+            f'{source.location(number)}: "{text[:60]}" is not a rule such as "a, b & !c". '
             "A name has no spaces, and a title or a comment starts with #."
         )
     rule = match["rule"].strip()
@@ -209,6 +210,6 @@ def _entry(source: Source, number: int, text: str) -> Entry:
 
 def _probabilistic(source: Source, number: int) -> ModelError:
     return ModelError(
-        f"{source.place(number)}: this is a probabilistic BoolNet network, with a column of "
+        f"{source.location(number)}: this is a probabilistic BoolNet network, with a column of "
         "probabilities. Those are not supported: keep one rule per node, and drop the column."
     )

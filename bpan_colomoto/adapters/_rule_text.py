@@ -243,7 +243,7 @@ class RuleReader:
             if "//" in word:
                 self._fail(f'"{word[:40]}" is no name. A comment starts with #.')
         if word not in self._draft.levels:
-            self._draft.declare(word, place=self._place)
+            self._draft.declare(word, 1, self._place)
         return word
 
 

@@ -33,7 +33,7 @@ class Source:
     #: Whether the file was read as Windows-1252 for want of any sign of its encoding.
     guessed: bool = False
 
-    def place(self, line: int) -> str:
+    def location(self, line: int) -> str:
         return f"{self.name}, line {line}"
 
     def warn_if_guessed(self, names: Iterable[str]) -> None:

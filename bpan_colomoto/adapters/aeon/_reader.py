@@ -18,7 +18,7 @@ def read_aeon(source: Source) -> Model:
     for number, line in enumerate(lines, 1):
         if line.lstrip().startswith("$") and depth_of(line) > DEEPEST:
             raise LimitError(
-                f"{source.place(number)}: the rule nests deeper than {DEEPEST:,}, which is the "
+                f"{source.location(number)}: the rule nests deeper than {DEEPEST:,}, which is the "
                 "limit for .aeon files. Save the model as .bnet."
             )
     try:
@@ -41,15 +41,15 @@ def _blame(source: Source, lines: list[str], message: str) -> str:
                 if line.lstrip("$ ").split(":")[0].strip() in quoted:
                     suspects.append(number)
                 if ":" not in line or line.count("(") != line.count(")"):
-                    return source.place(number)
+                    return source.location(number)
                 biodivine_aeon.BooleanExpression(
                     re.sub(r"\w+\([^()]*\)", "f", line.split(":", 1)[1])
                 )
             elif line.strip():
                 biodivine_aeon.BooleanNetwork.from_aeon(line)
         except RuntimeError:
-            return source.place(number)
-    return source.place(suspects[-1]) if suspects else source.name
+            return source.location(number)
+    return source.location(suspects[-1]) if suspects else source.name
 
 
 def _place_of(name: str, source: Source) -> str:
@@ -57,4 +57,4 @@ def _place_of(name: str, source: Source) -> str:
     found = re.search(rf"\$\s*{name}\s*:", source.text) or re.search(
         rf"-[>|?]+\s*{name}\b", source.text
     )
-    return source.place(source.text.count("\n", 0, found.start()) + 1) if found else source.name
+    return source.location(source.text.count("\n", 0, found.start()) + 1) if found else source.name

@@ -26,10 +26,10 @@ def read_mnet(source: Source, entries: list[Entry]) -> Model:
                 tops[node] = max(tops.get(node, (1, entry.line)), (level, entry.line))
     draft = Draft()
     for node, (top, line) in tops.items():
-        draft.declare(node, top, source.place(line))
+        draft.declare(node, top, source.location(line))
     reader, rules = RuleReader(draft), dict[str, list[tuple[int, int]]]()
     for (node, level), entry in zip(heads, entries):
-        holds = reader.read(entry.rule, source.place(entry.line))
+        holds = reader.read(entry.rule, source.location(entry.line))
         rules.setdefault(node, []).append((level, holds))
     set_in_order(draft, rules, source.name)
     reader.warn_of_slips(source.name)

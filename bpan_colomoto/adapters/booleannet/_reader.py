@@ -35,8 +35,8 @@ def read_booleannet(source: Source, lines: list[RuleLine]) -> Model:
     if all(entry.target != "Random" for entry in entries):
         for entry in (e for e in entries if mentions([(e.line, e.rule)], "Random")):
             raise ModelError(
-                f"{source.place(entry.line)}: in the rule of {entry.target}, Random is a coin that "
-                "BooleanNet tosses at each update. Rules must be deterministic: use an input."
+                f"{source.location(entry.line)}: in the rule of {entry.target}, Random is a coin "
+                "that BooleanNet tosses at each update. Rules must be deterministic: use an input."
             )
     draft = boolean_draft(source, entries, list(start))
     if len({entry.rank for entry in entries}) > 1:

@@ -19,7 +19,7 @@ def read_boolsim(source: Source) -> Model:
     """A node is on if an activating line holds, or it has none, and no inhibiting line holds."""
     draft, effects = Draft(), []
     for number, text in lines_of(source):
-        place, parts = source.place(number), [part.strip() for part in ARROW.split(text)]
+        place, parts = source.location(number), [part.strip() for part in ARROW.split(text)]
         if len(parts) != 3 or not re.fullmatch(NAME, parts[2]):
             raise ModelError(f'{place}: "{text[:60]}" is not a boolSim line such as "a&^b -> c".')
         if parts[2] not in draft.levels:

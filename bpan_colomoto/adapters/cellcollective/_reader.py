@@ -39,8 +39,8 @@ def read_cell_collective(source: Source, lines: list[RuleLine], externals: Sourc
         is_name = not (_OPERATOR.search(text) or _OTHER_SEPARATOR.search(text))
         if not (is_name and number > max(rules)) and ("=" in text or _spaced(text) not in read):
             raise ModelError(
-                f'{source.place(number)}: "{text[:60]}" is neither a rule such as "A = B AND NOT '
-                'C" nor an input. Inputs go below the rules, and a title starts with #.'
+                f'{source.location(number)}: "{text[:60]}" is neither a rule such as "A = B AND '
+                'NOT C" nor an input. Inputs go below the rules, and a title starts with #.'
             )
         inputs.append(text)
     names = {_spaced(name): name for name in (*inputs, *targets.values())}

@@ -10,7 +10,7 @@ from ..._support._words import listed
 from ...model._circuit import FALSE
 from ...model._levels import threshold
 from ...model._model import Draft, Model
-from .._overlaps import Region
+from .._overlaps import ValidStates
 from .._rule_text import RuleReader
 from .._text import Source
 from ._xml import Element, root_of
@@ -87,7 +87,7 @@ def read_ginml(source: Source) -> Model:
         regulator, target = (_known(edge, edge.text(end), nodes) for end in ("from", "to"))
         edges[target].add(edge, regulator)
 
-    gates, reader, states, clashes = draft.gates, RuleReader(draft), Region(draft), []
+    gates, reader, states, clashes = draft.gates, RuleReader(draft), ValidStates(draft), []
     for name, node in nodes.items():
         if _is_input(node):
             continue

@@ -32,7 +32,7 @@ class Element:
 
     @property
     def place(self) -> str:
-        return self.source.place(self.line)
+        return self.source.location(self.line)
 
     def fail(self, cause: str) -> NoReturn:
         raise ModelError(f"{self.place}: {cause}")
@@ -74,7 +74,8 @@ def root_of(source: Source) -> Element:
 
     def doctype(*declaration: object) -> None:
         raise ModelError(
-            f"{source.place(parser.CurrentLineNumber)}: the DOCTYPE has declarations of its own, "
+            f"{source.location(parser.CurrentLineNumber)}: the DOCTYPE has declarations of its "
+            "own, "
             "such as XML entities, which are never expanded. GINsim writes none."
         )
 
@@ -85,5 +86,5 @@ def root_of(source: Source) -> Element:
         parser.Parse(text.encode(errors="replace"), True)
     except expat.ExpatError as error:
         cause = f"the XML is broken ({expat.ErrorString(error.code)})."
-        raise ModelError(f"{source.place(error.lineno)}: {cause}") from None
+        raise ModelError(f"{source.location(error.lineno)}: {cause}") from None
     return document.children[0]

@@ -10,7 +10,7 @@ from ..._errors import warn
 from ..._support._words import listed
 from ...model._changes import Clamp, Mutant
 from ...model._model import Draft, Levels, Model, Rate
-from .._overlaps import Region
+from .._overlaps import ValidStates
 from .._text import Source
 from ._cfg import Settings
 from ._node import ESSENTIAL, NodeReader
@@ -28,12 +28,12 @@ def read_bnd(source: Source, cfgs: Sequence[Source]) -> Model:
     """Work out each node's rule, rates and mutants, under the variables of the .cfg files."""
     nodes, draft = _nodes(Tokens(source)), Draft()
     for name, node in nodes.items():
-        draft.declare(name, 1, source.place(node.line))
-    settings, states, departing = Settings(cfgs, nodes), Region(draft), []
+        draft.declare(name, 1, source.location(node.line))
+    settings, states, departing = Settings(cfgs, nodes), ValidStates(draft), []
     rates: dict[str, tuple[Rate, Rate]] = {}
     mutants: dict[str, Mutant] = {}
     for name, node in nodes.items():
-        reader = NodeReader(draft, states, name, node.attributes, source.place(node.line))
+        reader = NodeReader(draft, states, name, node.attributes, source.location(node.line))
         found = reader.read(settings.parameters)
         draft.targets[name] = [found.rule]
         if found.rates is not None:

@@ -139,7 +139,7 @@ class Settings:
         return token.text
 
     def _number(self) -> float:
-        place = f"{self._tokens.source.place(self._tokens.next.line)}: this value"
+        place = f"{self._tokens.source.location(self._tokens.next.line)}: this value"
         program: Program = self._tokens.expression()
         for token in program:
             if token.kind == "attribute" or (

@@ -17,7 +17,7 @@ from ..._support._words import listed
 from ...model._circuit import FALSE
 from ...model._model import Draft, Rate
 from .._formula_sizes import condensed
-from .._overlaps import Region
+from .._overlaps import ValidStates
 from ._syntax import Program, Token
 from ._values import Evaluator, UnsetVariableError, Value
 
@@ -58,7 +58,12 @@ class NodeReader:
     """Works out one node's attributes, in a draft whose nodes are all declared."""
 
     def __init__(
-        self, draft: Draft, states: Region, name: str, attributes: dict[str, Program], place: str
+        self,
+        draft: Draft,
+        states: ValidStates,
+        name: str,
+        attributes: dict[str, Program],
+        place: str,
     ) -> None:
         self._draft, self._states, self._name = draft, states, name
         self._place, self._level = f"{place}: {name}", draft.levels[name][0]

@@ -81,7 +81,7 @@ class Tokens:
         return self.take()
 
     def fail(self, token: Token, cause: str) -> NoReturn:
-        raise ModelError(f"{self.source.place(token.line)}: {cause}")
+        raise ModelError(f"{self.source.location(token.line)}: {cause}")
 
     def unexpected(self, wanted: str) -> NoReturn:
         found = "the file ends" if self.next.kind == "end" else f'found "{self.next.text[:40]}"'

@@ -15,7 +15,7 @@ from ..._support._words import listed
 from ...model._circuit import TRUE
 from ...model._model import Draft, Model
 from .._foreign import PARTIAL_MODELS
-from .._overlaps import Region
+from .._overlaps import ValidStates
 from .._text import Source
 from ._mathml import Postfix, levels_tested, literal_of, program_of
 from ._stored import with_stored
@@ -57,7 +57,7 @@ def read_sbml(source: Source, names: str) -> Model:
     if _is_by_boolnet(model, qual):
         for key, item in species.items():
             if key not in rules and item.getConstant() and item.isSetInitialLevel():
-                rules[key] = _Rule(source.place(item.getLine()), item.getInitialLevel())
+                rules[key] = _Rule(source.location(item.getLine()), item.getInitialLevel())
     ours = _annotation(model)
     if names == "auto" and ours.get("names") == "name":
         names = "name"
@@ -65,10 +65,10 @@ def read_sbml(source: Source, names: str) -> Model:
 
     draft = Draft()
     levels = {
-        key: draft.declare(node_of[key], top, source.place(species[key].getLine()))
+        key: draft.declare(node_of[key], top, source.location(species[key].getLine()))
         for key, top in _tops(source, species, rules).items()
     }
-    states = Region(draft)
+    states = ValidStates(draft)
     for key, rule in rules.items():
         draft.set_by_level(node_of[key], _conditions(draft, states, levels, rule))
     initial = {node_of[k]: s.getInitialLevel() for k, s in species.items() if s.isSetInitialLevel()}
@@ -117,7 +117,7 @@ def _annotation(element: Any) -> dict[str, str]:
 def _species(source: Source, qual: Any) -> dict[str, Any]:
     species: dict[str, Any] = {}
     for item in qual.getListOfQualitativeSpecies():
-        place = source.place(item.getLine())
+        place = source.location(item.getLine())
         if not item.getId():
             raise ModelError(f"{place}: a species has no id.")
         if item.getId() in species:
@@ -135,7 +135,7 @@ def _names(source: Source, species: dict[str, Any], names: str) -> dict[str, str
         for key, name in given.items():
             if uses[name] > 1:
                 raise ModelError(
-                    f"{source.place(species[key].getLine())}: {uses[name]} species are called "
+                    f"{source.location(species[key].getLine())}: {uses[name]} species are called "
                     f'"{name}". Load the file with '
                     + hint('names="auto" or names="id".', "--names auto or --names id.")
                 )
@@ -161,7 +161,7 @@ def _rules(source: Source, qual: Any, species: dict[str, Any]) -> dict[str, _Rul
         if not transition.getNumOutputs():
             raise ModelError(f"{rule.place}: the transition has no output.")
         for output in transition.getListOfOutputs():
-            key = _known(output.getQualitativeSpecies(), species, source.place(output.getLine()))
+            key = _known(output.getQualitativeSpecies(), species, source.location(output.getLine()))
             if key in rules:
                 first = rules[key].place.rpartition(", ")[2]
                 raise ModelError(f"{rule.place}: {key} already has a transition on {first}.")
@@ -179,7 +179,7 @@ def _known(key: str, species: dict[str, Any], place: str) -> str:
 
 def _rule(source: Source, transition: Any, species: dict[str, Any]) -> _Rule | None:
     """A transition's terms; None if it has none, and so leaves its outputs as inputs."""
-    place = source.place(transition.getLine())
+    place = source.location(transition.getLine())
     default = transition.getDefaultTerm()
     if default is None:
         if transition.getNumFunctionTerms():
@@ -201,7 +201,7 @@ def _rule(source: Source, transition: Any, species: dict[str, Any]) -> _Rule | N
     inputs = {item.getId(): item.getQualitativeSpecies() for item in transition.getListOfInputs()}
     rule = _Rule(place, _result_level(default, place))
     for term in transition.getListOfFunctionTerms():
-        place = source.place(term.getLine())
+        place = source.location(term.getLine())
         if not term.isSetMath():
             if transition.getNumInputs() or transition.getNumFunctionTerms() > 1:
                 raise ModelError(f"{place}: the function term has no condition that can be read.")
@@ -237,7 +237,7 @@ def _tops(source: Source, species: dict[str, Any], rules: dict[str, _Rule]) -> d
         if not item.isSetMaxLevel():
             tops[key] = max(1, given, 1 if key in rules else tested.get(key, 1))
         elif given > item.getMaxLevel():
-            place = source.place(item.getLine()) if given == initial else rules[key].place
+            place = source.location(item.getLine()) if given == initial else rules[key].place
             raise ModelError(
                 f"{place}: {key} is given the level {given}, "
                 f"but its maxLevel is {item.getMaxLevel()}."
@@ -248,7 +248,7 @@ def _tops(source: Source, species: dict[str, Any], rules: dict[str, _Rule]) -> d
 
 
 def _conditions(
-    draft: Draft, states: Region, levels: dict[str, list[int]], rule: _Rule
+    draft: Draft, states: ValidStates, levels: dict[str, list[int]], rule: _Rule
 ) -> list[tuple[int, int]]:
     """Each result level with its condition. Terms with different levels may not overlap."""
     gates = draft.gates
@@ -277,6 +277,8 @@ def _fixed(
             level = "0"
         if level is not None:
             if level not in map(str, range(net.max_levels[node_of[key]] + 1)):
-                raise ModelError(f'{source.place(item.getLine())}: {key} has no level "{level}".')
+                raise ModelError(
+                    f'{source.location(item.getLine())}: {key} has no level "{level}".'
+                )
             fixed[node_of[key]] = int(level)
     return fixed

@@ -93,11 +93,11 @@ class _Scan:
             self._parser.Parse(data, True)
         except expat.ExpatError as error:
             cause = f"the XML is broken ({expat.ErrorString(error.code)})."
-            raise ModelError(f"{self._source.place(error.lineno)}: {cause}") from None
+            raise ModelError(f"{self._source.location(error.lineno)}: {cause}") from None
         return self._redundant
 
     def _fail(self, cause: str) -> NoReturn:
-        raise ModelError(f"{self._source.place(self._parser.CurrentLineNumber)}: {cause}")
+        raise ModelError(f"{self._source.location(self._parser.CurrentLineNumber)}: {cause}")
 
     def _doctype(self, *declaration: object) -> None:
         self._fail("the file has a DOCTYPE, which can declare XML entities. SBML needs none.")
@@ -112,7 +112,7 @@ class _Scan:
         """Check that an element may stand where it does."""
         space, _, tag = name.rpartition(" ")
         if len(self._open) >= _MOST_NESTED:
-            place = self._source.place(self._parser.CurrentLineNumber)
+            place = self._source.location(self._parser.CurrentLineNumber)
             raise LimitError(f"{place}: elements nest deeper than {_MOST_NESTED:,}, the limit.")
         if not self._open and tag != "sbml":
             self._fail(f"the file is XML, but holds <{tag}> and not <sbml>.")
