@@ -17,6 +17,16 @@ class Switches:
     # adapters
 
     # engines.exhaustive, engines.graphs and the simulator
+    #: How many gates the simulator evaluates between two checks for Ctrl-C.
+    gates_per_call: int = 50_000_000
+    #: A step with more gates is simulated, and not unrolled, to fill the table of successors.
+    max_table_gates: int = 4_000_000
+    #: How many states a graph search has memory for at first.
+    graph_first_capacity: int = 2**12
+    #: How many initial states a graph search encodes at a time.
+    graph_initial_states_per_batch: int = 2**16
+    #: How many transitions a graph search takes between two checks for Ctrl-C.
+    graph_work_per_call: int = 2**20
 
     # engines.sweep
 

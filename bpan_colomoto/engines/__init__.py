@@ -1,1 +1,1 @@
-"""The algorithms. Integers and arrays in and out, and no names."""
+"""The algorithms. They take and return integers and arrays, and know no node names."""

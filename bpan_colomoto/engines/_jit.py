@@ -1,4 +1,4 @@
-"""Compiling with numba."""
+"""The decorators that compile kernels with numba, and the cache of compiled kernels."""
 
 from __future__ import annotations
 
@@ -47,57 +47,58 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
 
 def _cache_of(function: Callable[..., Any]) -> _Cache | None:
-    """Where numba would keep it; or if it can write nowhere, in a private temporary folder."""
+    """Return a cache in numba's usual folder, or else in a private temporary folder, or None."""
     with contextlib.suppress(RuntimeError):
         return _Cache(function)
     if (folder := private_folder("bpan-kernels")) is None:
         return None
-    given, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         return _Cache(function)
     except RuntimeError:
         return None
     finally:
-        numba.config.CACHE_DIR = given
+        numba.config.CACHE_DIR = previous
 
 
-class _Compiling(event.Listener):  # type: ignore[misc]
-    """Tells the monitors while one of our kernels is compiled. Loading a kept one is no event."""
+class _CompileListener(event.Listener):  # type: ignore[misc]
+    """Reports when one of our kernels is being compiled. Loading from the cache is not reported."""
 
     def __init__(self) -> None:
-        #: Whether each kernel can be kept.
-        self.kept: dict[Any, bool] = {}
+        #: For each kernel, whether it has a cache on disk.
+        self.cached: dict[Any, bool] = {}
 
-    def on_start(self, happening: Any) -> None:
-        if (dispatcher := happening.data["dispatcher"]) in self.kept:
-            compiling.start(self.kept[dispatcher])
+    def on_start(self, compile_event: Any) -> None:
+        if (dispatcher := compile_event.data["dispatcher"]) in self.cached:
+            compiling.start(self.cached[dispatcher])
 
-    def on_end(self, happening: Any) -> None:
-        if happening.data["dispatcher"] in self.kept:
+    def on_end(self, compile_event: Any) -> None:
+        if compile_event.data["dispatcher"] in self.cached:
             compiling.stop()
 
 
-event.register("numba:compile", _listener := _Compiling())
+event.register("numba:compile", _listener := _CompileListener())
 
 
 def kernel(function: _Function, allocates: bool = True) -> _Function:
-    """Compile on first use, without the interpreter's lock, and cached where a folder allows."""
+    """Compile on first use, and cache on disk if possible. The kernel releases the GIL."""
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)(
         function
     )
-    if (kept := _cache_of(function)) is not None:
-        compiled._cache = kept  # noqa: SLF001
-    _listener.kept[compiled] = kept is not None
+    if (disk_cache := _cache_of(function)) is not None:
+        compiled._cache = disk_cache  # noqa: SLF001
+    _listener.cached[compiled] = disk_cache is not None
     return cast(_Function, compiled)
 
 
 def lean_kernel(function: _Function) -> _Function:
-    """One that makes no array. It counts no references, and so compiles in half the time."""
+    """Compile a kernel that allocates no array, without reference counts and in half the time."""
     return kernel(function, allocates=False)
 
 
 def inlined(function: _Function) -> _Function:
-    """A part of a kernel, merged into it so that passing arrays costs nothing."""
+    """Compile a helper that is inlined into its kernels, so that passing arrays costs nothing."""
     return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
 
 

@@ -1,6 +1,7 @@
-"""States in bulk, and what a search for them returns.
+"""Arrays of states, and the result of a search for states.
 
-One state is an integer. Many are *rows*: an array with the little-endian bytes of one in each row.
+A single state is an integer. Many states are *rows*: a byte array with one little-endian state in
+each row.
 """
 
 from __future__ import annotations
@@ -23,21 +24,22 @@ class Subcube(NamedTuple):
     value: int = 0
 
 
-#: Narrows a subcube: some nodes that it leaves free, by place, each with the levels it may have.
+#: A further restriction of a subcube: the indices of free nodes, each with its allowed levels.
 Choices = tuple[tuple[int, tuple[int, ...]], ...]
 
 
 def barred(machine: Machine, choices: Choices) -> list[Subcube]:
-    """The subcubes that the choices rule out: one for each level that a node may not have."""
-    return [
-        Subcube(machine.masks[node], level << machine.words[node].start)
-        for node, levels in choices
-        for level in range(machine.tops[node] + 1)
-        if level not in levels
-    ]
+    """Return the subcubes that ``choices`` excludes: one for each forbidden level of a node."""
+    cubes = []
+    for node, levels in choices:
+        for level in range(machine.tops[node] + 1):
+            if level not in levels:
+                cubes.append(Subcube(machine.masks[node], level << machine.words[node].start))
+    return cubes
 
 
 def row_bytes(bits: int) -> int:
+    """Return the width of a row, in bytes."""
     return max(4, (bits + 7) // 8)
 
 
@@ -48,17 +50,18 @@ def rows_of(states: Iterable[int], bits: int) -> Array:
 
 
 def rows_of_words(states: Array) -> Array:
-    """Rows from an array of states of up to 32 bits."""
+    """Convert an array of states of up to 32 bits to rows."""
     return np.ascontiguousarray(states, "<u4").view(np.uint8).reshape(-1, 4)
 
 
 def ints_of(rows: Array) -> list[int]:
-    data, width = rows.tobytes(), rows.shape[1]
+    data = rows.tobytes()
+    width = rows.shape[1]
     return [int.from_bytes(data[i : i + width], "little") for i in range(0, len(data), width)]
 
 
 def bits_of(rows: Array, bits: int) -> Array:
-    """A matrix with a row of 0s and 1s for each state."""
+    """Convert rows to a matrix with one 0 or 1 per bit."""
     return np.unpackbits(rows, axis=1, bitorder="little")[:, :bits]
 
 
@@ -70,23 +73,22 @@ def rows_of_bits(matrix: Array) -> Array:
 
 @dataclass(frozen=True)
 class Found:
-    """States in ascending order; for cycles, the smallest state of each."""
+    """The states found, in ascending order. A cycle is given by its smallest state."""
 
     rows: Array
     lengths: Array
     basins: Array | None = None
-    #: What cut the search short, if anything did.
+    #: Why the search stopped early, or None if it is complete.
     stopped: Stop | None = None
-    #: Where basins are counted, how many of the starts lead to each.
+    #: The number of initial states that reach each cycle, if basins are counted.
     arrivals: Array | None = None
 
     @classmethod
     def of(cls, lengths: dict[int, int], bits: int, stopped: Stop | None = None) -> Found:
-        """From the length of the cycle of each state."""
+        """Build a result from a mapping of each state to the length of its cycle."""
         states = sorted(lengths)
-        return cls(
-            rows_of(states, bits), np.array([lengths[x] for x in states], int), None, stopped
-        )
+        cycle_lengths = np.array([lengths[state] for state in states], np.int64)
+        return cls(rows_of(states, bits), cycle_lengths, None, stopped)
 
     def take(self, which: Array | slice) -> Found:
         basins = None if self.basins is None else self.basins[which]
@@ -94,19 +96,22 @@ class Found:
         return Found(self.rows[which], self.lengths[which], basins, self.stopped, arrivals)
 
     def within(self, cube: Subcube) -> Found:
+        """Keep the states that lie in ``cube``."""
         mask, value = rows_of(cube, 8 * self.rows.shape[1])
         return self.take((self.rows & mask == value).all(axis=1)) if cube.mask else self
 
     def of_length(self, k: int, divides: bool) -> Found:
-        """The cycles whose length is k, or divides k."""
+        """Keep the cycles whose length is k, or with ``divides`` a divisor of k."""
         present = np.unique(self.lengths).tolist()
         return self.take(np.isin(self.lengths, [n for n in present if fits(n, k, divides)]))
 
     def limited(self, limit: int | None) -> Found:
+        """Keep at most ``limit`` states, and mark the result as incomplete if any is dropped."""
         if limit is None or len(self.rows) <= limit:
             return self
         return replace(self.take(slice(limit)), stopped=self.stopped or Stop.LIMIT)
 
 
 def fits(length: int, k: int, divides: bool) -> bool:
+    """Tell whether ``length`` is k, or with ``divides`` a divisor of k."""
     return k % length == 0 if divides else length == k

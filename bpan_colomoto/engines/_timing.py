@@ -20,18 +20,25 @@ MAX_GATES = 4_000_000
 
 @dataclass(frozen=True)
 class Timing:
-    """Each track is a cycle of sets of bits. Substep t updates set ``t % len(track)`` of each."""
+    """A schedule on bits, as tracks that run side by side.
+
+    A track is a cycle of *turns*, and a turn is a set of bits. Substep t updates the turn
+    ``t % len(track)`` of every track.
+    """
 
     tracks: tuple[tuple[tuple[int, ...], ...], ...]
 
     @classmethod
     def of(cls, machine: Machine, tracks: Iterable[Iterable[Iterable[int]]]) -> Timing:
-        """From tracks of nodes. A node that is in none is updated at every substep."""
-        slow = tuple(
-            tuple(tuple(bit for node in sorted(turn) for bit in machine.words[node]) for turn in t)
-            for t in tracks
-        )
-        fast = set(range(machine.bits)).difference(*(turn for track in slow for turn in track))
+        """Convert tracks of nodes. A node that is in no track is updated at every substep."""
+        slow = []
+        fast = set(range(machine.bits))
+        for track in tracks:
+            turns = []
+            for nodes in track:
+                turns.append(tuple(bit for node in sorted(nodes) for bit in machine.words[node]))
+            fast.difference_update(*turns)
+            slow.append(tuple(turns))
         return cls((*slow, (tuple(sorted(fast)),)))
 
     @cached_property
@@ -39,20 +46,26 @@ class Timing:
         return math.lcm(*map(len, self.tracks))
 
     def block(self, t: int) -> tuple[int, ...]:
+        """Return the bits that substep ``t`` updates."""
         return tuple(bit for track in self.tracks for bit in track[t % len(track)])
 
     def only(self, t: int) -> Timing:
-        """The timing whose step is substep ``t`` of this one."""
+        """Return the schedule whose whole step is substep ``t`` of this schedule."""
         return Timing(((self.block(t),),))
 
     def without(self, bits: Set[int]) -> Timing:
-        """The timing that never updates some bits."""
-        kept = ([tuple(b for b in turn if b not in bits) for turn in t] for t in self.tracks)
-        return Timing(tuple(map(tuple, kept))) if bits else self
+        """Return this schedule without the updates of ``bits``."""
+        if not bits:
+            return self
+
+        def remaining(turn: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(bit for bit in turn if bit not in bits)
+
+        return Timing(tuple(tuple(map(remaining, track)) for track in self.tracks))
 
 
 def check_period(period: int) -> None:
-    """Refuse a step that would not finish."""
+    """Raise LimitError if the period is too long to simulate a step."""
     if period > MAX_PERIOD:
         raise LimitError(
             f"The schedule's period is {period} substeps, and the limit for a step is "
@@ -61,12 +74,12 @@ def check_period(period: int) -> None:
 
 
 def unrolled_size(machine: Machine, period: int) -> int:
-    """A bound on the work of unrolling one step."""
+    """Return an upper bound on the number of gates in one unrolled step."""
     return period * (len(machine.circuit.gates) + machine.bits + 1)
 
 
 def check_unrolling(machine: Machine, period: int) -> None:
-    """Refuse a step that is too large to unroll."""
+    """Raise LimitError if a step is too large to unroll."""
     check_period(period)
     if unrolled_size(machine, period) > MAX_GATES:
         raise LimitError(
@@ -77,9 +90,9 @@ def check_unrolling(machine: Machine, period: int) -> None:
 
 
 class Unrolling:
-    """Copies the rules through the substeps, for every engine and for ``to_network``.
+    """The circuit of a step, built by copying the rules once per substep.
 
-    Only the bits in ``kept`` are updated, so their rules may read no others.
+    Only the bits in ``kept`` are updated, so their rules must not read other bits.
     """
 
     def __init__(self, machine: Machine, timing: Timing, kept: Iterable[int] | None = None) -> None:
@@ -100,9 +113,9 @@ class Unrolling:
     def substeps(
         self, gates: Builder, state: Sequence[int], monitor: Monitor
     ) -> Iterator[list[int]]:
-        """The literals of the state after each substep."""
+        """Yield the literals of the state after each substep."""
         both = gates.both
-        # The copy of each literal of the rules, so that a negation costs no arithmetic.
+        # The current copy of each literal. Both signs are stored, so a lookup needs no arithmetic.
         copies = [FALSE, FALSE ^ 1] * (1 + len(state) + len(self._circuit.gates))
         for t in range(self._period):
             copies[2 : 2 + 2 * len(state) : 2] = state
@@ -119,22 +132,22 @@ class Unrolling:
             yield state
 
     def step(self, gates: Builder, state: Sequence[int], monitor: Monitor) -> list[int]:
-        """The literals of the state after one step."""
+        """Return the literals of the state after one step."""
         return deque(self.substeps(gates, state, monitor), maxlen=1)[0]
 
 
 def step_circuit(machine: Machine, timing: Timing, monitor: Monitor) -> Circuit:
-    """The step function as one circuit."""
+    """Return the step function as one circuit."""
     gates = Builder()
     state = gates.variables(machine.bits)
     return gates.freeze(state, Unrolling(machine, timing).step(gates, state, monitor))
 
 
 def feedback_core(machine: Machine, also: Iterable[int] = ()) -> list[int]:
-    """The bits on or above a feedback loop, or above one of ``also``.
+    """Return the bits that are on or upstream of a feedback loop, or of a bit in ``also``.
 
-    The other bits only follow the past of these. So each attractor of the core is one attractor
-    of the whole machine, of the same length.
+    The other bits are determined by the past values of this core. So each attractor of the core
+    corresponds to one attractor of the whole machine, of the same length.
     """
     readers = [0] * machine.bits
     for bit in itertools.chain(also, *machine.regulators):

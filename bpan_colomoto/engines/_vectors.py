@@ -19,13 +19,15 @@ _ROW = ir.VectorType(_WORD, WIDTH)
 
 
 def _row(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    """Return a pointer to one row of an array, as a vector."""
     data = context.make_array(kind)(context, builder, array).data
     return builder.gep(builder.bitcast(data, _ROW.as_pointer()), [index])
 
 
 def _spread(builder: Any, word: Any) -> Any:
-    one = builder.insert_element(ir.Constant(_ROW, None), word, _WORD(0))
-    return builder.shuffle_vector(one, one, ir.Constant(_ROW, None))
+    """Return a vector with ``word`` in every element."""
+    vector = builder.insert_element(ir.Constant(_ROW, None), word, _WORD(0))
+    return builder.shuffle_vector(vector, vector, ir.Constant(_ROW, None))
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -1,1 +1,1 @@
-"""Stepping every state."""
+"""The exhaustive engine, which computes the successor of every state."""

@@ -1,14 +1,14 @@
-"""Every cycle of a successor table, with its basin, in 8 bytes a state.
+"""Every cycle of a successor table, with the size of its basin, in 8 bytes per state.
 
-Layout: ``weights[y]`` counts the states whose successor is y. Only states with a weight are ever
-visited, and in a real model they are few. Labelling overwrites their entries of the table:
+Layout: ``weights[y]`` counts the states whose successor is y. Only states with a nonzero weight are
+visited, and a real model has few. Labelling overwrites their entries in the table:
 
-- ``SEEN | successor``: on the path that is being followed;
-- ``DONE | root``: leads to the cycle whose smallest state is ``root``;
-- ``DONE | SEEN | length - 1``: is such a root.
+- ``SEEN | successor``: the state is on the current path;
+- ``DONE | root``: the state leads to the cycle whose smallest state is ``root``;
+- ``DONE | SEEN | length - 1``: the state is such a root.
 
-Invariant: the weight of a labelled state has moved to its root, so a root's weight ends as its
-basin.
+Invariant: the weight of a labelled state has been added to its root, so the final weight of a root
+is the size of its basin.
 """
 
 from __future__ import annotations
@@ -26,14 +26,15 @@ from .._states import Choices, Found, Subcube, barred, rows_of_words
 from .._timing import Timing
 from ._successors import IMPOSSIBLE, MAX_BITS, check_size, empty_table, fill
 
-# The two flags lie above a state. numpy refuses them if they pass the 32 bits of an entry.
+# The two flags use the bits above a state. numpy raises an error if they exceed 32 bits.
 _DONE = np.uint32(2 << MAX_BITS)
 _SEEN = np.uint32(1 << MAX_BITS)
 _STATE = np.uint32((1 << MAX_BITS) - 1)
-# An entry of ``touched`` says whether its line of states has a weight, or even a root.
+# A line is 32 consecutive states. Its entry in ``touched`` says if it has a weight, or a root.
 _LINE = 32
-_WEIGHTED, _ROOTED = 1, 2
-_PART = 2**22
+_WEIGHTED = 1
+_ROOTED = 2
+_STATES_PER_CALL = 2**22
 _TALLY_BITS = 11
 
 
@@ -46,13 +47,14 @@ def _add_weight(state: int, count: int, weights: Array, touched: Array) -> None:
 
 @kernel
 def _weigh(part: Array, weights: Array, touched: Array) -> None:
-    """Count in a small hash table first, as successors lie at strides that defeat caches."""
+    """Count preimages in a small hash table first, since direct writes would miss the cache."""
     tally = np.full((1 << _TALLY_BITS, 2), IMPOSSIBLE, np.uint32)
     for successor in part:
         row = uint32(uint32(successor * uint32(0x9E3779B1)) >> uint32(32 - _TALLY_BITS))
         if tally[row, 0] != successor:
             _add_weight(tally[row, 0], tally[row, 1], weights, touched)
-            tally[row, 0], tally[row, 1] = successor, 0
+            tally[row, 0] = successor
+            tally[row, 1] = 0
         tally[row, 1] += uint32(1)
     for row in range(len(tally)):
         _add_weight(tally[row, 0], tally[row, 1], weights, touched)
@@ -60,23 +62,26 @@ def _weigh(part: Array, weights: Array, touched: Array) -> None:
 
 @inlined
 def _close_cycle(table: Array, state: int) -> tuple[int, int]:
-    """The smallest state and the length of the cycle through a state."""
-    root, length = state, 1
+    """Return the smallest state and the length of the cycle through ``state``."""
+    root = state
+    length = 1
     other = int64(table[state] & _STATE)
     while other != state:
-        root, length = min(root, other), length + 1
+        root = min(root, other)
+        length += 1
         other = int64(table[other] & _STATE)
     return root, length
 
 
 @inlined
 def _root(table: Array, labelled: int) -> int:
+    """Return the root of the cycle that a labelled state leads to."""
     return labelled if table[labelled] & _SEEN else int64(table[labelled] & _STATE)
 
 
 @kernel
 def _label(table: Array, weights: Array, touched: Array, start: int, stop: int) -> int:
-    """Label every weighted state in a range, and what it leads to. Count the new cycles."""
+    """Label each weighted state in a range, and its trajectory. Return the number of new cycles."""
     cycles = 0
     for line in range(start // _LINE, (stop + _LINE - 1) // _LINE):
         if not touched[line]:
@@ -84,7 +89,8 @@ def _label(table: Array, weights: Array, touched: Array, start: int, stop: int) 
         for first in range(line * _LINE, min(stop, (line + 1) * _LINE)):
             if not weights[first] or table[first] & _DONE:
                 continue
-            state, length = first, 0
+            state = first
+            length = 0
             while table[state] < _SEEN:
                 table[state] |= _SEEN
                 state = int64(table[state] & _STATE)
@@ -92,7 +98,8 @@ def _label(table: Array, weights: Array, touched: Array, start: int, stop: int) 
                 root = _root(table, state)
             else:
                 root, length = _close_cycle(table, state)
-            state, weight = first, 0
+            state = first
+            weight = 0
             while not table[state] & _DONE:
                 following = int64(table[state] & _STATE)
                 weight += weights[state]
@@ -100,7 +107,8 @@ def _label(table: Array, weights: Array, touched: Array, start: int, stop: int) 
                 state = following
             if length:
                 table[root] = _DONE | _SEEN | (length - 1)
-                weights[root], touched[root // _LINE] = 0, _ROOTED
+                weights[root] = 0
+                touched[root // _LINE] = _ROOTED
                 cycles += 1
             weights[root] += weight
     return cycles
@@ -149,26 +157,27 @@ def _add_arrivals(table: Array, weights: Array, mask: int, value: int, cubes: Ar
 def cycles_with_basins(
     machine: Machine, timing: Timing, start: Subcube, choices: Choices, monitor: Monitor
 ) -> Found:
-    """The attractors that the starts lead to, with their whole basins."""
+    """Return the attractors that the initial states reach, with the sizes of their whole basins."""
     check_size(machine, 8)
     size = 1 << machine.bits
-    table, weights = empty_table(machine), np.zeros(size, np.uint32)
+    table = empty_table(machine)
+    weights = np.zeros(size, np.uint32)
     touched = np.zeros(-(-size // _LINE), np.uint8)
     for part in fill(table, machine, timing, monitor):
         _weigh(part, weights, touched)
 
     def label(first: int) -> int:
-        return _label(table, weights, touched, first, min(first + _PART, size))
+        return _label(table, weights, touched, first, min(first + _STATES_PER_CALL, size))
 
     monitor.stage("Following every state", size, "states")
-    if size <= _PART:
+    if size <= _STATES_PER_CALL:
         count = label(0)
     else:
         count = 0
         with threads(1) as pool:  # one path can be long, and Ctrl-C must not wait for its end
-            for cycles in in_order(pool, label, range(0, size, _PART), 1, monitor):
+            for cycles in in_order(pool, label, range(0, size, _STATES_PER_CALL), 1, monitor):
                 count += cycles
-                monitor.tick(_PART)
+                monitor.tick(_STATES_PER_CALL)
     check_memory(16 * count, f"Holding {counted(count, 'attractor')}", f"{fix_inputs()}.")
     out = np.empty((3, count), np.uint32)
     _gather(table, weights, touched, out)

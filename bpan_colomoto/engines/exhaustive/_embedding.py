@@ -1,4 +1,4 @@
-"""Finding a small graph inside a successor table."""
+"""Search for a copy of a small graph in a successor table."""
 
 from __future__ import annotations
 
@@ -12,46 +12,51 @@ from ._successors import IMPOSSIBLE
 
 
 def _search_order(arcs: Sequence[int | None]) -> tuple[list[int], set[int], dict[int, int]]:
-    """The vertices, each after its successor but for one root per component.
+    """Order the vertices so that each comes after its successor, except one root per component.
 
-    Also those roots, and for each vertex on a cycle, that cycle's length.
+    Return the order, the roots, and the cycle length of each vertex that lies on a cycle.
     """
     order: list[int] = []
     roots: set[int] = set()
     lengths: dict[int, int] = {}
     for vertex in range(len(arcs)):
         path: list[int] = []
-        at: int | None = vertex
-        while at is not None and at not in order and at not in path:
-            path.append(at)
-            at = arcs[at]
-        if at not in order:
+        current: int | None = vertex
+        while current is not None and current not in order and current not in path:
+            path.append(current)
+            current = arcs[current]
+        if current not in order:
             roots.add(path[-1])
-            cycle = [] if at is None else path[path.index(at) :]
+            cycle = [] if current is None else path[path.index(current) :]
             lengths |= dict.fromkeys(cycle, len(cycle))
         order += reversed(path)
     return order, roots, lengths
 
 
 def embed(table: Array, arcs: Sequence[int | None], monitor: Monitor) -> list[int] | None:
-    """Backtrack from each component's root through preimages, among the states that could fit."""
+    """Return a distinct state for each vertex such that every arc is a step, or None.
+
+    ``arcs[v]`` is the successor of vertex v. The search first filters the candidate states of each
+    vertex, then backtracks through preimages from the root of each component.
+    """
     possible = table < IMPOSSIBLE
     degrees = np.bincount(table[possible], minlength=len(table))
     order, roots, lengths = _search_order(arcs)
     fits = [possible & (degrees >= list(arcs).count(vertex)) for vertex in range(len(arcs))]
     for vertex in reversed(order):
-        # A state on a cycle has one preimage on it, so a cycle of such states closes by itself.
+        # A state on a cycle has one preimage on that cycle, so matching the length is enough.
         if vertex in lengths:
             states = ends = np.flatnonzero(fits[vertex])
             for steps in range(1, lengths[vertex] + 1):
                 ends = table[ends]
-                fits[vertex][states[(ends == states) != (steps == lengths[vertex])]] = False
+                on_time = (ends == states) == (steps == lengths[vertex])
+                fits[vertex][states[~on_time]] = False
         if (parent := arcs[vertex]) is not None:
             fits[parent] &= np.bincount(table[fits[vertex]], minlength=len(table)) > 0
     if not all(map(np.any, fits)) or np.logical_or.reduce(fits).sum() < len(arcs):
         return None
     by_image = np.argsort(table, kind="stable")
-    ends = np.cumsum(degrees)
+    group_ends = np.cumsum(degrees)
     chosen: dict[int, int] = {}
 
     def candidates(vertex: int) -> Iterator[int]:
@@ -59,7 +64,7 @@ def embed(table: Array, arcs: Sequence[int | None], monitor: Monitor) -> list[in
             states = np.flatnonzero(fits[vertex])
         else:
             image = chosen[arcs[vertex] or 0]
-            states = by_image[ends[image] - degrees[image] : ends[image]]
+            states = by_image[group_ends[image] - degrees[image] : group_ends[image]]
         taken = set(chosen.values())
         return (int(state) for state in states[fits[vertex][states]] if state not in taken)
 

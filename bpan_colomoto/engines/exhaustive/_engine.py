@@ -1,4 +1,4 @@
-"""Every question, answered by stepping every state."""
+"""The queries on a step function, answered from the table of all successors."""
 
 from __future__ import annotations
 
@@ -21,10 +21,12 @@ class Exhaustive:
     """The exhaustive engine. :class:`Sat` has the same methods."""
 
     def __init__(self, machine: Machine, timing: Timing, monitor: Monitor) -> None:
-        self._machine, self._timing, self._monitor = machine, timing, monitor
+        self._machine = machine
+        self._timing = timing
+        self._monitor = monitor
 
     def attractors(self, start: Subcube, limit: int | None, choices: Choices = ()) -> Found:
-        """The cycles that the states of ``start`` lead to, among those that the choices allow."""
+        """Return the cycles reached from the states of ``start`` that satisfy ``choices``."""
         try:
             found = cycles_with_basins(self._machine, self._timing, start, choices, self._monitor)
         except TimeLimitError:
@@ -32,10 +34,11 @@ class Exhaustive:
         return found.limited(limit)
 
     def cycles(self, k: int, divides: bool, cube: Subcube, limit: int | None) -> Found:
-        """The cycles whose length is k, or divides k. For k = 1, those within ``cube``."""
+        """Return the cycles whose length is k, or divides k. ``cube`` restricts fixed points."""
         return self.attractors(Subcube(), None).of_length(k, divides).within(cube).limited(limit)
 
     def preimages(self, image: int, limit: int | None) -> Found:
+        """Return the states whose successor is ``image``."""
         try:
             states = np.flatnonzero(self._table(extra_bytes=13) == image)
         except TimeLimitError:
@@ -43,22 +46,23 @@ class Exhaustive:
         return Found(rows_of_words(states), np.broadcast_to(1, len(states))).limited(limit)
 
     def moved_state(self) -> int | None:
-        """A state that is not its own image."""
+        """Return a state that is not a fixed point, or None."""
         table = self._table(extra_bytes=6)
         return _first((table != np.arange(len(table), dtype=np.uint32)) & (table < IMPOSSIBLE))
 
     def state_avoiding(self, image: int) -> int | None:
-        """A state whose image is another one."""
+        """Return a state whose successor is not ``image``, or None."""
         table = self._table(extra_bytes=3)
         return _first((table != image) & (table < IMPOSSIBLE))
 
     def collision(self) -> tuple[int, int, int] | None:
-        """A substep, and two states that it sends to the same one."""
+        """Return a substep and two states that it maps to the same state, or None."""
         check_period(self._timing.period)
-        everything = Timing.of(self._machine, [])
-        table = successors(self._machine, everything, self._monitor, extra_bytes=20)
+        synchronous = Timing.of(self._machine, [])
+        table = successors(self._machine, synchronous, self._monitor, extra_bytes=20)
         states = np.flatnonzero(table < IMPOSSIBLE).astype(np.uint32)
-        flips, tried = states ^ table[states], set()
+        flips = states ^ table[states]
+        tried = set()
         for t in range(self._timing.period):
             self._monitor.tick()
             mask = sum(1 << bit for bit in self._timing.block(t))
@@ -66,12 +70,12 @@ class Exhaustive:
                 tried.add(mask)
                 images = states ^ flips & np.uint32(mask)
                 table[images] = states
-                if (loser := _first(table[images] != states)) is not None:
-                    return t, int(states[loser]), int(table[images[loser]])
+                if (overwritten := _first(table[images] != states)) is not None:
+                    return t, int(states[overwritten]), int(table[images[overwritten]])
         return None
 
     def embedding(self, arcs: Sequence[int | None]) -> list[int] | None:
-        """Distinct states, one per vertex v, such that v's steps to that of ``arcs[v]``."""
+        """Return a distinct state per vertex such that each arc ``v -> arcs[v]`` is a step."""
         return embed(self._table(extra_bytes=32 + len(arcs)), arcs, self._monitor)
 
     def _table(self, extra_bytes: int) -> Array:
@@ -79,4 +83,5 @@ class Exhaustive:
 
 
 def _first(holds: Array) -> int | None:
+    """Return the index of the first true entry, or None."""
     return int(holds.argmax()) if holds.any() else None

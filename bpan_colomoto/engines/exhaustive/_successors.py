@@ -5,7 +5,7 @@ row of 64 words, whose word c has in bit j the value for state ``64 * j + c`` of
 0 to 31 receive the outputs. Transposing their bits then leaves, in register j, 64 consecutive
 entries of the table. The circuit is data, so one compiled kernel serves every model.
 
-An entry has ``IMPOSSIBLE`` set if its own index holds an impossible code.
+An entry has ``IMPOSSIBLE`` set if its index encodes a level that some node does not have.
 """
 
 from __future__ import annotations
@@ -19,13 +19,14 @@ from ..._support._hints import fix_inputs, hint
 from ..._support._memory import check_memory
 from ..._support._monitor import Monitor
 from ..._support._parallel import cores, in_order, threads
+from ..._support._switches import SWITCHES
 from ..._support._words import duration, number
 from ...model._circuit import TRUE, Builder, Circuit
 from ...model._encodings import Machine
 from .._jit import Array, inlined, kernel
 from .._simulation import Simulator
 from .._states import rows_of_words
-from .._timing import MAX_GATES, Timing, check_period, step_circuit, unrolled_size
+from .._timing import Timing, check_period, step_circuit, unrolled_size
 from .._vectors import WIDTH, and_rows, swap_bits
 
 MAX_BITS = 30
@@ -39,7 +40,7 @@ _MAX_SECONDS = 6 * 3600
 
 @inlined
 def _load_page_inputs(registers: Array) -> None:
-    """The lowest 11 bits of a state, which are the same on every page."""
+    """Load the lowest 11 bits of the states, which are the same on every page."""
     for c in range(WIDTH):
         for bit in range(6):
             registers[_ZERO + 1 + bit, c] = -(c >> bit & 1)
@@ -49,6 +50,7 @@ def _load_page_inputs(registers: Array) -> None:
 
 @inlined
 def _transpose(registers: Array) -> None:
+    """Transpose the 32 × 32 bit matrix in each column of the first 32 registers."""
     for level in range(5):
         shift = 1 << level
         for row in range(32):
@@ -59,9 +61,9 @@ def _transpose(registers: Array) -> None:
 @kernel
 def _fill(program: Array, size: int, bits: int, table: Array, start: int, stop: int) -> None:
     """Fill ``table[start:stop]``, a whole number of pages, using ``size`` registers."""
-    spare = np.zeros((size + 1) * WIDTH, np.uint32)
-    skip = -np.int64(spare.ctypes.data) % 64 // 4  # align to a cache line
-    registers = spare[skip : skip + size * WIDTH].reshape(size, WIDTH)
+    buffer = np.zeros((size + 1) * WIDTH, np.uint32)
+    skip = -np.int64(buffer.ctypes.data) % 64 // 4  # align to a cache line
+    registers = buffer[skip : skip + size * WIDTH].reshape(size, WIDTH)
     pages = table.reshape(-1, WIDTH)
     _load_page_inputs(registers)
     for first in range(start, stop, _PAGE):
@@ -77,25 +79,40 @@ def _fill(program: Array, size: int, bits: int, table: Array, start: int, stop: 
 
 
 def _allocate_registers(circuit: Circuit) -> tuple[Array, int]:
-    """Rows of (target, literal, literal). A register is reused after its last read."""
+    """Compile a circuit to rows of (target register, literal, literal), and count the registers.
+
+    A register is reused after its last read.
+    """
     first = circuit.inputs + 1
-    last_read = {x >> 1: w for w, gate in enumerate(circuit.gates, first) for x in gate}
+    last_read = {}
+    for wire, operands in enumerate(circuit.gates, first):
+        for literal in operands:
+            last_read[literal >> 1] = wire
     last_read |= {literal >> 1: -1 for literal in circuit.outputs}
     register = [_ZERO + wire for wire in range(first)]
-    size, free, program = _ZERO + max(first, 12), [], []
+    size = _ZERO + max(first, 12)
+    free = []
+    program = []
+
+    def in_registers(literal: int) -> int:
+        return 2 * register[literal >> 1] | literal & 1
+
     for wire, (a, b) in enumerate(circuit.gates, first):
-        free += [register[x >> 1] for x in (a, b) if x >> 1 >= first and last_read[x >> 1] == wire]
+        for operand in (a >> 1, b >> 1):
+            if operand >= first and last_read[operand] == wire:
+                free.append(register[operand])
         if not free:
-            free, size = [size], size + 1
+            free.append(size)
+            size += 1
         register.append(free.pop())
-        program.append((register[wire], 2 * register[a >> 1] | a & 1, 2 * register[b >> 1] | b & 1))
+        program.append((register[wire], in_registers(a), in_registers(b)))
     for row, literal in enumerate(circuit.outputs):
-        program.append((row, 2 * register[literal >> 1] | literal & 1, 2 * _ZERO | TRUE))
+        program.append((row, in_registers(literal), 2 * _ZERO | TRUE))
     return np.array(program, np.uint32), size
 
 
 def check_size(machine: Machine, bytes_per_state: int) -> None:
-    """Refuse a state space that will not fit."""
+    """Raise LimitError if the state space is too large for this engine or for the free memory."""
     sat = hint('engine="sat"', "--engine sat")
     advice = f"{fix_inputs()}, or use {sat}, which counts no basins."
     if machine.bits > MAX_BITS:
@@ -121,30 +138,31 @@ def empty_table(machine: Machine) -> Array:
 
 
 def fill(table: Array, machine: Machine, timing: Timing, monitor: Monitor) -> Iterator[Array]:
-    """Fill an empty table on all cores, and give each part of it as soon as it is ready."""
+    """Fill an empty table on all cores, and yield each part as soon as it is ready."""
     check_period(timing.period)
     states = 1 << machine.bits
     monitor.stage("Stepping every state", states, "states")
-    if unrolled_size(machine, timing.period) > MAX_GATES:
+    if unrolled_size(machine, timing.period) > SWITCHES.max_table_gates:
         yield from _fill_by_simulation(table, machine, timing, monitor)
         return
     gates = Builder()
     state = gates.variables(machine.bits)
     image = gates.apply(step_circuit(machine, timing, monitor), state)
-    flags = [*[0] * (31 - machine.bits), machine.possible(gates, state) ^ 1]
+    # The highest of the 32 outputs is the flag IMPOSSIBLE.
+    flags = [0] * (31 - machine.bits) + [machine.possible(gates, state) ^ 1]
     program, size = _allocate_registers(gates.freeze(state, image + flags))
     _check_time(machine, timing, 3e-9 * len(program) * states / _PAGE / cores())
-    part = _PAGE * max(1, min(128, 2**23 // len(program)))
+    part_size = _PAGE * max(1, min(128, 2**23 // len(program)))
 
     def work(start: int) -> Array:
-        _fill(program, size, machine.bits, table, start, min(start + part, len(table)))
-        return table[start : min(start + part, states)]
+        _fill(program, size, machine.bits, table, start, min(start + part_size, len(table)))
+        return table[start : min(start + part_size, states)]
 
-    if states <= part:
+    if states <= part_size:
         yield work(0)
         return
     with threads(cores()) as pool:
-        for done in in_order(pool, work, range(0, states, part), 2 * cores(), monitor):
+        for done in in_order(pool, work, range(0, states, part_size), 2 * cores(), monitor):
             monitor.tick(len(done))
             yield done
 
@@ -152,7 +170,7 @@ def fill(table: Array, machine: Machine, timing: Timing, monitor: Monitor) -> It
 def _fill_by_simulation(
     table: Array, machine: Machine, timing: Timing, monitor: Monitor
 ) -> Iterator[Array]:
-    """For a period too long to unroll: stream the substeps."""
+    """Fill the table by simulating the substeps, for a period that is too long to unroll."""
     size = 1 << machine.bits
     _check_time(machine, timing, 2e-9 * unrolled_size(machine, timing.period) * max(1, size / 64))
     simulator = Simulator(machine, timing)
@@ -161,13 +179,14 @@ def _fill_by_simulation(
         part = table[start : start + len(states)]
         part[:] = simulator.images(rows_of_words(states), monitor).view("<u4")[:, 0]
         for word, top in zip(machine.words, machine.tops):
-            part[states >> word.start & (1 << len(word)) - 1 > top] |= IMPOSSIBLE
+            levels = (states >> word.start) & ((1 << len(word)) - 1)
+            part[levels > top] |= IMPOSSIBLE
         monitor.tick(len(part))
         yield part
 
 
 def successors(machine: Machine, timing: Timing, monitor: Monitor, extra_bytes: int = 4) -> Array:
-    """The whole table. The caller needs ``extra_bytes`` more for each state."""
+    """Return the whole table. The caller may use ``extra_bytes`` more per state."""
     check_size(machine, 4 + extra_bytes)
     table = empty_table(machine)
     for _ in fill(table, machine, timing, monitor):

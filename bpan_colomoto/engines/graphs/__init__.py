@@ -1,1 +1,1 @@
-"""Modes in which a state has several successors, followed state by state."""
+"""State-by-state search for update modes in which a state has several successors."""

@@ -14,6 +14,7 @@ from colomoto import minibn
 from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
+from bpan_colomoto._support._switches import SWITCHES
 
 FAURE = "pyboolnet:faure_cellcycle"
 ENGINES = "exhaustive", "sat"
@@ -241,7 +242,7 @@ def test_cutting_a_simulation_into_short_calls_changes_nothing(gates, monkeypatc
         return [*estimate.attractors], estimate.draws, path, dyn.reaches(path[0], path[-1]).witness
 
     whole = results()
-    monkeypatch.setattr("bpan_colomoto.engines._simulation._GATES_PER_CALL", gates)
+    monkeypatch.setattr(SWITCHES, "gates_per_call", gates)
     assert results() == whole
     assert set(whole[0]) <= set(dyn.attractors())
 
@@ -262,7 +263,7 @@ def test_many_attractors_with_tiny_basins():
 def test_a_step_too_long_to_unroll_is_streamed(seed, monkeypatch):
     model = naive.random_model(seed, 7)
     oblocks = naive.random_oblocks(random.Random(seed), model.nodes)
-    monkeypatch.setattr("bpan_colomoto.engines.exhaustive._successors.MAX_GATES", 0)
+    monkeypatch.setattr(SWITCHES, "max_table_gates", 0)
     found = bpan.Dynamics(model.network(), bpan.BlockParallel(oblocks)).attractors()
     assert naive.as_tuples(found) == model.attractors(naive.blocks_of(oblocks))
 

@@ -15,13 +15,13 @@ from published_models import FOLDER, expected, needs_models, published
 import bpan_colomoto as bpan
 from bpan_colomoto._support import _memory
 from bpan_colomoto._support._monitor import Monitor
+from bpan_colomoto._support._switches import SWITCHES
 from bpan_colomoto.adapters.tools import _modes
 from bpan_colomoto.adapters.tools._imports import import_quietly
 from bpan_colomoto.analysis.modes import _state_search
 from bpan_colomoto.analysis.modes._priority import guarded
 from bpan_colomoto.analysis.modes._registry import mode_of
 from bpan_colomoto.cli import main
-from bpan_colomoto.engines.graphs import _transitions
 from bpan_colomoto.model._starts import starts_of
 from bpan_colomoto.network._network import Network, model_of
 from bpan_colomoto.schedules._priorities import ranks_over
@@ -69,9 +69,9 @@ def test_priority_classes_agree_with_the_twin(seed, kind):
 
 @pytest.mark.parametrize("seed", range(36))
 def test_the_general_and_the_asynchronous_mode_agree_with_the_twin(seed, monkeypatch):
-    monkeypatch.setattr(_transitions, "_FIRST_ROOM", 2)
-    monkeypatch.setattr(_transitions, "_BUDGET", 3 + seed)
-    monkeypatch.setattr(_transitions, "_STARTS_AT_ONCE", 5)
+    monkeypatch.setattr(SWITCHES, "graph_first_capacity", 2)
+    monkeypatch.setattr(SWITCHES, "graph_work_per_call", 3 + seed)
+    monkeypatch.setattr(SWITCHES, "graph_initial_states_per_batch", 5)
     model, start, states = question(seed)
     wanted = naive_modes.attractors_of(
         model, partial(naive_modes.general_successors, model), states
