@@ -84,7 +84,7 @@ def check_unrolling(machine: Machine, period: int) -> None:
     if unrolled_size(machine, period) > MAX_GATES:
         raise LimitError(
             f"The schedule's period is {period} substeps. Unrolled for this model, a "
-            f"step would pass the limit of {MAX_GATES:,} gates. Choose o-block sizes with a "
+            f"step would exceed the limit of {MAX_GATES:,} gates. Choose o-block sizes with a "
             "smaller least common multiple."
         )
 

@@ -169,7 +169,7 @@ def cycles_with_basins(
     def label(first: int) -> int:
         return _label(table, weights, touched, first, min(first + _STATES_PER_CALL, size))
 
-    monitor.stage("Following every state", size, "states")
+    monitor.stage("Counting basins", size, "states")
     if size <= _STATES_PER_CALL:
         count = label(0)
     else:

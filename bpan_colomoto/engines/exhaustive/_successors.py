@@ -114,7 +114,7 @@ def _allocate_registers(circuit: Circuit) -> tuple[Array, int]:
 def check_size(machine: Machine, bytes_per_state: int) -> None:
     """Raise LimitError if the state space is too large for this engine or for the free memory."""
     sat = hint('engine="sat"', "--engine sat")
-    advice = f"{fix_inputs()}, or use {sat}, which counts no basins."
+    advice = f"{fix_inputs()}, or use {sat}, which does not count basins."
     if machine.bits > MAX_BITS:
         raise LimitError(
             f"The model has {machine.bits} free bits, or {number(machine.states)} states, and the "
@@ -141,7 +141,7 @@ def fill(table: Array, machine: Machine, timing: Timing, monitor: Monitor) -> It
     """Fill an empty table on all cores, and yield each part as soon as it is ready."""
     check_period(timing.period)
     states = 1 << machine.bits
-    monitor.stage("Stepping every state", states, "states")
+    monitor.stage("Computing all successors", states, "states")
     if unrolled_size(machine, timing.period) > SWITCHES.max_table_gates:
         yield from _fill_by_simulation(table, machine, timing, monitor)
         return

@@ -74,7 +74,7 @@ class Transitions:
         """Yield the ranges, the size and one state of each attractor that ``starts`` reaches."""
         most = MAX_STATES if most is None else most
         if (count := sum(math.prod(map(len, box)) for box in starts)) > most:
-            raise TooManyStatesError(f"its {number(count)} starts are too many to follow.")
+            raise TooManyStatesError(f"its {number(count)} initial states are too many to explore.")
         graph = self._graph(min(SWITCHES.graph_first_capacity, most + 1))
         counters = graph.counters
         for rows in itertools.chain.from_iterable(map(self._states_of, starts)):
@@ -87,7 +87,7 @@ class Transitions:
                 self.states = int(counters[_kernel.COUNT])
                 self.transitions = int(counters[_kernel.TRANSITIONS])
                 if self.states > most:
-                    raise TooManyStatesError(f"the starts reach more than {most:,} states.")
+                    raise TooManyStatesError(f"the initial states reach more than {most:,} states.")
                 if root != _kernel.NO_ATTRACTOR:
                     members = graph.states[root : self.states]
                     ranges = self._walk(members, 0, 0, monitor)
