@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..._support._shares import interval
 from ...schedules._speeds import Speeds
 from ..runs._fate import Outcome
-from ..spaces._plan import Space
+from ..spaces._attractor_space import Space
 
 #: In a space of speeds, the size of a pair whose nodes are both slowed, but not equally.
 MIXED = 0

@@ -17,7 +17,7 @@ from ...display._report import Report
 from ...engines._goal import Goal, Kind
 from ...engines._states import Found
 from ...engines.sat._schedules import fixed_point_by_speeds, new_fixed_point
-from ...engines.sweep._tasks import Wanted
+from ...engines.sweep._tasks import TaskKind
 from ...model._model import Levels, Model
 from ...network._network import model_of
 from ...schedules._schedule import Schedule
@@ -34,12 +34,12 @@ from ..runs._fate import Fate, Outcome, reduced_fate
 from ..runs._simplest import simplest_run
 from ..runs._traces import Traces
 from ..spaces._any_space import run_space_of
-from ..spaces._class_plan import OneShape
-from ..spaces._plan import ScheduleGroup
-from ..spaces._speed_plan import SpeedPlan
+from ..spaces._attractor_space import ScheduleGroup
+from ..spaces._family_attractors import ShapeGroup
+from ..spaces._speed_attractors import SpeedAttractorSpace
 from ..sweep._advice import advised
 from ..sweep._new_phenotypes import PATIENCE_SECONDS
-from ..sweep._scan import Scan
+from ..sweep._sweeper import Sweeper
 from ._goals import checked_outcome
 from ._witness_views import fate_witness_report, witness_report
 
@@ -181,23 +181,31 @@ def find_schedule(
     if isinstance(outcome, Fate):
         check_option("engine", engine, ENGINES)
         return _find_fate(model_of(net), outcome, space, Monitor(progress, timeout))
-    monitor, scan = Monitor(progress, timeout), Scan(model_of(net), space, engine, jobs, None)
-    checked = checked_outcome(outcome, scan)
-    with advised(scan, "find_schedule", repr(outcome)):
-        if checked.hidden or not scan.space:
-            scan.check_engine()
+    monitor, sweeper = Monitor(progress, timeout), Sweeper(model_of(net), space, engine, jobs, None)
+    checked = checked_outcome(outcome, sweeper)
+    with advised(sweeper, "find_schedule", repr(outcome)):
+        if checked.hidden or not sweeper.space:
+            sweeper.check_engine()
         else:
-            scan.check_model()
+            sweeper.check_model()
     with monitor:
         goal = checked.goal(monitor)
         # With each node updated once a step, a node that moves cannot come back.
-        if goal is None or (checked.hidden and (scan.loopless or not scan.plan.parallel)):
+        if goal is None or (
+            checked.hidden and (sweeper.is_acyclic or not sweeper.attractor_space.parallel)
+        ):
             return None
-        if checked.hidden and isinstance(scan.plan, SpeedPlan) and engine != "exhaustive":
-            attractors = _solve_speeds(scan, scan.plan, goal, monitor)
+        if (
+            checked.hidden
+            and isinstance(sweeper.attractor_space, SpeedAttractorSpace)
+            and engine != "exhaustive"
+        ):
+            attractors = _solve_speeds(sweeper, sweeper.attractor_space, goal, monitor)
         else:
-            endless = timeout is None and not scan.exhaustive and not checked.hidden
-            attractors = _search(scan, _groups(scan, outcome, endless), outcome, goal, monitor)
+            endless = timeout is None and not sweeper.exhaustive and not checked.hidden
+            attractors = _search(
+                sweeper, _groups(sweeper, outcome, endless), outcome, goal, monitor
+            )
     if attractors is None:
         return None
     # The simulator shares no code with the kernel or the solver.
@@ -231,14 +239,16 @@ def _find_fate(net: Model, outcome: Fate, space: Any, monitor: Monitor) -> Witne
     return Witness(outcome, run.schedule, Attractor(cycle), cycle, start, _traces=traces)
 
 
-def _groups(scan: Scan, outcome: Outcome, endless: bool) -> Iterator[ScheduleGroup]:
+def _groups(sweeper: Sweeper, outcome: Outcome, endless: bool) -> Iterator[ScheduleGroup]:
     """Simplest first. Past a short trial, a search that could be endless is refused."""
     spent = 0.0
-    for group in itertools.islice(scan.plan.simplest_first(), 1 if scan.loopless else None):
-        spent += min(group.size, 10**15) * scan.cost(group.period)
+    for group in itertools.islice(
+        sweeper.attractor_space.simplest_first(), 1 if sweeper.is_acyclic else None
+    ):
+        spent += min(group.size, 10**15) * sweeper.seconds_per_schedule(group.period)
         if endless and spent > _TRIAL_SECONDS and group.period > 1:
-            with advised(scan, "find_schedule", repr(outcome)):
-                scan.groups(None, 0, MAX_HOURS)
+            with advised(sweeper, "find_schedule", repr(outcome)):
+                sweeper.groups(None, 0, MAX_HOURS)
             endless = False
         yield group
 
@@ -252,44 +262,52 @@ def _timed_out_at(place: str, ruled_out: str) -> Iterator[None]:
 
 
 def _search(
-    scan: Scan, groups: Iterator[ScheduleGroup], outcome: Outcome, goal: Goal, monitor: Monitor
+    sweeper: Sweeper,
+    groups: Iterator[ScheduleGroup],
+    outcome: Outcome,
+    goal: Goal,
+    monitor: Monitor,
 ) -> Cycles | None:
     """Attractors under the first schedule with the outcome, among them one that shows it."""
     searched = 0
     for group in groups:
         ruled_out = f"None of the {counted(searched, 'schedule')} before those gives {outcome}."
-        with _timed_out_at(group.place, ruled_out):
-            if isinstance(group, OneShape) and _is_for_solver(scan, group, goal):
-                attractors = _solve_shape(scan, group, goal, monitor)
+        with _timed_out_at(group.description, ruled_out):
+            if isinstance(group, ShapeGroup) and _is_for_solver(sweeper, group, goal):
+                attractors = _solve_shape(sweeper, group, goal, monitor)
             else:
-                attractors = _try_each(scan, group, goal, monitor)
+                attractors = _try_each(sweeper, group, goal, monitor)
         if attractors is not None:
             return attractors
-        searched += group.size * group.each.schedules
+        searched += group.size * group.represents.schedules
     return None
 
 
-def _is_for_solver(scan: Scan, group: ScheduleGroup, goal: Goal) -> bool:
-    many = group.size > _KERNEL_SECONDS / scan.cost(group.period)
-    slow = scan.engine == "auto" and (many or scan.machine.bits > _KERNEL_BITS)
-    return goal.kind is Kind.HIDDEN and (slow or not scan.exhaustive)
+def _is_for_solver(sweeper: Sweeper, group: ScheduleGroup, goal: Goal) -> bool:
+    many = group.size > _KERNEL_SECONDS / sweeper.seconds_per_schedule(group.period)
+    slow = sweeper.engine == "auto" and (many or sweeper.machine.bits > _KERNEL_BITS)
+    return goal.kind is Kind.HIDDEN and (slow or not sweeper.exhaustive)
 
 
-def _try_each(scan: Scan, group: ScheduleGroup, goal: Goal, monitor: Monitor) -> Cycles | None:
-    monitor.stage(f"Trying {group.place}", group.size, "classes")
-    with closing(scan.results([group], Wanted.FIRST_HIT, goal, monitor)) as results:
+def _try_each(
+    sweeper: Sweeper, group: ScheduleGroup, goal: Goal, monitor: Monitor
+) -> Cycles | None:
+    monitor.stage(f"Trying {group.description}", group.size, "classes")
+    with closing(sweeper.results([group], TaskKind.FIRST_HIT, goal, monitor)) as results:
         for _, start, _, tally in results:
             if tally.first_hit is not None:
                 schedule = group.schedule(start + tally.first_hit)
-                return Search(scan.net, schedule).attractors(None, None, Monitor())
+                return Search(sweeper.net, schedule).attractors(None, None, Monitor())
     return None
 
 
-def _solve_shape(scan: Scan, group: OneShape, goal: Goal, monitor: Monitor) -> Cycles | None:
+def _solve_shape(
+    sweeper: Sweeper, group: ShapeGroup, goal: Goal, monitor: Monitor
+) -> Cycles | None:
     """The solver's fixed point, under the rotation of its schedule that is in the space."""
-    monitor.stage(f"Trying {group.place}")
-    plan, layout = group.plan, group.layout
-    found = new_fixed_point(scan.machine, plan.nodes, layout.heights, goal, monitor)
+    monitor.stage(f"Trying {group.description}")
+    plan, layout = group.space, group.layout
+    found = new_fixed_point(sweeper.machine, plan.nodes, layout.heights, goal, monitor)
     if found is None:
         return None
     filling, state = found
@@ -297,14 +315,16 @@ def _solve_shape(scan: Scan, group: OneShape, goal: Goal, monitor: Monitor) -> C
     shift = next(i for i in range(layout.period) if solved.shift(-i).equivalent(member, "step"))
     *_, state = (
         state,
-        *ScheduledSystem(scan.system, solved).simulator.trace(state, 1, shift, monitor),
+        *ScheduledSystem(sweeper.system, solved).simulator.trace(state, 1, shift, monitor),
     )
-    return _reached(ScheduledSystem(scan.system, member), state, monitor)
+    return _reached(ScheduledSystem(sweeper.system, member), state, monitor)
 
 
-def _solve_speeds(scan: Scan, plan: SpeedPlan, goal: Goal, monitor: Monitor) -> Cycles | None:
+def _solve_speeds(
+    sweeper: Sweeper, plan: SpeedAttractorSpace, goal: Goal, monitor: Monitor
+) -> Cycles | None:
     """Period by period, the solver must slow fewer nodes than it has so far."""
-    slowness = {plan.place[node]: choices for node, choices in plan.choices.items()}
+    slowness = {plan.node_index[node]: choices for node, choices in plan.choices.items()}
     best, most = None, len(slowness)
     for period in (period for period in plan.periods if period > 1):
         monitor.stage(f"Trying period {period}")
@@ -312,11 +332,11 @@ def _solve_speeds(scan: Scan, plan: SpeedPlan, goal: Goal, monitor: Monitor) -> 
         if best is not None:
             so_far = f"{best.scheduled.schedule} gives it, but a simpler schedule may too."
         with _timed_out_at(f"period {period}", so_far):
-            found = fixed_point_by_speeds(scan.machine, slowness, period, most, goal, monitor)
+            found = fixed_point_by_speeds(sweeper.machine, slowness, period, most, goal, monitor)
         if found is not None:
             speeds, state = found
-            member = plan.member({scan.net.nodes[node]: speed for node, speed in speeds.items()})
-            best = _reached(ScheduledSystem(scan.system, member), state, Monitor())
+            member = plan.member({sweeper.net.nodes[node]: speed for node, speed in speeds.items()})
+            best = _reached(ScheduledSystem(sweeper.system, member), state, Monitor())
             most = sum(k > 1 for k, _ in speeds.values()) - 1
     return best
 

@@ -15,7 +15,7 @@ from ..dynamics._cycles import Cycle
 from ..dynamics._system import System
 from ..runs._fate import Outcome
 from ..sweep._new_phenotypes import against_synchronous, bits_of_nodes, levels_of
-from ..sweep._scan import Scan
+from ..sweep._sweeper import Sweeper
 from ._outcomes import NewFixedPoint, NewPhenotype, NoCycles, Phenotype
 
 
@@ -30,19 +30,19 @@ class CheckedOutcome(NamedTuple):
     hidden: bool = False
 
 
-def checked_outcome(outcome: Outcome, scan: Scan) -> CheckedOutcome:
+def checked_outcome(outcome: Outcome, sweeper: Sweeper) -> CheckedOutcome:
     """Check an outcome against a model."""
-    system = scan.system
+    system = sweeper.system
     if isinstance(outcome, NewPhenotype):
-        names = scan.net.nodes if outcome.readouts is None else outcome.readouts
-        readouts = checked_readouts(scan.net, names)
+        names = sweeper.net.nodes if outcome.readouts is None else outcome.readouts
+        readouts = checked_readouts(sweeper.net, names)
 
         def is_new(attractor: Cycle, goal: Goal) -> bool:
             known = {levels_of(key, system, readouts) for key in goal.known or ()}
             return tuple(attractor[node] for node in readouts) not in known
 
         base = Goal(mark=NEW, watched=bits_of_nodes(readouts, system))
-        return CheckedOutcome(lambda monitor: against_synchronous(base, scan, monitor), is_new)
+        return CheckedOutcome(lambda monitor: against_synchronous(base, sweeper, monitor), is_new)
     if isinstance(outcome, NoCycles):
         goal = Goal(kind=Kind.CYCLE, negated=True)
         return CheckedOutcome(lambda _: goal, lambda attractor, _: attractor.length > 1)

@@ -13,7 +13,7 @@ from ...adapters.tools._dask import executor_and_workers
 from ...display._render import ShownTable
 from ...display._report import Report
 from ...engines._goal import NEVER
-from ...engines.sweep._tasks import Wanted
+from ...engines.sweep._tasks import TaskKind
 from ...network._network import model_of
 from ...schedules._notation import refuse_priorities
 from ...schedules._space import ScheduleSpace, family_of
@@ -23,8 +23,8 @@ from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
 from ..runs._fate import Fate, Outcome, reduced_fate
 from ..spaces._any_space import run_space_of
 from ..sweep._advice import advised
-from ..sweep._new_phenotypes import telling_new
-from ..sweep._scan import Scan, check_hours
+from ..sweep._new_phenotypes import marking_new_phenotypes
+from ..sweep._sweeper import Sweeper, check_hours
 from ._contrasts import Contrasts, Ratio
 from ._fate_contrasts import fate_contrasts
 from ._goals import checked_outcome
@@ -208,25 +208,25 @@ def sensitivity(
             return Sensitivity(
                 fate_contrasts(outcome, where, counter, space, monitor, executor, workers)
             )
-    scan = Scan(model, space, engine, jobs, executor)
-    checked = checked_outcome(outcome, scan)
-    with advised(scan, "sensitivity", repr(outcome)):
-        groups = scan.groups(sample, seed, max_hours)
-    counts, shown, total, new = sweep_contrasts(scan.plan), 0, 0, 0
+    sweeper = Sweeper(model, space, engine, jobs, executor)
+    checked = checked_outcome(outcome, sweeper)
+    with advised(sweeper, "sensitivity", repr(outcome)):
+        groups = sweeper.groups(sample, seed, max_hours)
+    counts, shown, total, new = sweep_contrasts(sweeper.attractor_space), 0, 0, 0
     with Monitor(progress) as monitor:
         goal = checked.goal(monitor) or NEVER
         if checked.hidden:
-            goal = telling_new(goal, scan, progress)
+            goal = marking_new_phenotypes(goal, sweeper, progress)
         unit = "classes" if sample is None else "draws"
         monitor.stage("Sweeping", sum(group.size for group in groups), unit)
-        with closing(scan.results(groups, Wanted.SENSITIVITY, goal, monitor)) as results:
+        with closing(sweeper.results(groups, TaskKind.SENSITIVITY, goal, monitor)) as results:
             for result in results:
-                weight = result.group.each.weight
-                shown, total = shown + weight * result.tally.hits, total + weight * result.size
-                new += weight * result.tally.fitting_new
+                weight = result.group.represents.weight
+                shown, total = shown + weight * result.counts.hits, total + weight * result.size
+                new += weight * result.counts.fitting_new
                 counts.add(result)
-    nodes, settled = scan.space.nodes, scan.system.net
+    nodes, settled = sweeper.space.nodes, sweeper.system.net
     idle = tuple(node for node in nodes if node in settled.fixed or node in settled.inputs)
     shown_new = new if checked.hidden and goal.known is not None else None
     overall, by_size = Ratio(shown, total), counts.by_size(nodes)
-    return Sensitivity(Contrasts(outcome, scan.space, sample, overall, by_size, idle, shown_new))
+    return Sensitivity(Contrasts(outcome, sweeper.space, sample, overall, by_size, idle, shown_new))

@@ -12,11 +12,11 @@ import numpy as np
 from ...engines._jit import Array
 from ...engines.sweep._sensitivity_counts import MatrixCounts, SlownessRows
 from ...engines.sweep._speeds import period_of
-from ..spaces._class_plan import ClassPlan, OneShape
+from ..spaces._attractor_space import AttractorSpace, ScheduleGroup
+from ..spaces._family_attractors import FamilyAttractorSpace, ShapeGroup
 from ..spaces._periods import PeriodWeight, Slownesses, by_period, raised
-from ..spaces._plan import Plan, ScheduleGroup
-from ..spaces._speed_plan import SameSlownessCounts, SpeedPlan
-from ..sweep._scan import GroupResult
+from ..spaces._speed_attractors import SlownessGroup, SpeedAttractorSpace
+from ..sweep._sweeper import TaskResult
 from ._contrasts import MIXED, Ratio
 
 BySize = dict[tuple[str, ...], dict[int, Ratio]]
@@ -25,28 +25,28 @@ _Forced = tuple[tuple[Slownesses, int], ...]
 _ROWS_AT_ONCE = 4096
 
 
-def sweep_contrasts(plan: Plan) -> _ByMatrix | _BySlowness:
-    if isinstance(plan, SpeedPlan):
+def sweep_contrasts(plan: AttractorSpace) -> _ByMatrix | _BySlowness:
+    if isinstance(plan, SpeedAttractorSpace):
         return _BySlowness(plan)
-    assert isinstance(plan, ClassPlan)
+    assert isinstance(plan, FamilyAttractorSpace)
     return _ByMatrix(plan)
 
 
 class _ByMatrix:
     """Sums what tasks count in a ``ScheduleSpace``, by pair of nodes and size of o-block."""
 
-    def __init__(self, plan: ClassPlan) -> None:
+    def __init__(self, plan: FamilyAttractorSpace) -> None:
         self._names = plan.family.names
         self._counts: Counter[tuple[int, int, int, int]] = Counter()
 
-    def add(self, result: GroupResult) -> None:
-        group, sensitivity_counts = result.group, result.tally.sensitivity_counts
-        assert isinstance(group, OneShape) and isinstance(sensitivity_counts, MatrixCounts)
+    def add(self, result: TaskResult) -> None:
+        group, sensitivity_counts = result.group, result.counts.sensitivity_counts
+        assert isinstance(group, ShapeGroup) and isinstance(sensitivity_counts, MatrixCounts)
         heights = group.layout.heights
         for (matrix, a, b, hit), count in sensitivity_counts.counts.items():
             # In a class, a node shares its row with each of another column's nodes in turn.
             rows = heights[matrix][0] if a != b and group.key is None else 1
-            self._counts[a, b, len(heights[matrix]), hit] += count * group.each.weight // rows
+            self._counts[a, b, len(heights[matrix]), hit] += count * group.represents.weight // rows
 
     def by_size(self, nodes: Sequence[str]) -> BySize:
         names, place = self._names, {node: i for i, node in enumerate(nodes)}
@@ -66,7 +66,7 @@ class _BySlowness:
     nodes and each period of the whole, and the idle nodes' weight is multiplied in at the end.
     """
 
-    def __init__(self, plan: SpeedPlan) -> None:
+    def __init__(self, plan: SpeedAttractorSpace) -> None:
         self._plan = plan
         self._listed: list[str] = []
         self._traits: list[tuple[int, int]] = []
@@ -75,18 +75,18 @@ class _BySlowness:
         self._parts: list[tuple[Array, Array, Array]] = []
         self._rows = 0
 
-    def add(self, result: GroupResult) -> None:
-        assert isinstance(result.tally.sensitivity_counts, SlownessRows)
+    def add(self, result: TaskResult) -> None:
+        assert isinstance(result.counts.sensitivity_counts, SlownessRows)
         if self._group is None:
-            exact = isinstance(result.group, SameSlownessCounts)
+            exact = isinstance(result.group, SlownessGroup)
             self._listed = self._plan.listed if exact else [*self._plan.choices]
             choices = enumerate(self._plan.choices[node] for node in self._listed)
             self._traits = [(place, k) for place, own in choices for k in own if k > 1]
         if result.group is not self._group or self._rows > _ROWS_AT_ONCE:
             self._flush()
         self._group = result.group
-        self._parts += result.tally.sensitivity_counts.parts
-        self._rows += sum(len(rows) for rows, _, _ in result.tally.sensitivity_counts.parts)
+        self._parts += result.counts.sensitivity_counts.parts
+        self._rows += sum(len(rows) for rows, _, _ in result.counts.sensitivity_counts.parts)
 
     def _flush(self) -> None:
         if self._group is None:
@@ -97,9 +97,9 @@ class _BySlowness:
         has = np.column_stack([np.ones(len(rows)), rows[:, places] == slowness])
         table = np.stack([(has.T * counts) @ has for counts in (shown, total)]).astype(np.int64)
         key, group = (1, 1), self._group
-        if isinstance(group, SameSlownessCounts):
+        if isinstance(group, SlownessGroup):
             key = period_of(group.sizes), group.period
-            table = table.astype(object) * (group.each.weight // group.idle.weight)
+            table = table.astype(object) * (group.represents.weight // group.idle.weight)
         self._tables[key] = self._tables.get(key, 0) + table
 
     def by_size(self, nodes: Sequence[str]) -> BySize:

@@ -18,8 +18,8 @@ from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
 from ..dynamics._cycles import ScheduledSystem
 from ..dynamics._system import system_of
-from ..spaces._plan import Space
-from ._scan import Scan
+from ..spaces._attractor_space import Space
+from ._sweeper import Sweeper
 
 _DRAWS = 1000
 _TIMEOUT = 60
@@ -67,14 +67,14 @@ class SizeLimitError(LimitError):
 
 @contextmanager
 def advised(
-    scan: Scan, name: str, outcome: str = "", readouts: Sequence[str] | None = None
+    sweeper: Sweeper, name: str, outcome: str = "", readouts: Sequence[str] | None = None
 ) -> Iterator[None]:
     """Add, to a refusal of the function ``name``, the ways out. ``outcome`` is its repr."""
 
     def call(suggested: SuggestedCall) -> str:
         net = "net.fix(dict.fromkeys(net.inputs, 0))" if suggested.inputs else "net"
         arguments = [net, f"bpan.{outcome}"] if outcome else [net]
-        arguments.append(_source(suggested.space, scan.net.nodes))
+        arguments.append(_source(suggested.space, sweeper.net.nodes))
         options = {"sample": suggested.sample, "timeout": suggested.timeout, "readouts": readouts}
         arguments += [f"{key}={value!r}" for key, value in options.items() if value is not None]
         return f"bpan.{name}({', '.join(arguments)})"
@@ -85,13 +85,13 @@ def advised(
         raise
     except LimitError as error:
         refusal = SizeLimitError()
-        refusal.cause, refusal.suggestions = str(error).strip(), [*_suggestions(scan, name)]
+        refusal.cause, refusal.suggestions = str(error).strip(), [*_suggestions(sweeper, name)]
         note = " Here net is the model from bpan.load." if refusal.suggestions else ""
         refusal.args = (refusal.worded(call) + note,)
         raise refusal from None
 
 
-def _suggestions(refused: Scan, name: str) -> Iterator[SuggestedCall]:
+def _suggestions(refused: Sweeper, name: str) -> Iterator[SuggestedCall]:
     """The whole space with inputs fixed, if that finishes; else a sample, and a bound."""
     net, own, inputs = refused.net, refused.space, tuple[str, ...]()
     machine = refused.machine
@@ -116,10 +116,10 @@ def _suggestions(refused: Scan, name: str) -> Iterator[SuggestedCall]:
 
     def finishes(space: Space, sample: int | None = None, hours: float = _HOURS) -> bool:
         try:
-            scan = Scan(net, space, "auto", refused.workers, None)
-            groups = scan.groups(sample, 0, hours)
-            tried = groups if sample is None else scan.plan.drawn(1, 0)
-            return scan.exhaustive or is_quick(tried[0].schedule(0))
+            sweeper = Sweeper(net, space, "auto", refused.workers, None)
+            groups = sweeper.groups(sample, 0, hours)
+            tried = groups if sample is None else sweeper.attractor_space.drawn(1, 0)
+            return sweeper.exhaustive or is_quick(tried[0].schedule(0))
         except LimitError:
             return False
 
@@ -127,7 +127,7 @@ def _suggestions(refused: Scan, name: str) -> Iterator[SuggestedCall]:
         purpose = f"fix the inputs and {purpose}" if inputs else purpose
         return SuggestedCall(purpose, inputs, space, space is own, sample)
 
-    settles = name != "sensitivity" and Scan(net, own, "auto", 1, None).loopless
+    settles = name != "sensitivity" and Sweeper(net, own, "auto", 1, None).is_acyclic
     if (settles and _is_counted(own)) or finishes(own):
         yield suggested("take the whole space", own)
         return

@@ -11,7 +11,7 @@ from ...schedules._notation import parse_schedule
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
-from ..spaces._plan import Space
+from ..spaces._attractor_space import Space
 from ._storage import checked
 
 #: A level or a star for each watched node.

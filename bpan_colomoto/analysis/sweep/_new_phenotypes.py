@@ -9,27 +9,29 @@ from ..._errors import LimitError, TimeLimitError
 from ..._support._monitor import Monitor
 from ...engines._goal import Goal, PhenotypeKey
 from ..dynamics._system import System
-from ._scan import Scan, cause_of
+from ._sweeper import Sweeper, cause_of
 
 #: A display does without the synchronous attractors if finding them takes longer.
 PATIENCE_SECONDS = 10
 
 
-def against_synchronous(goal: Goal, scan: Scan, monitor: Monitor) -> Goal:
+def against_synchronous(goal: Goal, sweeper: Sweeper, monitor: Monitor) -> Goal:
     try:
-        return goal._replace(known=frozenset(scan.synchronous(goal.watched, monitor).phenotypes))
+        return goal._replace(
+            known=frozenset(sweeper.synchronous_counts(goal.watched, monitor).phenotypes)
+        )
     except TimeLimitError:
         raise
     except LimitError as error:
         raise LimitError(f"Under synchronous updates: {cause_of(error)}") from None
 
 
-def telling_new(goal: Goal, scan: Scan, progress: bool) -> Goal:
+def marking_new_phenotypes(goal: Goal, sweeper: Sweeper, progress: bool) -> Goal:
     """The goal that also marks new phenotypes, if the synchronous ones are within reach."""
     try:
         with Monitor(progress, PATIENCE_SECONDS) as monitor:
             monitor.stage("Finding the synchronous attractors")
-            return against_synchronous(goal, scan, monitor)
+            return against_synchronous(goal, sweeper, monitor)
     except LimitError:
         return goal
 

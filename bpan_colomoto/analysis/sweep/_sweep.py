@@ -13,19 +13,19 @@ from ..._errors import ModelError
 from ..._support._files import PathLike, check_output
 from ..._support._monitor import MAX_HOURS, Monitor
 from ...engines._goal import Goal, Kind, PhenotypeKey
-from ...engines.sweep._tasks import Wanted
+from ...engines.sweep._tasks import TaskKind
 from ...model._readouts import checked_readouts, sinks
 from ...network._network import model_of
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ..dynamics._system import system_of
-from ..spaces._plan import ScheduleGroup, weight_of
+from ..spaces._attractor_space import ScheduleGroup, weight_of
 from ._advice import advised
 from ._checkpoint import Checkpoint
 from ._data import LandscapeData, Novelty, Occurrence, Pattern
 from ._landscape import Landscape
-from ._new_phenotypes import bits_of_nodes, levels_of, telling_new
-from ._scan import GroupResult, Scan, check_hours
+from ._new_phenotypes import bits_of_nodes, levels_of, marking_new_phenotypes
+from ._sweeper import Sweeper, TaskResult, check_hours
 
 _Key = TypeVar("_Key")
 
@@ -94,28 +94,28 @@ def sweep(
     2  (2, 6)        1          1
 
     """
-    scan = Scan(model_of(net), space, engine, jobs, executor)
-    names = None if readouts is None else checked_readouts(scan.net, readouts)
+    sweeper = Sweeper(model_of(net), space, engine, jobs, executor)
+    names = None if readouts is None else checked_readouts(sweeper.net, readouts)
     if checkpoint is not None:
         check_output(checkpoint, reread=True)
     check_hours(max_hours)
-    with advised(scan, "sweep", readouts=names):
-        scan.check_model()
-        alike = sample is None and scan.loopless
-        groups = [_one_for_all(scan)] if alike else scan.groups(sample, seed, max_hours)
+    with advised(sweeper, "sweep", readouts=names):
+        sweeper.check_model()
+        alike = sample is None and sweeper.is_acyclic
+        groups = [_one_for_all(sweeper)] if alike else sweeper.groups(sample, seed, max_hours)
     total = sum(group.size for group in groups)
     draws, seeded = (None, None) if sample is None else (total, int(seed))
     counter = _Counter(
-        scan, LandscapeData(scan.net.nodes, names, scan.space, draws, seeded), progress
+        sweeper, LandscapeData(sweeper.net.nodes, names, sweeper.space, draws, seeded), progress
     )
     # One variable holds both, so that Ctrl-C cannot come between their updates.
     state = 0, counter.empty
-    keeper = None if checkpoint is None else Checkpoint(checkpoint, system_of(scan.net))
+    keeper = None if checkpoint is None else Checkpoint(checkpoint, system_of(sweeper.net))
     if keeper is not None:
         state = keeper.resume(state[1])
     if alike:
-        tally = scan.synchronous(counter.goal.watched, Monitor())
-        land = counter.added(counter.empty, GroupResult(groups[0], 0, 1, tally))
+        tally = sweeper.synchronous_counts(counter.goal.watched, Monitor())
+        land = counter.added(counter.empty, TaskResult(groups[0], 0, 1, tally))
         if keeper is not None:
             keeper.save(1, land)
         return Landscape(land)
@@ -125,7 +125,7 @@ def sweep(
         monitor.stage("Sweeping", total, "classes" if sample is None else "draws", state[0])
         try:
             with closing(
-                scan.results(groups, Wanted.LANDSCAPE, counter.goal, monitor, state[0])
+                sweeper.results(groups, TaskKind.LANDSCAPE, counter.goal, monitor, state[0])
             ) as results:
                 for result in results:
                     state = state[0] + result.size, counter.added(state[1], result)
@@ -137,30 +137,34 @@ def sweep(
     return Landscape(state[1])
 
 
-def _one_for_all(scan: Scan) -> ScheduleGroup:
+def _one_for_all(sweeper: Sweeper) -> ScheduleGroup:
     """The simplest schedule, standing for the whole space."""
-    return replace(next(scan.plan.simplest_first()), size=1, each=scan.plan.whole())
+    return replace(
+        next(sweeper.attractor_space.simplest_first()),
+        size=1,
+        represents=sweeper.attractor_space.whole(),
+    )
 
 
 class _Counter:
     """Adds what tasks find, in bits, to a landscape, in names and levels."""
 
-    def __init__(self, scan: Scan, blank: LandscapeData, progress: bool) -> None:
+    def __init__(self, sweeper: Sweeper, blank: LandscapeData, progress: bool) -> None:
         @cache
         def pattern(key: PhenotypeKey) -> Pattern:
-            return levels_of(key, scan.system, blank.watched)
+            return levels_of(key, sweeper.system, blank.watched)
 
         self._pattern = pattern
-        goal = Goal(kind=Kind.HIDDEN, watched=bits_of_nodes(blank.watched, scan.system))
-        self.goal = telling_new(goal, scan, progress)
-        self.empty = replace(blank, inputs=scan.net.inputs, sinks=sinks(scan.net))
+        goal = Goal(kind=Kind.HIDDEN, watched=bits_of_nodes(blank.watched, sweeper.system))
+        self.goal = marking_new_phenotypes(goal, sweeper, progress)
+        self.empty = replace(blank, inputs=sweeper.net.inputs, sinks=sinks(sweeper.net))
         if self.goal.known is not None:
             synchronous = frozenset(map(pattern, self.goal.known))
             self.empty = replace(self.empty, synchronous=synchronous, novelty=Novelty(0, 0))
 
-    def added(self, land: LandscapeData, result: GroupResult) -> LandscapeData:
+    def added(self, land: LandscapeData, result: TaskResult) -> LandscapeData:
         """A new landscape, so that Ctrl-C leaves the old one whole."""
-        tally, each = result.tally, result.group.each
+        tally, each = result.counts, result.group.represents
         example = cache(lambda first: result.group.schedule(result.start + first))
 
         def merged(

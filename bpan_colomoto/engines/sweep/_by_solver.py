@@ -20,7 +20,7 @@ from .._states import Subcube, ints_of
 from ..sat._any_timing import AnyTiming
 from ..sat._engine import Sat
 from ._batch import Batch, ScheduleRange
-from ._tally import Tally, add
+from ._task_counts import TaskCounts, add
 
 #: The first schedules get a solver each, to time that. One for all may then fall behind by the
 #: time of so many schedules, while it learns.
@@ -31,7 +31,7 @@ def by_solver(
     machine: Machine,
     schedules: ScheduleRange,
     goal: Goal,
-    tally: Tally | None,
+    tally: TaskCounts | None,
     monitor: Monitor,
 ) -> Generator[tuple[Batch, Array]]:
     """Each schedule, with its marks. Its spectrum and phenotypes are counted in ``tally``."""

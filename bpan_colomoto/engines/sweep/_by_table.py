@@ -19,7 +19,7 @@ from . import _kernel as kernel
 from ._batch import Batch, ScheduleRange, nodes_with_bits
 from ._recurrence import could_recur
 from ._sharing import MAX_BATCH, shared_work
-from ._tally import Tally, add
+from ._task_counts import TaskCounts, add
 
 #: Up to this period, a second round of the lap costs less than making its set smaller.
 _SHORT_PERIOD = 24
@@ -31,7 +31,7 @@ def by_table(
     machine: Machine,
     schedules: ScheduleRange,
     goal: Goal,
-    tally: Tally | None,
+    tally: TaskCounts | None,
     monitor: Monitor,
 ) -> Generator[tuple[Batch, Array]]:
     """Batches of schedules, with their marks. Spectra and phenotypes are counted in ``tally``."""
@@ -132,7 +132,7 @@ class _Tables:
         tables[:, :, kernel.KEY] = kernel.EMPTY
         self.arrays = self._spectra, self._phenotypes, np.zeros(1, np.int64)
 
-    def empty_into(self, tally: Tally | None, steady: int) -> None:
+    def empty_into(self, tally: TaskCounts | None, steady: int) -> None:
         if tally is None:
             return
         for key, count, first, *_ in _counted(self._phenotypes):

@@ -21,24 +21,24 @@ from ..sat._engine import input_settings
 from ._batch import ScheduleRange
 from ._by_solver import by_solver
 from ._by_table import by_table
-from ._tally import Tally
+from ._task_counts import TaskCounts
 
 
-class Wanted(Enum):
+class TaskKind(Enum):
     """What a task counts: spectra and phenotypes, how nodes are timed, or only the first hit."""
 
     LANDSCAPE, SENSITIVITY, FIRST_HIT = auto(), auto(), auto()
 
 
 @dataclass(frozen=True)
-class Task:
+class SweepTask:
     """Consecutive schedules on one machine, and what to count of them."""
 
     machine: Machine
     schedules: ScheduleRange
     #: Whether the compiled kernel runs it, rather than the SAT engine.
     exhaustive: bool
-    wanted: Wanted
+    wanted: TaskKind
     goal: Goal
 
 
@@ -50,13 +50,13 @@ def seconds_per_schedule(machine: Machine, period: int, exhaustive: bool) -> flo
     return 2e-3 + 5e-6 * unrolled_size(machine, period) + 2e-4 * (settings - 1)
 
 
-def run(task: Task, monitor: Monitor | None = None) -> Tally:
+def run(task: SweepTask, monitor: Monitor | None = None) -> TaskCounts:
     """Take the schedules through an engine, and count their marks."""
-    started, tally, done, goal = time.perf_counter(), Tally(), 0, task.goal
-    if task.wanted is Wanted.SENSITIVITY:
+    started, tally, done, goal = time.perf_counter(), TaskCounts(), 0, task.goal
+    if task.wanted is TaskKind.SENSITIVITY:
         tally.sensitivity_counts = task.schedules.sensitivity_counts()
     engine = by_table if task.exhaustive else by_solver
-    counts = tally if task.wanted is Wanted.LANDSCAPE else None
+    counts = tally if task.wanted is TaskKind.LANDSCAPE else None
     with closing(
         engine(task.machine, task.schedules, goal, counts, monitor or Monitor())
     ) as marked:
@@ -67,7 +67,7 @@ def run(task: Task, monitor: Monitor | None = None) -> Tally:
             tally.fitting_new += int(np.count_nonzero(marks & FITS_AND_NEW))
             if tally.sensitivity_counts is not None:
                 tally.sensitivity_counts.add(batch.rows(), hits)
-            if task.wanted is Wanted.FIRST_HIT and hits.any():
+            if task.wanted is TaskKind.FIRST_HIT and hits.any():
                 tally.first_hit = done + int(hits.argmax())
                 break
             done += len(marks)

@@ -44,7 +44,7 @@ class ScheduleGroup(ABC):
     slowed: int
     period: int
     #: What each of its schedules stands for.
-    each: Amount
+    represents: Amount
 
     @abstractmethod
     def schedules(self, start: int, size: int) -> ScheduleRange:
@@ -55,7 +55,7 @@ class ScheduleGroup(ABC):
         """One of its schedules, as a member of the space without its fast nodes."""
 
     @property
-    def place(self) -> str:
+    def description(self) -> str:
         return f"{counted(self.slowed, 'slowed node')} at period {self.period}"
 
 
@@ -70,7 +70,7 @@ class Extent(NamedTuple):
     period: int
 
 
-class Plan(ABC):
+class AttractorSpace(ABC):
     """The order in which a scan takes a space."""
 
     #: Whether its schedules slow nodes, rather than put them in sequence.
@@ -97,5 +97,5 @@ def weight_of(groups: Iterable[ScheduleGroup], done: int) -> int | None:
     total = 0
     for group in groups:
         taken = min(done, group.size)
-        total, done = total + taken * group.each.weight, done - taken
+        total, done = total + taken * group.represents.weight, done - taken
     return None if done else total

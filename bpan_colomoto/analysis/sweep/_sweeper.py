@@ -32,17 +32,17 @@ from ...engines.sat._engine import check_inputs
 from ...engines.sweep import _tasks
 from ...engines.sweep._fillings import ALL_FAST
 from ...engines.sweep._kernel import MAX_SWEEP_BITS
-from ...engines.sweep._tally import Tally
-from ...engines.sweep._tasks import Task, Wanted
+from ...engines.sweep._task_counts import TaskCounts
+from ...engines.sweep._tasks import SweepTask, TaskKind
 from ...model._model import Model
 from ...schedules._notation import refuse_priorities
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ..dynamics._searches import ENGINES
 from ..dynamics._system import system_of
-from ..spaces._class_plan import ClassPlan
-from ..spaces._plan import Plan, ScheduleGroup, Space
-from ..spaces._speed_plan import SpeedPlan
+from ..spaces._attractor_space import AttractorSpace, ScheduleGroup, Space
+from ..spaces._family_attractors import FamilyAttractorSpace
+from ..spaces._speed_attractors import SpeedAttractorSpace
 
 #: With more schedules than this, their shapes are too many to list for an estimate.
 _MOST_LISTED = 10**13
@@ -50,16 +50,16 @@ _MOST_LISTED = 10**13
 _LOCAL_SECONDS, _REMOTE_SECONDS, _SOLVER_SECONDS = 0.1, 0.5, 25.0
 
 
-class GroupResult(NamedTuple):
+class TaskResult(NamedTuple):
     """What the schedules from ``start`` on in a group gave."""
 
     group: ScheduleGroup
     start: int
     size: int
-    tally: Tally
+    counts: TaskCounts
 
 
-class Scan:
+class Sweeper:
     """One model, one space, and the engine and the workers that take it through."""
 
     def __init__(
@@ -77,11 +77,11 @@ class Scan:
         self.space = ScheduleSpace(self.net, up_to="limit") if space is None else space
         self.system = system_of(self.net).settled
         self.machine = self.system.machine
-        self.plan: Plan
+        self.attractor_space: AttractorSpace
         if isinstance(self.space, Speeds):
-            self.plan = SpeedPlan(self.space, self.system)
+            self.attractor_space = SpeedAttractorSpace(self.space, self.system)
         elif isinstance(self.space, ScheduleSpace):
-            self.plan = ClassPlan(self.space, self.system)
+            self.attractor_space = FamilyAttractorSpace(self.space, self.system)
         else:
             refuse_priorities(space)
             raise ScheduleError(f"space must be a ScheduleSpace or Speeds, not {space!r}.")
@@ -90,7 +90,7 @@ class Scan:
         )
 
     @cached_property
-    def loopless(self) -> bool:
+    def is_acyclic(self) -> bool:
         """Whether no feedback is left, so that every schedule has the steady states and no more."""
         regulators = {
             bit: {source for source, _ in own}
@@ -132,20 +132,28 @@ class Scan:
                 )
 
         if sample is None:
-            count, noun, exact, analyses, period = self.plan.extent()
+            count, noun, exact, analyses, period = self.attractor_space.extent()
             what = f"The space has {'' if exact else 'more than '}{number(count)} {noun}"
-            if not exact or analyses > _MOST_LISTED or isinstance(self.plan, SpeedPlan):
+            if (
+                not exact
+                or analyses > _MOST_LISTED
+                or isinstance(self.attractor_space, SpeedAttractorSpace)
+            ):
                 check_time(what, self._seconds(analyses, period), "about" if exact else "more than")
-            groups = list(self.plan.simplest_first())
+            groups = list(self.attractor_space.simplest_first())
         else:
             draws = whole_number("sample", sample, 1)
             what = f"The sample has {number(draws)} draws"
             check_time(what, self._seconds(draws, 1))
-            if not self.exhaustive and self.plan.parallel and not self.plan.extent().exact:
+            if (
+                not self.exhaustive
+                and self.attractor_space.parallel
+                and not self.attractor_space.extent().exact
+            ):
                 raise LimitError(
                     f"Schedules of {len(self.space.nodes)} nodes have periods too long to analyse."
                 )
-            groups = self.plan.drawn(draws, whole_number("seed", seed))
+            groups = self.attractor_space.drawn(draws, whole_number("seed", seed))
         longest = max(group.period for group in groups)
         if longest > MAX_PERIOD or (
             not self.exhaustive and unrolled_size(self.machine, longest) > MAX_GATES
@@ -156,7 +164,7 @@ class Scan:
         check_time(what, sum(self._seconds(s.size, s.period) for s in groups))
         return groups
 
-    def cost(self, period: int) -> float:
+    def seconds_per_schedule(self, period: int) -> float:
         """About how many seconds one schedule takes on one core."""
         return self._costs[0] + period * (self._costs[1] - self._costs[0])
 
@@ -166,38 +174,40 @@ class Scan:
 
     def _seconds(self, count: int, period: int) -> int:
         """In integers, because a count can be too large for a float."""
-        return count * round(1e9 * self.cost(period)) // (10**9 * self.workers)
+        return count * round(1e9 * self.seconds_per_schedule(period)) // (10**9 * self.workers)
 
-    def synchronous(self, watched: int, monitor: Monitor) -> Tally:
+    def synchronous_counts(self, watched: int, monitor: Monitor) -> TaskCounts:
         """The attractors of the synchronous schedule, with phenotypes cut down to some bits."""
-        task = Task(
-            self.machine, ALL_FAST, self.exhaustive, Wanted.LANDSCAPE, Goal(watched=watched)
+        task = SweepTask(
+            self.machine, ALL_FAST, self.exhaustive, TaskKind.LANDSCAPE, Goal(watched=watched)
         )
         return _tasks.run(task, monitor.silent())
 
     def results(
         self,
         groups: list[ScheduleGroup],
-        wanted: Wanted,
+        wanted: TaskKind,
         goal: Goal,
         monitor: Monitor,
         skip: int = 0,
-    ) -> Generator[GroupResult]:
+    ) -> Generator[TaskResult]:
         """The results in order, task by task, leaving out the first ``skip`` schedules."""
         seconds = _LOCAL_SECONDS if self._executor is None else _REMOTE_SECONDS
         sizer = _Sizer(seconds if self.exhaustive else _SOLVER_SECONDS)
 
-        def tasks() -> Iterator[tuple[tuple[ScheduleGroup, int, int], Task]]:
+        def tasks() -> Iterator[tuple[tuple[ScheduleGroup, int, int], SweepTask]]:
             start = skip
             for group in groups:
                 while start < group.size:
-                    size = min(sizer.size(self.cost(group.period)), group.size - start)
+                    size = min(
+                        sizer.size(self.seconds_per_schedule(group.period)), group.size - start
+                    )
                     if not self.exhaustive:  # long tasks must still leave work for every worker
                         size = min(size, -(-group.size // self.workers))
                     schedules = group.schedules(start, size)
                     yield (
                         (group, start, size),
-                        Task(self.machine, schedules, self.exhaustive, wanted, goal),
+                        SweepTask(self.machine, schedules, self.exhaustive, wanted, goal),
                     )
                     start += size
                 start -= group.size
@@ -208,8 +218,8 @@ class Scan:
             tallies = with_results(executor, _tasks.run, tasks(), ahead, monitor)
             try:
                 for (group, start, size), tally in stack.enter_context(closing(tallies)):
-                    sizer.note(size * self.cost(group.period), tally.seconds)
-                    yield GroupResult(group, start, size, tally)
+                    sizer.note(size * self.seconds_per_schedule(group.period), tally.seconds)
+                    yield TaskResult(group, start, size, tally)
                     monitor.tick(size)
             except LimitError as error:
                 if isinstance(error, TimeLimitError):
@@ -218,7 +228,9 @@ class Scan:
 
     def _local_executor(self, groups: list[ScheduleGroup], stack: ExitStack) -> Executor | None:
         """Threads for the kernel, processes for the solver, and neither for a little work."""
-        seconds = sum(min(group.size, 10**15) * self.cost(group.period) for group in groups)
+        seconds = sum(
+            min(group.size, 10**15) * self.seconds_per_schedule(group.period) for group in groups
+        )
         if self.workers == 1 or seconds < (0.01 if self.exhaustive else 3):
             return None
         return stack.enter_context((threads if self.exhaustive else WorkerPool)(self.workers))

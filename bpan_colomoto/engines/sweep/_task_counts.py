@@ -12,7 +12,7 @@ _Key = TypeVar("_Key")
 
 
 @dataclass
-class Tally:
+class TaskCounts:
     """Each result has its number of schedules, and the first of them."""
 
     spectra: dict[tuple[int, ...], tuple[int, int]] = field(default_factory=dict)

@@ -13,11 +13,11 @@ from ...schedules._schedule import Schedule
 from ...schedules._shape_layout import ShapeLayout
 from ...schedules._space import ScheduleSpace, family_of
 from ..dynamics._system import System
-from ._plan import DRAW, Amount, Extent, Plan, ScheduleGroup
+from ._attractor_space import DRAW, Amount, AttractorSpace, Extent, ScheduleGroup
 from ._shape_selection import ShapeSelection, drawn_selections
 
 
-class ClassPlan(Plan):
+class FamilyAttractorSpace(AttractorSpace):
     """Takes the shapes in turn, with one schedule of each limit class."""
 
     def __init__(self, space: ScheduleSpace, system: System) -> None:
@@ -37,15 +37,15 @@ class ClassPlan(Plan):
         schedules = self.family.grouped(None).tree.count()
         return Amount(self.family.tree.count(), schedules, schedules)
 
-    def simplest_first(self) -> Iterator[OneShape]:
+    def simplest_first(self) -> Iterator[ShapeGroup]:
         for layout in self._classes.simplest_first():
             schedules = self._classes.weight(layout)
             each = Amount(schedules // self.family.weight(layout), schedules, schedules)
-            yield OneShape(layout.count, layout.cells, layout.period, each, self, layout, None)
+            yield ShapeGroup(layout.count, layout.cells, layout.period, each, self, layout, None)
 
     def drawn(self, draws: int, seed: int) -> list[ScheduleGroup]:
         selections = drawn_selections(self.family, draws, seed)
-        return [OneShape(n, m.cells, m.period, DRAW, self, m, key) for m, n, key in selections]
+        return [ShapeGroup(n, m.cells, m.period, DRAW, self, m, key) for m, n, key in selections]
 
     def member(self, layout: ShapeLayout, filling: Iterable[int]) -> Schedule:
         """The member of the space for a filling, without its fast nodes."""
@@ -54,21 +54,21 @@ class ClassPlan(Plan):
 
 
 @dataclass(frozen=True)
-class OneShape(ScheduleGroup):
+class ShapeGroup(ScheduleGroup):
     """All the ranks of a layout, or some draws from it."""
 
-    plan: ClassPlan
+    space: FamilyAttractorSpace
     layout: ShapeLayout
     #: The key of the stream of draws, for a sample.
     key: int | None
 
     def schedules(self, start: int, size: int) -> Fillings:
         source = ShapeSelection(self.layout, self.size, self.key).source(start)
-        return Fillings(self.plan.nodes, self.layout.heights, source, size)
+        return Fillings(self.space.nodes, self.layout.heights, source, size)
 
     def schedule(self, index: int) -> Schedule:
-        return self.plan.member(self.layout, next(self.schedules(index, 1).rows(1))[0].tolist())
+        return self.space.member(self.layout, next(self.schedules(index, 1).rows(1))[0].tolist())
 
     @property
-    def place(self) -> str:
-        return super().place if self.plan.parallel else counted(self.period, "block")
+    def description(self) -> str:
+        return super().description if self.space.parallel else counted(self.period, "block")

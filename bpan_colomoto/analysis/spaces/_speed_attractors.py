@@ -30,20 +30,20 @@ from ...schedules._block_parallel import brief
 from ...schedules._schedule import Schedule, unnamed
 from ...schedules._speeds import SlownessAndPhase, Speeds, schedule_with
 from ..dynamics._system import System
+from ._attractor_space import DRAW, Amount, AttractorSpace, Extent, ScheduleGroup
 from ._periods import PeriodWeight, Slownesses, by_period, node_weight, raised, speed_weight
-from ._plan import DRAW, Amount, Extent, Plan, ScheduleGroup
 from ._shape_selection import stream_key
 
 _DRAWS_AT_ONCE = 2**16
 
 
-class SpeedPlan(Plan):
+class SpeedAttractorSpace(AttractorSpace):
     """Takes the members by how many nodes they slow, and then by period."""
 
     parallel = True
 
     def __init__(self, space: Speeds, system: System) -> None:
-        net, self._space, self.place = system.net, space, system.place
+        net, self._space, self.node_index = system.net, space, system.place
         unnamed(space.nodes, net.nodes, "The space")
         #: In the model's order, so that equal spaces have one plan.
         self.choices = {n: space.slowness[n] for n in net.nodes if n in space.slowness}
@@ -85,7 +85,7 @@ class SpeedPlan(Plan):
 
     def _group(
         self, sizes: SlownessCounts, slowed: int, period: int, idle: PeriodWeight
-    ) -> SameSlownessCounts:
+    ) -> SlownessGroup:
         """The members with these counts and this period, each standing for its rotations."""
         rotations = period_of(sizes)
         weight = rotations * math.prod(
@@ -98,11 +98,11 @@ class SpeedPlan(Plan):
             arrangements_of(sizes) * phasings_of(sizes),
         )
         each = Amount(members, members, weight * idle.weight)
-        return SameSlownessCounts(size, slowed + idle.slowed, period, each, self, sizes, idle)
+        return SlownessGroup(size, slowed + idle.slowed, period, each, self, sizes, idle)
 
     def drawn(self, draws: int, seed: int) -> list[ScheduleGroup]:
         check_memory(40 * draws, f"Ordering {counted(draws, 'draw')}", "Draw fewer.")
-        longest, nodes = self.periods[-1], tuple(self.place[node] for node in self.choices)
+        longest, nodes = self.periods[-1], tuple(self.node_index[node] for node in self.choices)
         stream = SpeedDraws(nodes, tuple(self.choices.values()), stream_key(seed), np.arange(draws))
         simplicity = np.concatenate(
             [
@@ -112,7 +112,7 @@ class SpeedPlan(Plan):
         )
         slowed, periods = np.divmod(simplicity, longest + 1)
         stream = replace(stream, draws=np.argsort(simplicity, kind="stable"))
-        return [SpeedSample(draws, int(slowed.max()), int(periods.max()), DRAW, self, stream)]
+        return [SpeedDrawGroup(draws, int(slowed.max()), int(periods.max()), DRAW, self, stream)]
 
     def member(self, speeds: dict[str, SlownessAndPhase]) -> Schedule:
         """The member with a speed for every node, without its fast nodes."""
@@ -142,28 +142,28 @@ def _named(nodes: Sequence[str], slowness: Array, phases: Array) -> dict[str, Sl
 
 
 @dataclass(frozen=True)
-class SameSlownessCounts(ScheduleGroup):
+class SlownessGroup(ScheduleGroup):
     """So many listed nodes at each slowness, under the timings of idle nodes that give a period."""
 
-    plan: SpeedPlan
+    space: SpeedAttractorSpace
     sizes: SlownessCounts
     idle: PeriodWeight
 
     def schedules(self, start: int, size: int) -> SpeedRanks:
-        nodes = tuple(self.plan.place[node] for node in self.plan.listed)
+        nodes = tuple(self.space.node_index[node] for node in self.space.listed)
         return SpeedRanks(nodes, self.sizes, self.period, start, size)
 
     def schedule(self, index: int) -> Schedule:
-        idle = {node: (k, 0) for node, k in zip(self.plan.idle, self.idle.simplest)}
-        listed = _named(self.plan.listed, *self.schedules(index, 1).speeds(index, 1))
-        return self.plan.member(listed | idle)
+        idle = {node: (k, 0) for node, k in zip(self.space.idle, self.idle.simplest)}
+        listed = _named(self.space.listed, *self.schedules(index, 1).speeds(index, 1))
+        return self.space.member(listed | idle)
 
 
 @dataclass(frozen=True)
-class SpeedSample(ScheduleGroup):
+class SpeedDrawGroup(ScheduleGroup):
     """All the draws, simplest first."""
 
-    plan: SpeedPlan
+    space: SpeedAttractorSpace
     stream: SpeedDraws
 
     def schedules(self, start: int, size: int) -> SpeedDraws:
@@ -171,4 +171,4 @@ class SpeedSample(ScheduleGroup):
 
     def schedule(self, index: int) -> Schedule:
         slowness, phases, _ = next(self.schedules(index, 1).speeds(1))
-        return self.plan.member(_named([*self.plan.choices], slowness, phases))
+        return self.space.member(_named([*self.space.choices], slowness, phases))
