@@ -11,10 +11,11 @@ from ._errors import (
     TimeLimitError as TimeLimitError,
 )
 from .analysis.compare._compare import Comparison as Comparison, compare as compare
-from .analysis.dynamics._answers import Answer as Answer, States as States
+from .analysis.dynamics._answers import Answer as Answer
 from .analysis.dynamics._attractors import Attractor as Attractor, Attractors as Attractors
 from .analysis.dynamics._basins import BasinEstimate as BasinEstimate
 from .analysis.dynamics._dynamics import Dynamics as Dynamics
+from .analysis.dynamics._states import States as States
 from .analysis.explain._find import Witness as Witness, find_schedule as find_schedule
 from .analysis.explain._outcomes import (
     NewFixedPoint as NewFixedPoint,

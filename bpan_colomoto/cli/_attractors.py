@@ -27,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     """Check the read-outs first, as they are used only after the search."""
-    from ..analysis.dynamics._attractors import OnReadouts
+    from ..analysis.dynamics._merging import MergedAttractors
 
     net = model_in(arguments)
     readouts = readouts_in(arguments, net)
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
     limits = initial_in(arguments, net), arguments.limit, arguments.timeout
 
     def deliver(found: bpan.Attractors) -> None:
-        result = found if readouts is None else OnReadouts(found, readouts)
+        result = found if readouts is None else MergedAttractors(found, readouts)
         facts = {"schedule": found.schedule, "complete": found.complete}
         show(result, arguments, facts, {"attractors": result.to_frame})
 

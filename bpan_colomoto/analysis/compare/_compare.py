@@ -26,43 +26,17 @@ from ...schedules._mode_names import ASYNCHRONOUS, MOST_PERMISSIVE, SYNCHRONOUS,
 from ...schedules._notation import as_schedule, names_priorities
 from ...schedules._priorities import Priorities
 from ..dynamics._attractors import Attractors
-from ..dynamics._cycles import Cycles
-from ..dynamics._results import Results
 from ..dynamics._searches import ENGINES, checked_limit, given_starts
 from ..modes._mode import Mode, Query
 from ..modes._registry import MODES, any_priorities, mode_of, named_modes
 from ..modes._scheduled import Scheduled
-from ..modes._state_sets import SetList, StateSet
+from ..modes._state_sets import StateSets
 from ._data import OK, ComparisonData
-from ._views import comparison_report, sets_report
+from ._views import comparison_report
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
-
-
-class StateSets(Results[StateSet]):
-    """The attractors of a mode that has no steps; none, for a mode that could not be computed."""
-
-    _listing: SetList
-
-    def __init__(self, sets: SetList) -> None:
-        self._listing, self.nodes = sets, sets.nodes
-
-    def to_frame(self) -> pandas.DataFrame:
-        """A row per attractor.
-
-        Returns
-        -------
-        pandas.DataFrame
-            Its ``kind``, ``steady``, ``size`` and phenotype.
-        """
-        from . import _tables
-
-        return _tables.state_sets(self._listing)
-
-    def _report(self) -> Report:
-        return sets_report(self._listing)
 
 
 Result = Attractors | StateSets
@@ -246,24 +220,21 @@ def compare(
         try:
             found = mode.attractors(net, Query(starts, limit, timeout, progress, engine))
         except (LimitError, WorkerError) as error:
-            return SetList(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"
+            return StateSets(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"
         advice = mode.advice(starts) if found.stopped is Stop.TIMEOUT else ""
         stop = f"incomplete: stopped by {found.stopped}. {advice}"
         return found, OK if found.complete else stop.strip()
 
-    unknown = trap_spaces = SetList(net.nodes, [], Stop.INTERRUPT)
+    unknown = trap_spaces = StateSets(net.nodes, [], Stop.INTERRUPT)
     results = dict.fromkeys(modes, (unknown, "unavailable: Ctrl-C came first."))
 
     def comparison() -> Comparison:
         found = {label: listing for label, (listing, _) in results.items()}
         status = {label: text for label, (_, text) in results.items()}
-        shown = _ByLabel(
-            {k: Attractors(v) if isinstance(v, Cycles) else StateSets(v) for k, v in found.items()}
-        )
         data = ComparisonData(
             net, found, status, trap_spaces, watched, starts, any_priorities(modes.values())
         )
-        return Comparison(network, shown, status, StateSets(trap_spaces), data)
+        return Comparison(network, _ByLabel(found), status, trap_spaces, data)
 
     try:
         for label in sorted(modes, key=lambda label: modes[label].slow):

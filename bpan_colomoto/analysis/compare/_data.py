@@ -16,9 +16,9 @@ from ...engines._jit import Array
 from ...model._model import Model
 from ...model._starts import Starts
 from ...model._trap_spaces import Ranges, within
-from ..dynamics._cycles import Cycle, Cycles, Phenotyped
+from ..dynamics._attractors import Attractor, Attractors, Phenotyped
 from ..dynamics._novelty import synchronous_cycles
-from ..modes._state_sets import SetList, StateSet
+from ..modes._state_sets import StateSet, StateSets
 from ._phenotypes import PhenotypeTable
 
 OK = "ok"
@@ -43,9 +43,9 @@ class ComparisonData:
     """What each mode of a comparison found, by label."""
 
     net: Model
-    attractors: Mapping[str, Cycles | SetList]
+    attractors: Mapping[str, Attractors | StateSets]
     status: Mapping[str, str]
-    trap_spaces: SetList
+    trap_spaces: StateSets
     readouts: tuple[str, ...] | None
     starts: Starts | None
     with_priorities: bool
@@ -96,7 +96,7 @@ class ComparisonData:
         compared = (
             found
             for found in self.attractors.values()
-            if isinstance(found, Cycles) and found.scheduled.timing.period == 1
+            if isinstance(found, Attractors) and found.scheduled.timing.period == 1
         )
         found = next(compared, None)
         if found is None:
@@ -107,7 +107,7 @@ class ComparisonData:
 
 
 def line_up(
-    results: Mapping[str, Cycles | SetList], trap_spaces: SetList, tops: Mapping[str, int]
+    results: Mapping[str, Attractors | StateSets], trap_spaces: StateSets, tops: Mapping[str, int]
 ) -> list[AlignedAttractor]:
     """A line for each distinct attractor, grouped by trap space."""
     finder = _Finder(trap_spaces, tops)
@@ -131,10 +131,10 @@ def _look(attractor: Phenotyped) -> Hashable:
     return attractor.kind, tuple(attractor.values())
 
 
-def _identity(attractor: Cycle | StateSet) -> Hashable:
+def _identity(attractor: Attractor | StateSet) -> Hashable:
     if attractor.steady:
         return _look(attractor)
-    if isinstance(attractor, Cycle):
+    if isinstance(attractor, Attractor):
         return _look(attractor), attractor.length, attractor.states
     return tuple(attractor.ranges.values())
 
@@ -142,7 +142,7 @@ def _identity(attractor: Cycle | StateSet) -> Hashable:
 class _Finder:
     """Finds the trap space around an attractor, with one look-up per set of pinned nodes."""
 
-    def __init__(self, trap_spaces: SetList, tops: Mapping[str, int]) -> None:
+    def __init__(self, trap_spaces: StateSets, tops: Mapping[str, int]) -> None:
         #: By pinned nodes and then by their levels: each space's number, and its other bounds.
         self._groups: dict[tuple[str, ...], dict[Hashable, list[tuple[int, Ranges]]]] = {}
         for number, space in enumerate(trap_spaces, 1):
@@ -151,7 +151,7 @@ class _Finder:
             group = self._groups.setdefault(pinned, {})
             group.setdefault(tuple(map(space.get, pinned)), []).append((number, bounds))
 
-    def around(self, attractor: Cycle | StateSet) -> int | None:
+    def around(self, attractor: Attractor | StateSet) -> int | None:
         for pinned, group in self._groups.items():
             for number, bounds in group.get(tuple(map(attractor.get, pinned)), ()):
                 if not bounds or _within(attractor, bounds):
@@ -159,9 +159,9 @@ class _Finder:
         return None
 
 
-def _within(attractor: Cycle | StateSet, bounds: Ranges) -> bool:
+def _within(attractor: Attractor | StateSet, bounds: Ranges) -> bool:
     """A trap space cannot be left, so it holds a whole cycle if it holds one state."""
-    if isinstance(attractor, Cycle):
+    if isinstance(attractor, Attractor):
         state = attractor.scheduled.system.decode(attractor.first)
         return all(low <= state[node] <= high for node, (low, high) in bounds.items())
     return within(attractor.ranges, bounds)

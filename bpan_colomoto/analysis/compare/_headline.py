@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._support._words import MOVES, counted, listed, percent, shortened
 from ...model._readouts import sinks
-from ..dynamics._cycles import Cycles
+from ..dynamics._attractors import Attractors
 from ._data import ComparisonData
 
 _MOST_NAMED, _MOST_GROUPS = 4, 3
@@ -176,7 +176,7 @@ def _shift(result: ComparisonData) -> str:
     if len(table.shares) > 1:
         return "No basin shifts."
     finished = (result.attractors[label] for label in table.finished)
-    uncounted = [own for own in finished if isinstance(own, Cycles) and own.start_count > 1]
+    uncounted = [own for own in finished if isinstance(own, Attractors) and own.start_count > 1]
     could_shift = len(uncounted) > 1 and len(table) > 1
     return "Basins were not counted, and may differ." if could_shift else ""
 

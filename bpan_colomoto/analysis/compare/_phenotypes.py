@@ -9,9 +9,9 @@ import numpy as np
 
 from ..._support._words import STAR_CODE
 from ...engines._jit import Array
-from ..dynamics._cycles import Cycles
+from ..dynamics._attractors import Attractors
 from ..dynamics._merging import distinct, phenotype_of, summed
-from ..modes._state_sets import SetList
+from ..modes._state_sets import StateSets
 
 
 class PhenotypeTable:
@@ -21,7 +21,9 @@ class PhenotypeTable:
     share leads.
     """
 
-    def __init__(self, results: Mapping[str, Cycles | SetList], nodes: tuple[str, ...]) -> None:
+    def __init__(
+        self, results: Mapping[str, Attractors | StateSets], nodes: tuple[str, ...]
+    ) -> None:
         """Merge the attractors of all modes by their levels on ``nodes``."""
         self.nodes = nodes
         self.finished = [label for label, found in results.items() if found.complete]
@@ -33,7 +35,7 @@ class PhenotypeTable:
         shares = {
             label: summed(rows[label], found.found.arrivals, count) / found.start_count
             for label, found in results.items()
-            if isinstance(found, Cycles) and found.complete and found.found.arrivals is not None
+            if isinstance(found, Attractors) and found.complete and found.found.arrivals is not None
         }
         steady = summed(places, np.concatenate(flags), count) > 0
         timing, largest = np.zeros(count, bool), np.zeros(count)
@@ -74,7 +76,7 @@ class PhenotypeTable:
         room = max(most // 2, most - len(timed))
         return [*shared[:room].tolist(), *timed[: most - len(shared[:room])].tolist()]
 
-    def among(self, cycles: Cycles) -> Array:
+    def among(self, cycles: Attractors) -> Array:
         """Which phenotypes some of the given attractors has."""
         levels, places = distinct(np.concatenate([self.levels, cycles.levels(self.nodes)[0]]))
         had = np.zeros(len(levels), bool)

@@ -9,20 +9,7 @@ import pandas
 
 from ...display._frames import check_table, integers, joined, matrix_columns
 from ...engines._jit import Array
-from ..modes._state_sets import SetList
 from ._data import ComparisonData
-
-
-def state_sets(result: SetList) -> pandas.DataFrame:
-    levels, steady = result.levels(result.nodes)
-    head = {
-        "kind": [attractor.kind for attractor in result],
-        "steady": steady,
-        "size": integers(attractor.size for attractor in result),
-    }
-    return joined(
-        head, matrix_columns(result.nodes, levels), yielding=[1], complete=result.complete
-    )
 
 
 def summary(result: ComparisonData) -> pandas.DataFrame:

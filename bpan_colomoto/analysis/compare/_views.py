@@ -10,17 +10,17 @@ import numpy as np
 
 from ..._support._hints import fix_inputs, hint
 from ..._support._words import MOVES, counted, number, percent, shortened
-from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
+from ...display._report import Figure, Report, Table, cut_short, with_levels
 from ...model._readouts import sinks
 from ...model._unused import unused_note
 from ..dynamics._advice import FEW_NODES, readouts_note, starts_notes
 from ..dynamics._attractor_views import YES_OR_NO, phase_columns, phase_notes, table_of
-from ..dynamics._cycles import HIDDEN, Cycles
+from ..dynamics._attractors import HIDDEN, Attractors
 from ..dynamics._phases import grouped
 from ..dynamics._rows import AttractorRow
-from ..dynamics._views import HIDDEN_NOTE, STAR, counts_in_words, how_many, kind_of, legend
+from ..dynamics._views import HIDDEN_NOTE, STAR, kind_of
 from ..modes._registry import MODES
-from ..modes._state_sets import SetList
+from ..modes._state_sets import StateSets
 from ._data import MAX_LINED_UP, OK, ComparisonData
 from ._headline import headline
 
@@ -97,7 +97,7 @@ def _phenotype_table(result: ComparisonData, rows: list[int], letters: Mapping[s
     note = "Timing is yes if some mode lacks the phenotype."
     for label in list(result.phenotypes.shares)[:1]:
         found = result.attractors[label]
-        assert isinstance(found, Cycles)
+        assert isinstance(found, Attractors)
         starts = counted(found.start_count, "state" if result.starts is None else "start")
         note += f" Shares are of {starts}."
     if any(MOVES in phenotype.values() for phenotype in phenotypes):
@@ -135,7 +135,7 @@ def _mode_name(label: str, letters: Mapping[str, str]) -> str:
 def _new_count(result: ComparisonData, label: str) -> str:
     """How many of a mode's new fixed points have a new phenotype."""
     found = result.attractors[label]
-    if not isinstance(found, Cycles) or not found.counts.hidden:
+    if not isinstance(found, Attractors) or not found.counts.hidden:
         return ""
     hidden = (found.found.lengths == 1) & ~found.levels(found.scheduled.system.net.nodes[:1])[1]
     rows, counts = np.unique(result.phenotypes.rows[label][hidden], return_counts=True)
@@ -158,7 +158,7 @@ def _entries(result: ComparisonData) -> dict[tuple[int, ...], _Entry]:
     }
     entries: dict[tuple[int, ...], _Entry] = {}
     for label, found in result.attractors.items():
-        if isinstance(found, SetList):
+        if isinstance(found, StateSets):
             for i in range(len(found)):
                 entries.setdefault((place_of[label, i],), _Entry(None)).cells[label] = "yes"
             continue
@@ -214,18 +214,3 @@ def _attractor_table(result: ComparisonData, shown: list[int], letters: Mapping[
     if outside == "none" and any(aligned.trap_space is None for aligned in alignment):
         table.notes.append("Trap space none: the attractor has no most-permissive counterpart.")
     return table
-
-
-def sets_report(result: SetList) -> Report:
-    shown = result.items[:MAX_ROWS]
-    subject = " ".join(
-        filter(None, [how_many(len(result), "attractor", result.stopped), result.scope])
-    )
-    if not shown:
-        return Report(subject + ".")
-    rows = [
-        (Figure(i), a.kind, Figure(number(a.size) if a.size else "over a million"))
-        for i, a in enumerate(shown)
-    ]
-    table = cut_short(with_levels(Table(["#", "kind", "states"], rows), shown), len(result))
-    return Report(f"{subject}: {counts_in_words(result.counts)}.", [table], legend(shown))

@@ -1,20 +1,23 @@
-"""Answers to questions: yes or no with the evidence, and lists of states."""
+"""Answers to questions: yes or no, with the evidence."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 from ..._errors import TimeLimitError
 from ...display._render import Shown
-from ...display._report import Report
-from ._attractor_views import states_report
-from ._results import Results
-from ._states import State, StateList
-from ._views import answer_report
+from ...display._report import Report, Table, with_levels
+from ._results import LazyResults
 
-if TYPE_CHECKING:
-    import pandas
+
+class Collision(NamedTuple):
+    """Two states that one substep sends to the same state."""
+
+    substep: int
+    first: dict[str, int]
+    second: dict[str, int]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,28 +51,17 @@ class Answer(Shown):
         return f"<Answer: {self.text}>"
 
 
-class States(Results[State]):
-    """Fixed points or preimages, in ascending order. Each is a mapping with ``.steady``."""
-
-    _listing: StateList
-
-    def __init__(self, states: StateList) -> None:
-        self._listing = states
-
-    def to_frame(self) -> pandas.DataFrame:
-        """A row per state.
-
-        Returns
-        -------
-        pandas.DataFrame
-            Whether it is ``steady``, and its levels.
-        """
-        from . import _tables
-
-        return _tables.states(self._listing)
-
-    def _report(self) -> Report:
-        return states_report(self._listing)
+def answer_report(text: str, holds: bool, evidence: Any) -> Report:
+    if isinstance(evidence, Collision):
+        evidence = evidence[1:]
+    if isinstance(evidence, tuple):
+        evidence = dict(zip(["first", "second"], evidence))
+    if not isinstance(evidence, Mapping) or not evidence:
+        return Report(text)
+    if not isinstance(next(iter(evidence.values())), Mapping):
+        evidence = {"witness" if holds else "counterexample": evidence}
+    table = Table(["state"], [[str(label)] for label in evidence])
+    return Report(text, [with_levels(table, evidence.values())])
 
 
 def answer(holds: bool, reason: str, evidence: Any = None) -> Answer:
@@ -78,7 +70,7 @@ def answer(holds: bool, reason: str, evidence: Any = None) -> Answer:
     return Answer(False, f"No: {reason}.", counterexample=evidence)
 
 
-def exists(found: Results[Any], noun: str) -> Answer:
+def exists(found: LazyResults[Any], noun: str) -> Answer:
     if found:
         return answer(True, f"there is {'an' if noun[0] == 'a' else 'a'} {noun}", found[0])
     if not found.complete:

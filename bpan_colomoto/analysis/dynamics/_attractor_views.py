@@ -11,11 +11,11 @@ import numpy as np
 from ..._support._words import counted, listed, number, percent
 from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
 from ._advice import readouts_note, starts_notes
-from ._cycles import HIDDEN, Cycle, Cycles
-from ._merging import Merged
+from ._attractors import HIDDEN, Attractor, Attractors
+from ._merging import MergedAttractors
 from ._novelty import are_new
-from ._rows import AttractorRow, Rows, heaviest
-from ._states import StateList
+from ._rows import AttractorRow, AttractorRows, heaviest
+from ._states import States
 from ._views import STAR, counts_in_words, cycle_report, estimate, how_many, legend, under
 
 YES_OR_NO = {True: "yes", False: "no", None: "?"}
@@ -54,7 +54,7 @@ def phase_notes(rows: Iterable[AttractorRow]) -> list[str]:
     return notes
 
 
-def _leading_columns(rows: Rows) -> dict[str, list[str]]:
+def _leading_columns(rows: AttractorRows) -> dict[str, list[str]]:
     shown = rows.shown
     columns: dict[str, list[str]] = {
         "#": [Figure(row.number) for row in shown],
@@ -65,17 +65,17 @@ def _leading_columns(rows: Rows) -> dict[str, list[str]]:
     return columns | phase_columns(shown)
 
 
-def _notes(rows: Rows) -> list[str]:
+def _notes(rows: AttractorRows) -> list[str]:
     notes = legend([row.first for row in rows.shown])
     return [*notes, *([_NEW_NOTE] if rows.new else []), *phase_notes(rows.shown)]
 
 
-def _subject(result: Cycles) -> str:
+def _subject(result: Attractors) -> str:
     count = how_many(len(result), "attractor", result.stopped)
     return " ".join(filter(None, [count, result.scope, under(result.scheduled.schedule)]))
 
 
-def _phase_sentence(rows: Rows) -> str:
+def _phase_sentence(rows: AttractorRows) -> str:
     if not rows.sizes:
         return ""
     count = number(sum(rows.sizes))
@@ -97,7 +97,7 @@ def novelty_sentence(new: Sequence[bool | None]) -> str:
     return f"{subject} a new phenotype."
 
 
-def _hidden_novelty(result: Cycles, rows: Rows) -> list[bool | None]:
+def _hidden_novelty(result: Attractors, rows: AttractorRows) -> list[bool | None]:
     """For each hidden oscillation, whether its phenotype is new; nothing unless all are shown."""
     new = [
         rows.new[row.number]
@@ -109,7 +109,7 @@ def _hidden_novelty(result: Cycles, rows: Rows) -> list[bool | None]:
     return new if len(new) == result.counts.hidden else []
 
 
-def basins_note(result: Cycles) -> list[str]:
+def basins_note(result: Attractors) -> list[str]:
     if result.found.basins is None:
         return []
     note = f"Basins are out of {counted(result.scheduled.system.machine.states, 'state')}"
@@ -118,12 +118,12 @@ def basins_note(result: Cycles) -> list[str]:
     return [f"{note}, and shares out of the {counted(result.start_count, 'start')}."]
 
 
-def cycles_report(result: Cycles) -> Report:
+def cycles_report(result: Attractors) -> Report:
     """A row for each attractor with its phases, or for those of the largest basins."""
     if not result:
         return Report(_subject(result) + ".")
     basins, arrivals, net = result.found.basins, result.found.arrivals, result.scheduled.system.net
-    rows = Rows(result, arrivals, MAX_ROWS)
+    rows = AttractorRows(result, arrivals, MAX_ROWS)
     columns, shown = _leading_columns(rows), rows.shown
     if basins is not None and arrivals is not None:
         columns["basin"] = [Figure(number(row.total(basins))) for row in shown]
@@ -142,15 +142,15 @@ def cycles_report(result: Cycles) -> Report:
     return Report(" ".join(filter(None, sentences)), [table], notes)
 
 
-def merged_report(result: Merged) -> Report:
+def merged_report(result: MergedAttractors) -> Report:
     """A row for each phenotype of the read-outs."""
-    cycles, count = result.cycles, len(result.levels)
+    cycles, count = result.attractors, len(result.levels)
     if not cycles:
         return Report(_subject(cycles) + ".")
     places = heaviest(result.arrivals, count, MAX_ROWS)
     columns: dict[str, list[str]] = {
         "#": [Figure(i) for i in places],
-        "attractors": [Figure(number(int(result.attractors[i]))) for i in places],
+        "attractors": [Figure(number(int(result.counts[i]))) for i in places],
         "all steady": [YES_OR_NO[bool(result.steady[i])] for i in places],
     }
     if result.basins is not None and result.arrivals is not None:
@@ -165,10 +165,10 @@ def merged_report(result: Merged) -> Report:
     return Report(headline, [table], notes)
 
 
-def basin_report(result: Cycles, draws: Sequence[int]) -> Report:
+def basin_report(result: Attractors, draws: Sequence[int]) -> Report:
     """The attractors that drawn states reached, the commonest first."""
     weights, net = np.array(draws), result.scheduled.system.net
-    rows = Rows(result, weights, MAX_ROWS)
+    rows = AttractorRows(result, weights, MAX_ROWS)
     rows.shown.sort(key=lambda row: -row.total(weights))
     shares, intervals = zip(*(estimate(row.total(weights), sum(draws)) for row in rows.shown))
     columns = _leading_columns(rows) | {"share": [*shares], "95% interval": [*intervals]}
@@ -184,7 +184,7 @@ def basin_report(result: Cycles, draws: Sequence[int]) -> Report:
     return Report(" ".join(filter(None, sentences)), [table], [*notes, *starts_notes(net, None)])
 
 
-def attractor_report(attractor: Cycle) -> Report:
+def attractor_report(attractor: Attractor) -> Report:
     report = cycle_report(attractor)
     if attractor.kind != HIDDEN:
         return report
@@ -196,21 +196,21 @@ def attractor_report(attractor: Cycle) -> Report:
     return replace(report, headline=f"{report.headline} {sentence}")
 
 
-def states_report(result: StateList) -> Report:
+def states_report(result: States, noun: str, n_steady: int, as_attractors: Attractors) -> Report:
     """Fixed points or preimages, with the steady ones told from the others."""
-    headline = how_many(len(result), result.noun, result.stopped)
+    headline = how_many(len(result), noun, result.stopped)
     shown = [*itertools.islice(result, MAX_ROWS)]
     if not shown:
         return Report(headline + ".")
-    headline += f", {int(result.steady.sum()):,} of them steady."
-    other = HIDDEN if result.noun == "fixed point" else "not steady"
+    headline += f", {n_steady:,} of them steady."
+    other = HIDDEN if noun == "fixed point" else "not steady"
     columns: dict[str, list[str]] = {
         "#": [Figure(i) for i in range(len(shown))],
         "kind": ["steady" if state.steady else other for state in shown],
     }
     notes = []
     if HIDDEN in columns["kind"]:
-        new = are_new([*Cycles(result.scheduled, result.found.take(slice(MAX_ROWS)))])
+        new = are_new(as_attractors[:MAX_ROWS])
         columns[_NEW], notes = [YES_OR_NO[own] for own in new], [_NEW_NOTE]
         if len(shown) == len(result):
             hidden = [own for own, state in zip(new, shown) if not state.steady]

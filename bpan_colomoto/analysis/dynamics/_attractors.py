@@ -1,23 +1,89 @@
-"""The attractors of one model under one schedule."""
+"""The attractors of one model under one schedule.
+
+The modules that display them import this one, so it imports them only when a display is needed.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
+from ..._support._hints import fix_inputs
+from ..._support._memory import check_memory
+from ..._support._monitor import Monitor
+from ..._support._words import MOVES, STAR_CODE, counted
 from ...display._render import Shown
 from ...display._report import Report
+from ...engines._jit import Array
+from ...engines._states import Found, ints_of
 from ...model._model import Levels
-from ...model._readouts import checked_readouts
+from ...model._starts import Starts
 from ...schedules._schedule import Schedule
-from ._attractor_views import attractor_report, cycles_report, merged_report
-from ._cycles import Cycle, Cycles, Move, Phenotyped
-from ._merging import Merged
-from ._results import Results
+from ._results import LazyResults
+from ._system import ScheduledSystem
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
+
+STEADY = "steady"
+HIDDEN = "hidden oscillation"
+CYCLE = "cycle"
+
+#: The oscillating nodes are computed for this many attractors at a time.
+_PAGE_SIZE = 4096
+#: Phenotypes are computed in batches of about this many levels.
+_LEVELS_PER_BATCH = 2**24
+
+
+class Move(NamedTuple):
+    """One change of one node along an orbit. Substeps count from 0, on through the steps."""
+
+    substep: int
+    node: str
+    before: int
+    after: int
+
+
+class Counts(NamedTuple):
+    """How many attractors there are of each kind."""
+
+    steady: int
+    hidden: int
+    cycles: int
+
+
+class Phenotyped(Shown, Levels):
+    """An attractor of any mode, which reads as the mapping :attr:`phenotype`."""
+
+    #: The number of its states at step boundaries; None where the mode has no steps.
+    length: int | None
+    #: How many states lead to it, itself included; None where that was not counted.
+    basin: int | None = None
+
+    @property
+    def phenotype(self) -> dict[str, Any]:
+        """Each node's level, or ``"*"`` for a node that changes anywhere along the orbit."""
+        return dict(self)
+
+    @property
+    def moving(self) -> tuple[str, ...]:
+        """The nodes that change."""
+        return tuple(node for node, level in self.items() if level == MOVES)
+
+    @property
+    def steady(self) -> bool:
+        """Whether it is a fixed point of the rules themselves, and so of every schedule."""
+        return MOVES not in self.values()
+
+    @property
+    def kind(self) -> str:
+        """``"steady"``, ``"hidden oscillation"`` (any other fixed point) or ``"cycle"``."""
+        return STEADY if self.steady else HIDDEN if self.length == 1 else CYCLE
 
 
 class Attractor(Phenotyped):
@@ -35,20 +101,27 @@ class Attractor(Phenotyped):
 
     length: int
 
-    def __init__(self, cycle: Cycle) -> None:
-        super().__init__(cycle)
-        self._cycle, self._scheduled, self._first = cycle, cycle.scheduled, cycle.first
-        self.length, self.basin = cycle.length, cycle.basin
+    def __init__(
+        self, scheduled: ScheduledSystem, first: int, moved: int, length: int, basin: int | None
+    ) -> None:
+        """Take the smallest state, and a mask of the bits that change along the orbit."""
+        super().__init__(scheduled.system.phenotype(first, moved))
+        self.scheduled = scheduled
+        self.first = first
+        self.length = length
+        self.basin = basin
 
     @property
     def schedule(self) -> Schedule:
         """The schedule under which it is an attractor."""
-        return self._scheduled.schedule
+        return self.scheduled.schedule
 
-    @property
+    @cached_property
     def states(self) -> tuple[Levels, ...]:
         """Its states at step boundaries, in cycle order from the smallest."""
-        return self._cycle.states
+        if self.length == 1:
+            return (Levels(self.scheduled.system.decode(self.first)),)
+        return tuple(self.scheduled.states(self.first, self.scheduled.timing.period, self.length))
 
     def orbit(self) -> list[Levels]:
         """Its state before each substep of the cycle.
@@ -63,7 +136,7 @@ class Attractor(Phenotyped):
         LimitError
             If they are too many for the memory.
         """
-        return self._scheduled.states(self._first, 1, self.length * self._scheduled.timing.period)
+        return self.scheduled.states(self.first, 1, self.length * self.scheduled.timing.period)
 
     def moves(self) -> list[Move]:
         """Which node changes at which substep of the orbit.
@@ -96,10 +169,12 @@ class Attractor(Phenotyped):
         """
         from . import _plots
 
-        return _plots.orbit(self._cycle, ax)
+        return _plots.orbit(self, ax)
 
     def _report(self) -> Report:
-        return attractor_report(self._cycle)
+        from ._attractor_views import attractor_report
+
+        return attractor_report(self)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Attractor):
@@ -110,34 +185,45 @@ class Attractor(Phenotyped):
         return not self == other
 
     def __hash__(self) -> int:  # type: ignore[override]
-        return hash((self.length, Levels(self._scheduled.system.decode(self._first))))
+        return hash((self.length, Levels(self.scheduled.system.decode(self.first))))
 
     def __repr__(self) -> str:
         basin = "" if self.basin is None else f", basin {self.basin}"
         return f"<Attractor: {self.kind}, length {self.length}{basin}, {self.phenotype}>"
 
 
-class Attractors(Results[Attractor]):
+class Attractors(LazyResults[Attractor]):
     """A sequence of :class:`Attractor`, sorted by smallest state.
 
     It stays in arrays, and makes an object only for an attractor that is asked for.
     ``pandas.DataFrame(result)`` has a row for each phenotype, and :meth:`to_frame` says more.
     """
 
-    _listing: Cycles
-
-    def __init__(self, cycles: Cycles) -> None:
-        self._listing = cycles
+    def __init__(
+        self,
+        scheduled: ScheduledSystem,
+        found: Found,
+        scope: str = "",
+        progress: bool = False,
+        starts: Starts | None = None,
+    ) -> None:
+        self.scheduled = scheduled
+        self.found = found
+        self.stopped = found.stopped
+        self.scope = scope  # what the search was confined to, in words
+        self.starts = starts  # the initial states, if the user gave any
+        self._progress = progress
+        self._moved_pages: dict[int, Array] = {}
 
     @property
     def schedule(self) -> Schedule:
         """The schedule under which they are attractors."""
-        return self._listing.scheduled.schedule
+        return self.scheduled.schedule
 
     @property
     def nodes(self) -> tuple[str, ...]:
         """The nodes of the model."""
-        return self._listing.scheduled.system.net.nodes
+        return self.scheduled.system.net.nodes
 
     def to_frame(self, *, readouts: Iterable[str] | None = None) -> pandas.DataFrame:
         """A row per attractor: its ``kind``, ``steady``, ``length``, ``basin`` and phenotype.
@@ -166,11 +252,14 @@ class Attractors(Results[Attractor]):
         0           1    True    413    0
         1           4   False    611    *
         """
-        from . import _tables
+        from ...display._frames import joined
+        from ._merging import MergedAttractors
 
         if readouts is not None:
-            return OnReadouts(self, readouts).to_frame()
-        return _tables.attractors(self._listing)
+            return MergedAttractors(self, readouts).to_frame()
+        description, levels = attractor_columns(self)
+        description["basin"] = basin_column(self.found.basins, len(self))
+        return joined(description, levels, yielding=[1], complete=self.complete)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the phenotypes and the basins, with the phases of one oscillation as one row.
@@ -187,31 +276,105 @@ class Attractors(Results[Attractor]):
         """
         from . import _plots
 
-        return _plots.attractors(self._listing, ax)
+        return _plots.attractors(self, ax)
 
-    def _item(self, i: int) -> Attractor:
-        return Attractor(self._listing[i])
+    @cached_property
+    def counts(self) -> Counts:
+        """The number of attractors of each kind.
+
+        :meta private:
+        """
+        n_hidden = 0
+        for start in range(0, len(self), 2**20):
+            batch = self.found.take(slice(start, start + 2**20))
+            fixed_points = batch.take(batch.lengths == 1)
+            n_hidden += int(self._moved_bits(fixed_points).any(axis=1).sum())
+        n_cycles = int(np.count_nonzero(self.found.lengths > 1))
+        return Counts(len(self) - n_cycles - n_hidden, n_hidden, n_cycles)
+
+    @property
+    def start_count(self) -> int:
+        """The number of initial states, which ``found.arrivals`` are out of.
+
+        :meta private:
+        """
+        if self.starts is None:
+            return self.scheduled.system.machine.states
+        return math.prod(map(len, self.starts.values()))
+
+    def levels(self, nodes: Sequence[str]) -> tuple[Array, Array]:
+        """Compute the phenotypes without making an object for each attractor.
+
+        :meta private:
+
+        Parameters
+        ----------
+        nodes : list of str
+            The nodes to project the phenotypes onto.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            A matrix of levels with a row per attractor, and whether each attractor is steady.
+        """
+        task = f"Listing the phenotypes of {counted(len(self), 'attractor')}"
+        check_memory(len(self) * (60 + 10 * len(nodes)), task, f"{fix_inputs()}.")
+        system = self.scheduled.system
+        columns = [system.index[node] for node in nodes]
+        levels = np.empty((len(self), len(nodes)), np.int16)
+        steady = np.empty(len(self), bool)
+        batch_size = 1 + _LEVELS_PER_BATCH // len(system.index)
+        for start in range(0, len(self), batch_size):
+            batch = slice(start, start + batch_size)
+            found = self.found.take(batch)
+            all_levels = system.levels(found.rows, self._moved_bits(found))
+            levels[batch] = all_levels[:, columns]
+            steady[batch] = (all_levels != STAR_CODE).all(axis=1)
+        return levels, steady
+
+    def _moved_bits(self, found: Found) -> Array:
+        """Return, for each attractor, a mask of the bits that change along its orbit."""
+        with Monitor(self._progress) as monitor:
+            monitor.stage("Following the orbits")
+            return self.scheduled.simulator.movements(found.rows, found.lengths, monitor)
+
+    def __len__(self) -> int:
+        return len(self.found.rows)
+
+    def _item(self, index: int) -> Attractor:
+        found = self.found
+        page, offset = divmod(index, _PAGE_SIZE)
+        if page not in self._moved_pages:
+            page_rows = slice(page * _PAGE_SIZE, (page + 1) * _PAGE_SIZE)
+            self._moved_pages[page] = self._moved_bits(found.take(page_rows))
+        first, moved = ints_of(np.stack([found.rows[index], self._moved_pages[page][offset]]))
+        basin = None if found.basins is None else int(found.basins[index])
+        return Attractor(self.scheduled, first, moved, int(found.lengths[index]), basin)
 
     def _report(self) -> Report:
-        return cycles_report(self._listing)
+        from ._attractor_views import cycles_report
+
+        return cycles_report(self)
 
 
-class OnReadouts(Shown):
-    """Attractors merged on some read-outs, as the command line shows them."""
+def attractor_columns(attractors: Attractors) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the columns of a frame: those that describe each attractor, and one per node."""
+    from ...display._frames import check_table, matrix_columns
 
-    def __init__(self, attractors: Attractors, readouts: Iterable[str]) -> None:
-        cycles = attractors._listing  # noqa: SLF001
-        self._merged = Merged(cycles, checked_readouts(cycles.scheduled.system.net, readouts))
+    check_table(len(attractors), attractors.nodes)
+    levels, steady = attractors.levels(attractors.nodes)
+    lengths = attractors.found.lengths.astype(np.int64)
+    kinds = np.full(len(attractors), HIDDEN, object)
+    kinds[steady] = STEADY
+    kinds[lengths > 1] = CYCLE
+    description = {"kind": kinds, "steady": steady, "length": lengths}
+    return description, matrix_columns(attractors.nodes, levels)
 
-    def to_frame(self) -> pandas.DataFrame:
-        from . import _tables
 
-        return _tables.merged(self._merged)
+def basin_column(basins: Array | None, n_rows: int) -> Any:
+    """Return the sizes of basins as a column, which is missing if they were not counted."""
+    import pandas
 
-    def plot(self) -> Axes:
-        from . import _plots
-
-        return _plots.merged(self._merged)
-
-    def _report(self) -> Report:
-        return merged_report(self._merged)
+    if basins is None:
+        return pandas.array([None], "Int64").repeat(n_rows)
+    return basins.astype(np.int64)

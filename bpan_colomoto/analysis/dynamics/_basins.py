@@ -13,8 +13,8 @@ from ...display._render import ShownTable
 from ...display._report import Report
 from ...engines._states import Found, ints_of
 from ._attractor_views import basin_report
-from ._attractors import Attractors
-from ._cycles import Cycles, ScheduledSystem
+from ._attractors import Attractors, attractor_columns
+from ._system import ScheduledSystem
 
 if TYPE_CHECKING:
     import pandas
@@ -32,7 +32,6 @@ class BasinEstimate(ShownTable):
     #: How many of the drawn states reached each.
     draws: tuple[int, ...]
     samples: int
-    _cycles: Cycles
 
     def to_frame(self) -> pandas.DataFrame:
         """A row per attractor.
@@ -42,9 +41,10 @@ class BasinEstimate(ShownTable):
         pandas.DataFrame
             It has ``draws``, ``share`` and its 95% bounds ``low`` and ``high``, and the phenotype.
         """
-        from . import _tables
+        from ...display._frames import estimates, joined
 
-        return _tables.basin_estimate(self._cycles, self.draws)
+        description, levels = attractor_columns(self.attractors)
+        return joined(description | estimates(self.draws, self.samples), levels, yielding=[1])
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the phenotypes, and the shares with their intervals.
@@ -61,10 +61,10 @@ class BasinEstimate(ShownTable):
         """
         from . import _plots
 
-        return _plots.basin_estimate(self._cycles, self.draws, ax)
+        return _plots.basin_estimate(self.attractors, self.draws, ax)
 
     def _report(self) -> Report:
-        return basin_report(self._cycles, self.draws)
+        return basin_report(self.attractors, self.draws)
 
 
 def estimate_basins(
@@ -82,7 +82,5 @@ def estimate_basins(
         draws.update(firsts)
         lengths.update(zip(firsts, sizes.tolist()))
         monitor.tick(len(rows))
-    cycles = Cycles(scheduled, Found.of(lengths, scheduled.system.bits, Stop.SAMPLING))
-    return BasinEstimate(
-        Attractors(cycles), tuple(draws[x] for x in sorted(draws)), samples, cycles
-    )
+    cycles = Attractors(scheduled, Found.of(lengths, scheduled.system.bits, Stop.SAMPLING))
+    return BasinEstimate(cycles, tuple(draws[x] for x in sorted(draws)), samples)

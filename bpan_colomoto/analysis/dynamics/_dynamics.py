@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..._errors import Interrupted, LimitError, truth_of, whole_number
@@ -18,13 +18,12 @@ from ...model._encodings import network_of
 from ...network._load import load
 from ...network._network import Network, model_of
 from ...schedules._schedule import Schedule
-from ._answers import Answer, States, answer, exists
+from ._answers import Answer, Collision, answer, exists
 from ._attractors import Attractors
 from ._basins import BasinEstimate, estimate_basins
-from ._cycles import Cycles
-from ._results import Listing
+from ._results import LazyResults
 from ._searches import Search, StateLike, checked_limit, checked_schedule, given_starts
-from ._states import Collision, StateList
+from ._states import States
 from ._subgraphs import successor_sets
 from ._views import under
 
@@ -32,7 +31,7 @@ if TYPE_CHECKING:
     from ._graphs import StateGraph
 
 
-_Result = TypeVar("_Result")
+_Result = TypeVar("_Result", bound=LazyResults[Any])
 
 
 class Dynamics(Shown):
@@ -261,7 +260,7 @@ class Dynamics(Shown):
         """
         starts = given_starts(self._system.net, reachable_from)
         return _finished(
-            Attractors, self._search.attractors(starts, limit, Monitor(progress, timeout), progress)
+            self._search.attractors(starts, limit, Monitor(progress, timeout), progress)
         )
 
     def fixedpoints(
@@ -302,7 +301,7 @@ class Dynamics(Shown):
         """
         levels = self._system.given_levels(constraints, "constraints")
         scheduled, found = self._search.cycles(1, False, levels, limit, Monitor(progress, timeout))
-        return _finished(States, StateList(scheduled, found, "fixed point"))
+        return _finished(States(scheduled, found, "fixed point"))
 
     def cycles(
         self,
@@ -343,7 +342,7 @@ class Dynamics(Shown):
         k = whole_number("k", k, 1)
         divides = truth_of("divides", divides)
         scheduled, found = self._search.cycles(k, divides, {}, limit, Monitor(progress, timeout))
-        return _finished(Attractors, Cycles(scheduled, found, _of_length(k, divides), progress))
+        return _finished(Attractors(scheduled, found, _of_length(k, divides), progress))
 
     def preimages(
         self,
@@ -384,7 +383,7 @@ class Dynamics(Shown):
             found = self._search.engine(self._search.scheduled, monitor).preimages(
                 self._system.encode(y), checked_limit(limit)
             )
-        return _finished(States, StateList(self._search.scheduled, found, "preimage"))
+        return _finished(States(self._search.scheduled, found, "preimage"))
 
     def estimate_basins(
         self, samples: int, seed: int = 0, *, progress: bool = True
@@ -811,7 +810,8 @@ def _of_length(k: int, divides: bool) -> str:
     return f"of a length that divides {k}" if divides else f"of length {k}"
 
 
-def _finished(kind: Callable[[Any], _Result], found: Listing[Any]) -> _Result:
+def _finished(found: _Result) -> _Result:
+    """Return the result, or raise it as a partial one after Ctrl-C."""
     if found.stopped is Stop.INTERRUPT:
-        raise Interrupted(kind(found))
-    return kind(found)
+        raise Interrupted(found)
+    return found

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from ..._errors import LimitError
 from ..._support._words import counted
 from ...display import _drawing as draw
-from ._cycles import HIDDEN, STEADY
+from ._attractors import HIDDEN, STEADY
 
 _MOST_DRAWN = 2048
 _LABELLED_STATES = 64

@@ -16,7 +16,7 @@ from ...adapters.tools import _pyboolnet
 from ...engines._states import ints_of, rows_of
 from ...model._encodings import threshold_names
 from ...model._starts import starts_of
-from ._cycles import ScheduledSystem
+from ._system import ScheduledSystem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

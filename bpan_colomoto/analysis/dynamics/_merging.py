@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..._support._words import MOVES, STAR_CODE
+from ...display._render import Shown
+from ...display._report import Report
 from ...engines._jit import Array
-from ._cycles import Cycles
+from ...model._readouts import checked_readouts
+from ._attractors import Attractors, basin_column
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
 
 
 def distinct(levels: Array) -> tuple[Array, Array]:
@@ -29,19 +36,43 @@ def phenotype_of(nodes: Sequence[str], levels: Array) -> dict[str, Any]:
     return {n: MOVES if v == STAR_CODE else v for n, v in zip(nodes, levels.tolist())}
 
 
-class Merged:
-    """A row for each phenotype that some attractors have on the read-outs."""
+class MergedAttractors(Shown):
+    """Attractors merged into one row for each of their phenotypes on the read-outs."""
 
-    def __init__(self, cycles: Cycles, readouts: tuple[str, ...]) -> None:
-        self.cycles, self.readouts = cycles, readouts
-        levels, steady = cycles.levels(readouts)
-        self.levels, places = distinct(levels)
-        count, found = len(self.levels), cycles.found
-        #: How many attractors have each, and whether all of those are steady.
-        self.attractors = np.bincount(places, minlength=count)
-        self.steady = summed(places, steady, count) == self.attractors
-        self.basins = None if found.basins is None else summed(places, found.basins, count)
-        self.arrivals = None if found.arrivals is None else summed(places, found.arrivals, count)
+    def __init__(self, attractors: Attractors, readouts: Iterable[str]) -> None:
+        self.attractors = attractors
+        self.readouts = checked_readouts(attractors.scheduled.system.net, readouts)
+        levels, steady = attractors.levels(self.readouts)
+        self.levels, rows = distinct(levels)
+        n_rows = len(self.levels)
+        #: How many attractors each row has.
+        self.counts = np.bincount(rows, minlength=n_rows)
+        #: Whether all the attractors of each row are steady.
+        self.steady = summed(rows, steady, n_rows) == self.counts
+        found = attractors.found
+        self.basins = None if found.basins is None else summed(rows, found.basins, n_rows)
+        self.arrivals = None if found.arrivals is None else summed(rows, found.arrivals, n_rows)
 
-    def phenotype(self, i: int) -> dict[str, Any]:
-        return phenotype_of(self.readouts, self.levels[i])
+    def phenotype(self, row: int) -> dict[str, Any]:
+        return phenotype_of(self.readouts, self.levels[row])
+
+    def to_frame(self) -> pandas.DataFrame:
+        from ...display._frames import joined, matrix_columns
+
+        description = {
+            "attractors": self.counts,
+            "steady": self.steady,
+            "basin": basin_column(self.basins, len(self.levels)),
+        }
+        levels = matrix_columns(self.readouts, self.levels)
+        return joined(description, levels, yielding=[1], complete=self.attractors.complete)
+
+    def plot(self) -> Axes:
+        from . import _plots
+
+        return _plots.merged(self)
+
+    def _report(self) -> Report:
+        from ._attractor_views import merged_report
+
+        return merged_report(self)

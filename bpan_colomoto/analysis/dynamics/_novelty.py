@@ -12,7 +12,7 @@ from ...engines._jit import Array
 from ...model._model import Levels, Model
 from ...model._starts import Starts, starts_of
 from ...schedules._block_parallel import BlockParallel
-from ._cycles import Cycle, Cycles
+from ._attractors import Attractor, Attractors
 from ._merging import distinct, phenotype_of
 from ._searches import QUICK_BITS, Search
 from ._system import system_of
@@ -21,7 +21,7 @@ from ._system import system_of
 _SECONDS = 5
 
 
-def are_new(attractors: Sequence[Cycle], seconds: float = _SECONDS) -> list[bool | None]:
+def are_new(attractors: Sequence[Attractor], seconds: float = _SECONDS) -> list[bool | None]:
     """For attractors of one model, whether the phenotype of each is new; None where unknown.
 
     A synchronous attractor with one of these phenotypes would lie where their still nodes are.
@@ -46,13 +46,13 @@ def _phenotypes(nodes: Sequence[str], levels: Array) -> set[tuple[object, ...]]:
 
 def synchronous_cycles(
     net: Model, starts: Starts | None, seconds: float = _SECONDS
-) -> Cycles | None:
+) -> Attractors | None:
     """What a short search finds of them; None if they are too many."""
     return _searched(net, None if starts is None else Levels(starts), seconds)
 
 
 @lru_cache(maxsize=2)  # a notebook shows each result twice: as text, and as HTML
-def _searched(net: Model, starts: Levels | None, seconds: float) -> Cycles | None:
+def _searched(net: Model, starts: Levels | None, seconds: float) -> Attractors | None:
     engine = "exhaustive" if system_of(net).bits <= QUICK_BITS else "sat"
     try:
         found = Search(net, BlockParallel(), engine).attractors(

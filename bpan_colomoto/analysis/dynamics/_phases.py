@@ -10,7 +10,7 @@ import numpy as np
 from ..._support._monitor import Monitor
 from ...engines._jit import Array
 from ...engines._states import ints_of
-from ._cycles import Cycles
+from ._attractors import Attractors
 from ._merging import distinct
 
 #: A display groups the phases among this many attractors at most.
@@ -28,7 +28,7 @@ class Phases(NamedTuple):
     checked: bool = True
 
 
-def grouped(cycles: Cycles, weights: Array | None) -> list[Phases]:
+def grouped(cycles: Attractors, weights: Array | None) -> list[Phases]:
     """Every attractor, with its phases. The phenotypes of most weight are checked first."""
     period = cycles.scheduled.timing.period
     if period == 1:  # two cycles of one function share no state
@@ -55,14 +55,14 @@ def grouped(cycles: Cycles, weights: Array | None) -> list[Phases]:
     return sorted(groups)
 
 
-def substeps(cycles: Cycles, i: int) -> int | None:
+def substeps(cycles: Attractors, i: int) -> int | None:
     """After how many substeps an orbit repeats itself; None if it is too long to follow."""
     if int(cycles.found.lengths[i]) * cycles.scheduled.timing.period > _LONGEST_MEASURED:
         return None
     return len(_lap(_orbit(cycles, i)))
 
 
-def _orbit(cycles: Cycles, i: int) -> list[int]:
+def _orbit(cycles: Attractors, i: int) -> list[int]:
     scheduled, first = cycles.scheduled, ints_of(cycles.found.rows[[i]])[0]
     count = int(cycles.found.lengths[i]) * scheduled.timing.period
     return [first, *scheduled.simulator.trace(first, 1, count - 1, Monitor())]

@@ -13,17 +13,17 @@ from matplotlib.ticker import MaxNLocator
 from ..._support._shares import interval
 from ..._support._words import counted
 from ...display import _drawing as draw
-from ._cycles import HIDDEN, Cycle, Cycles
-from ._merging import Merged
+from ._attractors import HIDDEN, Attractor, Attractors
+from ._merging import MergedAttractors
 from ._novelty import are_new
-from ._rows import AttractorRow, Rows, heaviest
+from ._rows import AttractorRow, AttractorRows, heaviest
 from ._views import kind_of, under
 
 _ROWS = 30
 _NOVELTY = {True: "new phenotype", False: "synchronous phenotype", None: "phenotype perhaps new"}
 
 
-def orbit(attractor: Cycle, ax: Axes | None) -> Axes:
+def orbit(attractor: Attractor, ax: Axes | None) -> Axes:
     """Nodes against substeps, with the moving nodes first."""
     period = attractor.scheduled.timing.period
     steps = max(2, attractor.length)  # a fixed point is shown twice, to show that it comes back
@@ -83,7 +83,7 @@ def _phenotypes_with_bars(
     return ax
 
 
-def _label(row: AttractorRow, rows: Rows) -> str:
+def _label(row: AttractorRow, rows: AttractorRows) -> str:
     parts = [f"{row.kind} #{row.number}"]
     if len(row.phases.places) > 1:
         parts.append(f"{len(row.phases.places):,} phases, {row.substeps} substeps")
@@ -92,12 +92,14 @@ def _label(row: AttractorRow, rows: Rows) -> str:
     return ", ".join(parts)
 
 
-def _heading(result: Cycles) -> str:
+def _heading(result: Attractors) -> str:
     subject = "Attractors" if result.complete else "Some attractors"
     return " ".join(filter(None, [subject, result.scope, under(result.scheduled.schedule)]))
 
 
-def _draw_rows(ax: Axes | None, result: Cycles, rows: Rows, bars: _Bars | None) -> Axes:
+def _draw_rows(
+    ax: Axes | None, result: Attractors, rows: AttractorRows, bars: _Bars | None
+) -> Axes:
     labels = [_label(row, rows) for row in rows.shown]
     ax = _phenotypes_with_bars(ax, labels, [row.first for row in rows.shown], bars)
     which = "first" if bars is None else "largest"
@@ -105,35 +107,35 @@ def _draw_rows(ax: Axes | None, result: Cycles, rows: Rows, bars: _Bars | None) 
     return ax
 
 
-def _share_bars(result: Cycles, arrivals: Iterable[int]) -> _Bars:
+def _share_bars(result: Attractors, arrivals: Iterable[int]) -> _Bars:
     name = "basin: share of states" if result.starts is None else "share of the starts"
     return _Bars([count / result.start_count for count in arrivals], name)
 
 
-def attractors(result: Cycles, ax: Axes | None) -> Axes:
+def attractors(result: Attractors, ax: Axes | None) -> Axes:
     arrivals, bars = result.found.arrivals, None
-    rows = Rows(result, arrivals, _ROWS)
+    rows = AttractorRows(result, arrivals, _ROWS)
     if arrivals is not None:
         bars = _share_bars(result, (row.total(arrivals) for row in rows.shown))
     return _draw_rows(ax, result, rows, bars)
 
 
-def merged(result: Merged) -> Axes:
+def merged(result: MergedAttractors) -> Axes:
     count, bars = len(result.levels), None
     places = heaviest(result.arrivals, count, _ROWS)
     if result.arrivals is not None:
-        bars = _share_bars(result.cycles, result.arrivals[places])
-    labels = [f"#{i}, {counted(int(result.attractors[i]), 'attractor')}" for i in places]
+        bars = _share_bars(result.attractors, result.arrivals[places])
+    labels = [f"#{i}, {counted(int(result.counts[i]), 'attractor')}" for i in places]
     ax = _phenotypes_with_bars(None, labels, [*map(result.phenotype, places)], bars)
     ax.set_ylabel("phenotype")
     which = "first" if bars is None else "largest"
-    draw.title(ax, _heading(result.cycles), len(places), count, which)
+    draw.title(ax, _heading(result.attractors), len(places), count, which)
     return ax
 
 
-def basin_estimate(result: Cycles, draws: Sequence[int], ax: Axes | None) -> Axes:
+def basin_estimate(result: Attractors, draws: Sequence[int], ax: Axes | None) -> Axes:
     weights = np.array(draws)
-    rows = Rows(result, weights, _ROWS)
+    rows = AttractorRows(result, weights, _ROWS)
     rows.shown.sort(key=lambda row: -row.total(weights))
     hits = [row.total(weights) for row in rows.shown]
     bounds = [interval(count, sum(draws)) for count in hits]

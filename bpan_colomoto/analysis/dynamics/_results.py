@@ -1,11 +1,11 @@
-"""What the lists that searches return have in common."""
+"""The base class of the sequences that searches return."""
 
 from __future__ import annotations
 
 import operator
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Any, Generic, TypeVar, overload
+from typing import TypeVar, overload
 
 from ..._support._monitor import Stop
 from ...display._render import Shown
@@ -13,42 +13,20 @@ from ...display._render import Shown
 _Item = TypeVar("_Item")
 
 
-class Listing(ABC, Generic[_Item]):
-    """What a search found, as the package sees it. Users get it as :class:`Results`."""
+class LazyResults(Shown, Sequence[_Item]):
+    """A sequence whose items are made on demand, from a search that may have stopped early."""
 
-    #: What cut the search short, if anything did.
+    # What stopped the search early, if anything did.
     stopped: Stop | None
 
-    @abstractmethod
-    def __len__(self) -> int: ...
-
-    @abstractmethod
-    def __getitem__(self, i: int) -> _Item: ...
-
-    def __iter__(self) -> Iterator[_Item]:
-        return map(self.__getitem__, range(len(self)))
-
     @property
     def complete(self) -> bool:
+        """False when a limit, a timeout or Ctrl-C stopped the search early."""
         return self.stopped is None
 
-
-class Results(Shown, Sequence[_Item]):
-    """A sequence whose items are made when they are asked for, and that may have been cut short."""
-
-    _listing: Listing[Any]
-
-    @property
-    def complete(self) -> bool:
-        """False when a limit, a timeout or Ctrl-C cut the search short."""
-        return self._listing.complete
-
-    def __len__(self) -> int:
-        return len(self._listing)
-
-    def _item(self, i: int) -> _Item:
-        item: _Item = self._listing[i]
-        return item
+    @abstractmethod
+    def _item(self, index: int) -> _Item:
+        """Make the item with a valid, non-negative index."""
 
     @overload
     def __getitem__(self, index: int) -> _Item: ...
@@ -65,6 +43,6 @@ class Results(Shown, Sequence[_Item]):
         return map(self._item, range(len(self)))
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Results | list | tuple):
+        if not isinstance(other, LazyResults | list | tuple):
             return NotImplemented
         return len(self) == len(other) and all(a == b for a, b in zip(self, other))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._support._words import number
 from ...engines._jit import Array
-from ._cycles import HIDDEN, Cycle, Cycles
+from ._attractors import HIDDEN, Attractor, Attractors
 from ._novelty import are_new
 from ._phases import MAX_GROUPED, Phases, grouped, substeps
 from ._views import kind_of
@@ -19,7 +19,7 @@ from ._views import kind_of
 class AttractorRow(NamedTuple):
     """Some phases of a list of attractors. Its number is the place of the first."""
 
-    cycles: Cycles
+    cycles: Attractors
     phases: Phases
 
     @property
@@ -27,7 +27,7 @@ class AttractorRow(NamedTuple):
         return self.phases.places[0]
 
     @property
-    def first(self) -> Cycle:
+    def first(self) -> Attractor:
         return self.cycles[self.number]
 
     @property
@@ -60,10 +60,10 @@ def heaviest(weights: Array | None, count: int, most: int) -> list[int]:
     )
 
 
-class Rows:
+class AttractorRows:
     """The rows that a display has room for: all, or those of most weight."""
 
-    def __init__(self, cycles: Cycles, weights: Array | None, most: int) -> None:
+    def __init__(self, cycles: Attractors, weights: Array | None, most: int) -> None:
         """Group the phases, unless the attractors are too many."""
         #: How many rows there are in all, and the sizes of those with several phases.
         self.count, self.sizes = len(cycles), list[int]()

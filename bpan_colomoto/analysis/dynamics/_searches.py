@@ -23,8 +23,8 @@ from ...schedules._block_parallel import BlockParallel
 from ...schedules._mode_names import MODE_NAMES, SPELLINGS, mode_name
 from ...schedules._notation import as_schedule, refuse_priorities
 from ...schedules._schedule import Schedule
-from ._cycles import Cycles, ScheduledSystem
-from ._system import system_of
+from ._attractors import Attractors
+from ._system import ScheduledSystem, system_of
 
 #: Up to this many free bits, "auto" counts basins.
 AUTO_BITS = 26
@@ -65,7 +65,7 @@ class Search:
 
     def attractors(
         self, starts: Starts | None, limit: int | None, monitor: Monitor, progress: bool = False
-    ) -> Cycles:
+    ) -> Attractors:
         """The attractors; with ``starts``, those that some start leads to."""
         check_period(self.period)
         limit = checked_limit(limit)
@@ -76,7 +76,7 @@ class Search:
             cube, choices = self.system.region(starts)
         with monitor:
             found = self.engine(scheduled, monitor, AUTO_BITS).attractors(cube, limit, choices)
-        return Cycles(scheduled, found, scope, progress, starts)
+        return Attractors(scheduled, found, scope, progress, starts)
 
     def collision(self, monitor: Monitor) -> tuple[int, int, int] | None:
         engine = self.engine(self.scheduled, monitor, _BITS_FOR_BLOCKS)

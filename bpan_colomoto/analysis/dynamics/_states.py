@@ -1,23 +1,19 @@
-"""Fixed points and preimages, as the package sees them."""
+"""Fixed points and preimages."""
 
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
+from ...display._report import Report
 from ...engines._jit import Array
 from ...engines._states import Found, ints_of
 from ...model._model import Levels
-from ._cycles import ScheduledSystem
-from ._results import Listing
+from ._results import LazyResults
+from ._system import ScheduledSystem
 
-
-class Collision(NamedTuple):
-    """Two states that one substep sends to the same state."""
-
-    substep: int
-    first: dict[str, int]
-    second: dict[str, int]
+if TYPE_CHECKING:
+    import pandas
 
 
 class State(Levels):
@@ -27,21 +23,46 @@ class State(Levels):
     steady: bool
 
 
-class StateList(Listing[State]):
-    """Fixed points or preimages in arrays. ``noun`` says which."""
+class States(LazyResults[State]):
+    """Fixed points or preimages, in ascending order. Each is a mapping with ``.steady``."""
 
     def __init__(self, scheduled: ScheduledSystem, found: Found, noun: str) -> None:
-        self.scheduled, self.system, self.found = scheduled, scheduled.system, found
-        self.noun, self.stopped = noun, found.stopped
+        self._scheduled = scheduled
+        self._found = found
+        self._noun = noun  # "fixed point" or "preimage"
+        self.stopped = found.stopped
 
-    def __len__(self) -> int:
-        return len(self.found.rows)
+    def to_frame(self) -> pandas.DataFrame:
+        """A row per state.
 
-    def __getitem__(self, i: int) -> State:
-        state = State(self.system.decode(ints_of(self.found.rows[[i]])[0]))
-        state.steady = bool(self.steady[i])
-        return state
+        Returns
+        -------
+        pandas.DataFrame
+            Whether it is ``steady``, and its levels.
+        """
+        from ...display._frames import check_table, joined, matrix_columns
+
+        system = self._scheduled.system
+        check_table(len(self), system.net.nodes)
+        levels = matrix_columns(system.net.nodes, system.levels(self._found.rows))
+        return joined({"steady": self._steady}, levels, yielding=[1], complete=self.complete)
 
     @cached_property
-    def steady(self) -> Array:
-        return self.system.are_steady(self.found.rows)
+    def _steady(self) -> Array:
+        return self._scheduled.system.are_steady(self._found.rows)
+
+    def __len__(self) -> int:
+        return len(self._found.rows)
+
+    def _item(self, index: int) -> State:
+        encoded = ints_of(self._found.rows[[index]])[0]
+        state = State(self._scheduled.system.decode(encoded))
+        state.steady = bool(self._steady[index])
+        return state
+
+    def _report(self) -> Report:
+        from ._attractor_views import states_report
+        from ._attractors import Attractors
+
+        as_attractors = Attractors(self._scheduled, self._found)
+        return states_report(self, self._noun, int(self._steady.sum()), as_attractors)

@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..._errors import ModelError
+from ..._support._hints import hint
+from ..._support._memory import check_memory
 from ..._support._monitor import Monitor
-from ..._support._words import MOVES, STAR_CODE, listed
+from ..._support._words import MOVES, STAR_CODE, counted, listed
 from ...adapters.tools._bdd import with_fewer_gates
 from ...engines._jit import Array
 from ...engines._simulation import Simulator
 from ...engines._states import Choices, Subcube, bits_of
 from ...engines._timing import Timing
 from ...model._encodings import Machine, machine_of
-from ...model._model import Model
+from ...model._model import Levels, Model
 from ...model._starts import Starts, partial_state
 from ...model._trap_spaces import settled
 from ...schedules._schedule import Schedule, tracks_of
@@ -29,7 +31,7 @@ class System:
 
     def __init__(self, net: Model) -> None:
         self.net = net
-        self.place = {node: i for i, node in enumerate(net.nodes)}
+        self.index = {node: i for i, node in enumerate(net.nodes)}
         self.bits = sum(top.bit_length() for n, top in net.max_levels.items() if n not in net.fixed)
 
     @cached_property
@@ -45,14 +47,14 @@ class System:
 
     def timing(self, schedule: Schedule) -> Timing:
         """The timing of a schedule that names every node."""
-        tracks = [[[self.place[n] for n in turn] for turn in t] for t in tracks_of(schedule)]
+        tracks = [[[self.index[n] for n in turn] for turn in t] for t in tracks_of(schedule)]
         return Timing.of(self.machine, tracks)
 
     def subcube(self, levels: Mapping[str, int]) -> Subcube | None:
         """The states that have some checked levels; None if a fixed node rules them out."""
         mask = value = 0
         for node, level in levels.items():
-            word = self.machine.words[self.place[node]]
+            word = self.machine.words[self.index[node]]
             if self.net.fixed.get(node, level) != level:
                 return None
             if word:
@@ -66,7 +68,7 @@ class System:
         assert cube is not None  # a fixed node starts at its fixed level
         tops = self.net.max_levels
         return cube, tuple(
-            (self.place[node], own) for node, own in starts.items() if 1 < len(own) <= tops[node]
+            (self.index[node], own) for node, own in starts.items() if 1 < len(own) <= tops[node]
         )
 
     def given_levels(self, state: Any, what: str) -> dict[str, int]:
@@ -128,6 +130,26 @@ class System:
             if moves is not None and mask:
                 column[moves[:, at : at + mask.bit_length()].any(axis=1)] = STAR_CODE
         return levels.T
+
+
+class ScheduledSystem:
+    """A system under a schedule: what results need in order to replay their states."""
+
+    def __init__(self, system: System, schedule: Schedule) -> None:
+        self.system, self.schedule = system, schedule
+        self.timing = system.timing(schedule.over(system.net))
+
+    @cached_property
+    def simulator(self) -> Simulator:
+        return Simulator(self.system.machine, self.timing)
+
+    def states(self, first: int, stride: int, count: int) -> list[Levels]:
+        """``count`` states, ``stride`` substeps apart, from ``first`` on."""
+        needed = count * (200 + 40 * len(self.system.net.nodes))
+        advice = hint("substeps() streams them.", "Choose a schedule with a shorter period.")
+        check_memory(needed, f"Listing {counted(count, 'state')}", advice)
+        later = self.simulator.trace(first, stride, count - 1, Monitor())
+        return [Levels(self.system.decode(state)) for state in (first, *later)]
 
 
 @lru_cache(maxsize=8)

@@ -1,10 +1,9 @@
-"""The words for attractors, and the reports on one orbit and on an answer."""
+"""The words for attractors, and the report on one orbit."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from ..._support._hints import hint
 from ..._support._monitor import Stop
@@ -12,8 +11,7 @@ from ..._support._shares import interval
 from ..._support._words import counted, listed, percent, shortened
 from ...display._report import MAX_ROWS, Figure, Report, Table, with_levels
 from ...schedules._schedule import Schedule
-from ._cycles import HIDDEN, Counts, Cycle, Phenotyped
-from ._states import Collision
+from ._attractors import HIDDEN, Attractor, Counts, Phenotyped
 
 STAR = "* marks a node that moves."
 HIDDEN_NOTE = (
@@ -55,7 +53,7 @@ def _changes(before: Mapping[str, int], after: Mapping[str, int]) -> str:
     return next((text for text in texts if len(text) <= 48), listed(changes, 1))
 
 
-def moves_table(attractor: Cycle) -> Table:
+def moves_table(attractor: Attractor) -> Table:
     """The orbit, with a row for each substep at which something moves."""
     scheduled, period = attractor.scheduled, attractor.scheduled.timing.period
     count = min(attractor.length * period, 25 * MAX_ROWS)
@@ -73,7 +71,7 @@ def moves_table(attractor: Cycle) -> Table:
     return with_levels(table, states[:MAX_ROWS])
 
 
-def cycle_report(attractor: Cycle) -> Report:
+def cycle_report(attractor: Attractor) -> Report:
     basin = (
         "" if attractor.basin is None else f", with a basin of {counted(attractor.basin, 'state')}"
     )
@@ -92,16 +90,3 @@ def cycle_report(attractor: Cycle) -> Report:
 def estimate(hits: int, draws: int) -> tuple[Figure, Figure]:
     """A sampled share and its interval."""
     return Figure(percent(hits / draws)), Figure(" to ".join(map(percent, interval(hits, draws))))
-
-
-def answer_report(text: str, holds: bool, evidence: Any) -> Report:
-    if isinstance(evidence, Collision):
-        evidence = evidence[1:]
-    if isinstance(evidence, tuple):
-        evidence = dict(zip(["first", "second"], evidence))
-    if not isinstance(evidence, Mapping) or not evidence:
-        return Report(text)
-    if not isinstance(next(iter(evidence.values())), Mapping):
-        evidence = {"witness" if holds else "counterexample": evidence}
-    table = Table(["state"], [[str(label)] for label in evidence])
-    return Report(text, [with_levels(table, evidence.values())])

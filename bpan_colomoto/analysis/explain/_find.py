@@ -24,11 +24,10 @@ from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ...schedules._wording import slowed_in_words
-from ..dynamics._attractors import Attractor
-from ..dynamics._cycles import Cycle, Cycles, ScheduledSystem
+from ..dynamics._attractors import Attractor, Attractors, Move
 from ..dynamics._novelty import are_new
 from ..dynamics._searches import ENGINES, Search
-from ..dynamics._system import system_of
+from ..dynamics._system import ScheduledSystem, system_of
 from ..runs._counterexample import start_in_words
 from ..runs._fate import Fate, Outcome, reduced_fate
 from ..runs._simplest import simplest_run
@@ -61,7 +60,6 @@ class Witness(ShownTable):
     schedule: Schedule
     #: The attractor that shows the outcome; None for :class:`NoCycles`.
     attractor: Attractor | None
-    _cycle: Cycle | None = field(default=None, compare=False)
     #: For a :class:`Fate`, the whole start that ends with it. Its ``attractor`` is None if the
     #: nodes that do not matter keep the cycle from closing within ten seconds.
     start: Mapping[str, int] | None = None
@@ -73,7 +71,7 @@ class Witness(ShownTable):
 
         None if there is no attractor, or if a search of ten seconds does not tell.
         """
-        return None if self._cycle is None else are_new([self._cycle], PATIENCE_SECONDS)[0]
+        return None if self.attractor is None else are_new([self.attractor], PATIENCE_SECONDS)[0]
 
     def to_frame(self) -> pandas.DataFrame:
         """The moves along the attractor's orbit.
@@ -83,9 +81,10 @@ class Witness(ShownTable):
         pandas.DataFrame
             Which ``node`` moves at which ``substep``, from ``before`` to ``after``.
         """
-        from ..dynamics import _tables
+        import pandas
 
-        return _tables.moves([] if self.attractor is None else self.attractor.moves())
+        moves = [] if self.attractor is None else self.attractor.moves()
+        return pandas.DataFrame(moves, columns=Move._fields)
 
     def run(self) -> pandas.DataFrame:
         """For a :class:`Fate`, the run from the start to its end.
@@ -124,7 +123,7 @@ class Witness(ShownTable):
         if isinstance(self.outcome, Fate) and self.start is not None:
             notes = [start_in_words(self.start), *(self._traces.notes() if self._traces else ())]
             return fate_witness_report(self.outcome, self.schedule, notes)
-        return witness_report(self.outcome, self.schedule, self._cycle, self.new_phenotype)
+        return witness_report(self.outcome, self.schedule, self.attractor, self.new_phenotype)
 
 
 def find_schedule(
@@ -216,7 +215,7 @@ def find_schedule(
     if fitting is not None and not goal.negated:
         cycle = fitting.first, fitting.length
         if scheduled.simulator.cycle(fitting.first, Monitor()) == cycle:
-            return Witness(outcome, scheduled.schedule, Attractor(fitting), fitting)
+            return Witness(outcome, scheduled.schedule, fitting)
     raise BpanError(
         f"Simulation does not confirm {outcome} under {scheduled.schedule}. Please report this."
     )
@@ -235,8 +234,8 @@ def _find_fate(net: Model, outcome: Fate, space: Any, monitor: Monitor) -> Witne
         scheduled = ScheduledSystem(system, run.schedule)
         cycle = _reached(scheduled, system.encode(start), Monitor(timeout=PATIENCE_SECONDS))[0]
     except LimitError:
-        return Witness(outcome, run.schedule, None, None, start, _traces=traces)
-    return Witness(outcome, run.schedule, Attractor(cycle), cycle, start, _traces=traces)
+        return Witness(outcome, run.schedule, None, start, _traces=traces)
+    return Witness(outcome, run.schedule, cycle, start, _traces=traces)
 
 
 def _groups(sweeper: Sweeper, outcome: Outcome, endless: bool) -> Iterator[ScheduleGroup]:
@@ -267,7 +266,7 @@ def _search(
     outcome: Outcome,
     goal: Goal,
     monitor: Monitor,
-) -> Cycles | None:
+) -> Attractors | None:
     """Attractors under the first schedule with the outcome, among them one that shows it."""
     searched = 0
     for group in groups:
@@ -291,7 +290,7 @@ def _is_for_solver(sweeper: Sweeper, group: ScheduleGroup, goal: Goal) -> bool:
 
 def _try_each(
     sweeper: Sweeper, group: ScheduleGroup, goal: Goal, monitor: Monitor
-) -> Cycles | None:
+) -> Attractors | None:
     monitor.stage(f"Trying {group.description}", group.size, "classes")
     with closing(sweeper.results([group], TaskKind.FIRST_HIT, goal, monitor)) as results:
         for _, start, _, tally in results:
@@ -303,7 +302,7 @@ def _try_each(
 
 def _solve_shape(
     sweeper: Sweeper, group: ShapeGroup, goal: Goal, monitor: Monitor
-) -> Cycles | None:
+) -> Attractors | None:
     """The solver's fixed point, under the rotation of its schedule that is in the space."""
     monitor.stage(f"Trying {group.description}")
     plan, layout = group.space, group.layout
@@ -322,7 +321,7 @@ def _solve_shape(
 
 def _solve_speeds(
     sweeper: Sweeper, plan: SpeedAttractorSpace, goal: Goal, monitor: Monitor
-) -> Cycles | None:
+) -> Attractors | None:
     """Period by period, the solver must slow fewer nodes than it has so far."""
     slowness = {plan.node_index[node]: choices for node, choices in plan.choices.items()}
     best, most = None, len(slowness)
@@ -341,6 +340,6 @@ def _solve_speeds(
     return best
 
 
-def _reached(scheduled: ScheduledSystem, state: int, monitor: Monitor) -> Cycles:
+def _reached(scheduled: ScheduledSystem, state: int, monitor: Monitor) -> Attractors:
     first, length = scheduled.simulator.cycle(state, monitor)
-    return Cycles(scheduled, Found.of({first: length}, scheduled.system.machine.bits))
+    return Attractors(scheduled, Found.of({first: length}, scheduled.system.machine.bits))

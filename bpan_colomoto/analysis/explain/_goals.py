@@ -11,7 +11,7 @@ from ..._support._words import MOVES
 from ...engines._goal import NEW, Goal, Kind
 from ...model._readouts import checked_readouts
 from ...model._where import checked_where, values_of
-from ..dynamics._cycles import Cycle
+from ..dynamics._attractors import Attractor
 from ..dynamics._system import System
 from ..runs._fate import Outcome
 from ..sweep._new_phenotypes import against_synchronous, bits_of_nodes, levels_of
@@ -25,7 +25,7 @@ class CheckedOutcome(NamedTuple):
     #: Makes the goal, which may take a search. It gives None if the fixed nodes rule it out.
     goal: Callable[[Monitor], Goal | None]
     #: Whether an attractor fits the goal, judged on its names and levels.
-    fits: Callable[[Cycle, Goal], bool]
+    fits: Callable[[Attractor, Goal], bool]
     #: Whether it is a new fixed point, for which a solver can choose the schedule.
     hidden: bool = False
 
@@ -37,7 +37,7 @@ def checked_outcome(outcome: Outcome, sweeper: Sweeper) -> CheckedOutcome:
         names = sweeper.net.nodes if outcome.readouts is None else outcome.readouts
         readouts = checked_readouts(sweeper.net, names)
 
-        def is_new(attractor: Cycle, goal: Goal) -> bool:
+        def is_new(attractor: Attractor, goal: Goal) -> bool:
             known = {levels_of(key, system, readouts) for key in goal.known or ()}
             return tuple(attractor[node] for node in readouts) not in known
 
@@ -64,7 +64,7 @@ def _some_attractor(outcome: NewFixedPoint | Phenotype, kind: Kind, system: Syst
     for node, wanted in (
         checked_where(net, outcome.where, net.nodes) if outcome.where else {}
     ).items():
-        word, mask = machine.words[system.place[node]], machine.masks[system.place[node]]
+        word, mask = machine.words[system.index[node]], machine.masks[system.index[node]]
         values = [v for v in values_of(wanted) if v != MOVES or node not in net.inputs]
         if not values or net.fixed.get(node, values[0]) not in values:
             return None

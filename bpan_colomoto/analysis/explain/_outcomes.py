@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from ..._errors import ArgumentError, ModelError, is_iterable
 from ..._support._words import listed
 from ...model._where import frozen, has, where_in_words
-from ..dynamics._cycles import HIDDEN, Phenotyped
+from ..dynamics._attractors import HIDDEN, Phenotyped
 from ..runs._fate import Outcome
 
 

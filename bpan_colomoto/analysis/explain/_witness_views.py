@@ -7,7 +7,7 @@ from ...display._report import Report, Table, with_levels
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule
 from ...schedules._wording import slowed_in_words
-from ..dynamics._cycles import HIDDEN, Cycle
+from ..dynamics._attractors import HIDDEN, Attractor
 from ..dynamics._views import HIDDEN_NOTE, STAR, cycle_report, kind_of, moves_table
 from ..runs._fate import Fate, Outcome
 from ._outcomes import NewPhenotype
@@ -20,7 +20,7 @@ _NOVELTY = {
 
 
 def witness_report(
-    outcome: Outcome, schedule: Schedule, attractor: Cycle | None, new_phenotype: bool | None
+    outcome: Outcome, schedule: Schedule, attractor: Attractor | None, new_phenotype: bool | None
 ) -> Report:
     """The schedule, and the moves of the attractor that shows the outcome."""
     text, size = shortened(schedule, 120), _size(schedule)

@@ -10,10 +10,10 @@ from ..._support._monitor import pass_on_interrupt
 from ..._support._words import shortened
 from ...model._model import Model
 from ...model._starts import Starts, starts_of
-from ..dynamics._cycles import Cycles
+from ..dynamics._attractors import Attractors
 from ..runs._counting import RunCounter
 from ..spaces._reduced_model import FateKey, ReducedModel
-from ._state_sets import SetList
+from ._state_sets import StateSets
 
 #: The most seconds for which ``fates`` waits for one mode.
 FATES_SECONDS = 120
@@ -50,7 +50,7 @@ class Mode(ABC):
     slow = False
 
     @abstractmethod
-    def attractors(self, net: Model, query: Query) -> Cycles | SetList:
+    def attractors(self, net: Model, query: Query) -> Attractors | StateSets:
         """What a search finds of them. A LimitError says that the mode cannot be computed."""
 
     def advice(self, starts: Starts | None) -> str:

@@ -9,7 +9,7 @@ from ..._support._monitor import Monitor
 from ...model._model import Model
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule
-from ..dynamics._cycles import Cycles
+from ..dynamics._attractors import Attractors
 from ..dynamics._searches import Search
 from ..runs._counting import RunCounter
 from ..runs._shares import synchronous_shares
@@ -26,7 +26,7 @@ class Scheduled(Mode):
     def label(self) -> str:  # type: ignore[override]
         return str(self.schedule)
 
-    def attractors(self, net: Model, query: Query) -> Cycles:
+    def attractors(self, net: Model, query: Query) -> Attractors:
         search = Search(net, self.schedule, query.engine)
         monitor = Monitor(query.progress, query.timeout)
         return search.attractors(query.starts, query.limit, monitor, query.progress)

@@ -15,7 +15,7 @@ from ...model._starts import Starts
 from ...model._trap_spaces import confined, settled
 from ..dynamics._searches import REACHABLE
 from ._mode import Mode, Query
-from ._state_sets import SetList, StateSet
+from ._state_sets import StateSet, StateSets
 
 MAX_ATTRACTORS = 10_000
 
@@ -30,7 +30,7 @@ class SetMode(Mode):
     def routes(self, net: Model, starts: Starts | None) -> list[Route[StateSet]]:
         """Searches for the attractors; with ``starts``, for those that any of them reaches."""
 
-    def attractors(self, net: Model, query: Query) -> SetList:
+    def attractors(self, net: Model, query: Query) -> StateSets:
         """Fix the nodes that cannot move, and search until the limit, the timeout or Ctrl-C."""
         scope = "" if query.starts is None else REACHABLE
         net, starts = self.narrowed(net, query.starts)
@@ -39,7 +39,7 @@ class SetMode(Mode):
             monitor.stage(f"Searching the {shortened(self.label, 40)} mode")
             routes = self.routes(net, starts)
             found, stopped = first_to_finish(routes, query.limit or MAX_ATTRACTORS, monitor)
-        return SetList(net.nodes, found, stopped, scope)
+        return StateSets(net.nodes, found, stopped, scope)
 
     def narrowed(self, net: Model, starts: Starts | None) -> tuple[Model, Starts | None]:
         """The model with all nodes fixed that can be; and the starts, or None for all states."""

@@ -35,7 +35,7 @@ class StateSearch:
     ) -> None:
         self._net, self._system = net, system_of(net)
         groups = ([(n, UP), (n, DOWN)] for n in net.nodes) if groups is None else groups
-        moves = [[(self._system.place[node], way) for node, way in group] for group in groups]
+        moves = [[(self._system.index[node], way) for node, way in group] for group in groups]
         self._steps = _STEPS * (len(net.nodes) - len(net.fixed))
         self.transitions = Transitions(self._system.machine, moves, subsets)
 

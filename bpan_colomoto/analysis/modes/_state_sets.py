@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._support._monitor import Stop
-from ..._support._words import MOVES, STAR_CODE, counted
-from ...display._report import Report, Table, with_levels
+from ..._support._words import MOVES, STAR_CODE, counted, number
+from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
 from ...engines._jit import Array
 from ...model._starts import Starts
 from ...model._trap_spaces import Ranges
-from ..dynamics._cycles import Counts, Phenotyped
-from ..dynamics._results import Listing
-from ..dynamics._views import legend
+from ..dynamics._attractors import Counts, Phenotyped
+from ..dynamics._results import LazyResults
+from ..dynamics._views import counts_in_words, how_many, legend
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class StateSet(Phenotyped):
@@ -44,8 +48,8 @@ def example_of(attractor: StateSet) -> Starts:
     return {node: own[:1] for node, own in attractor._example.items()}  # noqa: SLF001
 
 
-class SetList(Listing[StateSet]):
-    """Such attractors, sorted by their ranges."""
+class StateSets(LazyResults[StateSet]):
+    """The attractors of a mode that has no steps; none, for a mode that could not be computed."""
 
     def __init__(
         self, nodes: Sequence[str], items: Iterable[StateSet], stopped: Stop | None, scope: str = ""
@@ -58,8 +62,41 @@ class SetList(Listing[StateSet]):
     def __len__(self) -> int:
         return len(self.items)
 
-    def __getitem__(self, i: int) -> StateSet:
-        return self.items[i]
+    def _item(self, index: int) -> StateSet:
+        return self.items[index]
+
+    def to_frame(self) -> pandas.DataFrame:
+        """A row per attractor.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Its ``kind``, ``steady``, ``size`` and phenotype.
+        """
+        from ...display._frames import integers, joined, matrix_columns
+
+        levels, steady = self.levels(self.nodes)
+        description = {
+            "kind": [attractor.kind for attractor in self],
+            "steady": steady,
+            "size": integers(attractor.size for attractor in self),
+        }
+        level_columns = matrix_columns(self.nodes, levels)
+        return joined(description, level_columns, yielding=[1], complete=self.complete)
+
+    def _report(self) -> Report:
+        shown = self.items[:MAX_ROWS]
+        subject = " ".join(
+            filter(None, [how_many(len(self), "attractor", self.stopped), self.scope])
+        )
+        if not shown:
+            return Report(subject + ".")
+        rows = [
+            (Figure(i), a.kind, Figure(number(a.size) if a.size else "over a million"))
+            for i, a in enumerate(shown)
+        ]
+        table = cut_short(with_levels(Table(["#", "kind", "states"], rows), shown), len(self))
+        return Report(f"{subject}: {counts_in_words(self.counts)}.", [table], legend(shown))
 
     def levels(self, nodes: Sequence[str]) -> tuple[Array, Array]:
         """The phenotypes on some nodes, as a matrix, and which attractors are steady."""

@@ -25,7 +25,7 @@ def traces(runs: Traces, ax: Axes | None) -> Axes:
     shown = {*others[: draw.NODES_SHOWN - len(watched)], *watched}
     nodes = [node for node in dict.fromkeys([*runs.differing, *watched]) if node in shown]
     nodes = nodes or list(reduced.model.nodes[:1])
-    grids = [levels[:, [reduced.system.place[node] for node in nodes]] for levels in runs.levels]
+    grids = [levels[:, [reduced.system.index[node] for node in nodes]] for levels in runs.levels]
     last = max(np.flatnonzero(np.diff(grid, axis=0).any(axis=1)).max(initial=0) for grid in grids)
     count = min(last + 4, len(grids[0]), draw.MAX_SUBSTEPS)
     width = min(6.5, max(3.2, 0.14 * count))

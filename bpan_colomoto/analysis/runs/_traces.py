@@ -74,7 +74,7 @@ class Traces:
         """
         first, last = self.levels[0], self.levels[-1]
         differs = last != (first if len(self.levels) > 1 else first[:1])
-        own = ((n, differs[:, self.reduced.system.place[n]]) for n in self.reduced.nodes)
+        own = ((n, differs[:, self.reduced.system.index[n]]) for n in self.reduced.nodes)
         visible = self.reduced.model.max_levels
         firsts = [(int(when.argmax()), n) for n, when in own if when.any() and n in visible]
         return {node: t for t, node in sorted(firsts, key=lambda pair: pair[0])}

@@ -119,7 +119,7 @@ class Following:
         settings, rows, run_space = self._settings, self._mutants.rows, self._settings.run_space
         starts = starts_of(settings.net, settings.conditions[self._condition])
         whole = WholeModel(system_of(settings.net), starts, settings.readouts, {})
-        changes = [(whole.system.place[node], level) for node, level in self._mutants.pins]
+        changes = [(whole.system.index[node], level) for node, level in self._mutants.pins]
         machine, counts = whole_machine(whole.setup, changes), np.ones((len(rows), 2))
         sizes = np.array([(len(own), run_space.own_choices(n)) for n, own in starts.items()], float)
         tasks = self._tasks(

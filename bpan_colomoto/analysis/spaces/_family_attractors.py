@@ -26,7 +26,7 @@ class FamilyAttractorSpace(AttractorSpace):
         check_names(space, system.net.nodes)
         self._classes = self.family.grouped("limit")
         #: The machine's node for each node that schedules place.
-        self.nodes = tuple(system.place[name] for name in self.family.names)
+        self.nodes = tuple(system.index[name] for name in self.family.names)
 
     def extent(self) -> Extent:
         size, exact = self._classes.size()

@@ -69,14 +69,14 @@ class ReducedModel:
         self.starts = starts | {node: (level,) for node, level in pinned.items()}
         self.notes = overruled_note(starts)
         self.model = model or system.net
-        self.setup = self._setup([system.place[node] for node in readouts])
+        self.setup = self._setup([system.index[node] for node in readouts])
         #: The nodes of the setup.
         self.nodes = [system.net.nodes[i] for i in self.setup.places]
         # A fixed node has no bits, so the engine gives it the level 0.
         self._offsets = [system.net.fixed.get(node, 0) for node in readouts]
 
     def _setup(self, watched: list[int]) -> RunSetup:
-        pinned = [self.system.place[node] for node in self.pinned]
+        pinned = [self.system.index[node] for node in self.pinned]
         return narrowed_setup(self.system.machine, watched, [*self.starts.values()], pinned)
 
     def on(self, readouts: Sequence[str]) -> ReducedModel:
@@ -157,7 +157,7 @@ class ReducedModel:
         """A simulator of the whole machine with the pinned nodes held, and the run's start."""
         system = self.system
         timing = system.timing(run.schedule.over(self.model))
-        held = {bit for node in self.pinned for bit in system.machine.words[system.place[node]]}
+        held = {bit for node in self.pinned for bit in system.machine.words[system.index[node]]}
         start = system.subcube(self.whole_start(run.start))
         assert start is not None
         return Simulator(system.machine, timing.without(held)), start.value

@@ -43,7 +43,7 @@ class SpeedAttractorSpace(AttractorSpace):
     parallel = True
 
     def __init__(self, space: Speeds, system: System) -> None:
-        net, self._space, self.node_index = system.net, space, system.place
+        net, self._space, self.node_index = system.net, space, system.index
         unnamed(space.nodes, net.nodes, "The space")
         #: In the model's order, so that equal spaces have one plan.
         self.choices = {n: space.slowness[n] for n in net.nodes if n in space.slowness}

@@ -16,8 +16,7 @@ from ...engines.sweep._kernel import MAX_SWEEP_BITS
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
-from ..dynamics._cycles import ScheduledSystem
-from ..dynamics._system import system_of
+from ..dynamics._system import ScheduledSystem, system_of
 from ..spaces._attractor_space import Space
 from ._sweeper import Sweeper
 

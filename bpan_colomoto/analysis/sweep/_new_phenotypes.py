@@ -37,7 +37,7 @@ def marking_new_phenotypes(goal: Goal, sweeper: Sweeper, progress: bool) -> Goal
 
 
 def bits_of_nodes(nodes: Iterable[str], system: System) -> int:
-    return sum(system.machine.masks[system.place[node]] for node in nodes)
+    return sum(system.machine.masks[system.index[node]] for node in nodes)
 
 
 def levels_of(key: PhenotypeKey, system: System, nodes: Iterable[str]) -> tuple[Any, ...]:
