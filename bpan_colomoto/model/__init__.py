@@ -1,1 +1,1 @@
-"""Networks, with their rules as one shared gate circuit. Imports no other room."""
+"""Networks as plain data, with their rules as one shared gate circuit."""

@@ -37,18 +37,24 @@ class Mutant(NamedTuple):
 
 
 def rewritten(circuit: Circuit, spans: Mapping[str, range], changes: Iterable[Change]) -> Circuit:
-    """A model's circuit after some changes. ``spans`` has the thresholds of each node."""
+    """Apply changes to a model's circuit. ``spans`` has the indices of each node's thresholds."""
     gates = Builder()
     levels = gates.variables(circuit.inputs)
     targets = gates.apply(circuit, levels)
     for change in changes:
         span = spans[change.node]
         if isinstance(change, Clamp):
-            for k, i in enumerate(span, 1):
-                targets[i] = TRUE if k <= change.low else FALSE if k > change.high else targets[i]
+            for level, index in enumerate(span, 1):
+                if level <= change.low:
+                    targets[index] = TRUE
+                elif level > change.high:
+                    targets[index] = FALSE
         else:
-            seen, other = list(levels), spans[change.regulator]
-            seen[other.start : other.stop] = constant_thresholds(change.level, len(other))
+            seen = list(levels)
+            regulator = spans[change.regulator]
+            seen[regulator.start : regulator.stop] = constant_thresholds(
+                change.level, len(regulator)
+            )
             rule = gates.freeze(levels, targets[span.start : span.stop])
             targets[span.start : span.stop] = gates.apply(rule, seen)
     return gates.freeze(levels, targets)

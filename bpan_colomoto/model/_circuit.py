@@ -39,10 +39,12 @@ class Circuit:
                         seen.add(operand >> 1)
                         waiting.append(operand >> 1)
         wires = sorted(seen - {0})
-        return [w - 1 for w in wires if w <= self.inputs], [w for w in wires if w > self.inputs]
+        inputs = [wire - 1 for wire in wires if wire <= self.inputs]
+        gates = [wire for wire in wires if wire > self.inputs]
+        return inputs, gates
 
     def rule(self, output: int) -> tuple[list[int], Circuit]:
-        """One output as a circuit of its own, with the inputs that it reads."""
+        """One output as a separate circuit, with the inputs that it reads."""
         support, gates = self.cone([self.outputs[output]])
         operands = {wire: self.operands(wire) for wire in gates}
         return support, _renumbered([i + 1 for i in support], operands, [self.outputs[output]])
@@ -81,7 +83,11 @@ class Builder:
         return list(range(2 * first, 2 * (first + count), 2))
 
     def both(self, a: int, b: int) -> int:
-        """AND."""
+        """AND.
+
+        The constant folding in ``engines/runs/_mutant_kernel.py`` mirrors this method, so that both
+        paths of a screen reduce a mutant to the same circuit. Change the two together.
+        """
         if a > b:
             a, b = b, a
         if a <= TRUE:
@@ -179,6 +185,7 @@ class Builder:
         return [2 * w for w in self._cone([literal]) if w and self.wires[w] == _VARIABLE]
 
     def _cone(self, literals: Iterable[int]) -> list[int]:
+        """The wires that the literals read, directly or not, in ascending order."""
         seen = {literal >> 1 for literal in literals}
         waiting = list(seen)
         while waiting:

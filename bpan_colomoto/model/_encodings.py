@@ -35,6 +35,7 @@ class Machine:
 
     @property
     def bits(self) -> int:
+        """The number of bits in a state."""
         return self.circuit.inputs
 
     @cached_property
@@ -67,16 +68,19 @@ class Machine:
 def _targets(net: Model, gates: Builder, levels: Mapping[str, list[int]]) -> dict[str, list[int]]:
     """The thresholds of each node's target, given those of every node's level."""
     outputs = gates.apply(net.circuit, [bit for node in net.nodes for bit in levels[node]])
-    return {n: outputs[span.start : span.stop] for n, span in net.spans.items()} | _fixed(net)
+    targets = {node: outputs[span.start : span.stop] for node, span in net.spans.items()}
+    return targets | _fixed(net)
 
 
 def _fixed(net: Model) -> dict[str, list[int]]:
+    """The constant thresholds of each fixed node."""
     return {n: constant_thresholds(level, net.max_levels[n]) for n, level in net.fixed.items()}
 
 
 def machine_of(net: Model) -> Machine:
     """Encode a network for the engines."""
-    words, bits = {}, 0
+    words = {}
+    bits = 0
     for node in reversed(net.nodes):
         width = 0 if node in net.fixed else net.max_levels[node].bit_length()
         words[node] = range(bits, bits + width)
@@ -145,16 +149,17 @@ def van_ham_circuit(net: Model, stepwise: bool) -> Circuit:
     """
     gates = Builder()
     bits = {node: gates.variables(net.max_levels[node]) for node in net.nodes}
-    levels = {node: list(itertools.accumulate(own, gates.both)) for node, own in bits.items()}
+    levels = {node: list(itertools.accumulate(bits[node], gates.both)) for node in net.nodes}
     wanted = _targets(net, gates, levels)
     if stepwise:
-        for node in (node for node in net.nodes if node not in net.fixed):
-            wanted[node] = one_level_towards(gates, bits[node], levels[node], wanted[node])
+        for node in net.nodes:
+            if node not in net.fixed:
+                wanted[node] = one_level_towards(gates, bits[node], levels[node], wanted[node])
     return gates.freeze(_joined(bits), _joined(wanted))
 
 
 def threshold_names(net: Model) -> list[str]:
-    """bioLQM's name for each threshold: ``p53_b2``, and a Boolean node's own name."""
+    """bioLQM's name for each threshold: ``p53_b2``, or just the name of a Boolean node."""
     return [
         node if net.max_levels[node] == 1 else f"{node}_b{k}"
         for node in net.nodes

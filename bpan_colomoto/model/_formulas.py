@@ -28,7 +28,8 @@ def infix(names: Sequence[str], constants: tuple[str, str] = ("0", "1")) -> Synt
 
 def extent(circuit: Circuit) -> list[tuple[int, int]]:
     """For each output, how many names its formula holds, and how deep its brackets nest."""
-    sizes, depths = [0] + [1] * circuit.inputs, [0] * (1 + circuit.inputs)
+    sizes = [0] + [1] * circuit.inputs
+    depths = [0] * (1 + circuit.inputs)
     for a, b in circuit.gates:
         sizes.append(sizes[a >> 1] + sizes[b >> 1])
         depths.append(max(1, depths[a >> 1] + (a & 1), depths[b >> 1] + (b & 1)))
@@ -69,7 +70,8 @@ def formula(circuit: Circuit, literal: int, syntax: Syntax) -> str:
 
 def _operands(circuit: Circuit, literal: int) -> set[int]:
     """The operands of the widest AND that a gate heads; of the widest OR, if it is negated."""
-    operands, waiting = set(), [literal & ~1]
+    operands = set()
+    waiting = [literal & ~1]
     while waiting:
         item = waiting.pop()
         if item >> 1 > circuit.inputs and not item & 1:

@@ -1,4 +1,4 @@
-"""Nodes that remember the way of a run, so that a question about it becomes one about its end."""
+"""Nodes that record which states a run passed, so that its final phenotype shows them."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ._circuit import FALSE, TRUE, Builder
+from ._circuit import TRUE, Builder
+from ._levels import exactly
 from ._model import Levels, Model
 from ._starts import partial_state, starts_of
 
@@ -16,18 +17,23 @@ def with_latches(net: Model, states: Sequence[Any]) -> Model:
 
     It starts off, and comes on for good once its state is matched while the one before it is on.
     """
-    gates, passed, names = Builder(), TRUE, list[str]()
-    levels, latches = gates.variables(net.circuit.inputs), gates.variables(len(states))
+    gates = Builder()
+    levels = gates.variables(net.circuit.inputs)
+    latches = gates.variables(len(states))
     targets = gates.apply(net.circuit, levels)
+    names: list[str] = []
+    previous_latch = TRUE
     for state, latch in zip(states, latches):
+        triggered = previous_latch
         given = partial_state(net, state, "via")
-        for node, own in starts_of(replace(net, fixed=Levels()), given, "via").items():
+        for node, allowed in starts_of(replace(net, fixed=Levels()), given, "via").items():
             if node in given or (... in given and node not in net.fixed):
-                at_least = [TRUE, *(levels[i] for i in net.spans[node]), FALSE]
-                at_one = gates.any_of(gates.both(at_least[k], at_least[k + 1] ^ 1) for k in own)
-                passed = gates.both(passed, at_one)
-        targets.append(gates.either(latch, passed))
-        passed, name = latch, f"via {len(names) + 1}"
+                thresholds = [levels[index] for index in net.spans[node]]
+                matches = gates.any_of(exactly(gates, thresholds, level) for level in allowed)
+                triggered = gates.both(triggered, matches)
+        targets.append(gates.either(latch, triggered))
+        previous_latch = latch
+        name = f"via {len(names) + 1}"
         while name in net.max_levels:
             name += "_"
         names.append(name)

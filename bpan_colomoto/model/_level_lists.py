@@ -18,32 +18,36 @@ _NUMBERS = re.compile(r"\s*(\d{1,9})\s*(?::\s*(\d{1,9})\s*)?")
 
 def items_in(text: str, nodes: Collection[str]) -> Iterator[str]:
     """The parts between commas. Those that make a node, or a node and a value, stay together."""
-    parts, known = text.split(","), set(nodes)
-    most = 1 + max((node.count(",") for node in known), default=0)
+    parts = text.split(",")
+    known = set(nodes)
+    most_parts = 1 + max((node.count(",") for node in known), default=0)
 
     def is_whole(item: str) -> bool:
         node, _, value = item.rpartition("=")
         return item.strip() in known or (node.strip() in known and "," not in value)
 
     while parts:
-        ends = range(min(len(parts), most), 1, -1)
+        ends = range(min(len(parts), most_parts), 1, -1)
         end = next((k for k in ends if is_whole(",".join(parts[:k]))), 1)
         yield ",".join(parts[:end]).strip()
         del parts[:end]
 
 
 def numbers_in(text: str) -> range | None:
+    """Read a number such as ``2``, or an inclusive range such as ``0:2``. None if it is neither."""
     found = _NUMBERS.fullmatch(text)
     return None if found is None else range(int(found[1]), int(found[2] or found[1]) + 1)
 
 
 def _value(text: str) -> Any:
-    """A level, a range, a star, or a tuple of the choices between slashes. None if it is none."""
+    """Read a level, a range, a star, or the choices between slashes. None if it is invalid."""
     parts = [[MOVES] if part.strip() == MOVES else numbers_in(part) for part in text.split("/")]
     if not all(part and len(part) <= MAX_LEVEL + 1 for part in parts):
         return None
     values = tuple(dict.fromkeys(value for part in parts for value in part or ()))
-    return values[0] if len(values) == 1 else parts[0] if len(parts) == 1 else values
+    if len(values) == 1:
+        return values[0]
+    return parts[0] if len(parts) == 1 else values
 
 
 def levels_in(
@@ -61,10 +65,10 @@ def levels_in(
                     f'{what}: "{item}" is not NODE=LEVEL, such as {net.nodes[0]}=1{also}.'
                     + suggestion(text, stored)
                 )
-            rest = node in ("...", "…") and node not in net.max_levels
-            if not rest:
+            is_ellipsis = node in ("...", "…") and node not in net.max_levels
+            if not is_ellipsis:
                 net.check_node(node, what)
-            if levels.setdefault(... if rest else node, level) != level:
+            if levels.setdefault(... if is_ellipsis else node, level) != level:
                 raise ArgumentError(f"{what} gives {node} two different levels.")
     return levels
 
@@ -76,4 +80,6 @@ def mutation_in(texts: Iterable[str], net: Model, what: str) -> dict[str, Any]:
         net.check_node("..." if node is ... else node, what)
         if isinstance(level, tuple):
             raise ArgumentError(f"{what} gives {node} a choice, but takes a level or a range, 0:1.")
-    return {n: (v[0], v[-1]) if isinstance(v, range) else v for n, v in levels.items()}
+        if isinstance(level, range):
+            levels[node] = (level[0], level[-1])
+    return levels

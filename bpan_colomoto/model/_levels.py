@@ -18,7 +18,9 @@ def constant_thresholds(level: int, top: int) -> list[int]:
 
 def threshold(thresholds: Sequence[int], k: int) -> int:
     """The literal for "level ≥ k", for any integer k."""
-    return TRUE if k <= 0 else thresholds[k - 1] if k <= len(thresholds) else FALSE
+    if k <= 0:
+        return TRUE
+    return thresholds[k - 1] if k <= len(thresholds) else FALSE
 
 
 def exactly(gates: Builder, thresholds: Sequence[int], level: int) -> int:

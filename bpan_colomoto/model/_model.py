@@ -37,7 +37,7 @@ class Levels(dict[str, Any]):
 
 
 def several(given: Any) -> list[Any]:
-    """One value or several, as a list. A range or an iterator is cut off far past any level."""
+    """List one value or several. A range or an iterator is cut off far past any level."""
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
         return [given]
     if getattr(given, "shape", None) == ():
@@ -48,7 +48,7 @@ def several(given: Any) -> list[Any]:
 
 
 class StoredSets(Levels):
-    """Priority classes by name. A wrong name is told the nearest."""
+    """Priority classes by name. The error for an unknown name suggests the nearest one."""
 
     def __missing__(self, name: object) -> NoReturn:
         stored = listed(f'"{known}"' for known in self) or "none"
@@ -59,6 +59,7 @@ class StoredSets(Levels):
 
 
 def _rebuilt(kind: type[Levels], items: dict[str, Any]) -> Levels:
+    """Unpickle an immutable mapping."""
     levels = kind.__new__(kind)
     dict.update(levels, items)
     return levels
@@ -111,18 +112,20 @@ class Model:
 
     @property
     def main_state(self) -> str | None:
-        """The stored state that is the model's start: "default", or the only one."""
-        names = [*self.initial_states]
-        return "default" if "default" in names else names[0] if len(names) == 1 else None
+        """The name of the model's usual initial state: "default", or the only stored state."""
+        if "default" in self.initial_states:
+            return "default"
+        return next(iter(self.initial_states)) if len(self.initial_states) == 1 else None
 
     @property
     def distinct_rates(self) -> list[float]:
         """The constant rates above 0, ascending."""
-        return sorted({rate for own in self.rates.values() for rate in own if rate})
+        return sorted({rate for up_and_down in self.rates.values() for rate in up_and_down if rate})
 
     def fix(self, levels: Mapping[str, Any] | str) -> Model:
         """Apply levels and ranges, or a stored mutant. Levels alone keep the same ``circuit``."""
-        fixed, rewrites = dict(self.fixed), list[Change]()
+        fixed = dict(self.fixed)
+        rewrites: list[Change] = []
         for change in self.changes_of(levels):
             if not isinstance(change, Clamp):
                 rewrites.append(change)
@@ -134,7 +137,7 @@ class Model:
         return replace(self, circuit=circuit, fixed=Levels(fixed))
 
     def changes_of(self, levels: Mapping[str, Any] | str) -> tuple[Change, ...]:
-        """What ``fix`` takes, checked."""
+        """Check the argument of ``fix``, and list its changes."""
         return self._stored(levels) if isinstance(levels, str) else tuple(self._clamps(levels))
 
     def _stored(self, name: str) -> tuple[Change, ...]:
@@ -157,12 +160,12 @@ class Model:
             )
         for node, given in levels.items():
             self.check_node(node, "fix")
-            ends = several(given) if isinstance(given, tuple | list | range) else [given]
-            own = [self.checked({node: level}, "fix")[node] for level in ends]
-            consecutive = bool(own) and own == list(range(own[0], own[-1] + 1))
-            if not consecutive and not (len(own) == 2 and own[0] <= own[1]):
+            values = several(given) if isinstance(given, tuple | list | range) else [given]
+            ends = [self.checked({node: level}, "fix")[node] for level in values]
+            consecutive = bool(ends) and ends == list(range(ends[0], ends[-1] + 1))
+            if not consecutive and not (len(ends) == 2 and ends[0] <= ends[1]):
                 raise ModelError(f"fix gives {node} {given!r}, but a range is (lowest, highest).")
-            yield Clamp(node, own[0], own[-1])
+            yield Clamp(node, ends[0], ends[-1])
 
     def storing(
         self,
@@ -171,9 +174,9 @@ class Model:
         priorities: Mapping[str, Priorities] | None = None,
     ) -> Model:
         """This model with the named states, mutants and priority classes of its file."""
-        place = {node: i for i, node in enumerate(self.nodes)}
+        index_of = {node: i for i, node in enumerate(self.nodes)}
         ordered = {
-            name: Levels(sorted(state.items(), key=lambda item: place[item[0]]))
+            name: Levels(sorted(state.items(), key=lambda item: index_of[item[0]]))
             for name, state in states.items()
         }
         return replace(
@@ -184,14 +187,14 @@ class Model:
         )
 
     def stored(self) -> list[tuple[str, Collection[str]]]:
-        """Each kind of thing that the file stores by name: how many in words, and the things."""
+        """Each kind of thing that the file stores by name: its count in words, and the names."""
         kinds: dict[tuple[str, str], Collection[str]] = {
             ("state", "states"): self.initial_states,
             ("mutant", "mutants"): self.perturbations,
             ("set of priority classes", "sets of priority classes"): self.priorities,
             ("output", "outputs"): self.outputs,
         }
-        return [(counted(len(own), *nouns), own) for nouns, own in kinds.items() if own]
+        return [(counted(len(names), *nouns), names) for nouns, names in kinds.items() if names]
 
     @cached_property
     def spans(self) -> dict[str, range]:
@@ -200,6 +203,7 @@ class Model:
         return {n: range(end - self.max_levels[n], end) for n, end in zip(self.nodes, ends)}
 
     def check_node(self, name: object, what: str) -> None:
+        """Refuse a name that is not a node. ``what`` is the argument that holds the name."""
         if not isinstance(name, str) or name not in self.max_levels:
             advice = suggestion(name, self.nodes)
             raise ModelError(f'{what} names "{name}", which is not a node.{advice}')
@@ -229,14 +233,16 @@ class Draft:
         #: The thresholds of each node's target. A node left out is an input.
         self.targets: dict[str, list[int]] = {}
 
-    def declare(self, node: str, top: int = 1, place: str = "The model") -> list[int]:
-        """Add a node with the levels 0 to ``top``, and give its thresholds."""
+    def declare(self, node: str, top: int = 1, location: str = "The model") -> list[int]:
+        """Add a node with the levels 0 to ``top``, and return its thresholds."""
         if len(self.levels) >= MAX_NODES:
-            raise LimitError(f"{place}: there are more than {MAX_NODES:,} nodes, the limit.")
+            raise LimitError(f"{location}: there are more than {MAX_NODES:,} nodes, the limit.")
         if top > MAX_LEVEL:
-            raise LimitError(f"{place}: {node} has levels up to {top}; the limit is {MAX_LEVEL}.")
+            raise LimitError(
+                f"{location}: {node} has levels up to {top}; the limit is {MAX_LEVEL}."
+            )
         if not node.strip() or not node.isprintable():
-            raise ModelError(f"{place}: the name {node!r} is blank, or has control characters.")
+            raise ModelError(f"{location}: the name {node!r} is blank, or has control characters.")
         self.levels[node] = self.gates.variables(top)
         return self.levels[node]
 
@@ -253,7 +259,9 @@ class Draft:
         if not self.levels:
             raise ModelError("The model has no nodes.")
         inputs = [bit for level in self.levels.values() for bit in level]
-        outputs = [b for node, own in self.levels.items() for b in self.targets.get(node, own)]
+        outputs = []
+        for node, level in self.levels.items():
+            outputs += self.targets.get(node, level)
         return Model(
             tuple(self.levels),
             Levels({node: len(level) for node, level in self.levels.items()}),

@@ -1,8 +1,9 @@
 """Where runs end under any timing, proved by percolation.
 
-No run leaves the smallest trap space around its starts. A node whose target is the same all over
-that space reaches it and stays, unless it is left out for ever. That gives a smaller trap space,
-and so on. Sets of starts are taken many at a time, in the lanes of ``_trap_spaces.py``.
+No run leaves the smallest trap space around its initial states. A node whose target is constant in
+that space reaches the target and stays there, provided that it is updated. That gives a smaller
+trap space, and so on. Many sets of initial states are handled at once, one in each lane (see
+``_trap_spaces.py``).
 """
 
 from __future__ import annotations
@@ -20,103 +21,133 @@ from ._circuit import FALSE, TRUE, Builder, Circuit
 from ._encodings import van_ham_circuit, without_fixed
 from ._model import Model
 from ._starts import Starts
-from ._trap_spaces import sustained_lanes, true_lanes
+from ._trap_spaces import sustained_lanes, target_lanes, true_lanes
 from ._where import Where, values_of
 
-#: A rule on more thresholds than this is reasoned about as it is written.
+#: A rule that reads more thresholds than this is not expanded by its truth table.
 _MOST_EXPANDED = 14
-#: For each node and each of its levels, some lanes.
+#: A set of lanes for each node and each of its levels.
 LevelLanes = Mapping[str, Sequence[int]]
 
 
 class Percolation:
-    """What some sets of starts force, one set in each lane."""
+    """The final levels that sets of initial states force, with one set in each lane."""
 
     def __init__(
         self, net: Model, starts: LevelLanes, lanes: int, pinned: Mapping[str, int]
     ) -> None:
-        """``starts`` has where a node may start at each level, and ``pinned`` where it is held."""
-        self._fixed, self._lanes = net.fixed, lanes
+        """Percolate. ``starts`` has the lanes in which a node may start at each level.
+
+        ``pinned`` has the lanes in which a node keeps its initial level, whatever its rule says.
+        """
+        self._fixed = net.fixed
+        self._lanes = lanes
         circuit, self._spans = _exact_circuit(net)
-        known, held = list[int](), list[int]()
+        known: list[int] = []
+        held: list[int] = []
         for node, span in self._spans.items():
-            for k in range(1, len(span) + 1):
-                known += lanes & ~_union(starts[node][:k]), lanes & ~_union(starts[node][k:])
+            for level in range(1, len(span) + 1):
+                known.append(lanes & ~_union(starts[node][:level]))
+                known.append(lanes & ~_union(starts[node][level:]))
                 held.append(pinned.get(node, 0))
-        known, before = sustained_lanes(circuit, known, held, lanes), None
-        while known != before:
-            values, before = true_lanes(circuit, known, lanes), known
-            targets = (values[circuit.outputs[i >> 1] ^ i & 1] for i in range(len(known)))
-            known = [
-                x | target & ~held[i >> 1] for i, (x, target) in enumerate(zip(known, targets))
-            ]
+        known = sustained_lanes(circuit, known, held, lanes)
+        previous = None
+        while known != previous:
+            previous = known
+            targets = target_lanes(circuit, previous, lanes)
+            known = [previous[i] | (target & ~held[i >> 1]) for i, target in enumerate(targets)]
         self._known = known
 
     def ending_at(self, node: str, level: int) -> int:
         """The lanes in which a node is sure to end at a level."""
         if node in self._fixed:
             return self._lanes if level == self._fixed[node] else 0
-        own = (self._known[2 * i + (level < k)] for k, i in enumerate(self._spans[node], 1))
-        return functools.reduce(operator.and_, own)
+        return self._intersection(
+            self._known_as(bit, level >= k) for k, bit in enumerate(self._spans[node], 1)
+        )
 
     def settling(self, node: str) -> int:
-        """The lanes in which a node is sure to end at some level."""
-        own = (self._known[2 * i] | self._known[2 * i + 1] for i in self._spans.get(node, ()))
-        return functools.reduce(operator.and_, own, self._lanes)
+        """The lanes in which a node is sure to end at a constant level."""
+        return self._intersection(
+            self._known_as(bit, True) | self._known_as(bit, False)
+            for bit in self._spans.get(node, ())
+        )
 
     def with_(self, where: Where) -> int:
-        """The lanes in which every run is sure to end with ``where``."""
-        own = (
-            _union(self.ending_at(node, value) for value in values_of(wanted) if value != MOVES)
-            for node, wanted in where.items()
-        )
-        return functools.reduce(operator.and_, own, self._lanes)
+        """The lanes in which every run is sure to end in a phenotype that matches ``where``."""
+        lanes = self._lanes
+        for node, wanted in where.items():
+            levels = [value for value in values_of(wanted) if value != MOVES]
+            lanes &= _union(self.ending_at(node, level) for level in levels)
+        return lanes
 
     def without(self, where: Where) -> int:
-        """The lanes in which it is sure that none does."""
-        own = (
-            (self._never(n, value) for value in values_of(wanted)) for n, wanted in where.items()
-        )
-        return _union(functools.reduce(operator.and_, each) for each in own)
+        """The lanes in which no run can end in a phenotype that matches ``where``."""
+        lanes = 0
+        for node, wanted in where.items():
+            lanes |= self._intersection(self._never(node, value) for value in values_of(wanted))
+        return lanes
 
     def _never(self, node: str, value: Any) -> int:
+        """The lanes in which a node cannot end at a value, which is a level or a star."""
         if value == MOVES:
             return self.settling(node)
         if node in self._fixed:
             return self._lanes & ~self.ending_at(node, value)
-        return _union(self._known[2 * i + (value >= k)] for k, i in enumerate(self._spans[node], 1))
+        return _union(self._known_as(bit, value < k) for k, bit in enumerate(self._spans[node], 1))
+
+    def _known_as(self, bit: int, value: bool) -> int:
+        """The lanes in which a threshold is sure to end with a value."""
+        return self._known[2 * bit if value else 2 * bit + 1]
+
+    def _intersection(self, sets: Iterable[int]) -> int:
+        return functools.reduce(operator.and_, sets, self._lanes)
 
 
 def percolation_from(net: Model, starts: Starts) -> Percolation:
-    """What one set of starts forces."""
-    levels = {n: [int(k in own) for k in range(net.max_levels[n] + 1)] for n, own in starts.items()}
-    return Percolation(net, levels, 1, {})
+    """Percolate one set of initial states."""
+    return Percolation(net, _level_lanes(net, starts, 1, {}), 1, {})
 
 
 def percolation_of_mutants(
     net: Model, starts: Starts, changes: Sequence[tuple[str, int]], mutants: NDArray[Any]
 ) -> Percolation:
-    """A lane for each mutant, which is a row of places among some nodes with their levels."""
-    lanes, pinned = (1 << len(mutants)) - 1, dict[str, int]()
-    taking = np.zeros((len(changes) + 1, len(mutants)), bool)  # the last row takes the padding
-    taking[mutants.T, np.arange(len(mutants))] = True
-    held = [*zip(changes, map(lanes_of, taking))]
-    for (node, _), own in held:
-        pinned[node] = pinned.get(node, 0) | own
-    levels = {
-        node: [(lanes ^ pinned.get(node, 0)) * (k in own) for k in range(net.max_levels[node] + 1)]
-        for node, own in starts.items()
-    }
-    for (node, level), own in held:
-        levels[node][level] |= own
+    """Percolate with one lane for each mutant.
+
+    A change fixes a node at a level. A mutant is a row of indices of changes, padded with -1.
+    """
+    lanes = (1 << len(mutants)) - 1
+    has_change = np.zeros((len(changes) + 1, len(mutants)), bool)  # the last row takes the padding
+    has_change[mutants.T, np.arange(len(mutants))] = True
+    change_lanes = [lanes_of(flags) for flags in has_change]
+    pinned: dict[str, int] = {}
+    for (node, _), mutant_lanes in zip(changes, change_lanes):
+        pinned[node] = pinned.get(node, 0) | mutant_lanes
+    levels = _level_lanes(net, starts, lanes, pinned)
+    for (node, level), mutant_lanes in zip(changes, change_lanes):
+        levels[node][level] |= mutant_lanes
     return Percolation(net, levels, lanes, pinned)
 
 
+def _level_lanes(
+    net: Model, starts: Starts, lanes: int, pinned: Mapping[str, int]
+) -> dict[str, list[int]]:
+    """Give each node its initial levels, in the lanes in which it is not pinned."""
+    by_level = {}
+    for node, initial_levels in starts.items():
+        free_lanes = lanes ^ pinned.get(node, 0)
+        levels = range(net.max_levels[node] + 1)
+        by_level[node] = [free_lanes if level in initial_levels else 0 for level in levels]
+    return by_level
+
+
 def lanes_of(flags: NDArray[np.bool_]) -> int:
+    """Pack an array of flags into an integer, with the first flag as the lowest bit."""
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
 def flags_of(lanes: int, count: int) -> NDArray[np.bool_]:
+    """Unpack the lowest ``count`` bits of an integer into an array of flags."""
     data = np.frombuffer(lanes.to_bytes(-(-count // 8), "little"), np.uint8)
     return np.unpackbits(data, count=count, bitorder="little").astype(bool)
 
@@ -137,12 +168,13 @@ def _exact_circuit(net: Model) -> tuple[Circuit, dict[str, range]]:
     free = without_fixed(net)
     circuit = van_ham_circuit(free, free.stepwise)
     reads = [0, 0]  # for each literal, a bit for each node that raises it
-    for place, span in enumerate(free.spans.values()):
-        reads += [1 << place, 0] * len(span)
+    for index, span in enumerate(free.spans.values()):
+        reads += [1 << index, 0] * len(span)
     for a, b in circuit.gates:
         reads += reads[a] | reads[b], reads[a ^ 1] | reads[b ^ 1]
     gates = Builder()
-    outputs = gates.apply(circuit, inputs := gates.variables(circuit.inputs))
+    inputs = gates.variables(circuit.inputs)
+    outputs = gates.apply(circuit, inputs)
     for i, literal in enumerate(circuit.outputs):
         if reads[literal] & reads[literal ^ 1]:
             support, rule = circuit.rule(i)
@@ -154,14 +186,18 @@ def _exact_circuit(net: Model) -> tuple[Circuit, dict[str, range]]:
 def _expanded(gates: Builder, rule: Circuit, inputs: Sequence[int]) -> int:
     """Shannon's expansion of a rule, in which each choice also holds if both its branches do."""
     everything = (1 << (1 << len(inputs))) - 1
-    zeros = (everything // ((1 << (1 << i)) + 1) for i in range(len(inputs)))
-    known = [lanes for own in zeros for lanes in (everything ^ own, own)]
+    known = []  # one lane for each row of the truth table
+    for i in range(len(inputs)):
+        rows_with_zero = everything // ((1 << (1 << i)) + 1)
+        known += [everything ^ rows_with_zero, rows_with_zero]
 
     @functools.cache
     def expand(table: int, count: int) -> int:
         if not count:
             return TRUE if table else FALSE
-        high, low = (expand(half, count - 1) for half in divmod(table, 1 << (1 << count - 1)))
+        high_half, low_half = divmod(table, 1 << (1 << count - 1))
+        high = expand(high_half, count - 1)
+        low = expand(low_half, count - 1)
         return gates.either(gates.choose(inputs[count - 1], high, low), gates.both(high, low))
 
     return expand(true_lanes(rule, known, everything)[rule.outputs[0]], len(inputs))

@@ -1,4 +1,4 @@
-"""The nodes that a user watches, and those that can influence them."""
+"""The read-outs: the nodes onto which phenotypes are projected."""
 
 from __future__ import annotations
 
@@ -28,13 +28,13 @@ def checked_readouts(net: Model, readouts: Any) -> tuple[str, ...]:
 def sinks(net: Model) -> tuple[str, ...]:
     """The nodes that regulate no other, fixed ones and inputs aside."""
     owners = [node for node, span in net.spans.items() for _ in span]
-    other = {*net.fixed, *net.inputs}
+    excluded = {*net.fixed, *net.inputs}
     for node, span in net.spans.items():
-        read = net.circuit.cone(net.circuit.outputs[i] for i in span)[0]
-        other.update(owners[i] for i in read if owners[i] != node)
-    return tuple(node for node in net.nodes if node not in other)
+        read_bits, _ = net.circuit.cone(net.circuit.outputs[i] for i in span)
+        excluded.update(owners[bit] for bit in read_bits if owners[bit] != node)
+    return tuple(node for node in net.nodes if node not in excluded)
 
 
 def readouts_or_sinks(net: Model, readouts: Any) -> tuple[str, ...]:
-    """The given read-outs; by default the sinks, and with none such, all the nodes."""
+    """The given read-outs; by default the sinks, or all the nodes if there is no sink."""
     return (sinks(net) or net.nodes) if readouts is None else checked_readouts(net, readouts)

@@ -1,4 +1,4 @@
-"""Sets of starting states, as users give them."""
+"""Sets of initial states, as users give them."""
 
 from __future__ import annotations
 
@@ -8,17 +8,18 @@ from .._errors import ModelError, suggestion
 from .._support._words import listed
 from ._model import Model, several
 
-#: The levels at which each node may start, ascending. Every combination is one start.
+#: The levels at which each node may start, ascending. Every combination is one initial state.
 Starts = dict[str, tuple[int, ...]]
 
 
 class _GivenStarts(Starts):
-    """Starts that remember the fixed levels that won over those that the user gave."""
+    """Initial states, with the fixed levels that override levels that the user gave."""
 
     overruled: dict[str, int]
 
 
 def overruled_note(starts: Starts | None) -> list[str]:
+    """A note on the fixed levels that override the user's initial state, if there are any."""
     if not isinstance(starts, _GivenStarts) or not starts.overruled:
         return []
     levels = listed(f"{node}={level}" for node, level in starts.overruled.items())
@@ -26,7 +27,7 @@ def overruled_note(starts: Starts | None) -> list[str]:
 
 
 def starts_of(net: Model, initial: Any, what: str = "initial") -> Starts:
-    """The starts that ``initial`` stands for, with an entry for every node.
+    """The initial states that ``initial`` stands for, with an entry for every node.
 
     It maps nodes, and ``...`` for the rest, to a level or to several. It may also be None, the name
     of a stored state, or a string with the level of each node. A node with no entry starts at each
@@ -36,8 +37,11 @@ def starts_of(net: Model, initial: Any, what: str = "initial") -> Starts:
     rest = given.pop(..., None)
     starts = {node: _levels(net, node, levels, what) for node, levels in given.items()}
     result = _GivenStarts()
-    result.overruled = {n: k for n, k in net.fixed.items() if k not in starts.get(n, [k])}
-    starts |= {node: (level,) for node, level in net.fixed.items()}
+    result.overruled = {}
+    for node, level in net.fixed.items():
+        if node in starts and level not in starts[node]:
+            result.overruled[node] = level
+        starts[node] = (level,)
     for node in net.nodes:
         if node not in starts:
             every = tuple(range(net.max_levels[node] + 1))
@@ -67,6 +71,7 @@ def partial_state(net: Model, initial: Any, what: str) -> dict[Any, Any]:
 
 
 def _levels(net: Model, node: str, given: Any, what: str) -> tuple[int, ...]:
+    """Check one level or several of a node, and sort them."""
     net.check_node(node, what)
     if not (levels := several(given)):
         raise ModelError(f"{what} gives {node} an empty choice of levels.")

@@ -29,27 +29,34 @@ def true_lanes(circuit: Circuit, known: Sequence[int], lanes: int) -> list[int]:
     return values
 
 
+def target_lanes(circuit: Circuit, known: Sequence[int], lanes: int) -> list[int]:
+    """The partial states that the outputs of a circuit are known to have, laid out as ``known``."""
+    values = true_lanes(circuit, known, lanes)
+    return [values[output ^ negated] for output in circuit.outputs for negated in (0, 1)]
+
+
 def sustained_lanes(
     circuit: Circuit, known: list[int], pinned: Sequence[int], lanes: int
 ) -> list[int]:
-    """The values that keep each other in place: a trap space around each partial state.
+    """Keep the values that sustain each other, which gives a trap space around each partial state.
 
     ``pinned`` has, for each bit, the lanes in which it is held whatever its rule says.
     """
     while True:
-        values, outputs = true_lanes(circuit, known, lanes), circuit.outputs
-        kept = [x & (values[outputs[i >> 1] ^ i & 1] | pinned[i >> 1]) for i, x in enumerate(known)]
+        targets = target_lanes(circuit, known, lanes)
+        kept = [known[i] & (target | pinned[i >> 1]) for i, target in enumerate(targets)]
         if kept == known:
             return kept
         known = kept
 
 
 def _lane(circuit: Circuit, state: PartialState) -> list[int]:
+    """Put one partial state in the first lane."""
     return [int(state.get(bit) == value) for bit in range(circuit.inputs) for value in (1, 0)]
 
 
 def sustained(circuit: Circuit, state: PartialState, pinned: Collection[int] = ()) -> PartialState:
-    """The same for one partial state, with some bits pinned."""
+    """A trap space around one partial state. The ``pinned`` bits ignore their rules."""
     held = [int(bit in pinned) for bit in range(circuit.inputs)]
     kept = sustained_lanes(circuit, _lane(circuit, state), held, 1)
     return {bit: value for bit, value in state.items() if kept[2 * bit + 1 - value]}
@@ -60,8 +67,8 @@ def percolated(
 ) -> PartialState:
     """A trap space with the values that it forces in turn, whatever the timing.
 
-    With ``groups``, the bits of one are forced together or not at all. Each gate is visited twice
-    at most.
+    With ``groups``, the bits of a group are forced together or not at all. Each gate is visited
+    twice at most.
     """
     readers: list[list[int]] = [[] for _ in range(1 + circuit.inputs + len(circuit.gates))]
     for wire, (a, b) in enumerate(circuit.gates, circuit.inputs + 1):
@@ -75,11 +82,13 @@ def percolated(
     waiting: list[int] = []
 
     def learn(wire: int, value: int) -> None:
-        truth[2 * wire], truth[2 * wire + 1] = value, 1 - value
+        truth[2 * wire] = value
+        truth[2 * wire + 1] = 1 - value
         waiting.append(wire)
 
     learn(0, FALSE)
-    for bit, value in (trap := dict(trap)).items():
+    trap = dict(trap)
+    for bit, value in trap.items():
         learn(bit + 1, value)
     while waiting:
         wire = waiting.pop()
@@ -97,7 +106,9 @@ def percolated(
 
 def support(circuit: Circuit, trap: PartialState, bit: int) -> PartialState:
     """A larger trap space that still holds one bit: only the values that it rests on."""
-    values, needed, seen = true_lanes(circuit, _lane(circuit, trap), 1), {}, {0}
+    values = true_lanes(circuit, _lane(circuit, trap), 1)
+    needed = {}
+    seen = {0}
     waiting = [bit + 1]
     while waiting:
         wire = waiting.pop()
@@ -108,7 +119,8 @@ def support(circuit: Circuit, trap: PartialState, bit: int) -> PartialState:
             needed[wire - 1] = trap[wire - 1]
             waiting.append(circuit.outputs[wire - 1] >> 1)
             continue
-        reasons = [x >> 1 for x in circuit.operands(wire) if values[x ^ values[2 * wire + 1]]]
+        is_false = values[2 * wire + 1]
+        reasons = [operand >> 1 for operand in circuit.operands(wire) if values[operand ^ is_false]]
         if not values[2 * wire]:  # one false operand is enough
             reasons = [min(reasons, key=lambda reason: (reason not in seen, reason))]
         waiting += reasons
@@ -125,16 +137,18 @@ def settled(net: Model) -> Model:
 
 
 def confined(net: Model, starts: Starts) -> Model:
-    """Fix each node that has one starting level, and that no mode can move from it.
+    """Fix each node that has one initial level, and that no mode can move from it.
 
     A node whose target is constant, but which starts elsewhere, stays free: what it does on its way
     there can decide the attractor.
     """
-    held = _thresholds(net, {node: own[0] for node, own in starts.items() if len(own) == 1})
+    single_levels = {node: levels[0] for node, levels in starts.items() if len(levels) == 1}
+    held = _thresholds(net, single_levels)
     return _fixing(net, sustained(net.circuit, held, _thresholds(net, net.fixed)))
 
 
 def _thresholds(net: Model, levels: Mapping[str, int]) -> PartialState:
+    """The partial state in which the given nodes have the given levels."""
     return {
         bit: value
         for node, level in levels.items()
@@ -144,9 +158,11 @@ def _thresholds(net: Model, levels: Mapping[str, int]) -> PartialState:
 
 def _fixing(net: Model, trap: PartialState) -> Model:
     """The model in which each node that a trap space holds at one level is fixed there."""
-    whole = ((n, span) for n, span in net.spans.items() if all(bit in trap for bit in span))
-    levels = Levels({node: sum(trap[bit] for bit in span) for node, span in whole})
-    return net if len(levels) == len(net.fixed) else replace(net, fixed=levels)
+    levels = {}
+    for node, span in net.spans.items():
+        if all(bit in trap for bit in span):
+            levels[node] = sum(trap[bit] for bit in span)
+    return net if len(levels) == len(net.fixed) else replace(net, fixed=Levels(levels))
 
 
 def trap_around(net: Model, ranges: Ranges) -> Ranges:
@@ -162,11 +178,15 @@ def trap_around(net: Model, ranges: Ranges) -> Ranges:
 
 def ranges_in(net: Model, state: PartialState) -> Ranges:
     """The levels that some known thresholds leave each node."""
-    values = {node: [*map(state.get, span)] for node, span in net.spans.items()}
-    return {node: (own.count(1), len(own) - own.count(0)) for node, own in values.items()}
+    ranges = {}
+    for node, span in net.spans.items():
+        values = [state.get(bit) for bit in span]
+        ranges[node] = (values.count(1), len(values) - values.count(0))
+    return ranges
 
 
 def within(inner: Ranges, outer: Ranges) -> bool:
+    """Whether every state within ``inner`` is within ``outer``."""
     return all(low <= inner[n][0] and inner[n][1] <= high for n, (low, high) in outer.items())
 
 
