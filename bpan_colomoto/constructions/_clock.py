@@ -14,7 +14,10 @@ from ..schedules._block_parallel import BlockParallel
 
 
 def all_primes() -> Iterator[int]:
-    return (n for n in itertools.count(2) if all(n % d for d in range(2, math.isqrt(n) + 1)))
+    """Yield the primes in ascending order."""
+    for number in itertools.count(2):
+        if all(number % divisor for divisor in range(2, math.isqrt(number) + 1)):
+            yield number
 
 
 def primes(n: int) -> list[int]:
@@ -39,7 +42,7 @@ def primes(n: int) -> list[int]:
     return list(itertools.islice(all_primes(), int(n * n / (2 * math.log(n)))))
 
 
-class Clocked(Draft):
+class ClockedDraft(Draft):
     """A draft that begins with the paper's automata P, in the prime o-blocks for size n.
 
     Every node added later is fast. A word is a list of literals, lowest bit first.
@@ -57,27 +60,31 @@ class Clocked(Draft):
         #: The paper's ℓ.
         self.period = self.schedule.period
 
-    def register(self, prefix: str, values: int) -> list[int]:
-        """A word that holds ``values`` values. Its nodes are in order from the highest bit."""
-        bits = range((values - 1).bit_length())
+    def register(self, prefix: str, n_values: int) -> list[int]:
+        """Declare a word that can hold ``n_values`` values, from its highest bit to its lowest."""
+        bits = range((n_values - 1).bit_length())
         return [self.declare(f"{prefix}{i}")[0] for i in reversed(bits)][::-1]
 
     def assign(self, word: Sequence[int], value: Sequence[int]) -> None:
         """Give rules to the nodes of a word."""
         node_of = {level[0]: node for node, level in self.levels.items()}
-        self.targets |= {node_of[bit]: [rule] for bit, rule in zip(word, value, strict=True)}
+        for bit, rule in zip(word, value, strict=True):
+            self.targets[node_of[bit]] = [rule]
 
     def equals(self, word: Sequence[int], value: int) -> int:
+        """The literal that is true when a word has a value."""
         return self.gates.same(word, constant_word(value, len(word)))
 
     def incremented(self, word: Sequence[int]) -> list[int]:
+        """The word plus 1, with overflow to 0."""
         carries = itertools.accumulate(word, self.gates.both, initial=TRUE)
         return [self.gates.differ(bit, carry) for bit, carry in zip(word, carries)]
 
     def wrapping(self, word: Sequence[int], modulus: int, then: int = 0) -> list[int]:
         """The next value of a counter, which is ``then`` from ``modulus - 1`` on."""
-        ends = self.gates.at_least(word, modulus - 1)
-        return self.gates.choose_each(ends, constant_word(then, len(word)), self.incremented(word))
+        at_end = self.gates.at_least(word, modulus - 1)
+        restarted = constant_word(then, len(word))
+        return self.gates.choose_each(at_end, restarted, self.incremented(word))
 
     def cycling(self, word: Sequence[int], modulus: int) -> list[int]:
         """The next value of a counter modulo ``modulus``, which leaves larger values alone."""
@@ -86,7 +93,9 @@ class Clocked(Draft):
 
     def state(self, *words: tuple[Sequence[int], int]) -> dict[str, int]:
         """The state in which some words have given values, and every other node is 0."""
-        ones = {bit for word, value in words for i, bit in enumerate(word) if value >> i & 1}
+        ones: set[int] = set()
+        for word, value in words:
+            ones.update(bit for i, bit in enumerate(word) if (value >> i) & 1)
         return {node: int(level[0] in ones) for node, level in self.levels.items()}
 
 
@@ -107,12 +116,12 @@ def prime_oblocks(n: int) -> tuple[Network, BlockParallel]:
     BlockParallel
         μₙ, whose period is the product of the primes.
     """
-    draft = Clocked(whole_number("n", n, 2))
+    draft = ClockedDraft(whole_number("n", n, 2))
     return Network(draft.finish()), draft.schedule
 
 
 def counter(n: int) -> tuple[Network, BlockParallel]:
-    """Example 1: an n-bit counter that reaches 2ⁿ - 1, and freezes there, within one step.
+    """Example 1: an n-bit counter that reaches 2ⁿ - 1, and stays there, within one step.
 
     Parameters
     ----------
@@ -132,7 +141,7 @@ def counter(n: int) -> tuple[Network, BlockParallel]:
     >>> len(net.nodes), mu.period, bool(bpan.Dynamics(net, mu).is_constant())
     (20, 210, True)
     """
-    draft = Clocked(whole_number("n", n, 2))
+    draft = ClockedDraft(whole_number("n", n, 2))
     count = draft.register("b", 2**n)
     draft.assign(count, draft.wrapping(count, 2**n, then=2**n - 1))
     return Network(draft.finish()), draft.schedule

@@ -15,11 +15,11 @@ from ..analysis.dynamics._system import system_of
 from ..model._circuit import FALSE, TRUE, constant_word
 from ..model._encodings import target_circuit
 from ..network._network import Network, model_of
-from ._clock import Clocked
+from ._clock import ClockedDraft
 from ._instance import Instance, Question
 
 
-class _Iteration(Clocked):
+class _Iteration(ClockedDraft):
     """The automata P, B, D and R. Only P has rules, and B is wide enough for ``steps`` steps."""
 
     def __init__(self, circuit: Any, x: Mapping[str, int], node: str, steps: int = 1) -> None:
@@ -33,19 +33,21 @@ class _Iteration(Clocked):
         self.data = [self.declare(f"d_{name}")[0] for name in net.nodes]
         self.record = self.declare("r")[0]
         self.start = list(system.decode(system.encode(x)).values())
-        self._circuit, self._watched = target_circuit(net), net.nodes.index(node)
+        self._circuit = target_circuit(net)
+        self._watched = net.nodes.index(node)
         #: Whether the counter is below ℓ - 1.
         self.running = self.gates.at_least(self.count, self.period - 1) ^ 1
         self.recorded = self.gates.either(self.record, self.data[self._watched])
 
     def iterating_then_resetting(self) -> list[int]:
-        """D iterates the circuit, and goes back to x at the end of the count."""
+        """The rules of D that iterate the circuit, and return to x at the end of the count."""
         image = self.gates.apply(self._circuit, self.data)
         return self.gates.choose_each(self.running, image, self.start)
 
     def restart_at_zero(self, record: int) -> None:
-        """D and R forget their state when the counter is 0, and D ends as all 0."""
-        gates, zero = self.gates, self.equals(self.count, 0)
+        """Give D and R rules that restart from x when the counter is 0. D ends as all 0."""
+        gates = self.gates
+        zero = self.equals(self.count, 0)
         image = gates.apply(self._circuit, gates.choose_each(zero, self.start, self.data))
         self.assign(self.data, [gates.both(self.running, bit) for bit in image])
         self.assign([self.record], [gates.choose(zero, self.start[self._watched], record)])
@@ -53,18 +55,20 @@ class _Iteration(Clocked):
     def cycle_rules(self, k: int) -> list[int]:
         """The rules of B, D and R, joined, that close a cycle of k steps on a yes-instance."""
         gates = self.gates
-        held = gates.differ(self.record, self.equals(self.count, self.period - 1))
+        flipped_at_end = gates.differ(self.record, self.equals(self.count, self.period - 1))
         return [
             *self.wrapping(self.count, k * self.period),
             *self.iterating_then_resetting(),
-            gates.choose(self.running, self.recorded, held),
+            gates.choose(self.running, self.recorded, flipped_at_end),
         ]
 
     @property
     def registers(self) -> list[int]:
+        """The words B, D and R, joined."""
         return [*self.count, *self.data, self.record]
 
     def instance(self, method: str, *arguments: Any) -> Instance:
+        """Finish the network, and ask a method of ``Dynamics`` about it."""
         return Instance(Network(self.finish()), self.schedule, Question(method, arguments))
 
 
@@ -78,9 +82,9 @@ def iter_cvp_to_step(
     circuit : Network, or what load takes
         A Boolean network, whose synchronous step is the circuit.
     x : mapping of str to int
-        The first state.
+        The circuit's initial state.
     node : str
-        The node watched.
+        The node that may become 1.
     problem : {"step", "step-bit", "fixed-point-verification"}
         Which problem to reduce to. The last has the opposite answer: the state is fixed when the
         node is never 1.
@@ -99,7 +103,8 @@ def iter_cvp_to_step(
     draft = _Iteration(circuit, x, node)
     rules = [*draft.cycling(draft.count, draft.period), *draft.iterating_then_resetting()]
     draft.assign(draft.registers, [*rules, draft.recorded])
-    first = draft.state((draft.data, sum(bit << i for i, bit in enumerate(draft.start))))
+    x_as_number = sum(bit << i for i, bit in enumerate(draft.start))
+    first = draft.state((draft.data, x_as_number))
     if problem == "step":
         return draft.instance("steps_to", first, first | {"r": 1})
     if problem == "step-bit":
@@ -117,9 +122,9 @@ def iter_cvp_to_preimage(circuit: Any, x: Mapping[str, int], node: str) -> Insta
     circuit : Network, or what load takes
         A Boolean network, whose synchronous step is the circuit.
     x : mapping of str to int
-        The first state.
+        The circuit's initial state.
     node : str
-        The node watched.
+        The node that may become 1.
 
     Returns
     -------
@@ -138,16 +143,16 @@ def iter_cvp_to_preimage(circuit: Any, x: Mapping[str, int], node: str) -> Insta
 
 
 def iter_cvp_to_fixed_point(circuit: Any, x: Mapping[str, int], node: str) -> Instance:
-    """Theorem 5: R flips once in every step, so only a recorded 1 can bring it back.
+    """Theorem 5: R flips once in every step, so a state is fixed only if R records a 1.
 
     Parameters
     ----------
     circuit : Network, or what load takes
         A Boolean network, whose synchronous step is the circuit.
     x : mapping of str to int
-        The first state.
+        The circuit's initial state.
     node : str
-        The node watched.
+        The node that may become 1.
 
     Returns
     -------
@@ -165,19 +170,19 @@ def iter_cvp_to_fixed_point(circuit: Any, x: Mapping[str, int], node: str) -> In
 
 
 def iter_cvp_to_limit_cycle(circuit: Any, x: Mapping[str, int], node: str, k: int) -> Instance:
-    """Theorem 5: as for a fixed point, with a counter that takes ``k`` steps to come round.
+    """Theorem 5: as for a fixed point, with a counter whose cycle takes ``k`` steps.
 
-    R holds still once the counter is past ℓ - 1. As printed it goes on recording, and the cycle
-    is then not the one that the paper names when ``x`` itself has the node at 1.
+    R keeps its value once the counter is past ℓ - 1. In the paper R goes on recording, which gives
+    another cycle than the one that the paper names if ``x`` itself has the node at 1.
 
     Parameters
     ----------
     circuit : Network, or what load takes
         A Boolean network, whose synchronous step is the circuit.
     x : mapping of str to int
-        The first state.
+        The circuit's initial state.
     node : str
-        The node watched.
+        The node that may become 1.
     k : int
         The length of the cycle.
 
@@ -205,9 +210,9 @@ def iter_cvp_to_constant(circuit: Any, x: Mapping[str, int], node: str) -> Insta
     circuit : Network, or what load takes
         A Boolean network, whose synchronous step is the circuit.
     x : mapping of str to int
-        The first state.
+        The circuit's initial state.
     node : str
-        The node watched.
+        The node that may become 1.
 
     Returns
     -------
@@ -228,25 +233,25 @@ def iter_cvp_to_constant(circuit: Any, x: Mapping[str, int], node: str) -> Insta
 
 
 def iter_cvp_to_subdynamics(circuit: Any, x: Mapping[str, int], node: str, graph: Any) -> Instance:
-    """Theorem 6: the dynamics holds all of a functional graph but one cycle, which is Theorem 5's.
+    """Theorem 6: the dynamics contains a functional graph, if it has the cycle of Theorem 5.
 
-    With the switch ``s`` on, the register ``v`` holds a vertex of the rest of the graph. Two things
-    differ from the printed text, where that rest advances at every substep:
+    One cycle of the graph is built as in Theorem 5. With the switch ``s`` on, the register ``v``
+    holds one of the other vertices. Two things differ from the paper:
 
-    - It advances at the last substep only, which the counter tells.
-    - A counter that is out of phase would make ℓ copies of the rest, and so of its cycles. The
-      first node of each prime o-block therefore checks the counter's residue, and any state that
-      is not in the one true copy turns the switch off. So there are no spare fixed points either,
-      and a graph of isolated fixed points needs no case of its own.
+    - ``v`` advances only at the last substep, as given by the counter, and not at every substep.
+    - A counter that is out of phase would make ℓ copies of the other vertices, and so of their
+      cycles. The first node of each prime o-block therefore checks the counter's residue, and any
+      state outside the intended copy turns the switch off. This also leaves no extra fixed points,
+      so a graph of isolated fixed points needs no special case.
 
     Parameters
     ----------
     circuit : Network, or what load takes
         A Boolean network, whose synchronous step is the circuit.
     x : mapping of str to int
-        The first state.
+        The circuit's initial state.
     node : str
-        The node watched.
+        The node that may become 1.
     graph : networkx.DiGraph or mapping
         A graph in which each vertex has one successor.
 
@@ -266,27 +271,32 @@ def iter_cvp_to_subdynamics(circuit: Any, x: Mapping[str, int], node: str, graph
     cycle = _a_cycle(successor)
     rest = [vertex for vertex in successor if vertex not in cycle]
     draft = _Iteration(circuit, x, node, len(cycle))
-    gates, period, count = draft.gates, draft.period, draft.count
-    switch, vertex = draft.declare("s")[0], draft.register("v", max(len(rest), 1))
+    gates = draft.gates
+    period = draft.period
+    count = draft.count
+    switch = draft.declare("s")[0]
+    vertex = draft.register("v", max(len(rest), 1))
 
     alarms = []
     for oblock in draft.schedule.oblocks:
-        alarms += draft.levels[str(oblock[0])]
+        (alarm,) = draft.levels[str(oblock[0])]
         in_phase = _divisible(draft, count, len(oblock))
-        draft.assign(alarms[-1:], [gates.both(switch, in_phase ^ 1)])
+        draft.assign([alarm], [gates.both(switch, in_phase ^ 1)])
+        alarms.append(alarm)
     faults = [*alarms, gates.at_least(count, period), gates.at_least(vertex, len(rest))]
 
-    def encoded(counted: int, on: int, held: int) -> list[int]:
-        return [*constant_word(counted, len(count)), on, *constant_word(held, len(vertex))]
+    def encoded(count_value: int, is_on: int, index: int) -> list[int]:
+        """Constant values for the counter, the switch and ``v``, joined."""
+        return [*constant_word(count_value, len(count)), is_on, *constant_word(index, len(vertex))]
 
-    off = advanced = encoded(0, FALSE, 0)
+    off = encoded(0, FALSE, 0)
+    advanced = off
     for i, tail in enumerate(rest):
         head = successor[tail]
-        goal = (
-            encoded(cycle.index(head) * period, FALSE, 0)
-            if head in cycle
-            else encoded(0, TRUE, rest.index(head))
-        )
+        if head in cycle:
+            goal = encoded(cycle.index(head) * period, FALSE, 0)
+        else:
+            goal = encoded(0, TRUE, rest.index(head))
         advanced = gates.choose_each(draft.equals(vertex, i), goal, advanced)
     waiting = [*draft.incremented(count), TRUE, *vertex]
     moved = gates.choose_each(draft.running, waiting, advanced)
@@ -298,6 +308,7 @@ def iter_cvp_to_subdynamics(circuit: Any, x: Mapping[str, int], node: str, graph
 
 
 def _functional(graph: Any) -> dict[Hashable, Hashable]:
+    """Return each vertex's only successor."""
     successors = successor_sets(graph)
     if not successors or any(len(heads) != 1 for heads in successors.values()):
         raise ArgumentError("The graph must be functional: each vertex has exactly one successor.")
@@ -305,14 +316,15 @@ def _functional(graph: Any) -> dict[Hashable, Hashable]:
 
 
 def _a_cycle(successor: Mapping[Hashable, Hashable]) -> list[Hashable]:
+    """Return the cycle that the first vertex leads to."""
     path = [next(iter(successor))]
     while successor[path[-1]] not in path:
         path.append(successor[path[-1]])
     return path[path.index(successor[path[-1]]) :]
 
 
-def _divisible(draft: Clocked, word: Sequence[int], modulus: int) -> int:
-    """Whether a word is a multiple of ``modulus``, by following its residue bit by bit."""
+def _divisible(draft: ClockedDraft, word: Sequence[int], modulus: int) -> int:
+    """The literal for a word being a multiple of ``modulus``. The residue is built bit by bit."""
     residues = [TRUE] + [FALSE] * (modulus - 1)
     for i, bit in enumerate(word):
         shifted = [residues[(r - 2**i) % modulus] for r in range(modulus)]

@@ -13,7 +13,7 @@ from ..model._model import Draft
 from ..network._network import Network
 from ..schedules._block_parallel import BlockParallel
 from ..schedules._schedule import name_order
-from ._clock import Clocked, all_primes
+from ._clock import ClockedDraft, all_primes
 from ._instance import Instance, Question
 
 Reaction = tuple[Iterable[str], Iterable[str], Iterable[str]]
@@ -22,9 +22,9 @@ Reaction = tuple[Iterable[str], Iterable[str], Iterable[str]]
 def mod_sat_to_identity(formula: str, m: int, i: int) -> Instance:
     """Theorem 9: the step is the identity when a formula has m models, modulo the i-th prime.
 
-    The counter runs through every valuation, and the register R adds up the models less m. Values
-    of R from that prime p up are frozen: as printed they are folded into range, so that the step
-    is never the identity unless p is 2.
+    The counter runs through every valuation, and the register R gains the number of models minus m,
+    modulo that prime p. Values of R from p up do not change. The paper maps them into the range,
+    and the step is then never the identity unless p is 2.
 
     Parameters
     ----------
@@ -50,14 +50,16 @@ def mod_sat_to_identity(formula: str, m: int, i: int) -> Instance:
     >>> bool(mod_sat_to_identity("a | b", m=0, i=2).ask())
     True
     """
-    m, i = whole_number("m", m), whole_number("i", i, 1)
+    m = whole_number("m", m)
+    i = whole_number("i", i, 1)
     source = Draft()
     literal = RuleReader(source).read(formula, "The formula")
     psi = source.gates.freeze([level for (level,) in source.levels.values()], [literal])
     prime = next(itertools.islice(all_primes(), i - 1, None))
 
-    draft = Clocked(psi.inputs, constant=False)
-    gates, count = draft.gates, draft.register("b", draft.period)
+    draft = ClockedDraft(psi.inputs, constant=False)
+    gates = draft.gates
+    count = draft.register("b", draft.period)
     total = draft.register("r", prime)
 
     def plus(word: Sequence[int], amount: int) -> list[int]:
@@ -69,8 +71,8 @@ def mod_sat_to_identity(formula: str, m: int, i: int) -> Instance:
 
     (satisfies,) = gates.apply(psi, count[: psi.inputs])
     is_model = gates.both(satisfies, gates.at_least(count, 2**psi.inputs) ^ 1)
-    lessened = gates.choose_each(draft.equals(count, 0), plus(total, -m), total)
-    draft.assign(total, gates.choose_each(is_model, plus(lessened, 1), lessened))
+    subtracted = gates.choose_each(draft.equals(count, 0), plus(total, -m), total)
+    draft.assign(total, gates.choose_each(is_model, plus(subtracted, 1), subtracted))
     draft.assign(count, draft.cycling(count, draft.period))
     return Instance(Network(draft.finish()), draft.schedule, Question("is_identity"))
 
@@ -98,34 +100,43 @@ def reaction_system_to_reachability(
         If a reaction is not three sets of names.
     """
     try:
-        triples = [(set(needs), set(stops), set(makes)) for needs, stops, makes in reactions]
+        triples = [
+            (set(reactants), set(inhibitors), set(products))
+            for reactants, inhibitors, products in reactions
+        ]
     except (TypeError, ValueError):
         raise ModelError(
             "A reaction must be three sets: reactants, inhibitors, products."
         ) from None
-    ends = set(start), set(goal)
-    entities = set().union(*ends, *itertools.chain(*triples))
+    initial_entities = set(start)
+    goal_entities = set(goal)
+    entities = initial_entities.union(goal_entities, *itertools.chain(*triples))
     if not all(isinstance(entity, str) for entity in entities):
         raise ModelError("The entities of a reaction system must be named by text.")
     draft = Draft()
     present = {entity: draft.declare(entity)[0] for entity in sorted(entities, key=name_order)}
-    enabled = [
-        draft.gates.all_of(
-            [present[e] for e in sorted(needs)] + [present[e] ^ 1 for e in sorted(stops)]
-        )
-        for needs, stops, _ in triples
-    ]
+    enabled = []
+    for reactants, inhibitors, _ in triples:
+        needed = [present[entity] for entity in sorted(reactants)]
+        absent = [present[entity] ^ 1 for entity in sorted(inhibitors)]
+        enabled.append(draft.gates.all_of(needed + absent))
     for entity in present:
-        making = (on for on, (_, _, makes) in zip(enabled, triples) if entity in makes)
-        draft.targets[entity] = [draft.gates.any_of(making)]
-    states = tuple({entity: int(entity in end) for entity in present} for end in ends)
-    return Instance(Network(draft.finish()), BlockParallel(), Question("reaches", states))
+        producing = [
+            is_enabled
+            for is_enabled, (_, _, products) in zip(enabled, triples)
+            if entity in products
+        ]
+        draft.targets[entity] = [draft.gates.any_of(producing)]
+    initial_state = {entity: int(entity in initial_entities) for entity in present}
+    goal_state = {entity: int(entity in goal_entities) for entity in present}
+    question = Question("reaches", (initial_state, goal_state))
+    return Instance(Network(draft.finish()), BlockParallel(), question)
 
 
 def reversible_automaton(
     rule: Callable[[int, int, int], int], states: int, cells: Sequence[int], t: int
 ) -> Instance:
-    """Corollary 2: each substep runs a cellular automaton on a ring, and the period passes t.
+    """Corollary 2: each substep runs a cellular automaton on a ring, and the period exceeds t.
 
     The nodes ``c0``, ``c1``... are the cells. They are multi-valued, where the paper pads a binary
     code. The step is bijective exactly when the automaton is reversible on this ring.
@@ -137,7 +148,7 @@ def reversible_automaton(
     states : int
         A cell's states are 0 to ``states - 1``.
     cells : list of int
-        The first state of each cell of the ring.
+        The initial state of each cell of the ring.
     t : int
         How many steps of the automaton to ask about.
 
@@ -151,22 +162,29 @@ def reversible_automaton(
     ModelError
         If the rule or ``cells`` gives a state out of range.
     """
-    states, t = whole_number("states", states, 2), whole_number("t", t)
-    n = next(n for n in itertools.count(2) if Clocked(n).period > t)
-    draft = Clocked(n, constant=False)
-    first, gates = draft.state(), draft.gates
+    states = whole_number("states", states, 2)
+    t = whole_number("t", t)
+    n = next(n for n in itertools.count(2) if ClockedDraft(n).period > t)
+    draft = ClockedDraft(n, constant=False)
+    clock_state = draft.state()
+    gates = draft.gates
     levels = [draft.declare(f"c{i}", states - 1) for i in range(len(cells))]
-    table = {near: rule(*near) for near in itertools.product(range(states), repeat=3)}
-    for near, result in table.items():
+    table = {pattern: rule(*pattern) for pattern in itertools.product(range(states), repeat=3)}
+    for pattern, result in table.items():
         if result not in range(states):
-            raise ModelError(f"The rule gives {result!r} for {near}; states are 0 to {states - 1}.")
+            raise ModelError(
+                f"The rule gives {result!r} for {pattern}; states are 0 to {states - 1}."
+            )
+
+    def matches(cell: int, pattern: Sequence[int]) -> int:
+        """The literal for a cell and its two neighbours having the states of a pattern."""
+        neighbourhood = levels[cell - 1], levels[cell], levels[(cell + 1) % len(cells)]
+        return gates.all_of(exactly(gates, *pair) for pair in zip(neighbourhood, pattern))
+
     for i in range(len(cells)):
-        around = levels[i - 1], levels[i], levels[(i + 1) % len(cells)]
-        conditions = (
-            (result, gates.all_of(exactly(gates, *pair) for pair in zip(around, near)))
-            for near, result in table.items()
-        )
+        conditions = ((result, matches(i, pattern)) for pattern, result in table.items())
         draft.set_by_level(f"c{i}", conditions)
     net = draft.finish(stepwise=False)
-    first |= net.checked({f"c{i}": cell for i, cell in enumerate(cells)}, "cells")
-    return Instance(Network(net), draft.schedule, Question("after_substeps", (first, t)))
+    cell_states = net.checked({f"c{i}": cell for i, cell in enumerate(cells)}, "cells")
+    question = Question("after_substeps", (clock_state | cell_states, t))
+    return Instance(Network(net), draft.schedule, question)
