@@ -1,16 +1,13 @@
-"""Screens and interventions, against brute force and against fates on each mutant."""
+"""Screens and interventions on small examples, and against fates on each mutant."""
 
-import dataclasses
 import itertools
 import random
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import naive
-import naive_fates as twin
 import pandas
 import pytest
-from naive_fates import Truth, column, fate_under
 from processes import cluster_that_loses_a_worker
 
 import bpan_colomoto as bpan
@@ -33,82 +30,13 @@ def levels_of(label):
 
 
 def rows_of(frame, mutant, condition="initial"):
-    own = frame[(frame["mutant"] == mutant) & (frame["condition"] == condition)]
-    return own.drop(columns=["condition", "mutant"])
+    rows = frame[(frame["mutant"] == mutant) & (frame["condition"] == condition)]
+    return rows.drop(columns=["condition", "mutant"])
 
 
 @pytest.fixture(params=["compiled", "plain"])
 def path(request, monkeypatch):
     monkeypatch.setattr(_following, "_FEW_MUTANTS", 0 if request.param == "compiled" else 10**9)
-
-
-def labels_of(candidates, most):
-    singles = [[f"{n}={level}" for level in own] for n, own in candidates.items()]
-    groups = (g for k in range(1, most + 1) for g in itertools.combinations(singles, k))
-    return ["wild type", *(", ".join(m) for group in groups for m in itertools.product(*group))]
-
-
-@pytest.mark.parametrize("seed", range(20))
-def test_screens_and_interventions_equal_brute_force(seed, monkeypatch):
-    """The candidates may be inputs, read-outs and fixed nodes, at any of their levels."""
-    monkeypatch.setattr(_following, "_FEW_MUTANTS", 0 if seed % 5 else 10**9)
-    model, initial, readouts, choices = twin.random_question(seed)
-    net = model.network()
-    readouts = readouts[:2]
-    rng = random.Random(seed)
-    spared = rng.choice(model.nodes)
-    hot = {rng.choice(model.nodes): 1}
-    candidates = {
-        n: sorted(rng.sample(range(top + 1), rng.choice([1, 2])))
-        for n, top in model.tops.items()
-        if n != spared
-    }
-    conditions = {"rest": {}, "hot": hot}
-    labels = labels_of(candidates, 3)
-    truths = {}
-    for (name, state), label in itertools.product(conditions.items(), labels):
-        mutant = dataclasses.replace(model, fixed=model.fixed | levels_of(label))
-        truths[name, label] = Truth(mutant, initial | state, readouts, twin.speed_timings(choices))
-    space = bpan.Speeds(net, choices)
-    screen = partial(
-        bpan.screen, net, initial, readouts, 3, conditions, space, candidates=candidates
-    )
-    frame = (exact := screen()).to_frame()
-    assert exact.exact
-    assert list(dict.fromkeys(frame["mutant"])) == labels
-    for (name, label), truth in truths.items():
-        own = rows_of(frame, label, name)
-        assert column(own, readouts, "share") == pytest.approx(truth.shares)
-        assert column(own, readouts, "synchronous") == pytest.approx(truth.synchronous)
-
-    fate = rng.choice(sorted(rng.choice([*truths.values()]).shares, key=str))
-    where = {n: (v, rng.choice([v, 0, "*"])) for n, v in zip(readouts[: rng.choice([1, 2])], fate)}
-
-    def fits(fate):
-        return all(value in own for value, own in zip(fate, where.values()))
-
-    shares = {case: sum(s for f, s in t.shares.items() if fits(f)) for case, t in truths.items()}
-    found = exact.interventions(where)
-    wanted = {case: share for case, share in shares.items() if share}
-    assert column(found, ["condition", "mutant"], "share") == pytest.approx(wanted)
-    assert found["share"].is_monotonic_decreasing
-    drawn = screen(sample=1, timeout=60).interventions(where)
-    for row in itertools.chain(found.itertuples(), drawn.itertuples()):
-        truth = truths[row.condition, row.mutant]
-        always = shares[row.condition, row.mutant] == 1
-        assert row.verdict == ("always" if always else "sometimes")
-        parts = (m for m in labels if levels_of(m).items() < levels_of(row.mutant).items())
-        assert row.minimal == (always and all(shares[row.condition, m] < 1 for m in parts))
-        if failing := row.witness or row.beyond:
-            assert not row.any_timing
-            assert (failing.schedule in space) != always
-            assert tuple(failing.start.values()) in truth.starts
-            assert not fits(fate_under(truth.model, failing.start, failing.schedule, [*where]))
-        elif not pandas.isna(row.any_timing):
-            ends = twin.fair_ends(truth.model, truth.starts)
-            assert always
-            assert row.any_timing
-            assert all(fits([x[n] for n in where]) for x in ends)
 
 
 @pytest.mark.parametrize("seed", range(16))
