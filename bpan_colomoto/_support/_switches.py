@@ -41,6 +41,9 @@ class Switches:
     # analysis.fit
 
     # analysis.sweep
+    #: The size of the sample that a refusal advises, and the most hours that it may take.
+    advised_draws: int = 1000
+    advised_hours: float = 0.05
 
     # analysis.robustness
 

@@ -10,7 +10,7 @@ import bpan_colomoto as bpan
 
 from ..display._machine_text import write_csv, write_json
 from ._output import say, show
-from ._scanning import add_outcome, add_scan, advising_commands, outcome_in, scan_in
+from ._scanning import add_outcome, add_scan, outcome_in, scan_in
 
 if TYPE_CHECKING:
     import pandas
@@ -28,8 +28,7 @@ def run(arguments: Namespace) -> None:
     """Show the witness, or say in the chosen format that there is none."""
     scan = scan_in(arguments)
     outcome = outcome_in(arguments, scan["net"])
-    with advising_commands(arguments):
-        witness = bpan.find_schedule(**scan, outcome=outcome, timeout=arguments.timeout)
+    witness = bpan.find_schedule(**scan, outcome=outcome, timeout=arguments.timeout)
     if witness is not None:
         facts: dict[str, Any] = {"schedule": witness.schedule, "phenotype": witness.attractor}
         if arguments.format == "json":

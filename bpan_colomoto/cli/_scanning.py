@@ -3,23 +3,17 @@
 from __future__ import annotations
 
 import argparse
-import shlex
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import bpan_colomoto as bpan
 
-from .._errors import ArgumentError, LimitError
+from .._errors import ArgumentError
 from ..model._level_lists import levels_in
 from ..network._network import model_of
 from ._lists import names_in
 from ._options import add_analysis, add_readouts, add_space, add_speeds, add_start
 from ._reading import initial_in, model_in, readouts_in, space_in, speeds_in
-
-if TYPE_CHECKING:
-    from ..analysis.sweep._advice import SuggestedCall
 
 OUTCOMES = ("new-phenotype", "new-fixed-point", "phenotype", "fate", "no-cycles")
 
@@ -96,49 +90,3 @@ def outcome_in(arguments: Namespace, net: bpan.Network) -> bpan.Outcome:
     if name == "new-phenotype":
         return bpan.NewPhenotype(readouts_in(arguments, net))
     return bpan.Phenotype(where) if where else bpan.NoCycles()
-
-
-@contextmanager
-def advising_commands(arguments: Namespace) -> Iterator[None]:
-    """Turn the calls that a refusal advises into whole commands."""
-    from ..analysis.sweep._advice import SizeLimitError
-
-    try:
-        yield
-    except SizeLimitError as refusal:
-        raise LimitError(refusal.worded(lambda suggested: _command(arguments, suggested))) from None
-
-
-def _command(arguments: Namespace, suggested: SuggestedCall) -> str:
-    """The same question about the same model, over the space of a way out."""
-    given = vars(arguments)
-    words = ["bpan", arguments.command, arguments.model, *filter(None, [given.get("outcome")])]
-    if arguments.jump:
-        words.append("--jump")
-    flags: dict[str, Any] = {
-        "names": None if arguments.names == "auto" else arguments.names,
-        "encoding": arguments.encoding,
-        "cfg": arguments.cfg,
-        "fix": [
-            *(arguments.fix or ()),
-            *filter(None, [",".join(f"{n}=0" for n in suggested.inputs)]),
-        ],
-        "where": given.get("where"),
-        "readouts": arguments.readouts,
-    }
-    if suggested.same_space:
-        kept = "nodes", "slowness", "max_slowed", "max_period"
-        flags |= {name.replace("_", "-"): given[name] for name in kept}
-        flags["shape"] = [",".join(map(str, shape)) for shape in arguments.shape or ()]
-        flags["family"] = None if arguments.family == "block-parallel" else arguments.family
-    elif isinstance(suggested.space, bpan.Speeds):
-        flags["slowness"] = "1:3"
-    else:
-        flags["max-slowed"] = suggested.space.max_slowed
-    for flag, values in (
-        flags | {"sample": suggested.sample, "timeout": suggested.timeout}
-    ).items():
-        for value in values if isinstance(values, list) else [values]:
-            if value is not None:
-                words += [f"--{flag}", str(value)]
-    return shlex.join(words)

@@ -8,7 +8,7 @@ import bpan_colomoto as bpan
 
 from ._output import show
 from ._reading import executor_in
-from ._scanning import add_outcome, add_scan, advising_commands, outcome_in, scan_in
+from ._scanning import add_outcome, add_scan, outcome_in, scan_in
 
 NAME, PURPOSE = "sensitivity", "find which nodes' speeds decide an outcome"
 
@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     scan = scan_in(arguments)
     outcome = outcome_in(arguments, scan["net"])
-    with executor_in(arguments) as executor, advising_commands(arguments):
+    with executor_in(arguments) as executor:
         result = bpan.sensitivity(**scan, outcome=outcome, executor=executor)
     facts = {"sampled": result.sampled, "share": result.share, "baseline": result.baseline}
     tables = {"nodes": result.to_frame, "pairs": result.pairs}

@@ -8,7 +8,7 @@ import bpan_colomoto as bpan
 
 from ._output import show
 from ._reading import executor_in, readouts_in
-from ._scanning import add_scan, advising_commands, scan_in
+from ._scanning import add_scan, scan_in
 
 NAME, PURPOSE = "sweep", "analyse a model under every schedule"
 
@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     scan = scan_in(arguments)
     scan |= {"readouts": readouts_in(arguments, scan["net"]), "checkpoint": arguments.checkpoint}
-    with executor_in(arguments) as executor, advising_commands(arguments):
+    with executor_in(arguments) as executor:
         result = bpan.sweep(**scan, executor=executor)
     tables = {"spectra": result.to_frame, "phenotypes": result.phenotypes}
     show(result, arguments, {"sampled": result.sampled}, tables, arguments.phenotypes)

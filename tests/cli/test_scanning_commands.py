@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.sweep import _advice
+from bpan_colomoto._support._switches import SWITCHES
 from bpan_colomoto.cli import main
 
 FAURE = "pyboolnet:faure_cellcycle"
@@ -64,15 +64,13 @@ def test_flags_that_do_not_go_together(run, line, words):
         f"sweep {FAURE} --max-hours 0.0001 --jobs 1 --shape 2,8 --shape 3,7 --sample 99000000",
     ],
 )
-def test_the_advised_commands_work(run, line, monkeypatch):
-    monkeypatch.setattr(_advice, "_DRAWS", 20)
-    monkeypatch.setattr(_advice, "_HOURS", 3e-4)
+def test_the_advised_flags_work(run, line, monkeypatch):
+    monkeypatch.setattr(SWITCHES, "advised_draws", 20)
+    monkeypatch.setattr(SWITCHES, "advised_hours", 3e-4)
     inputs = " & ".join(f"!u{i}" for i in range(25))
     Path("my model.bnet").write_text(f"a, !b & {inputs}\nb, a\nc, a & b & !c\n")
-    monkeypatch.setattr(_advice, "_TIMEOUT", 5)
     message = run(line, 2)
-    commands = re.findall(r"`bpan (.*?)`", message)
-    assert commands
+    assert "Try the command bpan robustness first" in message
+    (flags,) = re.findall(r"`(.*?)`", message)
     assert not re.search(r"\w=[ ).]|\(net|fix\(", message)
-    for command in commands:
-        assert run(command)
+    assert run(f"{line} {flags}")

@@ -182,7 +182,7 @@ def find_schedule(
         return _find_fate(model_of(net), outcome, space, Monitor(progress, timeout))
     monitor, sweeper = Monitor(progress, timeout), Sweeper(model_of(net), space, engine, jobs, None)
     checked = checked_outcome(outcome, sweeper)
-    with advised(sweeper, "find_schedule", repr(outcome)):
+    with advised(sweeper, can_sample=False):
         if checked.hidden or not sweeper.space:
             sweeper.check_engine()
         else:
@@ -246,7 +246,7 @@ def _groups(sweeper: Sweeper, outcome: Outcome, endless: bool) -> Iterator[Sched
     ):
         spent += min(group.size, 10**15) * sweeper.seconds_per_schedule(group.period)
         if endless and spent > _TRIAL_SECONDS and group.period > 1:
-            with advised(sweeper, "find_schedule", repr(outcome)):
+            with advised(sweeper, can_sample=False):
                 sweeper.groups(None, 0, MAX_HOURS)
             endless = False
         yield group

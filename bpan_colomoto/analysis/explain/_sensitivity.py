@@ -210,7 +210,7 @@ def sensitivity(
             )
     sweeper = Sweeper(model, space, engine, jobs, executor)
     checked = checked_outcome(outcome, sweeper)
-    with advised(sweeper, "sensitivity", repr(outcome)):
+    with advised(sweeper):
         groups = sweeper.groups(sample, seed, max_hours)
     counts, shown, total, new = sweep_contrasts(sweeper.attractor_space), 0, 0, 0
     with Monitor(progress) as monitor:

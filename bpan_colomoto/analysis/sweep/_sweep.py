@@ -99,7 +99,7 @@ def sweep(
     if checkpoint is not None:
         check_output(checkpoint, reread=True)
     check_hours(max_hours)
-    with advised(sweeper, "sweep", readouts=names):
+    with advised(sweeper, readouts=names):
         sweeper.check_model()
         alike = sample is None and sweeper.is_acyclic
         groups = [_one_for_all(sweeper)] if alike else sweeper.groups(sample, seed, max_hours)
