@@ -139,8 +139,8 @@ def moved(model, x, moves):
 
 def general_successors(model, x):
     moves = pending_moves(model, x)
-    sets = (own for k in range(len(moves)) for own in itertools.combinations(moves, k + 1))
-    return [moved(model, x, own) for own in sets]
+    sets = (subset for k in range(len(moves)) for subset in itertools.combinations(moves, k + 1))
+    return [moved(model, x, subset) for subset in sets]
 
 
 def priority_successors(model, ranks, x):
@@ -164,12 +164,12 @@ def random_priorities(seed, model, kind):
     classes = {}
     for node in model.nodes:
         up = rng.randrange(4)
-        for way, place in (1, up), (-1, rng.choice([up, rng.randrange(4)])):
-            classes.setdefault(place, set()).add((node, way))
+        for way, index_of in (1, up), (-1, rng.choice([up, rng.randrange(4)])):
+            classes.setdefault(index_of, set()).add((node, way))
     ranks = {}
-    for place, moves in classes.items():
+    for index_of, moves in classes.items():
         together = kind == "synchronous" or (kind == "mixed" and rng.random() < 0.5)
-        rank = ranks.setdefault(place if kind == "synchronous" else rng.randrange(3), [])
+        rank = ranks.setdefault(index_of if kind == "synchronous" else rng.randrange(3), [])
         rank += [moves] if together else [{move} for move in sorted(moves)]
     ranks = [ranks[rank] for rank in sorted(ranks)]
     words = ([[f"{n}[{'+' if w > 0 else '-'}]" for n, w in sorted(g)] for g in r] for r in ranks)

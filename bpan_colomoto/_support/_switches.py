@@ -33,6 +33,8 @@ class Switches:
     # analysis.dynamics
 
     # analysis.modes
+    #: A larger attractor of a mode with no steps gets its phenotype from random walks, and no size.
+    max_counted_attractor_states: int = 1_000_000
 
     # analysis.runs
 

@@ -23,7 +23,9 @@ TOURNIER = "pyboolnet:tournier_apoptosis"
 
 def searched(net, subsets=True):
     search = StateSearch(model_of(net), subsets=subsets)
-    return sorted(own.size for own in search.attractors(None, Monitor())), search.transitions
+    return sorted(
+        attractor.size for attractor in search.attractors(None, Monitor())
+    ), search.transitions
 
 
 def against_minibn():
@@ -79,7 +81,7 @@ def hard_models():
     for key in "145", "211", "221", "277", "280", "283":
         net = published(key).fix(expected("attractors")[key]["fix"])
         found, seconds = one_mode(net, "async", timeout=60)
-        sizes = [*itertools.islice((own.size for own in found), 12)]
+        sizes = [*itertools.islice((attractor.size for attractor in found), 12)]
         print(f"{key}: {seconds:.1f} s, complete {found.complete}, {len(found)} attractors {sizes}")
 
 

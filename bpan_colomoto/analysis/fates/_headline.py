@@ -17,8 +17,8 @@ _LEADING, _IN_VIEW, _LONGEST_NAME = 3, 10, 70
 
 def split(data: FatesData) -> tuple[list[Share], list[Share]]:
     """The fates that other modes reach too, or may; and those that are set apart."""
-    apart = [row for row in data.shares if data.others.apart(row.fate)]
-    return [row for row in data.shares if not data.others.apart(row.fate)], apart
+    apart = [row for row in data.shares if data.others.is_suspect(row.fate)]
+    return [row for row in data.shares if not data.others.is_suspect(row.fate)], apart
 
 
 def runs_in_words(data: FatesData) -> str:

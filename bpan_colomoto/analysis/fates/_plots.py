@@ -26,8 +26,10 @@ def _groups(
 ) -> list[tuple[str, list[FateKey]]]:
     """Names with the fates that each stands for: most lock-step ones share one name."""
     ranked = sorted(sizes, key=lambda fate: -sizes[fate])
-    apart = [fate for fate in ranked if data.others.apart(fate)]
-    usual = [fate for fate in ranked if not data.others.apart(fate)][: most - min(3, len(apart))]
+    apart = [fate for fate in ranked if data.others.is_suspect(fate)]
+    usual = [fate for fate in ranked if not data.others.is_suspect(fate)][
+        : most - min(3, len(apart))
+    ]
     usual = [fate for fate in sizes if fate in usual]
     alone = apart if len(apart) <= 3 else [fate for fate in apart[:2] if sizes[fate] >= 0.1]
     names = [*data.names(usual), *data.names([*alone, *usual])[: len(alone)]]
@@ -67,9 +69,11 @@ def shares(data: FatesData, ax: Axes | None) -> Axes:
         marked = np.flatnonzero([any(map(columns[mode].get, fates)) for _, fates in groups])
         label = f"{draw.plain(mode.label, 30)} reaches it"
         ax.plot([1.24 + 0.08 * k] * len(marked), marked, marker, color="black", label=label)
-    if apart := sum(data.others.apart(fates[0]) for _, fates in groups):
+    if apart := sum(data.others.is_suspect(fates[0]) for _, fates in groups):
         top = len(groups) - apart - 0.5
-        ax.axhspan(top, top + apart, color=draw.PALE, zorder=0, label=data.others.label(rows))
+        ax.axhspan(
+            top, top + apart, color=draw.PALE, zorder=0, label=data.others.suspect_label(rows)
+        )
     draw.label_rows(ax, (name for name, _ in groups), "fate", most=56)
     ax.set_xlim(0, 1.22 + 0.08 * len(reaching) if reaching else 1.15)
     draw.as_shares(ax, "share of runs" + ("" if data.exact else " (sampled, 95% interval)"))
@@ -88,8 +92,8 @@ def across_speeds(data: FatesData, ax: Axes | None, slowest: Any) -> Axes:
     groups = _groups(data, {fate: own.max() for fate, own in lines.items() if own.any()}, _LINES)
     ax = draw.axes(ax, 9, 3.8)
     for (name, own), colour in zip(groups, draw.PALETTE):
-        apart = data.others.apart(own[0])
-        label = draw.plain(name, 40) + apart * f"\n({data.others.label(own)})"
+        apart = data.others.is_suspect(own[0])
+        label = draw.plain(name, 40) + apart * f"\n({data.others.suspect_label(own)})"
         ax.plot(
             bounds,
             sum(map(lines.__getitem__, own)),

@@ -24,21 +24,26 @@ from ._set_mode import SetMode
 from ._state_search import StateSearch
 from ._state_sets import StateSet, example_of
 
-#: After so many seconds without an answer from AEON, the other searches start beside it.
-PATIENCE = 2.0
+#: Seconds for which the usual search runs alone, before the other searches start beside it.
+FALLBACK_DELAY = 2.0
 
 
 class Asynchronous(SetMode):
-    """One pending move at a time."""
+    """The mode in which a transition makes any one pending move."""
 
-    label, heading, gives_shares, slow = ASYNCHRONOUS, "async", True, True
+    label = ASYNCHRONOUS
+    heading = "async"
+    gives_shares = True
+    slow = True
 
     def routes(self, net: Model, starts: Starts | None) -> list[Route[StateSet]]:
         def by_states(monitor: Monitor) -> Generator[StateSet]:
             return StateSearch(net).attractors(starts, monitor)
 
-        aeon, *later = symbolic_routes(net, starts)
-        return [aeon, *([(PATIENCE / 2, by_states)] if starts else []), *later]
+        routes = symbolic_routes(net, starts)
+        if starts:
+            routes.insert(1, (FALLBACK_DELAY / 2, by_states))
+        return routes
 
     def advice(self, starts: Starts | None) -> str:
         return "" if _modes.has_biobalm() else "The extra [biobalm] may finish this mode."
@@ -51,43 +56,55 @@ class Asynchronous(SetMode):
 
 
 def symbolic_routes(net: Model, starts: Starts | None) -> list[Route[StateSet]]:
-    """AEON, and later biobalm if it is installed."""
-    aeon, biobalm = (
-        (0.0, partial(by_aeon, net, starts)),
-        (PATIENCE, partial(by_biobalm, net, starts)),
-    )
-    return [aeon, biobalm] if _modes.has_biobalm() else [aeon]
+    """Return the searches by AEON and, if it is installed, by biobalm."""
+    routes: list[Route[StateSet]] = [(0.0, partial(by_aeon, net, starts))]
+    if _modes.has_biobalm():
+        routes.append((FALLBACK_DELAY, partial(by_biobalm, net, starts)))
+    return routes
 
 
 def by_aeon(net: Model, starts: Starts | None, monitor: Monitor) -> Generator[StateSet]:
-    """Every start reaches the attractor of a model with just one, which is far quicker to find.
+    """Yield the attractors that the initial states reach, as AEON finds them."""
+    if starts and (only := _at_most_one_attractor(net, monitor)) is not None:
+        yield from only
+    else:
+        yield from by_tool(_modes.asynchronous_attractors, net, starts, monitor)
 
-    Trap spaces are asked first: they are cheap, and each holds an attractor.
+
+def _at_most_one_attractor(net: Model, monitor: Monitor) -> list[StateSet] | None:
+    """Return the model's attractors, or None if it has several.
+
+    Every initial state reaches the only attractor of a model, and finding it is far quicker than
+    computing reachability. Minimal trap spaces are counted first, because that is cheap and each
+    of them contains an attractor.
     """
-    if starts and not (whole := settled(net)).inputs:
-        for tool in _modes.minimal_trap_spaces, _modes.asynchronous_attractors:
-            with closing(by_tool(tool, whole, None, monitor)) as attractors:
-                found = [*itertools.islice(attractors, 100)]  # to stop at 2 would kill the worker
-            if len(found) > 1:
-                break
-        else:
-            yield from found
-            return
-    yield from by_tool(_modes.asynchronous_attractors, net, starts, monitor)
+    percolated = settled(net)
+    if percolated.inputs:
+        return None
+    for tool in _modes.minimal_trap_spaces, _modes.asynchronous_attractors:
+        with closing(by_tool(tool, percolated, None, monitor)) as attractors:
+            found = list(itertools.islice(attractors, 100))  # to stop at 2 would kill the worker
+        if len(found) > 1:
+            return None
+    return found
 
 
 def by_biobalm(net: Model, starts: Starts | None, monitor: Monitor) -> Generator[StateSet]:
-    """biobalm gives one state of each attractor, and our own search the rest of it."""
-    whole = settled(net)
-    search = StateSearch(whole)
+    """Yield the attractors that the initial states reach, from biobalm's one state of each."""
+    percolated = settled(net)
+    search = StateSearch(percolated)
 
-    def around(seed: StateSet) -> StateSet:
+    def whole_attractor(seed: StateSet) -> StateSet:
         try:
-            return search.holding(seed, monitor)
+            return search.attractor_containing(seed, monitor)
         except TooManyStatesError:
-            (only,) = by_tool(_modes.asynchronous_attractors, whole, example_of(seed), monitor)
-            return only
+            state = example_of(seed)
+            (attractor,) = by_tool(_modes.asynchronous_attractors, percolated, state, monitor)
+            return attractor
 
-    with closing(by_tool(_modes.asynchronous_seeds, whole, None, monitor)) as seeds:
-        found = map(around, seeds)
-        yield from StateSearch(net).those_reached([*found], starts, monitor) if starts else found
+    with closing(by_tool(_modes.asynchronous_seeds, percolated, None, monitor)) as seeds:
+        attractors = map(whole_attractor, seeds)
+        if starts:
+            yield from StateSearch(net).select_reached(list(attractors), starts, monitor)
+        else:
+            yield from attractors

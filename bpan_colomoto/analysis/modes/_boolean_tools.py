@@ -1,4 +1,4 @@
-"""Running an outside tool in a worker, on the Boolean form of the nodes that can still move."""
+"""Running an outside tool in a worker, on the Boolean form of the nodes that are not fixed."""
 
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ from ._state_sets import StateSet
 def by_tool(
     tool: Callable[..., Iterable[Found]], net: Model, starts: Starts | None, monitor: Monitor
 ) -> Generator[StateSet]:
-    """The attractors that a search of ``adapters/tools`` gives."""
+    """Yield the attractors that ``tool``, a search of ``adapters/tools``, finds."""
+    # Every node has an entry, so that the ranges keep the order of the model's nodes.
     fixed = {node: (net.fixed.get(node, 0), net.fixed.get(node, 0)) for node in net.nodes}
     if len(net.fixed) == len(net.nodes):
         yield StateSet(fixed, 1)
@@ -28,7 +29,7 @@ def by_tool(
     free = without_fixed(net)
     names = [f"x{i}" for i in range(free.circuit.inputs)]
     rules = boolean_rules(free, names, WORD_CONSTANTS)
-    excluded = [] if starts is None else [*_exclusions(free, starts, names)]
+    excluded = [] if starts is None else list(_exclusions(free, starts, names))
     with closing(stream(partial(tool, excluded=excluded), rules, monitor)) as subcubes:
         for subcube, size, state in subcubes:
             example = None if size == 1 else fixed | dict(_ranges(free, state))
@@ -36,16 +37,24 @@ def by_tool(
 
 
 def _ranges(net: Model, subcube: str) -> Iterator[tuple[str, tuple[int, int]]]:
+    """Yield each node with its lowest and highest level in a subcube of threshold bits."""
     for node, span in net.spans.items():
         thresholds = subcube[span.start : span.stop]
         yield node, (thresholds.count("1"), len(span) - thresholds.count("0"))
 
 
 def _exclusions(net: Model, starts: Starts, names: Sequence[str]) -> Iterator[dict[str, int]]:
-    """The partial states, on the named thresholds, that no start matches: impossible codes too."""
+    """Yield the patterns of threshold bits that no initial state matches."""
     for node, span in net.spans.items():
         bits = names[span.start : span.stop]
-        yield from ({low: 0, high: 1} for low, high in pairwise(bits))
+        for lower, higher in pairwise(bits):  # codes that stand for no level
+            yield {lower: 0, higher: 1}
         for level in range(len(bits) + 1):
-            if level not in starts[node]:
-                yield {bits[k]: int(k < level) for k in (level - 1, level) if 0 <= k < len(bits)}
+            if level in starts[node]:
+                continue
+            pattern = {}
+            if level > 0:
+                pattern[bits[level - 1]] = 1
+            if level < len(bits):
+                pattern[bits[level]] = 0
+            yield pattern

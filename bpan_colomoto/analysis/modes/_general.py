@@ -16,46 +16,57 @@ from ._set_mode import SetMode
 from ._state_search import StateSearch, start_advice
 from ._state_sets import StateSet, example_of
 
-_PATIENCE = 0.5
+#: Seconds for which the search over states runs alone.
+_FALLBACK_DELAY = 0.5
 
 
 class GeneralAsynchronous(SetMode):
-    """Any set of the pending moves at a time, but not none."""
+    """The mode in which a transition makes any non-empty set of the pending moves."""
 
-    label, heading, slow = GENERAL, "general", True
+    label = GENERAL
+    heading = "general"
+    slow = True
 
     def routes(self, net: Model, starts: Starts | None) -> list[Route[StateSet]]:
         by_states = partial(StateSearch(net, subsets=True).attractors, starts)
-        return [(0, by_states), (_PATIENCE, partial(_from_asynchronous, net, starts))]
+        return [(0, by_states), (_FALLBACK_DELAY, partial(_from_asynchronous, net, starts))]
 
     def advice(self, starts: Starts | None) -> str:
         return start_advice(starts)
 
 
 def _from_asynchronous(net: Model, starts: Starts | None, monitor: Monitor) -> Generator[StateSet]:
-    """Each attractor holds an asynchronous one, and lies in any trap space that holds that one.
-
-    So an asynchronous attractor that is alone in a trap space is part of the only attractor there.
-    From the others, the states are followed.
-    """
-    whole = settled(net)
-    search, inner = StateSearch(whole, subsets=True), Asynchronous().every(whole, None, monitor)
-
-    def attractors() -> Generator[StateSet]:
-        yield from (own for own in inner if own.steady)
-        traps, others = [], []
-        for own in (own for own in inner if not own.steady):
-            trap = trap_around(whole, own.ranges)
-            if sum(within(other.ranges, trap) for other in inner) > 1:
-                others.append(example_of(own))
-            else:
-                traps.append(trap)
-                yield search.holding(own, monitor)
-        for own in search.reached(others, monitor):
-            if not own.steady and not any(within(own.ranges, trap) for trap in traps):
-                yield own
-
+    """Yield the attractors that the initial states reach, by way of the asynchronous ones."""
+    attractors = _all_attractors(settled(net), monitor)
     if starts is None:
-        yield from attractors()
+        yield from attractors
     else:
-        yield from StateSearch(net, subsets=True).those_reached([*attractors()], starts, monitor)
+        search = StateSearch(net, subsets=True)
+        yield from search.select_reached(list(attractors), starts, monitor)
+
+
+def _all_attractors(net: Model, monitor: Monitor) -> Generator[StateSet]:
+    """Yield every general asynchronous attractor.
+
+    Each contains an asynchronous attractor, and lies in any trap space that contains that one. So
+    an asynchronous attractor that is alone in a trap space is part of the only attractor there.
+    From the other asynchronous attractors, the states are searched.
+    """
+    search = StateSearch(net, subsets=True)
+    asynchronous = Asynchronous().all_attractors(net, None, monitor)
+    yield from (attractor for attractor in asynchronous if attractor.steady)
+    finished_traps = []
+    states_to_search = []
+    for attractor in asynchronous:
+        if attractor.steady:
+            continue
+        trap = trap_around(net, attractor.ranges)
+        if sum(within(other.ranges, trap) for other in asynchronous) > 1:
+            states_to_search.append(example_of(attractor))
+        else:
+            finished_traps.append(trap)
+            yield search.attractor_containing(attractor, monitor)
+    for attractor in search.reached(states_to_search, monitor):
+        if attractor.steady or any(within(attractor.ranges, trap) for trap in finished_traps):
+            continue
+        yield attractor

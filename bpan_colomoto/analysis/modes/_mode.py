@@ -30,8 +30,9 @@ class Query(NamedTuple):
 
 
 class ModeFates(NamedTuple):
-    """A share of each fate, or True for each that is reached."""
+    """The fates that one mode reaches."""
 
+    #: Each fate's share; True in place of a share, for a mode that gives none.
     found: Mapping[FateKey, float]
     #: If false, a fate that was not found may yet occur.
     complete: bool
@@ -39,7 +40,7 @@ class ModeFates(NamedTuple):
 
 
 class Mode(ABC):
-    """An update mode: its attractors, and the fates that some starts reach."""
+    """An update mode: its attractors, and the fates that some initial states reach."""
 
     label: str
     #: A short label, to head a column.
@@ -51,35 +52,34 @@ class Mode(ABC):
 
     @abstractmethod
     def attractors(self, net: Model, query: Query) -> Attractors | StateSets:
-        """What a search finds of them. A LimitError says that the mode cannot be computed."""
+        """Search for the attractors. Raise a LimitError if the mode cannot be computed."""
 
     def advice(self, starts: Starts | None) -> str:
-        """What may help if the search runs out of time."""
+        """Return advice for a search that ran out of time."""
         return ""
 
     def model_for(self, reduced: ReducedModel) -> Model:
-        """The least model that has the same fates in this mode."""
+        """Return the smallest model that has the same fates in this mode."""
         return reduced.net
 
     def check_fates(self) -> None:  # noqa: B027
         """Refuse, before any work, if what :meth:`fates` needs is not installed."""
 
     def fates(self, counter: RunCounter, space: Any, seed: int, progress: bool) -> ModeFates:
-        """The fates from the starts of some runs: here, the phenotypes of what they reach."""
+        """Return the phenotypes of the attractors that the runs' initial states reach."""
         reduced = counter.reduced
         net = self.model_for(reduced)
-        found = self.attractors(
-            net, Query(starts_of(net, reduced.starts), None, FATES_SECONDS, progress)
-        )
-        pass_on_interrupt(found.stopped)
-        reached = {tuple(own[node] for node in reduced.readouts): True for own in found}
-        note = (
-            ""
-            if found.complete
-            else f"The {shortened(self.label)} mode was stopped by {found.stopped}."
-        )
-        return ModeFates(reached, found.complete, note)
+        query = Query(starts_of(net, reduced.starts), timeout=FATES_SECONDS, progress=progress)
+        attractors = self.attractors(net, query)
+        pass_on_interrupt(attractors.stopped)
+        reached = {
+            tuple(attractor[node] for node in reduced.readouts): True for attractor in attractors
+        }
+        if attractors.complete:
+            return ModeFates(reached, complete=True)
+        note = f"The {shortened(self.label)} mode was stopped by {attractors.stopped}."
+        return ModeFates(reached, complete=False, note=note)
 
     def fates_so_far(self, counter: RunCounter) -> ModeFates:
-        """What is known of its fates if Ctrl-C came before its turn."""
+        """Return what is known of the fates if Ctrl-C came before this mode was searched."""
         return ModeFates({}, False)

@@ -18,14 +18,15 @@ from ._state_sets import StateSet
 
 
 class MostPermissive(SetMode):
-    """Its attractors are the minimal trap spaces."""
+    """The most-permissive mode, whose attractors are the minimal trap spaces."""
 
-    label, heading = MOST_PERMISSIVE, "MP"
+    label = MOST_PERMISSIVE
+    heading = "MP"
 
     def routes(self, net: Model, starts: Starts | None) -> list[Route[StateSet]]:
         def by_mpbn(monitor: Monitor) -> Generator[StateSet]:
             with closing(by_tool(_modes.minimal_trap_spaces, net, starts, monitor)) as found:
-                for own in found:  # mpbn's size counts impossible codes too
-                    yield StateSet(own.ranges, volume(own.ranges))
+                for trap in found:  # mpbn's size counts impossible codes too
+                    yield StateSet(trap.ranges, volume(trap.ranges))
 
         return [(0, by_mpbn)]

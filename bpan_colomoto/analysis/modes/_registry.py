@@ -1,4 +1,4 @@
-"""The modes that have a name, and from what users give to a mode."""
+"""The named modes, and the conversion of a user's argument to a mode."""
 
 from __future__ import annotations
 
@@ -31,10 +31,13 @@ def any_priorities(modes: Iterable[Mode]) -> bool:
 
 
 def named_modes(net: Model, against: Any) -> list[Mode]:
-    """The modes of an ``against``, each once. A schedule is none of them."""
-    several = is_iterable(against) and not isinstance(against, str)
+    """Return the distinct modes that the argument ``against`` names. Refuse a schedule."""
+    if against is None:
+        return []
+    if isinstance(against, str) or not is_iterable(against):
+        against = [against]
     modes = []
-    for given in against if several else [] if against is None else [against]:
+    for given in against:
         if (mode := _named(net, given)) is None:
             near = suggestion(given, [*MODES, *net.priorities]) or suggestion(given, SPELLINGS)
             raise ArgumentError(
@@ -42,21 +45,23 @@ def named_modes(net: Model, against: Any) -> list[Mode]:
                 f'{modes_in_words(net)} Priority classes are written as in "priority a:b/c".'
             )
         modes.append(mode)
-    return [*dict.fromkeys(modes)]
+    return list(dict.fromkeys(modes))
 
 
 def mode_of(net: Model, given: Any) -> Mode:
-    """A mode from its name, from priority classes, or from a schedule of the model."""
+    """Return a mode from its name, from priority classes, or from a schedule of the model."""
     mode = _named(net, given) or Scheduled(checked_schedule(net, given))
     return MODES[SYNCHRONOUS] if mode.label == SYNCHRONOUS else mode
 
 
 def _named(net: Model, given: Any) -> Mode | None:
+    """Return the mode of a name or of priority classes, and None for anything else."""
     if isinstance(given, Mode):
         return given
     if isinstance(given, str) and given in net.priorities and given not in MODES:
         return Prioritised(net.priorities[given], given)
     if names_priorities(given):
-        ranks_over(priorities := Priorities(given), net)  # which refuses bad ones before any work
+        priorities = Priorities(given)
+        ranks_over(priorities, net)  # refuses classes that do not fit the model, before any work
         return Prioritised(priorities, str(priorities))
     return MODES.get(mode_name(given) or "")

@@ -33,9 +33,13 @@ class Scheduled(Mode):
 
 
 class Synchronous(Scheduled):
-    """Every node at every substep. Its runs are followed beside those of the space."""
+    """The mode that updates every node at every substep.
 
-    heading, gives_shares = "sync", True
+    Its fates need no search, because its runs are simulated beside those of the space.
+    """
+
+    heading = "sync"
+    gives_shares = True
 
     def __init__(self) -> None:
         super().__init__(BlockParallel())
@@ -44,6 +48,5 @@ class Synchronous(Scheduled):
         return self.fates_so_far(counter)
 
     def fates_so_far(self, counter: RunCounter) -> ModeFates:
-        return ModeFates(
-            synchronous_shares(counter, counter.distinct()) if counter.done else {}, True
-        )
+        shares = synchronous_shares(counter, counter.distinct()) if counter.done else {}
+        return ModeFates(shares, complete=True)

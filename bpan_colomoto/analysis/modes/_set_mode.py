@@ -24,14 +24,14 @@ class SetMode(Mode):
     """A mode with no steps. A subclass gives only the :meth:`routes` to its attractors."""
 
     #: Whether a node whose target is constant is sure to reach it.
-    settles = True
+    percolates = True
 
     @abstractmethod
     def routes(self, net: Model, starts: Starts | None) -> list[Route[StateSet]]:
-        """Searches for the attractors; with ``starts``, for those that any of them reaches."""
+        """Return alternative searches for the attractors that ``starts`` reach, or for all."""
 
     def attractors(self, net: Model, query: Query) -> StateSets:
-        """Fix the nodes that cannot move, and search until the limit, the timeout or Ctrl-C."""
+        """Fix the nodes that cannot change, and search until the limit, the timeout or Ctrl-C."""
         scope = "" if query.starts is None else REACHABLE
         net, starts = self.narrowed(net, query.starts)
         check_searchable(net, starts, query.limit)
@@ -42,14 +42,17 @@ class SetMode(Mode):
         return StateSets(net.nodes, found, stopped, scope)
 
     def narrowed(self, net: Model, starts: Starts | None) -> tuple[Model, Starts | None]:
-        """The model with all nodes fixed that can be; and the starts, or None for all states."""
-        net = net if starts is None else confined(net, starts)
-        if starts is not None and _leaves_out(net, starts):
-            return net, starts
-        return settled(net) if self.settles else net, None
+        """Fix the nodes that cannot change. Give None for initial states that are all states."""
+        if starts is not None:
+            net = confined(net, starts)
+            if _omits_states(net, starts):
+                return net, starts
+        if self.percolates:
+            net = settled(net)
+        return net, None
 
-    def every(self, net: Model, starts: Starts | None, monitor: Monitor) -> list[StateSet]:
-        """All the attractors, for another search that builds on them."""
+    def all_attractors(self, net: Model, starts: Starts | None, monitor: Monitor) -> list[StateSet]:
+        """Return the complete list of attractors, or raise a LimitError."""
         check_searchable(net, starts, None)
         found, stopped = first_to_finish(self.routes(net, starts), MAX_ATTRACTORS, monitor.silent())
         pass_on_interrupt(stopped)
@@ -60,12 +63,13 @@ class SetMode(Mode):
         return found
 
 
-def _leaves_out(net: Model, starts: Starts) -> bool:
-    """Whether some state of the model is no start."""
+def _omits_states(net: Model, starts: Starts) -> bool:
+    """Return whether some state of the model is not an initial state."""
     return any(len(starts[n]) <= net.max_levels[n] for n in net.nodes if n not in net.fixed)
 
 
 def check_searchable(net: Model, starts: Starts | None, limit: int | None) -> None:
+    """Raise a LimitError if a mode with no steps cannot be searched on this model."""
     if not net.stepwise and not net.is_boolean:
         raise LimitError("this multi-valued model jumps to its targets, and the mode needs steps.")
     settings = math.prod(len(starts[n]) if starts else net.max_levels[n] + 1 for n in net.inputs)

@@ -1,4 +1,4 @@
-"""The compiled search over states, in names and levels, and what its random walks can establish."""
+"""The search of the state transition graph, and the random walks that can replace a search."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterable, Sequence
 from ..._errors import LimitError
 from ..._support._hints import hint
 from ..._support._monitor import Monitor
+from ..._support._switches import SWITCHES
 from ...engines.graphs._transitions import TooManyStatesError, Transitions
 from ...model._model import Model
 from ...model._starts import Starts, starts_of
@@ -16,102 +17,131 @@ from ..dynamics._system import system_of
 from ._most_permissive import MostPermissive
 from ._state_sets import StateSet, example_of
 
-#: An attractor with more states than this need not be counted.
-MOST_COUNTED = 1_000_000
-#: Walks come in rounds, each twice as long as the last. The first has so many steps a node.
-_WALKS, _STEPS, _ROUNDS = 32, 20, 7
+#: Random walks come in rounds, each with twice the work of the round before.
+_ROUNDS = 7
+#: The number of walks in the first round, and their length for each node that is not fixed.
+_WALKS = 32
+_STEPS_PER_NODE = 20
 
 
 def start_advice(starts: Starts | None) -> str:
+    """Return advice for a search that met too many states."""
     option = hint("reachable_from=", "--from")
     return f"Give a start, with {option}." if starts is None else "Give fewer starts, or fix nodes."
 
 
 class StateSearch:
-    """A model whose transitions are groups of moves; by default, each node is a group."""
+    """The state transition graph of a model whose transitions are groups of moves.
+
+    By default each node is a group. With ``subsets``, any groups can move together.
+    """
 
     def __init__(
         self, net: Model, groups: Iterable[Sequence[Move]] | None = None, subsets: bool = False
     ) -> None:
-        self._net, self._system = net, system_of(net)
-        groups = ([(n, UP), (n, DOWN)] for n in net.nodes) if groups is None else groups
-        moves = [[(self._system.index[node], way) for node, way in group] for group in groups]
-        self._steps = _STEPS * (len(net.nodes) - len(net.fixed))
+        self._net = net
+        self._system = system_of(net)
+        if groups is None:
+            groups = ([(node, UP), (node, DOWN)] for node in net.nodes)
+        moves = []
+        for group in groups:
+            moves.append([(self._system.index[node], direction) for node, direction in group])
+        self._walk_length = _STEPS_PER_NODE * (len(net.nodes) - len(net.fixed))
         self.transitions = Transitions(self._system.machine, moves, subsets)
 
     def attractors(self, starts: Starts | None, monitor: Monitor) -> Generator[StateSet]:
-        """Those that the starts reach, or all of them."""
+        """Yield the attractors that the initial states reach, or all attractors."""
         try:
             yield from self.reached([starts or starts_of(self._net, None)], monitor)
         except TooManyStatesError as error:
             raise LimitError(f"{str(error).strip()} {start_advice(starts)}") from None
 
     def reached(
-        self, starts: Sequence[Starts], monitor: Monitor, most: int | None = None
+        self, start_sets: Sequence[Starts], monitor: Monitor, max_states: int | None = None
     ) -> Generator[StateSet]:
-        boxes = [[*own.values()] for own in starts]
-        for ranges, size, state in self.transitions.attractors(boxes, monitor, most):
-            yield StateSet(self._named(ranges), size, self._point(state))
+        """Yield the attractors that any of several sets of initial states reaches."""
+        boxes = [list(starts.values()) for starts in start_sets]
+        for ranges, size, state in self.transitions.attractors(boxes, monitor, max_states):
+            yield StateSet(self._named_ranges(ranges), size, self._state_ranges(state))
 
-    def holding(self, part: StateSet, monitor: Monitor) -> StateSet:
-        """The attractor that some states are known to lie in.
+    def attractor_containing(self, subset: StateSet, monitor: Monitor) -> StateSet:
+        """Return the attractor that the states of ``subset`` are known to lie in.
 
-        One too large to count is established once walks have spanned a trap space around it.
+        The phenotype of an attractor that is too large to count is established once random walks
+        have visited every level that a trap space around it allows.
         """
-        trap, seed = trap_around(self._net, part.ranges), example_of(part)
-        example, size = {node: (own[0], own[0]) for node, own in seed.items()}, volume(trap)
-        if part.size == size:
-            return part
-        if part.size is not None and part.size <= MOST_COUNTED:
+        max_counted = SWITCHES.max_counted_attractor_states
+        trap = trap_around(self._net, subset.ranges)
+        trap_size = volume(trap)
+        seed = example_of(subset)
+        example = {node: (levels[0], levels[0]) for node, levels in seed.items()}
+        if subset.size == trap_size:
+            return subset
+        if subset.size is not None and subset.size <= max_counted:
             try:
-                return next(self.reached([seed], monitor, min(MOST_COUNTED, size - 1)))
+                return next(self.reached([seed], monitor, min(max_counted, trap_size - 1)))
             except TooManyStatesError:
-                if self.transitions.states == size:
-                    return StateSet(trap, size, example)
-                if self.transitions.states <= MOST_COUNTED:  # the memory ran out first
+                if self.transitions.states == trap_size:
+                    return StateSet(trap, trap_size, example)
+                if self.transitions.states <= max_counted:  # the memory ran out first
                     raise
-        seen = part.ranges
+        visited = dict(subset.ranges)
         for turn in range(_ROUNDS):
-            if seen == trap:
+            if visited == trap:
                 return StateSet(trap, None, example)
-            spans = self.transitions.walks(
-                [*seed.values()], _WALKS, self._steps << turn, turn, monitor
-            )[0]
-            more = self._named(spans)
-            seen = {n: (min(a, more[n][0]), max(b, more[n][1])) for n, (a, b) in seen.items()}
-        raise TooManyStatesError(f"an attractor has more than {MOST_COUNTED:,} states.")
+            length = self._walk_length << turn
+            ranges, _ = self.transitions.walks(list(seed.values()), _WALKS, length, turn, monitor)
+            for node, (low, high) in self._named_ranges(ranges).items():
+                visited[node] = min(low, visited[node][0]), max(high, visited[node][1])
+        raise TooManyStatesError(f"an attractor has more than {max_counted:,} states.")
 
-    def those_reached(
+    def select_reached(
         self, attractors: list[StateSet], starts: Starts, monitor: Monitor
     ) -> list[StateSet]:
-        """Those of all the attractors that the starts reach, if each can be told without a search.
+        """Select from all the attractors those that the initial states reach, without a search.
 
-        One is reached if a walk enters a trap space that holds no other. One is not, if it lies in
-        a minimal trap space that even the most-permissive mode does not reach.
+        An attractor is reached if a random walk enters a trap space that contains no other
+        candidate. Raise a LimitError if the walks leave a candidate undecided.
         """
         if len(attractors) == 1:
             return attractors
-        mode, reached = MostPermissive(), set[int]()
-        possible = [own.ranges for own in mode.every(self._net, starts, monitor)]
-        every = mode.every(settled(self._net), None, monitor)
-        barred = [own for own in every if own.ranges not in possible]
-        left = [a for a in attractors if not any(within(a.ranges, t.ranges) for t in barred)]
+        candidates = self._not_excluded(attractors, starts, monitor)
+        reached: set[int] = set()
         for turn in range(_ROUNDS):
-            if len(left) in (1, len(reached)):
-                return left
-            ends = self.transitions.walks(
-                [*starts.values()], _WALKS << turn, self._steps, turn, monitor
+            if len(candidates) in (1, len(reached)):
+                return candidates
+            _, ends = self.transitions.walks(
+                list(starts.values()), _WALKS << turn, self._walk_length, turn, monitor
             )
-            for state in [*dict.fromkeys(ends[1])][: len(left) + _WALKS]:
-                trap = trap_around(self._net, self._point(state))
-                inside = [i for i, own in enumerate(left) if within(own.ranges, trap)]
-                reached.update(inside if len(inside) == 1 else ())
+            for state in list(dict.fromkeys(ends))[: len(candidates) + _WALKS]:
+                trap = trap_around(self._net, self._state_ranges(state))
+                inside = [
+                    index
+                    for index, candidate in enumerate(candidates)
+                    if within(candidate.ranges, trap)
+                ]
+                if len(inside) == 1:
+                    reached.add(inside[0])
                 monitor.tick()
         raise LimitError("it could not be told which attractors the starts reach.")
 
-    def _named(self, ranges: Sequence[tuple[int, int]]) -> Ranges:
+    def _not_excluded(
+        self, attractors: list[StateSet], starts: Starts, monitor: Monitor
+    ) -> list[StateSet]:
+        """Drop the attractors in trap spaces that even the most-permissive mode does not reach."""
+        mode = MostPermissive()
+        reachable = [trap.ranges for trap in mode.all_attractors(self._net, starts, monitor)]
+        minimal = [trap.ranges for trap in mode.all_attractors(settled(self._net), None, monitor)]
+        unreachable = [trap for trap in minimal if trap not in reachable]
+        return [
+            attractor
+            for attractor in attractors
+            if not any(within(attractor.ranges, trap) for trap in unreachable)
+        ]
+
+    def _named_ranges(self, ranges: Sequence[tuple[int, int]]) -> Ranges:
         fixed = {node: (level, level) for node, level in self._net.fixed.items()}
         return dict(zip(self._net.nodes, ranges)) | fixed
 
-    def _point(self, state: int) -> Ranges:
+    def _state_ranges(self, state: int) -> Ranges:
         return {node: (level, level) for node, level in self._system.decode(state).items()}

@@ -30,8 +30,12 @@ class StateSet(Phenotyped):
     size: int | None
 
     def __init__(self, ranges: Ranges, size: int | None, example: Ranges | None = None) -> None:
-        super().__init__({n: MOVES if a < b else a for n, (a, b) in ranges.items()})
-        self.ranges, self.size, self._example = ranges, size, example or ranges
+        super().__init__(
+            {node: MOVES if low < high else low for node, (low, high) in ranges.items()}
+        )
+        self.ranges = ranges
+        self.size = size
+        self._example = example or ranges
         self.length = 1 if size == 1 else None
 
     def _report(self) -> Report:
@@ -44,8 +48,8 @@ class StateSet(Phenotyped):
 
 
 def example_of(attractor: StateSet) -> Starts:
-    """One of its states, as a start."""
-    return {node: own[:1] for node, own in attractor._example.items()}  # noqa: SLF001
+    """Return one state of an attractor, as a set of initial states."""
+    return {node: (low,) for node, (low, _) in attractor._example.items()}  # noqa: SLF001
 
 
 class StateSets(LazyResults[StateSet]):
@@ -54,7 +58,8 @@ class StateSets(LazyResults[StateSet]):
     def __init__(
         self, nodes: Sequence[str], items: Iterable[StateSet], stopped: Stop | None, scope: str = ""
     ) -> None:
-        self.nodes, self.stopped = tuple(nodes), stopped
+        self.nodes = tuple(nodes)
+        self.stopped = stopped
         #: What the search was confined to, in words.
         self.scope = scope
         self.items = sorted(items, key=lambda item: list(item.ranges.values()))
@@ -86,21 +91,21 @@ class StateSets(LazyResults[StateSet]):
 
     def _report(self) -> Report:
         shown = self.items[:MAX_ROWS]
-        subject = " ".join(
-            filter(None, [how_many(len(self), "attractor", self.stopped), self.scope])
-        )
+        subject = f"{how_many(len(self), 'attractor', self.stopped)} {self.scope}".rstrip()
         if not shown:
             return Report(subject + ".")
-        rows = [
-            (Figure(i), a.kind, Figure(number(a.size) if a.size else "over a million"))
-            for i, a in enumerate(shown)
-        ]
+        rows = []
+        for index, attractor in enumerate(shown):
+            size = number(attractor.size) if attractor.size else "over a million"
+            rows.append((Figure(index), attractor.kind, Figure(size)))
         table = cut_short(with_levels(Table(["#", "kind", "states"], rows), shown), len(self))
         return Report(f"{subject}: {counts_in_words(self.counts)}.", [table], legend(shown))
 
     def levels(self, nodes: Sequence[str]) -> tuple[Array, Array]:
-        """The phenotypes on some nodes, as a matrix, and which attractors are steady."""
-        rows = [[STAR_CODE if item[n] == MOVES else item[n] for n in nodes] for item in self]
+        """Return the phenotypes on some nodes, as a matrix, and which attractors are steady."""
+        rows = []
+        for item in self:
+            rows.append([STAR_CODE if item[node] == MOVES else item[node] for node in nodes])
         steady = np.array([item.size == 1 for item in self], bool)
         return np.array(rows, np.int16).reshape(-1, len(nodes)), steady
 

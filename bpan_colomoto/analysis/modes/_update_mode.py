@@ -1,4 +1,4 @@
-"""Our modes in minibn's and mpbn's own graphs."""
+"""This package's modes in minibn's and mpbn's own graphs."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ def update_mode(mu: Schedule | Priorities | str) -> Callable[..., Any]:
 
     def mode(model: Any, loops: bool = True) -> Any:
         search = Search(model_of(model), schedule)
-        return _minibn.dynamics_of(model, lambda x: [_image(search, x)], loops)
+        return _minibn.dynamics_of(model, lambda state: [_image(search, state)], loops)
 
     return mode
 
@@ -64,16 +64,25 @@ def _image(search: Search, state: Any) -> dict[str, int]:
 
 
 def _by_priority(priorities: Priorities) -> Callable[..., Any]:
-    """A step of the guarded model makes every move that may happen. Each group takes its own."""
+    """Return priority classes as an ``update_mode``.
+
+    A step of the guarded model makes every allowed move. Each group of moves gives one successor.
+    """
 
     def mode(model: Any, loops: bool = False) -> Any:
-        ranks = ranks_over(priorities, net := model_of(model))
+        net = model_of(model)
+        ranks = ranks_over(priorities, net)
         search = Search(guarded(net, ranks), BlockParallel())
 
         def successors(state: Any) -> Iterator[dict[str, int]]:
             image = _image(search, state)
             for group in (group for rank in ranks for group in rank):
-                if moved := {n: image[n] for n, way in group if image[n] - state[n] == way}:
+                moved = {
+                    node: image[node]
+                    for node, direction in group
+                    if image[node] - state[node] == direction
+                }
+                if moved:
                     yield {**state, **moved}
             if loops and image == state:
                 yield image

@@ -29,7 +29,9 @@ def screen(data: ScreenData, ax: Axes | None) -> Axes:
         )
         cases += [(condition, mutant) for mutant in shown]
     others, weights = data.others(cases), Counter[FateKey]()
-    usual = [{r.fate: r.share for r in data.rows(c) if not others[c].apart(r.fate)} for c in cases]
+    usual = [
+        {r.fate: r.share for r in data.rows(c) if not others[c].is_suspect(r.fate)} for c in cases
+    ]
     for (_, mutant), own in zip(cases, usual):
         weights.update({fate: share * (1 if mutant else _ROWS) for fate, share in own.items()})
     fates = [fate for fate, weight in weights.most_common(len(draw.PALETTE) - 1) if weight]
@@ -39,7 +41,7 @@ def screen(data: ScreenData, ax: Axes | None) -> Axes:
         for fate, text, colour in zip(fates, names, draw.PALETTE)
     ]
     rest = [sum(share for fate, share in own.items() if fate not in fates) for own in usual]
-    labels = (others[case].label(row.fate for row in data.rows(case)) for case in cases)
+    labels = (others[case].suspect_label(row.fate for row in data.rows(case)) for case in cases)
     hatched = {"facecolor": draw.PALE, "edgecolor": draw.GREY, "hatch": "///"}
     parts.append(("other fates", rest, {"facecolor": "#BBBBBB"}))
     parts.append((max(labels, default=""), [1 - sum(own.values()) for own in usual], hatched))

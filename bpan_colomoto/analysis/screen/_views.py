@@ -46,12 +46,12 @@ def _gainer(data: ScreenData, case: Case, others: OtherFates) -> tuple[FateRow, 
     if case[1]:
         row = max(rows, key=lambda row: row.share - usual.get(row.fate, 0))
     else:
-        row = next((row for row in rows if row.share and not others.apart(row.fate)), rows[0])
+        row = next((row for row in rows if row.share and not others.is_suspect(row.fate)), rows[0])
     return row, usual.get(row.fate, 0)
 
 
 def _apart(data: ScreenData, case: Case, others: OtherFates) -> float:
-    return min(1, sum(row.share for row in data.rows(case) if others.apart(row.fate)))
+    return min(1, sum(row.share for row in data.rows(case) if others.is_suspect(row.fate)))
 
 
 def _mover_table(
@@ -62,7 +62,13 @@ def _mover_table(
     for mutant, shift in shifts.items():
         row, usual = _gainer(data, case := (condition, mutant), own := others[case])
         shares = row.share, usual, row.synchronous, shift
-        mark = own.label([row.fate]) if own.apart(row.fate) else "" if own.finished else "?"
+        mark = (
+            own.suspect_label([row.fate])
+            if own.is_suspect(row.fate)
+            else ""
+            if own.finished
+            else "?"
+        )
         figures = (Figure(percent(x) if x else "·") for x in shares)
         rows.append((shortened(data.mutants.label(mutant), 48), *figures, mark))
         levels.append(dict(zip(data.settings.readouts, row.fate)))
@@ -97,11 +103,11 @@ def _headline(
     """The wild type, and the strongest mutants: first those whose fate other modes reach too."""
     cases = [case for case in others if case[0] == condition]
     gainers = {case: _gainer(data, case, others[case]) for case in cases}
-    apart = {case: others[case].apart(row.fate) for case, (row, _) in gainers.items()}
+    apart = {case: others[case].is_suspect(row.fate) for case, (row, _) in gainers.items()}
     leaders = [case for case in cases[1:] if not apart[case]][:_LEADERS] or cases[1 : 1 + _LEADERS]
     fates: list[FateKey] = [gainers[case][0].fate for case in (cases[0], *leaders)]
     fates += [
-        row.fate for row in data.rows(cases[0])[:_ROWS] if not others[cases[0]].apart(row.fate)
+        row.fate for row in data.rows(cases[0])[:_ROWS] if not others[cases[0]].is_suspect(row.fate)
     ]
     names = dict(
         zip(fates, fate_names(data.settings.readouts, fates, data.settings.net.max_levels))
@@ -109,14 +115,14 @@ def _headline(
 
     def effect(case: Case) -> str:
         row, usual = gainers[case]
-        mark = f", {others[case].label([row.fate])}" if apart[case] else ""
+        mark = f", {others[case].suspect_label([row.fate])}" if apart[case] else ""
         change = f"from {rough_percent(usual)} to {rough_percent(row.share)}"
         return f"{in_sentence(data, case[1])} ({names[row.fate]} {change}{mark})"
 
     start = "The wild type" if condition == NO_CONDITION else f"Under {condition}, the wild type"
     usual, own = gainers[cases[0]][0], others[cases[0]]
     gives = f"{start} gives {names[usual.fate]} in {rough_percent(usual.share)} of runs"
-    label = own.label(row.fate for row in data.rows(cases[0]))
+    label = own.suspect_label(row.fate for row in data.rows(cases[0]))
     if apart[cases[0]]:
         gives += f"; all its fates are {label}"
     elif (held := _apart(data, cases[0], own)) >= 0.1:

@@ -95,7 +95,7 @@ def test_without_the_asynchronous_mode_only_the_most_permissive_one_is_spoken_of
     def unfinished(self, *arguments):
         raise bpan.TimeLimitError
 
-    monkeypatch.setattr(_lockstep.Asynchronous, "every", unfinished)
+    monkeypatch.setattr(_lockstep.Asynchronous, "all_attractors", unfinished)
     monkeypatch.setattr(_lockstep.StateSearch, "attractors", unfinished)
     monkeypatch.setattr(_lockstep, "by_aeon", unfinished)
     f = bpan.fates(RACE | {"out": "a & b"}, {...: 0})

@@ -84,10 +84,10 @@ def test_the_general_and_the_asynchronous_mode_agree_with_the_twin(seed, monkeyp
 def test_an_attractor_too_large_to_count_has_only_its_phenotype(mode, monkeypatch):
     if mode == "async":
         pytest.importorskip("biobalm")
-    monkeypatch.setattr(_state_search, "MOST_COUNTED", 50)
+    monkeypatch.setattr(SWITCHES, "max_counted_attractor_states", 50)
     net = model_of(bpan.load(FAURE).fix({"CycD": 1}))
-    own = mode_of(net, mode)
-    (found,) = own.routes(*own.narrowed(net, None))[-1][1](Monitor())
+    update_mode = mode_of(net, mode)
+    (found,) = update_mode.routes(*update_mode.narrowed(net, None))[-1][1](Monitor())
     assert (found.size, len(found.moving)) == (None, 7)
     assert "over a million" in str(found)
 
@@ -98,13 +98,15 @@ def test_the_cell_cycle_in_every_mode():
     c = bpan.compare(net, {"published": bpan.Priorities(PUBLISHED)}, modes)
     assert list(c.status) == ["synchronous", "published", "asynchronous", "general-asynchronous"]
     (cycle,), *others = c.attractors.values()
-    assert [cycle.length, *(own.size for (own,) in others)] == [7, 18, 112, 128]
+    assert [cycle.length, *(attractor.size for (attractor,) in others)] == [7, 18, 112, 128]
     assert c.attractors["complete"] is c.attractors["general-asynchronous"]
 
 
 def test_the_general_mode_agrees_with_the_graphs_of_minibn_and_pyboolnet():
     net = bpan.load("pyboolnet:davidich_yeast")
-    ours = sorted(own.size for own in bpan.compare(net, "general", ()).attractors["general"])
+    ours = sorted(
+        attractor.size for attractor in bpan.compare(net, "general", ()).attractors["general"]
+    )
     search = _state_search.StateSearch(model_of(net), subsets=True)
     assert len([*search.attractors(None, Monitor())]) == len(ours)
     graphs = import_quietly("pyboolnet.state_transition_graphs")
@@ -132,7 +134,7 @@ def test_no_node_is_dropped_and_no_constant_percolated():
     net = {"clock": "!clock", "out": "1"}
     starving = bpan.Priorities("clock:out")
     c = bpan.compare(net, starving, ())
-    assert [own["out"] for own in c.attractors[str(starving)]] == [0, 1]
+    assert [attractor["out"] for attractor in c.attractors[str(starving)]] == [0, 1]
     frame = bpan.fates(net, {...: 0}, ["out"], against=[starving, "general"]).to_frame()
     columns = frame[["out", "priority clock:out", "general-asynchronous"]]
     assert columns.to_numpy().tolist() == [[1, False, True], [0, True, False]]
@@ -155,15 +157,15 @@ def test_a_search_that_cannot_finish_says_so(monkeypatch):
 
 
 def test_the_text_of_priority_classes():
-    own = bpan.Priorities('priority b[-],"a/b" / c[+]/c[-] : b[+],... ')
-    assert str(own) == 'priority b[-],"a/b"/c:b[+],...'
-    assert own.nodes == ("b", "a/b", "c")
-    assert own == bpan.Priorities(str(own)) == pickle.loads(pickle.dumps(own))
-    assert {own} == {bpan.Priorities('c/"a/b",b[-]:...,b[+]')} != {bpan.Priorities("c:b")}
+    priorities = bpan.Priorities('priority b[-],"a/b" / c[+]/c[-] : b[+],... ')
+    assert str(priorities) == 'priority b[-],"a/b"/c:b[+],...'
+    assert priorities.nodes == ("b", "a/b", "c")
+    assert priorities == bpan.Priorities(str(priorities)) == pickle.loads(pickle.dumps(priorities))
+    assert {priorities} == {bpan.Priorities('c/"a/b",b[-]:...,b[+]')} != {bpan.Priorities("c:b")}
     assert str(bpan.Priorities("priority:a")) == "priority priority:a"
-    assert "together" in own._repr_html_()
+    assert "together" in priorities._repr_html_()
     with pytest.raises(AttributeError):
-        own._ranks = ()
+        priorities._ranks = ()
 
 
 @pytest.mark.parametrize(
@@ -207,8 +209,11 @@ def test_the_stored_sets(name):
             found = [*search.attractors(starts_of(model, start), Monitor())]
             counts = search.transitions.states, search.transitions.transitions
             assert counts == (case["states"], case["transitions"])
-            for own in found, bpan.compare(net, label, (), reachable_from=start).attractors[label]:
-                texts = [[a.size, "".join(str(a[n]) for n in known["nodes"])] for a in own]
+            for attractors in (
+                found,
+                bpan.compare(net, label, (), reachable_from=start).attractors[label],
+            ):
+                texts = [[a.size, "".join(str(a[n]) for n in known["nodes"])] for a in attractors]
                 assert sorted(texts) == sorted(case["attractors"])
 
 
