@@ -38,6 +38,7 @@ def boolean_rules(
 def _rules_for(
     net: Model, naming: _names.Naming, constants: tuple[str, str] = ("0", "1")
 ) -> dict[str, str]:
+    """The Boolean rules under names that a tool accepts, with a warning for what that changes."""
     if not net.stepwise and not net.is_boolean:
         warn(
             "This multi-valued model jumps to its targets, so its Boolean form "
@@ -47,6 +48,8 @@ def _rules_for(
 
 
 def rules(net: Model) -> dict[str, str | dict[int, str]]:
+    """The rules as ``load`` takes them in a dict, with one text for each threshold."""
+
     def atom(node: str, k: int) -> str:
         plain = _PLAIN_NAME.fullmatch(node) and node.lower() not in _names.BNET.reserved
         text = node if plain and not node.isdecimal() else json.dumps(node, ensure_ascii=False)
@@ -56,10 +59,11 @@ def rules(net: Model) -> dict[str, str | dict[int, str]]:
     circuit = writable(target_circuit(net), [node for node, _ in thresholds], net.is_boolean)
     syntax = infix([atom(*threshold) for threshold in thresholds])
     texts = [formula(circuit, literal, syntax) for literal in circuit.outputs]
-    return {
-        node: texts[span[0]] if len(span) == 1 else {k: texts[i] for k, i in enumerate(span, 1)}
-        for node, span in net.spans.items()
-    }
+    result: dict[str, str | dict[int, str]] = {}
+    for node, span in net.spans.items():
+        by_level = {level: texts[index] for level, index in enumerate(span, 1)}
+        result[node] = by_level if len(span) > 1 else by_level[1]
+    return result
 
 
 def checked_suffix(path: PathLike) -> str:

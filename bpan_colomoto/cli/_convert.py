@@ -10,7 +10,8 @@ from .._support._files import check_output
 from ._options import add_model
 from ._reading import model_in
 
-NAME, PURPOSE = "convert", "write a model in another format"
+NAME = "convert"
+PURPOSE = "write a model in another format"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

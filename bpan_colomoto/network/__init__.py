@@ -1,1 +1,1 @@
-"""The public Network and load: the only room that knows both the rules and the adapters."""
+"""The public Network and load: the only package that knows both the rules and the adapters."""

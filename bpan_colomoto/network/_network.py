@@ -136,13 +136,13 @@ class Network(Shown):
     def rules(self) -> dict[str, str | dict[int, str]]:
         """The rules as text: a new copy at each read, to edit and to give to :func:`load`."""
         rules, by_level = self._rules
-        return rules | {node: dict(own) for node, own in by_level.items()}
+        return rules | {node: dict(rule) for node, rule in by_level.items()}
 
     @cached_property
     def _rules(self) -> tuple[dict[str, str | dict[int, str]], dict[str, dict[int, str]]]:
         """All the rules, and those that are dicts: a read need not look at the others."""
         rules = _export.rules(self._model)
-        return rules, {node: own for node, own in rules.items() if isinstance(own, dict)}
+        return rules, {node: rule for node, rule in rules.items() if isinstance(rule, dict)}
 
     def save(self, path: PathLike) -> None:
         """Write the model to a file. A failure leaves the old files whole.

@@ -16,11 +16,11 @@ def network_report(net: Model) -> Report:
     traits = [counted(len(net.inputs), "input")]
     if net.fixed:
         traits.append(f"{len(net.fixed)} fixed")
-    kind = (
-        "Boolean" if net.is_boolean else f"{'stepwise' if net.stepwise else 'jumping'} multi-valued"
-    )
+    kind = "Boolean"
+    if not net.is_boolean:
+        kind = "stepwise multi-valued" if net.stepwise else "jumping multi-valued"
     headline = f"A {kind} network of {counted(len(net.nodes), 'node')} ({', '.join(traits)})."
-    notes = [f"It stores {count}: {listed(map(_quoted, own))}." for count, own in net.stored()]
+    notes = [f"It stores {count}: {listed(map(_quoted, names))}." for count, names in net.stored()]
     notes += _rates_in_words(net)
     try:
         rules = _export.rules(net)
@@ -28,12 +28,13 @@ def network_report(net: Model) -> Report:
         return Report(headline, notes=[str(error), *notes])
 
     def rule(node: str) -> str:
-        own = rules[node]
         if node in net.fixed:
             return f"fixed at {net.fixed[node]}"
         if node in net.inputs:
             return "input"
-        text = own if isinstance(own, str) else "; ".join(f"≥{k} if {own[k]}" for k in own)
+        text = rules[node]
+        if isinstance(text, dict):
+            text = "; ".join(f"≥{level} if {condition}" for level, condition in text.items())
         return shortened(text, _RULE_SHOWN)
 
     rows = [(node, f"0–{net.max_levels[node]}", rule(node)) for node in net.nodes[:MAX_ROWS]]

@@ -26,7 +26,7 @@ def asynchronous(net, initial, readouts, space=None, seed=0):
 def with_rates(**nodes):
     """Each node has a rule, a rate up and a rate down."""
     block = "Node {} {{ logic = {}; rate_up = @logic ? {} : 0; rate_down = @logic ? 0 : {}; }}\n"
-    Path("m.bnd").write_text("".join(block.format(name, *own) for name, own in nodes.items()))
+    Path("m.bnd").write_text("".join(block.format(name, *fields) for name, fields in nodes.items()))
     return bpan.load("m.bnd")
 
 

@@ -68,7 +68,7 @@ def test_an_original_agrees_with_its_copy(name):
         image = theirs.step(y)
         differing |= {bit for (n, k), bit in names.items() if (after[n] >= k) != image[bit]}
     if differing:
-        rules = {n: own if isinstance(own, dict) else {1: own} for n, own in net.rules.items()}
+        rules = {n: rule if isinstance(rule, dict) else {1: rule} for n, rule in net.rules.items()}
         constant = {bit for (node, k), bit in names.items() if rules[node][k] in ("0", "1")}
         differing -= constant.intersection(copy.inputs)
     assert bool(differing) == (name in OTHER_VERSIONS), differing

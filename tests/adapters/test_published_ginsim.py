@@ -32,12 +32,12 @@ def test_a_model_and_its_round_trip(name):
         warnings.filterwarnings("ignore", ".*(As in GINsim|SBML id cannot hold)")
         net = bpan.load(FOLDER / "ginsim" / name)
         net.save("m.sbml")
-    for each in net, bpan.load("m.sbml"):
-        assert list(each.max_levels.items()) == list(zip(known["nodes"], known["max_levels"]))
-        assert set(each.inputs) >= set(known["inputs"])
-        assert [targets(each, state) for state in known["states"]] == known["targets"]
-        assert (each.initial_states, each.priorities) == (net.initial_states, net.priorities)
-        assert model_of(each).perturbations == model_of(net).perturbations
+    for version in net, bpan.load("m.sbml"):
+        assert list(version.max_levels.items()) == list(zip(known["nodes"], known["max_levels"]))
+        assert set(version.inputs) >= set(known["inputs"])
+        assert [targets(version, state) for state in known["states"]] == known["targets"]
+        assert (version.initial_states, version.priorities) == (net.initial_states, net.priorities)
+        assert model_of(version).perturbations == model_of(net).perturbations
     assert set(net.priorities) == set(expected("priorities").get(name, ()))
     assert set(net.initial_states) == {*known["initial_states"], *known["input_states"]}
     assert list(net.perturbations) == known["perturbations"]

@@ -70,10 +70,10 @@ def test_a_url(serve):
 def test_cell_collective_leaves_the_working_folder_alone(serve, url, queued):
     serve({EXPORT: [TICKET if queued else SBML.read_bytes()], STATUS: [NOT_YET, READY]})
     serve({f"{STATUS}&download=true": [SBML.read_bytes()]})
-    (own := Path("cellcollective-2329-1.sbml")).write_text("my edits")
+    (edited := Path("cellcollective-2329-1.sbml")).write_text("my edits")
     assert bpan.load(url) == bpan.load(SBML)
-    assert [*Path().iterdir()] == [own]
-    assert own.read_text() == "my edits"
+    assert [*Path().iterdir()] == [edited]
+    assert edited.read_text() == "my edits"
 
 
 @pytest.mark.parametrize(

@@ -47,8 +47,8 @@ def zginml_times(copies):
 
     def renamed(text):
         def copy(i):
-            own = re.sub(r'="[^"]*"', lambda value: names.sub(f"c{i}", value[0]), text)
-            return own.replace(' name="', f' name="{i} ')
+            copied = re.sub(r'="[^"]*"', lambda value: names.sub(f"c{i}", value[0]), text)
+            return copied.replace(' name="', f' name="{i} ')
 
         return " ".join(map(copy, range(copies)))
 

@@ -34,7 +34,9 @@ class _Edges:
         self._single: set[str] = set()
 
     def add(self, edge: Element, regulator: str) -> None:
-        key, effects = edge.text("id", ""), edge.text("effects", "").split()
+        """Record the thresholds of an edge, and the ids that parameters may use for them."""
+        key = edge.text("id", "")
+        effects = edge.text("effects", "").split()
         levels = [edge.as_number(effect.partition(":")[0], "a threshold") for effect in effects]
         for level in levels or [edge.number("minvalue", "1")]:
             if not level:
@@ -58,14 +60,15 @@ class _Edges:
         cause = f'"{key[:60]}" is not one interaction onto {target}.'
         if known or not any(stem in self.ids for stem in stems):
             parameter.fail(cause)
-        warn(f"{parameter.place}: {cause} As in GINsim, the parameter is read without it.")
+        warn(f"{parameter.location}: {cause} As in GINsim, the parameter is read without it.")
         return set()
 
     def conditions(self, draft: Draft) -> dict[str, dict[int, int]]:
         """For each regulator and threshold, when it is the active one. 0 stands for none."""
         conditions = {}
         for regulator, thresholds in self.thresholds.items():
-            level, ends = draft.levels[regulator], sorted(thresholds)
+            level = draft.levels[regulator]
+            ends = sorted(thresholds)
             conditions[regulator] = {
                 low: draft.gates.both(threshold(level, low), threshold(level, high) ^ 1)
                 for low, high in zip([0, *ends], [*ends, len(level) + 1])
@@ -76,30 +79,37 @@ class _Edges:
 def read_ginml(source: Source) -> Model:
     """Declare the nodes, gather each one's edges, and make its target from them."""
     graph = _graph(root_of(source))
-    nodes, draft = _nodes(graph), Draft()
+    nodes = _nodes(graph)
+    draft = Draft()
     for name, node in nodes.items():
         top = node.number("maxvalue", "1")
         if not top:
             node.fail(f"the maxvalue of {name} is 0, but must be 1 or more.")
-        draft.declare(name, top, node.place)
+        draft.declare(name, top, node.location)
     edges: dict[str, _Edges] = defaultdict(_Edges)
-    for edge in graph.each("edge"):
+    for edge in graph.children_named("edge"):
         regulator, target = (_known(edge, edge.text(end), nodes) for end in ("from", "to"))
         edges[target].add(edge, regulator)
 
-    gates, reader, states, clashes = draft.gates, RuleReader(draft), ValidStates(draft), []
+    gates = draft.gates
+    reader = RuleReader(draft)
+    states = ValidStates(draft)
+    clashes = []
     for name, node in nodes.items():
         if _is_input(node):
             continue
         conditions = edges[name].conditions(draft)
-        parameters = [
-            (level, gates.all_of(own[active.get(r, 0)] for r, own in conditions.items()))
-            for level, active in _parameters(node, edges[name])
-        ]
+        parameters = []
+        for level, active in _parameters(node, edges[name]):
+            applies = gates.all_of(
+                by_threshold[active.get(regulator, 0)]
+                for regulator, by_threshold in conditions.items()
+            )
+            parameters.append((level, applies))
         undecided = gates.any_of(holds for _, holds in parameters) ^ 1
-        expressions = _expressions(node, draft, reader, conditions)
+        expressions = _expressions(node, draft, reader, _operands(conditions))
         clash = gates.both(undecided, gates.count_at_least(expressions.values(), 2)[2])
-        if states.allow(clash, node.place):
+        if states.allow(clash, node.location):
             clashes.append(name)
             undecided = gates.both(undecided, clash ^ 1)
         rest = [(level, gates.both(undecided, holds)) for level, holds in expressions.items()]
@@ -114,9 +124,10 @@ def read_ginml(source: Source) -> Model:
 
 
 def _graph(root: Element) -> Element:
+    """The one regulatory graph of a file."""
     if root.tag != "gxl":
         root.fail(f"the file is XML, but holds <{root.tag}> and not GINML's <gxl>.")
-    graphs = list(root.each("graph"))
+    graphs = list(root.children_named("graph"))
     if len(graphs) != 1:
         root.fail(f"the file has {len(graphs)} graphs, but a model is one.")
     (graph,) = graphs
@@ -129,8 +140,9 @@ def _graph(root: Element) -> Element:
 
 
 def _nodes(graph: Element) -> dict[str, Element]:
+    """The element of each node, in the model's order."""
     nodes: dict[str, Element] = {}
-    for node in graph.each("node"):
+    for node in graph.children_named("node"):
         first = nodes.setdefault(node.text("id"), node)
         if first is not node:
             node.fail(f'the id "{node.text("id")}" is already used on line {first.line}.')
@@ -155,7 +167,9 @@ def _is_input(node: Element) -> bool:
 
 
 def _level(node: Element, element: Element, name: str) -> int:
-    level, top = element.number(name), node.number("maxvalue", "1")
+    """Read an attribute of ``element`` that must be a level of ``node``."""
+    level = element.number(name)
+    top = node.number("maxvalue", "1")
     if level > top:
         element.fail(f"{node.text('id')} is given the level {level}, but its maxvalue is {top}.")
     return level
@@ -166,7 +180,7 @@ def _parameters(node: Element, edges: _Edges) -> list[tuple[int, dict[str, int]]
     levels: dict[frozenset[_Interaction], int] = {}
     if node.number("basevalue", "0"):
         levels[frozenset()] = _level(node, node, "basevalue")
-    for parameter in node.each("parameter"):
+    for parameter in node.children_named("parameter"):
         active: set[_Interaction] = set()
         for key in parameter.text("idActiveInteractions", "").split():
             active |= edges.named(key, parameter, node.text("id"))
@@ -174,21 +188,33 @@ def _parameters(node: Element, edges: _Edges) -> list[tuple[int, dict[str, int]]
         if levels.setdefault(frozenset(active), level) != level:
             parameter.fail(f"{node.text('id')} already has another level for these interactions.")
     # Two interactions of one regulator are never active together.
-    return [(level, dict(own)) for own, level in levels.items() if len(dict(own)) == len(own)]
+    return [
+        (level, dict(interactions))
+        for interactions, level in levels.items()
+        if len(dict(interactions)) == len(interactions)
+    ]
+
+
+def _operands(conditions: dict[str, dict[int, int]]) -> dict[str, int]:
+    """The literal of each word that an expression may use: ``A:2``, and ``A`` for any threshold."""
+    operands = {}
+    for regulator, by_threshold in conditions.items():
+        operands |= {f"{regulator}:{k}": active for k, active in by_threshold.items() if k}
+    for regulator, by_threshold in conditions.items():
+        operands[regulator] = by_threshold[0] ^ 1
+    return operands
 
 
 def _expressions(
-    node: Element, draft: Draft, reader: RuleReader, conditions: dict[str, dict[int, int]]
+    node: Element, draft: Draft, reader: RuleReader, operands: dict[str, int]
 ) -> dict[int, int]:
-    """When some expression of each level holds."""
-    operands = {f"{r}:{k}": own[k] for r, own in conditions.items() for k in own if k}
-    operands |= {regulator: own[0] ^ 1 for regulator, own in conditions.items()}
+    """For each level, the literal that says that one of its expressions holds."""
     holds: dict[int, int] = {}
-    for value in node.each("value"):
+    for value in node.children_named("value"):
         level = _level(node, value, "val")
-        for expression in value.each("exp"):
+        for expression in value.children_named("exp"):
             if text := expression.text("str"):
-                place = f"{expression.place}, in a rule of {node.text('id')}"
-                literal = reader.read(text, place, operands)
+                location = f"{expression.location}, in a rule of {node.text('id')}"
+                literal = reader.read(text, location, operands)
                 holds[level] = draft.gates.either(holds.get(level, FALSE), literal)
     return holds

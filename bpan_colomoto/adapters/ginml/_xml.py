@@ -31,13 +31,13 @@ class Element:
     children: list[Element] = field(default_factory=list)
 
     @property
-    def place(self) -> str:
+    def location(self) -> str:
         return self.source.location(self.line)
 
     def fail(self, cause: str) -> NoReturn:
-        raise ModelError(f"{self.place}: {cause}")
+        raise ModelError(f"{self.location}: {cause}")
 
-    def each(self, *tags: str) -> Iterator[Element]:
+    def children_named(self, *tags: str) -> Iterator[Element]:
         return (child for child in self.children if child.tag in tags)
 
     def text(self, name: str, default: str | None = None) -> str:
@@ -66,7 +66,8 @@ def root_of(source: Source) -> Element:
     parents: list[Element | None] = [document]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        parent, element = parents[-1], None
+        parent = parents[-1]
+        element = None
         if parent is not None and (parent is document or not _IGNORED.fullmatch(tag)):
             element = Element(tag, attributes, source, parser.CurrentLineNumber)
             parent.children.append(element)

@@ -35,9 +35,11 @@ def _states(net: Model, source: Source | None) -> dict[str, _State]:
     """The first state of each name, merged with the first input state of that name."""
     if source is None or not source.text.strip():
         return {}
-    root, states, strays = root_of(source), dict[str, _State](), list[str]()
+    root = root_of(source)
+    states = dict[str, _State]()
+    strays = list[str]()
     for tag in "initialState", "input":
-        for name, element in _first_by_name(list(root.each(tag))).items():
+        for name, element in _first_by_name(list(root.children_named(tag))).items():
             states.setdefault(name, {}).update(_state(net, element, strays))
     if strays:
         warn(
@@ -63,8 +65,10 @@ def _mutants(net: Model, source: Source | None) -> dict[str, Mutant]:
     if source is None or not source.text.strip():
         return {}
     root = root_of(source)
-    lists = [root, *root.each("mutantList", "listOfPerturbations")]
-    named = _first_by_name([mutant for parent in lists for mutant in parent.each("mutant")])
+    lists = [root, *root.children_named("mutantList", "listOfPerturbations")]
+    named = _first_by_name(
+        [mutant for parent in lists for mutant in parent.children_named("mutant")]
+    )
     source.warn_if_guessed(named)
     return {name: _mutant(net, element) for name, element in named.items()}
 

@@ -53,7 +53,7 @@ class _Number(NamedTuple):
 
 
 def program_of(
-    math: Any, constants: Mapping[str, int | None], inputs: Mapping[str, str], place: str
+    math: Any, constants: Mapping[str, int | None], inputs: Mapping[str, str], location: str
 ) -> Postfix:
     """Flatten a tree. ``constants`` has the levels that ids of inputs and outputs stand for.
 
@@ -64,12 +64,13 @@ def program_of(
     waiting = [(math, True)]
     while waiting:
         node, is_condition = waiting.pop()
-        kind, count = node.getType(), node.getNumChildren()
+        kind = node.getType()
+        count = node.getNumChildren()
         if kind in _OPERATORS:
             name = _OPERATORS[kind]
             least, most = _OPERANDS.get(name, (2 if name in _COMPARISONS else 0, count))
             if not least <= count <= most:
-                raise ModelError(f"{place}: <{name}/> cannot take {count} operands.")
+                raise ModelError(f"{location}: <{name}/> cannot take {count} operands.")
             program.append((name, count))
             waiting += [(node.getChild(i), name in _LOGICAL) for i in range(count)]
         elif kind == libsbml.AST_NAME and node.getName() not in constants:
@@ -77,19 +78,19 @@ def program_of(
         elif kind == libsbml.AST_NAME:
             key = node.getName()
             if constants[key] is None:
-                raise ModelError(f'{place}: "{key}" is used, but has no thresholdLevel.')
+                raise ModelError(f'{location}: "{key}" is used, but has no thresholdLevel.')
             if not is_condition:
                 program.append(("number", constants[key]))
             elif key in inputs:
                 program += [("geq", 2), ("number", constants[key]), ("species", inputs[key])]
             else:
-                raise ModelError(f'{place}: "{key}" is an output\'s level, and not a condition.')
+                raise ModelError(f'{location}: "{key}" is an output\'s level, and not a condition.')
         elif kind in _TRUTHS:
             program.append(("number", _TRUTHS[kind]))
         elif node.isNumber() and float(node.getValue()).is_integer():
             program.append(("number", int(node.getValue())))
         else:
-            raise ModelError(f"{place}: a term holds a value that is not a whole number.")
+            raise ModelError(f"{location}: a term holds a value that is not a whole number.")
     return program[::-1]
 
 
@@ -98,9 +99,9 @@ def levels_tested(program: Postfix) -> Iterator[tuple[str, int]]:
     for left, right, operator in zip(program, program[1:], program[2:]):
         if operator[0] in _COMPARISONS and operator[1] == 2:
             if (left[0], right[0]) == ("species", "number"):
-                yield left[1], right[1] + (operator[0] == "gt")
+                yield left[1], right[1] + 1 if operator[0] == "gt" else right[1]
             elif (left[0], right[0]) == ("number", "species"):
-                yield right[1], left[1] + (operator[0] == "lt")
+                yield right[1], left[1] + 1 if operator[0] == "lt" else left[1]
 
 
 def literal_of(program: Postfix, gates: Builder, levels: Mapping[str, list[int]]) -> int:
@@ -122,6 +123,7 @@ def _truth(gates: Builder, number: _Number) -> int:
 
 
 def _operate(gates: Builder, name: str, operands: list[_Number]) -> _Number:
+    """Apply one MathML operator. A truth value is the number 0 or 1."""
     if name in ("plus", "minus"):
         if name == "minus":
             last = operands.pop()
@@ -135,7 +137,8 @@ def _operate(gates: Builder, name: str, operands: list[_Number]) -> _Number:
         truths[0] ^= 1
     if name == "xor":
         return _Number(0, (functools.reduce(gates.differ, truths, FALSE),))
-    return _Number(0, ((gates.all_of if name == "and" else gates.any_of)(truths),))
+    combine = gates.all_of if name == "and" else gates.any_of
+    return _Number(0, (combine(truths),))
 
 
 def _sum(gates: Builder, a: _Number, b: _Number) -> _Number:
@@ -159,5 +162,7 @@ def _exceeds(gates: Builder, a: _Number, b: _Number, margin: int) -> int:
 def _compare(gates: Builder, name: str, a: _Number, b: _Number) -> int:
     if name in ("eq", "neq"):
         equal = gates.both(_exceeds(gates, a, b, 0), _exceeds(gates, a, b, 1) ^ 1)
-        return equal ^ (name == "neq")
-    return _exceeds(gates, a, b, int(name in ("gt", "leq"))) ^ (name in ("lt", "leq"))
+        return equal if name == "eq" else equal ^ 1
+    margin = 1 if name in ("gt", "leq") else 0
+    greater = _exceeds(gates, a, b, margin)
+    return greater if name in ("gt", "geq") else greater ^ 1

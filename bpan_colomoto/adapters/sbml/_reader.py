@@ -31,7 +31,7 @@ _OPAQUE_ID = re.compile(r"S_\d+|(path_\d+_)?c?sa\d+")
 class _Rule:
     """A transition: its default level, and the terms that give the others."""
 
-    place: str
+    location: str
     default: int
     terms: list[tuple[int, Postfix, str]] = field(default_factory=list)
 
@@ -58,7 +58,7 @@ def read_sbml(source: Source, names: str) -> Model:
         for key, item in species.items():
             if key not in rules and item.getConstant() and item.isSetInitialLevel():
                 rules[key] = _Rule(source.location(item.getLine()), item.getInitialLevel())
-    ours = _annotation(model)
+    ours = _our_options(model)
     if names == "auto" and ours.get("names") == "name":
         names = "name"
     node_of = _names(source, species, names)
@@ -104,7 +104,8 @@ def _is_by_boolnet(model: Any, qual: Any) -> bool:
     )
 
 
-def _annotation(element: Any) -> dict[str, str]:
+def _our_options(element: Any) -> dict[str, str]:
+    """The attributes of our annotation of an element."""
     annotation = element.getAnnotation() if element.isSetAnnotation() else None
     for i in range(0 if annotation is None else annotation.getNumChildren()):
         child = annotation.getChild(i)  # type: ignore[union-attr]
@@ -117,12 +118,14 @@ def _annotation(element: Any) -> dict[str, str]:
 def _species(source: Source, qual: Any) -> dict[str, Any]:
     species: dict[str, Any] = {}
     for item in qual.getListOfQualitativeSpecies():
-        place = source.location(item.getLine())
+        location = source.location(item.getLine())
         if not item.getId():
-            raise ModelError(f"{place}: a species has no id.")
+            raise ModelError(f"{location}: a species has no id.")
         if item.getId() in species:
             first = species[item.getId()].getLine()
-            raise ModelError(f'{place}: the id "{item.getId()}" is already used on line {first}.')
+            raise ModelError(
+                f'{location}: the id "{item.getId()}" is already used on line {first}.'
+            )
         species[item.getId()] = item
     return species
 
@@ -131,22 +134,16 @@ def _names(source: Source, species: dict[str, Any], names: str) -> dict[str, str
     """The node that each id becomes."""
     given = {key: " ".join(item.getName().split()) or key for key, item in species.items()}
     uses = Counter(given.values())
-    if names == "name":
-        for key, name in given.items():
-            if uses[name] > 1:
-                raise ModelError(
-                    f"{source.location(species[key].getLine())}: {uses[name]} species are called "
-                    f'"{name}". Load the file with '
-                    + hint('names="auto" or names="id".', "--names auto or --names id.")
-                )
-        node_of = given
-    else:
-        node_of = {key: key for key in species}
-        if names == "auto":
-            opaque = filter(_OPAQUE_ID.fullmatch, species)
-            node_of |= {
-                k: given[k] for k in opaque if uses[given[k]] == 1 and given[k] not in species
-            }
+    node_of = {}
+    for key, name in given.items():
+        if names == "name" and uses[name] > 1:
+            raise ModelError(
+                f"{source.location(species[key].getLine())}: {uses[name]} species are called "
+                f'"{name}". Load the file with '
+                + hint('names="auto" or names="id".', "--names auto or --names id.")
+            )
+        replaces_id = _OPAQUE_ID.fullmatch(key) and uses[name] == 1 and name not in species
+        node_of[key] = name if names == "name" or (names == "auto" and replaces_id) else key
     source.warn_if_guessed(node_of.values())
     return node_of
 
@@ -159,37 +156,39 @@ def _rules(source: Source, qual: Any, species: dict[str, Any]) -> dict[str, _Rul
         if rule is None:
             continue
         if not transition.getNumOutputs():
-            raise ModelError(f"{rule.place}: the transition has no output.")
+            raise ModelError(f"{rule.location}: the transition has no output.")
         for output in transition.getListOfOutputs():
             key = _known(output.getQualitativeSpecies(), species, source.location(output.getLine()))
             if key in rules:
-                first = rules[key].place.rpartition(", ")[2]
-                raise ModelError(f"{rule.place}: {key} already has a transition on {first}.")
+                first = rules[key].location.rpartition(", ")[2]
+                raise ModelError(f"{rule.location}: {key} already has a transition on {first}.")
             if species[key].getConstant():
-                raise ModelError(f"{rule.place}: {key} is constant, but this transition sets it.")
+                raise ModelError(
+                    f"{rule.location}: {key} is constant, but this transition sets it."
+                )
             rules[key] = rule
     return rules
 
 
-def _known(key: str, species: dict[str, Any], place: str) -> str:
+def _known(key: str, species: dict[str, Any], location: str) -> str:
     if key not in species:
-        raise ModelError(f'{place}: "{key}" is not a species.{suggestion(key, species)}')
+        raise ModelError(f'{location}: "{key}" is not a species.{suggestion(key, species)}')
     return key
 
 
 def _rule(source: Source, transition: Any, species: dict[str, Any]) -> _Rule | None:
     """A transition's terms; None if it has none, and so leaves its outputs as inputs."""
-    place = source.location(transition.getLine())
+    location = source.location(transition.getLine())
     default = transition.getDefaultTerm()
     if default is None:
         if transition.getNumFunctionTerms():
-            raise ModelError(f"{place}: the transition has function terms, but no defaultTerm.")
+            raise ModelError(f"{location}: the transition has function terms, but no defaultTerm.")
         keys = [output.getQualitativeSpecies() for output in transition.getListOfOutputs()]
         unknown = [key for key in keys if key in species and not species[key].getConstant()]
         if unknown and transition.getNumInputs():
             raise ModelError(
-                f"{place}: the rule of {listed(unknown)} is unknown, as its transition has inputs "
-                f"and no terms. {PARTIAL_MODELS}"
+                f"{location}: the rule of {listed(unknown)} is unknown, as its transition has "
+                f"inputs and no terms. {PARTIAL_MODELS}"
             )
         return None
     constants: dict[str, int | None] = {}
@@ -199,27 +198,29 @@ def _rule(source: Source, transition: Any, species: dict[str, Any]) -> _Rule | N
         constants[item.getId()] = item.getOutputLevel() if item.isSetOutputLevel() else None
     constants = {key: level for key, level in constants.items() if key not in species}
     inputs = {item.getId(): item.getQualitativeSpecies() for item in transition.getListOfInputs()}
-    rule = _Rule(place, _result_level(default, place))
+    rule = _Rule(location, _result_level(default, location))
     for term in transition.getListOfFunctionTerms():
-        place = source.location(term.getLine())
+        location = source.location(term.getLine())
         if not term.isSetMath():
             if transition.getNumInputs() or transition.getNumFunctionTerms() > 1:
-                raise ModelError(f"{place}: the function term has no condition that can be read.")
+                raise ModelError(
+                    f"{location}: the function term has no condition that can be read."
+                )
             # CellNOpt writes a node that nothing regulates in this way.
             outputs = listed(o.getQualitativeSpecies() for o in transition.getListOfOutputs())
-            warn(f"{place}: the condition is empty, so {outputs} is read as an input.")
+            warn(f"{location}: the condition is empty, so {outputs} is read as an input.")
             return None
-        program = program_of(term.getMath(), constants, inputs, place)
+        program = program_of(term.getMath(), constants, inputs, location)
         for kind, key in program:
             if kind == "species":
-                _known(key, species, place)
-        rule.terms.append((_result_level(term, place), program, place))
+                _known(key, species, location)
+        rule.terms.append((_result_level(term, location), program, location))
     return rule
 
 
-def _result_level(term: Any, place: str) -> int:
+def _result_level(term: Any, location: str) -> int:
     if not term.isSetResultLevel():
-        raise ModelError(f"{place}: a term has no resultLevel.")
+        raise ModelError(f"{location}: a term has no resultLevel.")
     return int(term.getResultLevel())
 
 
@@ -235,11 +236,11 @@ def _tops(source: Source, species: dict[str, Any], rules: dict[str, _Rule]) -> d
         initial = item.getInitialLevel() if item.isSetInitialLevel() else 0
         given = max(initial, rules[key].top if key in rules else 0)
         if not item.isSetMaxLevel():
-            tops[key] = max(1, given, 1 if key in rules else tested.get(key, 1))
+            tops[key] = max(1, given) if key in rules else max(given, tested.get(key, 1))
         elif given > item.getMaxLevel():
-            place = source.location(item.getLine()) if given == initial else rules[key].place
+            location = source.location(item.getLine()) if given == initial else rules[key].location
             raise ModelError(
-                f"{place}: {key} is given the level {given}, "
+                f"{location}: {key} is given the level {given}, "
                 f"but its maxLevel is {item.getMaxLevel()}."
             )
         else:
@@ -255,11 +256,13 @@ def _conditions(
     try:
         terms = [(level, literal_of(program, gates, levels)) for level, program, _ in rule.terms]
     except LimitError as error:
-        raise LimitError(f"{rule.place}: {error}") from None
-    by_level = {k: gates.any_of(holds for level, holds in terms if level == k) for k, _ in terms}
-    if states.allow(gates.count_at_least(by_level.values(), 2)[2], rule.place):
+        raise LimitError(f"{rule.location}: {error}") from None
+    by_level: dict[int, int] = {}
+    for level, _ in terms:
+        by_level[level] = gates.any_of(holds for result, holds in terms if result == level)
+    if states.allow(gates.count_at_least(by_level.values(), 2)[2], rule.location):
         raise ModelError(
-            f"{rule.place}: function terms with different result levels hold in the same "
+            f"{rule.location}: function terms with different result levels hold in the same "
             "state, so the target is ambiguous. Make their conditions exclusive."
         )
     otherwise = gates.any_of(by_level.values()) ^ TRUE
@@ -272,7 +275,7 @@ def _fixed(
     """The nodes that our annotation fixes, and those whose only level is 0."""
     fixed = {}
     for key, item in species.items():
-        level = _annotation(item).get("fixed")
+        level = _our_options(item).get("fixed")
         if item.isSetMaxLevel() and item.getMaxLevel() == 0:
             level = "0"
         if level is not None:

@@ -23,81 +23,114 @@ _MISFITS = (LookupError, TypeError, ValueError, AttributeError, OverflowError, R
 def stored_text(net: Model, ids: Mapping[str, str]) -> str:
     """The JSON, with no character that XML would have to escape within single quotes."""
 
-    def change(own: Change) -> dict[str, Any]:
-        return {key: ids[v] if isinstance(v, str) else v for key, v in own._asdict().items()}
+    def by_id(values: Mapping[str, Any]) -> dict[str, Any]:
+        return {ids[node]: value for node, value in values.items()}
 
-    def rate(own: Rate) -> list[Any]:
-        regulators = [ids[node] for node in own.regulators]
-        return [own.values, regulators, own.conditions.gates, own.conditions.outputs]
+    def change_json(change: Change) -> dict[str, Any]:
+        fields = change._asdict() | {"node": ids[change.node]}
+        if isinstance(change, Override):
+            fields["regulator"] = ids[change.regulator]
+        return fields
 
-    states, mutants = net.initial_states.items(), net.perturbations.items()
+    def mutant_json(mutant: Mutant) -> dict[str, Any]:
+        return {"changes": [*map(change_json, mutant.changes)], "fault": mutant.fault}
+
+    def rate_json(rate: Rate) -> list[Any]:
+        regulators = [ids[node] for node in rate.regulators]
+        return [rate.values, regulators, rate.conditions.gates, rate.conditions.outputs]
+
+    varying_rates = {node: [*map(rate_json, pair)] for node, pair in net.varying_rates.items()}
     body = {
         "version": _VERSION,
-        "states": {name: {ids[n]: v for n, v in state.items()} for name, state in states},
-        "mutants": {
-            n: {"changes": [*map(change, m.changes)], "fault": m.fault} for n, m in mutants
+        "states": {name: by_id(state) for name, state in net.initial_states.items()},
+        "mutants": {name: mutant_json(mutant) for name, mutant in net.perturbations.items()},
+        "priorities": {
+            name: str(renamed(classes, ids)) for name, classes in net.priorities.items()
         },
-        "priorities": {name: str(renamed(own, ids)) for name, own in net.priorities.items()},
-        "rates": {ids[node]: own for node, own in net.rates.items()},
-        "varying_rates": {ids[n]: [*map(rate, own)] for n, own in net.varying_rates.items()},
+        "rates": by_id(net.rates),
+        "varying_rates": by_id(varying_rates),
         "outputs": [ids[node] for node in net.outputs],
         "uneven_starts": [ids[node] for node in net.uneven_starts],
     }
     return re.sub(r"[&<>']", lambda found: f"\\u{ord(found[0]):04x}", json.dumps(body))
 
 
-def with_stored(net: Model, text: str, node_of: Mapping[str, str], place: str) -> Model:
-    """The model with what the JSON holds. If that no longer fits, with a warning in its place."""
-
-    def level(key: str, value: Any) -> int:
-        return net.checked({node_of[key]: value}, "it")[node_of[key]]
-
-    def change(own: Any) -> Change:
-        key = own["node"]
-        if (other := own.get("regulator")) is not None:
-            return Override(node_of[key], node_of[other], level(other, own["level"]))
-        return Clamp(node_of[key], level(key, own["low"]), level(key, own["high"]))
-
+def with_stored(net: Model, text: str, node_of: Mapping[str, str], location: str) -> Model:
+    """Add what the JSON holds to a model. If it no longer fits the model, warn and add nothing."""
     try:
         body = json.loads(text)
         if body["version"] != _VERSION:
             raise ValueError(f"it has version {body['version']!r}, so upgrade bpan_colomoto")
-        states = {
-            name: {node_of[key]: tuple(level(key, v) for v in own) for key, own in state.items()}
-            for name, state in body["states"].items()
-        }
-        mutants = {
-            name: Mutant(tuple(map(change, own["changes"])), str(own["fault"]))
-            for name, own in body["mutants"].items()
-        }
-        sets = {name: renamed(Priorities(p), node_of) for name, p in body["priorities"].items()}
-        return _with_rates(net.storing(states, mutants, sets), body, node_of)
+        return _StoredReader(net, node_of).model(body)
     except _MISFITS as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
-        warn(f"{place}: what our annotation stores does not fit, and is left out: {cause}.")
+        warn(f"{location}: what our annotation stores does not fit, and is left out: {cause}.")
         return net
 
 
-def _with_rates(net: Model, body: Mapping[str, Any], node_of: Mapping[str, str]) -> Model:
-    """The model with what a MaBoSS model has besides."""
+class _StoredReader:
+    """Reads the parts of the JSON, and checks each against the model."""
 
-    def rate(values: Any, regulators: Any, gates: Any, outputs: Any) -> Rate:
-        """Each gate may read only the wires before it."""
-        circuit = Circuit(len(regulators), tuple((a, b) for a, b in gates), tuple(outputs))
-        for wire, literals in enumerate([*circuit.gates, circuit.outputs], circuit.inputs + 1):
-            if not all(type(x) is int and 0 <= x < 2 * wire for x in literals):
-                raise ValueError("the conditions of a rate are damaged")
-        nodes = tuple(node_of[key] for key in regulators)
-        return Rate(_rate_values(values, len(outputs) + 1), nodes, circuit)
+    def __init__(self, net: Model, node_of: Mapping[str, str]) -> None:
+        self._net = net
+        self._node_of = node_of
 
-    varying = body.get("varying_rates", {}).items()
-    return replace(
-        net,
-        rates=Levels({node_of[k]: _rate_values(v, 2) for k, v in body.get("rates", {}).items()}),
-        varying_rates=Levels({node_of[k]: (rate(*up), rate(*down)) for k, (up, down) in varying}),
-        outputs=tuple(node_of[key] for key in body.get("outputs", ())),
-        uneven_starts=tuple(node_of[key] for key in body.get("uneven_starts", ())),
-    )
+    def model(self, body: Mapping[str, Any]) -> Model:
+        """The model with everything that the JSON holds."""
+        node_of = self._node_of
+        states = {name: self._state(state) for name, state in body["states"].items()}
+        mutants = {
+            name: Mutant(tuple(map(self._change, mutant["changes"])), str(mutant["fault"]))
+            for name, mutant in body["mutants"].items()
+        }
+        priorities = {
+            name: renamed(Priorities(text), node_of) for name, text in body["priorities"].items()
+        }
+        rates = {node_of[key]: _rate_values(pair, 2) for key, pair in body.get("rates", {}).items()}
+        varying_rates = {
+            node_of[key]: (self._rate(*up), self._rate(*down))
+            for key, (up, down) in body.get("varying_rates", {}).items()
+        }
+        return replace(
+            self._net.storing(states, mutants, priorities),
+            rates=Levels(rates),
+            varying_rates=Levels(varying_rates),
+            outputs=self._nodes(body.get("outputs", ())),
+            uneven_starts=self._nodes(body.get("uneven_starts", ())),
+        )
+
+    def _nodes(self, keys: Any) -> tuple[str, ...]:
+        return tuple(self._node_of[key] for key in keys)
+
+    def _level(self, node: str, value: Any) -> int:
+        return self._net.checked({node: value}, "it")[node]
+
+    def _state(self, levels_by_id: Any) -> dict[str, tuple[int, ...]]:
+        state = {}
+        for key, levels in levels_by_id.items():
+            node = self._node_of[key]
+            state[node] = tuple(self._level(node, level) for level in levels)
+        return state
+
+    def _change(self, fields: Any) -> Change:
+        node = self._node_of[fields["node"]]
+        if fields.get("regulator") is not None:
+            regulator = self._node_of[fields["regulator"]]
+            return Override(node, regulator, self._level(regulator, fields["level"]))
+        return Clamp(node, self._level(node, fields["low"]), self._level(node, fields["high"]))
+
+    def _rate(self, values: Any, regulators: Any, gates: Any, outputs: Any) -> Rate:
+        conditions = _circuit(len(regulators), gates, outputs, "a rate")
+        return Rate(_rate_values(values, len(outputs) + 1), self._nodes(regulators), conditions)
+
+
+def _circuit(n_inputs: int, gates: Any, outputs: Any, owner: str) -> Circuit:
+    """Check a stored circuit: each gate may read only the wires before it."""
+    circuit = Circuit(n_inputs, tuple((a, b) for a, b in gates), tuple(outputs))
+    for wire, literals in enumerate([*circuit.gates, circuit.outputs], n_inputs + 1):
+        if not all(type(literal) is int and 0 <= literal < 2 * wire for literal in literals):
+            raise ValueError(f"the conditions of {owner} are damaged")
+    return circuit
 
 
 def _rate_values(values: Any, count: int) -> tuple[float, ...]:

@@ -110,7 +110,8 @@ def _mathml(thresholds: Sequence[tuple[str, int, int]]) -> Syntax:
         key, level, top = thresholds[i]
         test = "lt" if negated else "geq"
         if top == 1:
-            test, level = "eq", int(not negated)
+            test = "eq"
+            level = int(not negated)
         return f'<apply><{test}/><ci>{key}</ci><cn type="integer">{level}</cn></apply>'
 
     openers = ("<apply><and/>", "<apply><or/>")

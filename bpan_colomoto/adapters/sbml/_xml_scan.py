@@ -54,7 +54,8 @@ def checked_xml(source: Source) -> tuple[str, Counter[str]]:
         data[start:stop] = re.sub(rb"[^\n]", b" ", data[start:stop])
     if scan.undeclared is not None:
         # libsbml reads a package only if the root declares it.
-        root, prefix = scan.root, scan.undeclared
+        root = scan.root
+        prefix = scan.undeclared
         at = root + len(re.split(rb"[\s/>]", data[root : root + 200])[0])
         data[at:at] = f' xmlns:{prefix}="{_QUAL}" {prefix}:required="true"'.encode()
     return data.decode(), scan.counts
@@ -66,7 +67,7 @@ class _Scan:
     def __init__(self, source: Source) -> None:
         """Set the handlers up. Nothing is parsed yet."""
         self._source = source
-        #: Each open element, with the names of its children so far and the place of its tag.
+        #: Each open element, with the names of its children so far and the offset of its tag.
         self._open: list[tuple[str, list[str], int]] = []
         self._redundant: list[tuple[int, int]] = []
         self.counts: Counter[str] = Counter()
@@ -75,7 +76,9 @@ class _Scan:
         self.undeclared: str | None = None
         self._declared = False
         self._output = ""
-        self._notes = self._terms = 0
+        #: How many notes or annotations, and how many function terms, are open.
+        self._notes = 0
+        self._terms = 0
         self._text: list[str] = []
         self._parser = expat.ParserCreate(namespace_separator=" ")
         self._parser.StartElementHandler = self._start
@@ -106,23 +109,26 @@ class _Scan:
         if uri == _QUAL and not self._declared:
             self._declared = True
             if self._open:
-                self.root, self.undeclared = self._open[0][2], prefix or "bpan-qual"
+                self.root = self._open[0][2]
+                self.undeclared = prefix or "bpan-qual"
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         """Check that an element may stand where it does."""
         space, _, tag = name.rpartition(" ")
         if len(self._open) >= _MOST_NESTED:
-            place = self._source.location(self._parser.CurrentLineNumber)
-            raise LimitError(f"{place}: elements nest deeper than {_MOST_NESTED:,}, the limit.")
+            location = self._source.location(self._parser.CurrentLineNumber)
+            raise LimitError(f"{location}: elements nest deeper than {_MOST_NESTED:,}, the limit.")
         if not self._open and tag != "sbml":
             self._fail(f"the file is XML, but holds <{tag}> and not <sbml>.")
         parent, siblings, _ = self._open[-1] if self._open else ("", [], 0)
-        self._notes += tag in ("notes", "annotation")
+        if tag in ("notes", "annotation"):
+            self._notes += 1
         self._text.clear()
         if not self._notes:
             if self._terms:
                 self._check_math(space, tag, parent, siblings)
-                kind, base = attributes.get("type", "real"), attributes.get("base", "10")
+                kind = attributes.get("type", "real")
+                base = attributes.get("base", "10")
                 if tag == "cn" and (kind not in ("integer", "real") or base != "10"):
                     self._fail("a <cn> must be of the type integer or real, in base 10.")
             elif space == _QUAL or tag in _PARENTS:
@@ -130,7 +136,8 @@ class _Scan:
                 self._check_attributes(tag, attributes)
                 self.counts[tag] += 1
             siblings.append(tag)
-        self._terms += tag == "functionTerm"
+        if tag == "functionTerm":
+            self._terms += 1
         self._open.append((tag, [], self._parser.CurrentByteIndex))
 
     def _end(self, name: str) -> None:
@@ -140,8 +147,10 @@ class _Scan:
                 self._end_expression(tag, children, start)
             elif tag == "cn":
                 self._check_number("".join(self._text).strip())
-        self._notes -= tag in ("notes", "annotation")
-        self._terms -= tag == "functionTerm"
+        if tag in ("notes", "annotation"):
+            self._notes -= 1
+        elif tag == "functionTerm":
+            self._terms -= 1
 
     def _end_expression(self, tag: str, children: list[str], start: int) -> None:
         parent, siblings, _ = self._open[-1]
@@ -173,10 +182,10 @@ class _Scan:
             self._fail(f"<{tag}> is not in the MathML namespace, {_MATHML}.")
         if parent == "apply":
             fits = not siblings or (siblings[0] in _OPERATORS and tag in _VALUES)
+        elif parent == "math":
+            fits = not siblings and tag in _VALUES
         else:
-            fits = not siblings and tag in {"functionTerm": ["math"], "math": _VALUES}.get(
-                parent, ()
-            )
+            fits = not siblings and (parent, tag) == ("functionTerm", "math")
         if not fits:
             self._fail(f"<{tag}> cannot stand here, inside <{parent}>.")
 

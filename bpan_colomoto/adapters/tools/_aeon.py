@@ -20,7 +20,10 @@ _ARROWS = {(True, False): "->", (False, True): "-|", (True, True): "-?", (False,
 
 
 def depth_of(line: str) -> int:
-    chains, depth, deepest = [0], 0, 0
+    """How deep AEON's parser recurses on a rule."""
+    chains = [0]
+    depth = 0
+    deepest = 0
     for symbol in re.findall(r"[()!&|^?>]", line):
         if symbol == ")" and len(chains) > 1:
             depth -= chains.pop()
@@ -34,7 +37,9 @@ def depth_of(line: str) -> int:
     return deepest
 
 
-def from_aeon(model: Any, place_of: Callable[[str], str] = lambda node: "In this network") -> Model:
+def from_aeon(
+    model: Any, location_of: Callable[[str], str] = lambda node: "In this network"
+) -> Model:
     """An AEON network, or the network of its graph. Unknown functions are refused."""
     if hasattr(model, "reconstruct_network"):
         model = model.reconstruct_network()
@@ -49,7 +54,7 @@ def from_aeon(model: Any, place_of: Callable[[str], str] = lambda node: "In this
             continue
         if function is None or function.support_parameters():
             raise ModelError(
-                f"{place_of(name)}: the rule of {name} is an unknown function, or uses one. "
+                f"{location_of(name)}: the rule of {name} is an unknown function, or uses one. "
                 f"{PARTIAL_MODELS}"
             )
         draft.targets[name] = [_literal(function, draft, literals)]
@@ -57,7 +62,7 @@ def from_aeon(model: Any, place_of: Callable[[str], str] = lambda node: "In this
 
 
 def _literal(function: Any, draft: Draft, literals: Mapping[Any, int]) -> int:
-    """Translate an update function, with a stack of our own for deep ones."""
+    """Translate an update function, with an explicit stack because it may be deep."""
     gates = draft.gates
     operators: dict[str, Callable[[int, int], int]] = {
         "and": gates.both,
@@ -89,13 +94,15 @@ def _literal(function: Any, draft: Draft, literals: Mapping[Any, int]) -> int:
 def to_aeon(rules: Mapping[str, str], signs: Sequence[Set[tuple[int, int]]] | None = None) -> Any:
     """A network with the nodes in the given order. ``signs`` has each rule's signed inputs."""
     model = biodivine_aeon.BooleanNetwork(list(rules))
-    place = {node: i for i, node in enumerate(rules)}
+    index_of = {node: i for i, node in enumerate(rules)}
     for node, rule in rules.items():
         if depth_of(rule) > DEEPEST:
             raise LimitError(f"The rule of {node} is too long for AEON to parse.")
         for regulator in sorted(rules.keys() & re.findall(r"\w+", rule)):
-            own = () if signs is None else signs[place[node]]
-            arrow = _ARROWS[(place[regulator], 1) in own, (place[regulator], -1) in own]
+            signed = () if signs is None else signs[index_of[node]]
+            activates = (index_of[regulator], 1) in signed
+            inhibits = (index_of[regulator], -1) in signed
+            arrow = _ARROWS[activates, inhibits]
             model.add_regulation(f"{regulator} {arrow} {node}")
         model.set_update_function(node, rule)
     return model

@@ -78,11 +78,15 @@ class Diagram:
         literals = {variable: inputs[i] for i, variable in self._variables.items()}
         for negated, bdd in enumerate([self.bdd, self.bdd.l_not()]):
             if bdd.node_count() > 2 and bdd.clause_cardinality() <= _MAX_PATHS_FOR_COVER:
-                cubes = [
-                    frozenset(literals[variable] ^ (not value) for variable, value in cube.items())
-                    for cube in bdd.to_dnf(optimize=True)
-                ]
+                cubes = [_cube_literals(cube, literals) for cube in bdd.to_dnf(optimize=True)]
                 yield gates.freeze(inputs, [_factored(gates, cubes) ^ negated])
+
+
+def _cube_literals(cube: Any, literals: dict[Any, int]) -> frozenset[int]:
+    """The literals that hold in one of AEON's partial valuations."""
+    return frozenset(
+        literals[variable] if value else literals[variable] ^ 1 for variable, value in cube.items()
+    )
 
 
 def _factored(gates: Builder, cubes: list[frozenset[int]]) -> int:
@@ -135,7 +139,8 @@ def shrunk(
             best = min([rule, *Diagram(rule).circuits()], key=cost)
             if best is not rule:
                 better[output] = support, best
-            if (budget := budget - cost(best)) < 0:
+            budget -= cost(best)
+            if budget < 0:
                 break
     if not better:
         return circuit

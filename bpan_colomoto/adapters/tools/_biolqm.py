@@ -56,7 +56,8 @@ def _perturbed_inputs(model: Any) -> dict[str, list[int]]:
     A perturbation changes an input's rule and leaves it marked as an input, and the export skips
     the rule of every input. No perturbation gives an input a regulator.
     """
-    nodes, perturbed = list(model.getComponents()), {}
+    nodes = list(model.getComponents())
+    perturbed = {}
     for i, node in enumerate(nodes):
         if node.isInput():
             levels = range(node.getMax() + 1)

@@ -65,7 +65,8 @@ class _Cluster(Executor):
             raise ArgumentError("executor is an asynchronous Dask client. Give an ordinary one.")
         if client.status != "running":
             raise ArgumentError(f"executor is a Dask client that is {client.status}.")
-        self._client, self._options = client, {"pure": False, **options}
+        self._client = client
+        self._options = {"pure": False, **options}
 
     def threads(self) -> int:
         return sum(self._client.nthreads().values())

@@ -17,7 +17,9 @@ def import_quietly(name: str) -> Any:
     if name in sys.modules:
         return import_module(name)
     root = logging.getLogger()
-    limit, level, handlers = sys.getrecursionlimit(), root.level, root.handlers[:]
+    limit = sys.getrecursionlimit()
+    level = root.level
+    handlers = root.handlers[:]
     silenced = root.manager.disable
     logging.disable()
     try:

@@ -55,8 +55,10 @@ def rates_for(net: Model, space: Any) -> Rates:
 
 
 def to_maboss(net: Model, initial: Any, readouts: Any, space: Any) -> Any:
-    starts, watched = starts_of(net, initial), readouts_or_sinks(net, readouts)
-    rates, names = rates_for(net, space), threshold_names(net)
+    starts = starts_of(net, initial)
+    watched = readouts_or_sinks(net, readouts)
+    rates = rates_for(net, space)
+    names = threshold_names(net)
     check_installed()
     check_stepwise(net)
     check_size(names)
@@ -70,7 +72,8 @@ def from_simulation(simulation: Any) -> Model:
     """Read the .bnd and the .cfg that a simulation of either class prints."""
     from ..maboss._bnd import read_bnd
 
-    bnd, cfg = io.StringIO(), io.StringIO()
+    bnd = io.StringIO()
+    cfg = io.StringIO()
     try:
         simulation.print_bnd(bnd)
         simulation.print_cfg(cfg)

@@ -1,7 +1,7 @@
 """Where MaBoSS's runs are at one time, and what can still change in them.
 
-MaBoSS seeds each run by its number. So with one seed, a longer simulation follows the same runs
-further, and a run that has ended adds no noise to a comparison of two times.
+MaBoSS seeds each run by its number. So with one seed, a longer simulation continues the same
+runs, and a run that has ended adds no noise to a comparison of two times.
 """
 
 from __future__ import annotations
@@ -45,6 +45,11 @@ class Snapshot(NamedTuple):
     #: For each node, in how many undecided runs it can change. No count ever rises.
     can_change: list[int]
 
+    def undecided_counts(self, ends: list[tuple[int, ...]]) -> NDArray[np.float64]:
+        """Count the undecided runs that have each node on, and then those with each of ``ends``."""
+        by_end = [self.undecided_ends[end] for end in ends]
+        return np.array([*self.undecided.sum(axis=0), *by_end], float)
+
     def agrees_with(self, earlier: Snapshot) -> bool:
         """Whether no run has entered a smaller trap space, and no share has moved beyond noise.
 
@@ -53,17 +58,16 @@ class Snapshot(NamedTuple):
         if self.can_change != earlier.can_change:
             return False
         ends = list(self.undecided_ends | earlier.undecided_ends)
-        old, new = (
-            np.array([*own.undecided.sum(axis=0), *(own.undecided_ends[e] for e in ends)], float)
-            for own in (earlier, self)
-        )
+        old = earlier.undecided_counts(ends)
+        new = self.undecided_counts(ends)
         variance = (old + new) * (1 - (old + new) / (2 * len(self.undecided)))
         return bool(np.all((new - old) ** 2 <= _ERRORS**2 * variance))
 
 
 def snapshot(job: Job) -> Iterator[Snapshot]:
     """The one item of a worker's stream."""
-    states, names = _final_states(job), list(job.given.nodes)
+    states = _final_states(job)
+    names = list(job.given.nodes)
     outputs = [names.index(name) for name in job.given.outputs]
     can_change = _trap_spaces(job.circuit, states)
     undecided = can_change[:, outputs].any(axis=1)
@@ -78,8 +82,8 @@ def snapshot(job: Job) -> Iterator[Snapshot]:
 
 def _final_states(job: Job) -> NDArray[np.uint8]:
     """The whole state of each run, as a row."""
-    place = {name: i for i, name in enumerate(job.given.nodes)}
-    width = next(width for width in (64, 128, 256, 512, 1024) if len(place) <= width)
+    index_of = {name: i for i, name in enumerate(job.given.nodes)}
+    width = next(width for width in (64, 128, 256, 512, 1024) if len(index_of) <= width)
     cmaboss = import_quietly("cmaboss" if width == 64 else f"cmaboss_{width}n")
     # Seeds that are closer than the number of runs would share some of them.
     seed = job.seed * SAMPLES % (2**31 - SAMPLES)
@@ -87,9 +91,9 @@ def _final_states(job: Job) -> NDArray[np.uint8]:
     cfg = cfg_text(job.given._replace(outputs=[]), settings | {"use_physrandgen": 0})
     result = cmaboss.MaBoSSSim(network_str=bnd_text(job.given), config_str=cfg).run(True)
     (shares,), _, labels = result.get_last_probtraj()[:3]
-    states = np.zeros((len(labels), len(place)), np.uint8)
+    states = np.zeros((len(labels), len(index_of)), np.uint8)
     for state, label in zip(states, labels):
-        state[[place[name] for name in label.split(" -- ") if name != "<nil>"]] = 1
+        state[[index_of[name] for name in label.split(" -- ") if name != "<nil>"]] = 1
     return np.repeat(states, np.rint(shares * SAMPLES).astype(int), axis=0)
 
 

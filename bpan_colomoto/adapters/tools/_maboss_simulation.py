@@ -26,7 +26,8 @@ class Simulation(_maboss.Simulation):  # type: ignore[misc,name-defined]
         twin = type(self)(
             self.network.copy(), self.param, None, [*self.mutations], {**self.mutationTypes}
         )
-        twin.palette, twin.refstate = dict(self.palette), dict(self.refstate)
+        twin.palette = dict(self.palette)
+        twin.refstate = dict(self.refstate)
         return twin
 
     def __getstate__(self) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def _minibn() -> Any:
 
 
 def _literal(expression: Any, gates: Builder, atom: Callable[[Any], int]) -> int:
-    """Translate an expression of boolean.py, with a stack of our own for deep ones."""
+    """Translate an expression of boolean.py, with an explicit stack because it may be deep."""
     from boolean import boolean
 
     values: list[int] = []
@@ -68,7 +68,7 @@ class Parser:
 def from_minibn(model: Any) -> Model:
     """A minibn or mpbn network. A node has the levels that any rule gives it or tests for."""
     terms = _terms(model)
-    tops = {node: max([1, *(level for level, _ in own)]) for node, own in terms.items()}
+    tops = dict.fromkeys(terms, 1)
     draft = Draft()
 
     def note(symbol: Any) -> int:
@@ -76,8 +76,9 @@ def from_minibn(model: Any) -> Model:
         tops[node] = max(level, tops.get(node, 1))
         return TRUE
 
-    for own in terms.values():
-        for _, expression in own:
+    for node, node_terms in terms.items():
+        for level, expression in node_terms:
+            tops[node] = max(level, tops[node])
             _literal(expression, draft.gates, note)
     for node, top in tops.items():
         draft.declare(node, top)
@@ -86,12 +87,15 @@ def from_minibn(model: Any) -> Model:
         node, level = _split(symbol)
         return threshold(draft.levels[node], level)
 
-    rules = {n: [(k, _literal(e, draft.gates, atom)) for k, e in own] for n, own in terms.items()}
+    rules = {}
+    for node, node_terms in terms.items():
+        rules[node] = [(level, _literal(rule, draft.gates, atom)) for level, rule in node_terms]
     set_in_order(draft, rules, "In this network")
     return draft.finish()
 
 
 def _split(symbol: Any) -> tuple[str, int]:
+    """The node and the level that one of minibn's symbols names."""
     return (str(symbol[0]), symbol[1]) if isinstance(symbol, tuple) else (str(symbol), 1)
 
 
@@ -103,14 +107,17 @@ def _terms(model: Any) -> dict[str, list[tuple[int, Any]]]:
     heads = {key: _split(model.v(key).obj) for key in model}
     terms: dict[str, list[tuple[int, Any]]] = {node: [] for node, _ in heads.values()}
     for key in sorted(heads, key=lambda key: heads[key][1]):
-        (node, level), rule = heads[key], model[key]
+        (node, level) = heads[key]
+        rule = model[key]
         if isinstance(rule, Mapping):
-            own = [(k, rule[k]) for k in sorted(rule)]
+            conditions = [(k, rule[k]) for k in sorted(rule)]
         elif isinstance(rule, list):
-            own = [(_split(target.obj)[1], condition) for target, condition in rule]
+            conditions = [(_split(target.obj)[1], condition) for target, condition in rule]
         else:
-            own = [(level, rule)]
-        terms[node] += [(k, model.ba.parse(e) if isinstance(e, str) else e) for k, e in own]
+            conditions = [(level, rule)]
+        for target_level, condition in conditions:
+            expression = model.ba.parse(condition) if isinstance(condition, str) else condition
+            terms[node].append((target_level, expression))
     return terms
 
 
@@ -127,10 +134,10 @@ def asynchronous_dynamics(general: bool) -> Callable[..., Any]:
 def dynamics_of(model: Any, successors: Callable[[Any], Iterable[Any]], loops: bool) -> Any:
     """What minibn's ``dynamics`` wants of an update mode."""
 
-    class Dynamics(_minibn().UpdateModeDynamics):  # type: ignore[misc]
+    class MinibnDynamics(_minibn().UpdateModeDynamics):  # type: ignore[misc]
         """A mode with the given successors."""
 
         def __call__(self, state: Any) -> Iterable[Any]:
             return successors(state)
 
-    return Dynamics(model, loops=loops)
+    return MinibnDynamics(model, loops=loops)

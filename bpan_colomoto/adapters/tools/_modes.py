@@ -1,7 +1,7 @@
 """The attractors of the modes that have no steps: by AEON, biobalm and mpbn.
 
 Each comes as its enclosing subcube, such as ``"01*"``, its number of states, and one of them. The
-starts are the states that match none of the partial states in ``excluded``.
+initial states are those that match none of the partial states in ``excluded``.
 """
 
 from __future__ import annotations
@@ -13,14 +13,16 @@ from typing import Any
 from ..._errors import LimitError
 from ._mpbn import to_mpbn
 
-Found = tuple[str, int, str]
+FoundAttractor = tuple[str, int, str]
 Excluded = Sequence[Mapping[str, int]]
 
-#: A constant node that is added to give mpbn a start: it reads an empty one as none.
+#: A constant node that is added to give mpbn an initial state: it reads an empty one as none.
 _ANCHOR = "anchor"
 
 
-def asynchronous_attractors(rules: Mapping[str, str], excluded: Excluded) -> Iterator[Found]:
+def asynchronous_attractors(
+    rules: Mapping[str, str], excluded: Excluded
+) -> Iterator[FoundAttractor]:
     """Fixed points come first: they are quick to find, and are kept if the time runs out."""
     import biodivine_aeon
 
@@ -28,7 +30,8 @@ def asynchronous_attractors(rules: Mapping[str, str], excluded: Excluded) -> Ite
 
     biodivine_aeon.LOG_LEVEL = biodivine_aeon.LOG_NOTHING
     graph = biodivine_aeon.AsynchronousGraph(to_aeon(rules))
-    variables, reached = graph.network_variables(), graph.mk_unit_colored_vertices()
+    variables = graph.network_variables()
+    reached = graph.mk_unit_colored_vertices()
 
     def text(state: Any) -> str:
         return "".join(str(int(state[variable])) for variable in variables)
@@ -44,20 +47,26 @@ def asynchronous_attractors(rules: Mapping[str, str], excluded: Excluded) -> Ite
         states = attractor.vertices()
         if not states.is_singleton():
             bdd = states.to_bdd()
-            takes = [[not bdd.r_select({b: v}).is_false() for v in (False, True)] for b in bits]
             yield (
-                "".join("*" if off and on else str(int(on)) for off, on in takes),
+                "".join(_symbol(bdd, bit) for bit in bits),
                 int(states.cardinality()),
                 text(next(iter(states))),
             )
+
+
+def _symbol(states: Any, bit: Any) -> str:
+    """The value of a bit in a diagram of states: 0, 1, or a star for both."""
+    if states.r_select({bit: True}).is_false():
+        return "0"
+    return "1" if states.r_select({bit: False}).is_false() else "*"
 
 
 def has_biobalm() -> bool:
     return find_spec("biobalm") is not None
 
 
-def asynchronous_seeds(rules: Mapping[str, str], excluded: Excluded) -> Iterator[Found]:
-    """One state of each asynchronous attractor, as if it were all of it. It takes no starts."""
+def asynchronous_seeds(rules: Mapping[str, str], excluded: Excluded) -> Iterator[FoundAttractor]:
+    """One state of each asynchronous attractor, as its subcube. ``excluded`` must be empty."""
     from biobalm import SuccessionDiagram
 
     from ._aeon import to_aeon
@@ -72,7 +81,7 @@ def asynchronous_seeds(rules: Mapping[str, str], excluded: Excluded) -> Iterator
             yield state, 1, state
 
 
-def minimal_trap_spaces(rules: Mapping[str, str], excluded: Excluded) -> Iterator[Found]:
+def minimal_trap_spaces(rules: Mapping[str, str], excluded: Excluded) -> Iterator[FoundAttractor]:
     """The attractors of the most-permissive mode."""
     spaces = _reached_spaces(rules, excluded) if excluded else to_mpbn(rules).attractors()
     for space in spaces:
@@ -81,20 +90,20 @@ def minimal_trap_spaces(rules: Mapping[str, str], excluded: Excluded) -> Iterato
 
 
 def _reached_spaces(rules: Mapping[str, str], excluded: Excluded) -> Any:
-    """The exclusions join mpbn's program for the start, and its own argument names no real node.
+    """The reachable minimal trap spaces, with the exclusions added to mpbn's logic program.
 
-    That argument can only be one subcube. And when it is a whole state, mpbn gives an attractor
-    once for each way to reach it.
+    ``reachable_from`` names no real node, because it can only be one subcube, and because from a
+    whole state mpbn gives an attractor once for each way to reach it.
     """
     network = to_mpbn({**rules, _ANCHOR: "true"})
     subcube_program = network.asp_of_cfg
 
     def start_program(run: str, time: str, start: Mapping[str, int]) -> str:
-        bodies = (
-            ", ".join(f'mp_state({run},{time},"{n}",{2 * v - 1})' for n, v in part.items())
-            for part in excluded
-        )
-        return "\n".join([subcube_program(run, time, start), *(f":- {b}." for b in bodies)])
+        lines = [subcube_program(run, time, start)]
+        for state in excluded:
+            atoms = (f'mp_state({run},{time},"{n}",{2 * v - 1})' for n, v in state.items())
+            lines.append(f":- {', '.join(atoms)}.")
+        return "\n".join(lines)
 
     network.asp_of_cfg = start_program
     return network.attractors(reachable_from={_ANCHOR: 1})

@@ -40,10 +40,13 @@ def from_primes(primes: Mapping[str, Any]) -> Model:
     def literal(name: str, value: int) -> int:
         return (draft.levels.get(name) or draft.declare(name))[0] ^ {1: 0, 0: 1}[value]
 
+    def cube(implicant: Mapping[Any, int]) -> int:
+        return draft.gates.all_of(literal(str(name), value) for name, value in implicant.items())
+
     for node, implicants in primes.items():
         try:
             _, ones = implicants
-            cubes = [draft.gates.all_of(literal(str(n), v) for n, v in c.items()) for c in ones]
+            cubes = [cube(implicant) for implicant in ones]
         except (AttributeError, KeyError, TypeError, ValueError):
             raise ModelError(
                 f"The rule of {node} is a list, but not pyboolnet's two lists of prime implicants."

@@ -10,7 +10,7 @@ from itertools import pairwise
 from ..._support._monitor import Monitor
 from ..._support._workers import stream
 from ...adapters._export import WORD_CONSTANTS, boolean_rules
-from ...adapters.tools._modes import Found
+from ...adapters.tools._modes import FoundAttractor
 from ...model._encodings import without_fixed
 from ...model._model import Model
 from ...model._starts import Starts
@@ -18,7 +18,10 @@ from ._state_sets import StateSet
 
 
 def by_tool(
-    tool: Callable[..., Iterable[Found]], net: Model, starts: Starts | None, monitor: Monitor
+    tool: Callable[..., Iterable[FoundAttractor]],
+    net: Model,
+    starts: Starts | None,
+    monitor: Monitor,
 ) -> Generator[StateSet]:
     """Yield the attractors that ``tool``, a search of ``adapters/tools``, finds."""
     # Every node has an entry, so that the ranges keep the order of the model's nodes.
