@@ -1,4 +1,4 @@
-"""What users see when something goes wrong, and the checks of arguments that all rooms share."""
+"""The package's errors and warnings, and the checks of arguments that all its parts share."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ class BpanError(Exception):
 
 
 class ModelError(BpanError, ValueError):
-    """A model, a state or a file is wrong."""
+    """A model, a state or a file is not valid."""
 
 
 class ScheduleError(BpanError, ValueError):
-    """A schedule or a space of schedules is wrong."""
+    """A schedule or a space of schedules is not valid."""
 
 
 class LimitError(BpanError):
@@ -28,11 +28,11 @@ class LimitError(BpanError):
 
 
 class TimeLimitError(LimitError):
-    """``timeout=`` ran out before a question had its answer."""
+    """The time given by ``timeout=`` ran out before the answer was found."""
 
 
 class ArgumentError(BpanError, ValueError):
-    """An option has a value that it cannot take."""
+    """An argument has a value that is not allowed."""
 
 
 class RankError(ScheduleError, IndexError):
@@ -40,17 +40,17 @@ class RankError(ScheduleError, IndexError):
 
 
 class UnknownNameError(ModelError, KeyError):
-    """A mapping of what a file stores has no such name."""
+    """The model's file stores no initial state, mutant or priority classes of that name."""
 
     __str__ = Exception.__str__
 
 
 class BpanWarning(UserWarning):
-    """The work was done, in a way that the user should know of."""
+    """The call succeeded, but something about its input or its result needs attention."""
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. ``partial`` holds what it had found, marked incomplete.
+    """Ctrl-C stopped a search. ``partial`` holds the result so far, marked as incomplete.
 
     Parameters
     ----------
@@ -69,14 +69,16 @@ class Interrupted(KeyboardInterrupt):
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside this package."""
     package = str(Path(__file__).parent)
-    level, frame = 1, sys._getframe()  # noqa: SLF001
+    level = 1
+    frame = sys._getframe()  # noqa: SLF001
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
-        level, frame = level + 1, frame.f_back
+        level += 1
+        frame = frame.f_back
     warnings.warn(message, BpanWarning, stacklevel=level)
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:
-    """A sentence that offers the known name nearest to a misspelt one, or nothing.
+    """Return a sentence that suggests the closest known name, or an empty string.
 
     >>> suggestion("Cdh1", ["cdh1", "Cdc20"])
     ' Did you mean "cdh1"?'
@@ -88,7 +90,7 @@ def suggestion(name: object, known: Iterable[str]) -> str:
 
 
 def whole_number(what: str, value: object, least: int | None = 0) -> int:
-    """``value`` as an integer of at least ``least``."""
+    """Return ``value`` as an integer. Raise an error if it is not one, or is below ``least``."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
         raise ArgumentError(f"{what} must be a whole number, not {value!r}.")
     if least is not None and int(value) < least:
@@ -97,7 +99,7 @@ def whole_number(what: str, value: object, least: int | None = 0) -> int:
 
 
 def check_option(what: str, value: object, allowed: Collection[str | None]) -> None:
-    """Refuse a value that is not among the allowed ones."""
+    """Raise an error if ``value`` is not among the allowed values."""
     if not (value is None or isinstance(value, str)) or value not in allowed:
         near = suggestion(value, filter(None, allowed))
         raise ArgumentError(
@@ -106,11 +108,12 @@ def check_option(what: str, value: object, allowed: Collection[str | None]) -> N
 
 
 def is_iterable(value: object) -> TypeGuard[Iterable[Any]]:
-    """An array with no dimension claims to be, and is not."""
+    """Tell whether ``value`` can be iterated. An array of zero dimensions cannot."""
     return isinstance(value, Iterable) and getattr(value, "shape", None) != ()
 
 
 def truth_of(what: str, value: object) -> bool:
+    """Return ``bool(value)``, with a clear error for an array or a table."""
     try:
         return bool(value)
     except (TypeError, ValueError):

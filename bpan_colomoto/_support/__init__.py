@@ -1,1 +1,1 @@
-"""Files, progress, memory, wording and workers. Knows no model."""
+"""Files, progress, memory, wording and workers. This package knows no model."""

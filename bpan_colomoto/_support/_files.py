@@ -1,4 +1,4 @@
-"""Writing a file so that a failure leaves the old one whole."""
+"""Atomic writing of files: a failure leaves the previous file intact."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ PathLike = str | os.PathLike[str]
 
 
 def as_path(path: PathLike) -> Path:
-    """``path`` as a Path, with ``~`` expanded."""
+    """Return ``path`` as a Path, with ``~`` expanded."""
     name = os.fspath(path) if isinstance(path, str | os.PathLike) else None
     if not isinstance(name, str) or "\0" in name:
         raise ArgumentError(f"Expected the name of a file, not {path!r}.")
@@ -30,14 +30,14 @@ def as_path(path: PathLike) -> Path:
 
 
 def explained(error: OSError) -> str:
-    """What the system says of a failure, without its number."""
+    """Return the system's message for an error, without the error number."""
     return error.strerror or str(error)
 
 
 def check_output(path: PathLike, *, reread: bool = False) -> None:
-    """Refuse, before the work, a file that could not be written after it.
+    """Raise an error if ``path`` cannot be written, so that a long computation is not wasted.
 
-    One that will be ``reread`` cannot be a pipe or a device.
+    With ``reread``, the file will be read again, so it must not be a pipe or a device.
     """
     try:
         if _is_replaced(path):
@@ -50,7 +50,7 @@ def check_output(path: PathLike, *, reread: bool = False) -> None:
 
 
 def write_atomically(path: PathLike, content: str | bytes) -> None:
-    """Write beside ``path``, flush to the disk, and rename. A pipe or a device is written to."""
+    """Write a temporary file, and rename it to ``path``. Write directly to a pipe or a device."""
     data = content.encode() if isinstance(content, str) else content
     try:
         if _is_replaced(path):
@@ -69,7 +69,8 @@ def write_together(contents: Mapping[Path, str]) -> None:
         with contextlib.ExitStack() as drafts, contextlib.ExitStack() as undo:
             staged = {}
             for path, content in contents.items():
-                new, old = (drafts.enter_context(_draft_beside(path.resolve())) for _ in range(2))
+                new = drafts.enter_context(_draft_beside(path.resolve()))
+                old = drafts.enter_context(_draft_beside(path.resolve()))
                 _fill(new, content.encode(), like=path)
                 if path.exists():
                     shutil.copy2(path, old)
@@ -87,8 +88,9 @@ def _shown(path: PathLike) -> str:
 
 
 def _is_replaced(path: PathLike) -> bool:
-    """Whether a new file takes the place of ``path``. Raises OSError if nothing may write there."""
-    target, name = as_path(path), os.fspath(path)
+    """Tell whether ``path`` is written by renaming. Raise OSError if it cannot be written."""
+    target = as_path(path)
+    name = os.fspath(path)
     if not name:
         raise OSError(errno.ENOENT, "the name is empty")
     try:
@@ -99,7 +101,7 @@ def _is_replaced(path: PathLike) -> bool:
         return True
     if stat.S_ISDIR(status.st_mode):
         raise OSError(errno.EISDIR, "it is a folder. Name a file in it")
-    if _own_stream(status) is not None:
+    if _standard_stream(status) is not None:
         return False
     if stat.S_ISSOCK(status.st_mode):
         raise OSError(errno.ENXIO, "it is a socket")
@@ -109,8 +111,8 @@ def _is_replaced(path: PathLike) -> bool:
     return stat.S_ISREG(status.st_mode)
 
 
-def _own_stream(status: os.stat_result) -> TextIO | None:
-    """Standard output or error, if it goes to this file: a new file would cut it off."""
+def _standard_stream(status: os.stat_result) -> TextIO | None:
+    """Return standard output or error if it goes to this file, which must not be replaced."""
     for stream in filter(None, [sys.__stdout__, sys.__stderr__]):
         with contextlib.suppress(OSError, ValueError):
             if status.st_ino and os.path.samestat(status, os.fstat(stream.fileno())):
@@ -119,7 +121,8 @@ def _own_stream(status: os.stat_result) -> TextIO | None:
 
 
 def _write_through(target: Path, data: bytes) -> None:
-    stream = _own_stream(target.stat())
+    """Write directly to a pipe, a device, or the file of a standard stream."""
+    stream = _standard_stream(target.stat())
     if stream is None:
         target.write_bytes(data)
         return
@@ -135,6 +138,7 @@ def _replace(target: Path, data: bytes) -> None:
 
 
 def _fill(draft: Path, data: bytes, like: Path) -> None:
+    """Create ``draft`` with the permissions of ``like``, and flush it to the disk."""
     with draft.open("xb") as file:
         file.write(data)
         file.flush()
@@ -145,6 +149,7 @@ def _fill(draft: Path, data: bytes, like: Path) -> None:
 
 @contextlib.contextmanager
 def _draft_beside(target: Path) -> Iterator[Path]:
+    """Provide a temporary name in the folder of ``target``, and delete that file afterwards."""
     draft = target.parent / f".bpan-{uuid.uuid4().hex}.tmp"
     try:
         yield draft
@@ -154,12 +159,14 @@ def _draft_beside(target: Path) -> Iterator[Path]:
 
 
 def private_folder(name: str) -> Path | None:
-    """A lasting folder among the temporary ones, if only this user can write there."""
+    """Return a persistent temporary folder that only this user can write, or None."""
     with contextlib.suppress(OSError, AttributeError):
         folder = Path(tempfile.gettempdir(), f"{name}-{os.getuid()}")
         folder.mkdir(0o700, exist_ok=True)
-        own, above = folder.lstat(), folder.parent.stat()
-        replaceable = above.st_mode & 0o022 and not above.st_mode & stat.S_ISVTX
-        if stat.S_ISDIR(own.st_mode) and own.st_uid == os.getuid() and not own.st_mode & 0o077:
-            return None if replaceable else folder
+        status = folder.lstat()
+        parent_mode = folder.parent.stat().st_mode
+        is_private = status.st_uid == os.getuid() and not status.st_mode & 0o077
+        is_replaceable = parent_mode & 0o022 and not parent_mode & stat.S_ISVTX
+        if stat.S_ISDIR(status.st_mode) and is_private and not is_replaceable:
+            return folder
     return None

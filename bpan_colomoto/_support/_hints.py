@@ -1,4 +1,4 @@
-"""Advice in the language of the one who asked: Python, or the command line."""
+"""Advice that names Python arguments or command-line flags, whichever the user is using."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ def on_command_line() -> bool:
 
 
 def hint(python: str, command: str) -> str:
-    """The one of two wordings that its reader can act on.
+    """Return the wording for Python, or the wording for the command line.
 
     >>> hint("Give sample=1000.", "Give --sample 1000.")
     'Give sample=1000.'
@@ -23,7 +23,7 @@ def hint(python: str, command: str) -> str:
 
 
 def fix_inputs() -> str:
-    """The commonest advice, as the start of a sentence."""
+    """Return the advice to fix inputs, as the beginning of a sentence."""
     return f"Fix inputs with {hint('fix()', '--fix')}"
 
 
@@ -31,7 +31,8 @@ def fix_inputs() -> str:
 def command_line(active: bool = True) -> Iterator[None]:
     """Within this block, hints name flags."""
     global _on_command_line
-    before, _on_command_line = _on_command_line, active
+    before = _on_command_line
+    _on_command_line = active
     try:
         yield
     finally:

@@ -1,4 +1,4 @@
-"""The progress and the deadline of one piece of long work."""
+"""The progress and the deadline of one long computation."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ MAX_HOURS = 24
 
 
 class Stop(StrEnum):
-    """What cut a search short."""
+    """The reason why a search stopped early."""
 
     LIMIT = "the limit"
     TIMEOUT = "the timeout"
@@ -31,7 +31,7 @@ class Stop(StrEnum):
 
 
 def pass_on_interrupt(stopped: Stop | None) -> None:
-    """Raise the Ctrl-C that a search caught in order to keep what it had found."""
+    """Raise KeyboardInterrupt again if a search caught it to return a partial result."""
     if stopped is Stop.INTERRUPT:
         raise KeyboardInterrupt
 
@@ -42,7 +42,10 @@ def check_timeout(timeout: object) -> None:
 
 
 class Monitor:
-    """Long loops call :meth:`tick` often. Work that ends within a second shows no progress."""
+    """The deadline and the progress display of one call.
+
+    Long loops call :meth:`tick` often. Work that ends within a second shows no progress.
+    """
 
     def __init__(self, progress: bool = False, timeout: float | None = None) -> None:
         check_timeout(timeout)
@@ -53,12 +56,13 @@ class Monitor:
         self.stage("Working")
 
     def stage(self, label: str, total: int | None = None, unit: str = "", done: int = 0) -> None:
-        """Begin counting something else. With a ``total``, the time left is shown."""
-        known = total if total and total < _LARGEST_TOTAL else None
+        """Begin a new stage of the work. With a ``total``, the time left is shown."""
+        shown_total = total if total and total < _LARGEST_TOTAL else None
         deadline = math.inf if self._timeout is None else self._started + self._timeout
-        self._stage = Stage(label, known, unit, done, done, deadline)
+        self._stage = Stage(label, shown_total, unit, done, done, deadline)
 
     def count(self, amount: int) -> None:
+        """Count work done, without checking the deadline."""
         self._stage.done += amount
 
     def tick(self, amount: int = 0) -> None:
@@ -73,44 +77,49 @@ class Monitor:
             raise TimeLimitError(f"Stopped by {option}{self._timeout:g} s.")
 
     def silent(self) -> Monitor:
-        """A monitor for a part of the work: it keeps this one going, but counts nothing."""
-        return _Part(self, None)
+        """Return a monitor for a subtask, which ticks this monitor but counts no progress."""
+        return _SubtaskMonitor(self, None)
 
     def within(self, seconds: float | None) -> Monitor:
-        """A silent monitor with a deadline of its own as well."""
-        return _Part(self, seconds)
+        """Return a monitor like :meth:`silent`, with an additional deadline."""
+        return _SubtaskMonitor(self, seconds)
 
     def expire(self) -> None:
-        """Make the next tick, in any thread, find that the time is up."""
+        """Make the next tick, in any thread, raise TimeLimitError."""
         self._timeout = 0
 
     def __enter__(self) -> Self:
-        compiling.watchers += self._progress
+        if self._progress:
+            compiling.watchers += 1
         return self
 
     def __exit__(self, *error: object) -> None:
-        compiling.watchers -= self._progress
+        if self._progress:
+            compiling.watchers -= 1
         if self._display is not None:
             self._display.close()
             self._display = None
 
 
-class _Part(Monitor):
-    """A monitor for a part of the work, whose ticks keep the whole one going."""
+class _SubtaskMonitor(Monitor):
+    """A monitor for a subtask, whose ticks also tick the monitor of the whole call."""
 
-    def __init__(self, whole: Monitor, timeout: float | None) -> None:
+    def __init__(self, parent: Monitor, timeout: float | None) -> None:
         super().__init__(timeout=timeout)
-        self._whole = whole
+        self._parent = parent
 
     def tick(self, amount: int = 0) -> None:
-        self._whole.tick()
+        self._parent.tick()
         super().tick()
 
 
 def collected(
     items: Iterable[_Item], limit: int, monitor: Monitor
 ) -> tuple[list[_Item], Stop | None]:
-    """What a search gives before its end, the limit, the deadline or Ctrl-C; and which that was."""
+    """Collect items until the end, the limit, the deadline or Ctrl-C.
+
+    Return the items, and the reason for stopping early or None.
+    """
     found: list[_Item] = []
     try:
         for item in items:

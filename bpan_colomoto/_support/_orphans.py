@@ -1,7 +1,7 @@
-"""Making a child process die with this one, even if this one is killed.
+"""Ending a child process when this process ends, even if this process is killed.
 
-A thread of the child could not see to that: a busy tool holds the interpreter's lock. Linux does
-it for us. Elsewhere a guard does: a bare interpreter that waits on a pipe from this process.
+A thread in the child cannot do that, because a busy tool holds the GIL. On Linux the kernel does
+it. Other systems need a *guard*: a small Python process that waits on a pipe from this process.
 """
 
 from __future__ import annotations
@@ -20,8 +20,8 @@ _PR_SET_PDEATHSIG = 1
 _GUARD = "import os, sys; os.read(0, 1); os.kill(int(sys.argv[1]), 9)"
 
 
-def apart() -> dict[str, Any]:
-    """Popen's options for a child that has no window, and that Ctrl-C does not reach."""
+def detached_options() -> dict[str, Any]:
+    """Return Popen's options for a child that has no window and does not receive Ctrl-C."""
     if sys.platform == "win32":
         return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
     return {"start_new_session": True}
@@ -39,13 +39,13 @@ def guard(child: int) -> Iterator[None]:
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        **apart(),
+        **detached_options(),
     ) as process:
         try:
             yield
         finally:
             process.kill()
-            process.wait()  # before its pipe closes, which it would take for our death
+            process.wait()  # before the pipe closes, which would make the guard kill the child
 
 
 def die_with(parent: int) -> None:

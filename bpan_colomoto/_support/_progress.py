@@ -1,4 +1,4 @@
-"""How progress shows: as a bar in a terminal or a notebook, and as plain lines in a log."""
+"""Progress displays: a bar in a terminal or a notebook, and plain lines in a log."""
 
 from __future__ import annotations
 
@@ -15,8 +15,9 @@ from ._compiling import clock
 from ._words import duration, number, percent
 
 _REDRAW_SECONDS = 0.25
-#: The waits between the lines of a log double, from the first to the longest.
-_FIRST_WAIT, _LONGEST_WAIT = 4.0, 60.0
+#: The seconds between the lines of a log. The wait doubles after each line, up to the longest.
+_FIRST_WAIT = 4.0
+_LONGEST_WAIT = 60.0
 
 
 @dataclass
@@ -37,18 +38,24 @@ class Stage:
 
     @property
     def left(self) -> float | None:
-        """The seconds that the rest should take, but no more than the timeout leaves."""
+        """The estimated seconds that remain, limited by the deadline."""
         if self.total is None or not self.first < self.done < self.total:
             return None
         estimate = self.seconds * (self.total - self.done) / (self.done - self.first)
         return max(0, min(estimate, self.deadline - clock()))
 
     def bar(self, width: int | None = None) -> str:
-        """As tqdm draws it, but with our estimate of the time left."""
+        """Return tqdm's progress bar as text, with our estimate of the time left."""
         from tqdm import tqdm
 
         left = "?" if self.left is None else tqdm.format_interval(self.left)
         counts = f"{{l_bar}}{{bar}}| {{n_fmt}}/{{total_fmt}} [{{elapsed}}<{left}, {{rate_fmt}}]"
+        if not self.unit:
+            bar_format = "{desc} [{elapsed}]"
+        elif self.total:
+            bar_format = counts
+        else:
+            bar_format = None
         text: str = tqdm.format_meter(
             self.done,
             self.total,
@@ -57,39 +64,40 @@ class Stage:
             self.label,
             unit=f" {self.unit}",
             unit_scale=max(self.total or 0, self.done) > 9999,
-            bar_format=(counts if self.total else None) if self.unit else "{desc} [{elapsed}]",
+            bar_format=bar_format,
             initial=self.first,
         )
         return text
 
 
 class ProgressDisplay:
-    """Where the progress of a stage is drawn."""
+    """The base of the displays that show the progress of a stage."""
 
     def show(self, stage: Stage) -> None:
-        """Called often: a display decides when to redraw."""
+        """Show the progress. This is called often, so each display decides when to redraw."""
         raise NotImplementedError
 
     def close(self) -> None:
-        """Take away what can be taken away."""
+        """Erase the display, if it can be erased."""
 
 
 def open_display() -> ProgressDisplay:
-    """The display that suits where the user is looking."""
+    """Return the display for a notebook, a terminal or a log."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if hasattr(shell, "kernel"):
-        return _Notebook()
+        return _NotebookBar()
     with contextlib.suppress(AttributeError, ValueError):  # there is no stream, or it is closed
         if sys.stderr.isatty():
-            return _Terminal()
-    return _Log()
+            return _TerminalBar()
+    return _LogLines()
 
 
-class _Terminal(ProgressDisplay):
-    """A line on standard error that is written over, and wiped at the end."""
+class _TerminalBar(ProgressDisplay):
+    """A line on standard error that is overwritten, and erased at the end."""
 
     def __init__(self) -> None:
-        self._due, self._width = 0.0, 0
+        self._due = 0.0
+        self._width = 0
 
     def show(self, stage: Stage) -> None:
         if time.monotonic() >= self._due:
@@ -105,7 +113,7 @@ class _Terminal(ProgressDisplay):
         self._width = len(text)
 
 
-class _Notebook(ProgressDisplay):
+class _NotebookBar(ProgressDisplay):
     """A display that is updated in place, and emptied at the end.
 
     Text on standard error would stay in the saved notebook, and a widget needs an extension.
@@ -119,7 +127,8 @@ class _Notebook(ProgressDisplay):
         """Redraw a few times a second at most."""
         if time.monotonic() < self._due:
             return
-        self._due, text = time.monotonic() + _REDRAW_SECONDS, stage.bar()
+        self._due = time.monotonic() + _REDRAW_SECONDS
+        text = stage.bar()
         if self._handle is None:
             display = import_module("IPython.display").display
             self._handle = display({"text/plain": text}, raw=True, display_id=True)
@@ -131,8 +140,8 @@ class _Notebook(ProgressDisplay):
             self._handle.update({}, raw=True)
 
 
-class _Log(ProgressDisplay):
-    """Plain lines on standard error, ever further apart."""
+class _LogLines(ProgressDisplay):
+    """Plain lines on standard error, at growing intervals."""
 
     def __init__(self) -> None:
         self._wait = _FIRST_WAIT
@@ -148,6 +157,7 @@ class _Log(ProgressDisplay):
 
 
 def _line(stage: Stage) -> str:
+    """Describe the progress of a stage in one line of a log."""
     spent = duration(stage.seconds)
     if not stage.unit:
         return f"{stage.label}: {spent} so far."

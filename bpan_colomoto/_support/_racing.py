@@ -1,4 +1,4 @@
-"""Several searches for one answer, of which the first to finish counts."""
+"""Running several searches for the same answer, and keeping the first that finishes."""
 
 from __future__ import annotations
 
@@ -13,34 +13,36 @@ from .._errors import BpanError, TimeLimitError
 from ._monitor import Monitor, Stop, collected
 
 _Item = TypeVar("_Item")
-#: After how many seconds a search starts, and the search.
+#: The delay in seconds before a search starts, and the search.
 Route = tuple[float, Callable[[Monitor], Generator[_Item]]]
 
 
 def first_to_finish(
     routes: Sequence[Route[_Item]], limit: int, monitor: Monitor
 ) -> tuple[list[_Item], Stop | None]:
-    """What :func:`collected` gives for the first search that ends, or for the furthest at a stop.
+    """Return the result of :func:`collected` for the first search that finishes.
 
-    Each starts after its delay, or once those before it have failed. If all fail, the first one's
-    error is raised.
+    A search starts after its delay, or as soon as all earlier searches have failed. If all fail,
+    the first search's error is raised. After a timeout or Ctrl-C, the longest partial result is
+    returned.
     """
-    stop = monitor if len(routes) == 1 else Monitor()
+    search_monitor = monitor if len(routes) == 1 else Monitor()
 
     def run(search: Callable[[Monitor], Generator[_Item]]) -> tuple[list[_Item], Stop | None]:
-        with closing(search(stop)) as items:
-            return collected(items, limit, stop)
+        with closing(search(search_monitor)) as items:
+            return collected(items, limit, search_monitor)
 
     if len(routes) == 1:
         return run(routes[0][1])
-    waiting, began = deque(routes), time.monotonic()
+    waiting = deque(routes)
+    began = time.monotonic()
     futures: list[Future[tuple[list[_Item], Stop | None]]] = []
     with ThreadPoolExecutor(len(routes)) as pool:
         try:
             while True:
                 running = [future for future in futures if not future.done()]
-                for future in (future for future in futures if future not in running):
-                    if not isinstance(future.exception(), BpanError):
+                for future in futures:
+                    if future not in running and not isinstance(future.exception(), BpanError):
                         return future.result()
                 if not running and not waiting:
                     return futures[0].result()
@@ -54,6 +56,6 @@ def first_to_finish(
         except KeyboardInterrupt:
             stopped = Stop.INTERRUPT
         finally:
-            stop.expire()
-    partial = (future.result()[0] for future in futures if future.exception() is None)
-    return max(partial, key=len, default=[]), stopped
+            search_monitor.expire()
+    partial_results = (future.result()[0] for future in futures if future.exception() is None)
+    return max(partial_results, key=len, default=[]), stopped

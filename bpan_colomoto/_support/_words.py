@@ -1,16 +1,18 @@
-"""Numbers, lists and durations, as messages and reports say them."""
+"""Numbers, lists and durations, formatted for messages and reports."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterable
 
-#: Stands in a phenotype for the level of a node that moves; in an array of levels, its code does.
-MOVES, STAR_CODE = "*", -1
+#: The value of an oscillating node in a phenotype.
+MOVES = "*"
+#: The value of an oscillating node in an array of levels.
+STAR_CODE = -1
 
 
 def number(value: int) -> str:
-    """An integer of any size.
+    """Format an integer of any size.
 
     >>> number(4727835), number(3 * 10**40)
     ('4,727,835', '3.0e40')
@@ -22,7 +24,7 @@ def number(value: int) -> str:
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
-    """A count with its noun.
+    """Format a count with its noun, in the singular or the plural.
 
     >>> counted(1, "cycle"), counted(2, "class", "classes")
     ('1 cycle', '2 classes')
@@ -31,7 +33,7 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
 
 
 def listed(items: Iterable[object], most: int = 6) -> str:
-    """Items in a sentence, cut short when they are many.
+    """Join items for a sentence. A long list is cut after ``most`` items.
 
     >>> listed("abc"), listed("abcde", most=2)
     ('a, b and c', 'a, b and 3 more')
@@ -43,7 +45,7 @@ def listed(items: Iterable[object], most: int = 6) -> str:
 
 
 def duration(seconds: float) -> str:
-    """A rough time. It takes integers too large for a float.
+    """Format an approximate duration. ``seconds`` may be an integer too large for a float.
 
     >>> duration(200), duration(10**9)
     ('3 minutes', '31 years')
@@ -55,7 +57,7 @@ def duration(seconds: float) -> str:
 
 
 def percent(share: float) -> str:
-    """A share, never rounded to none or to all.
+    """Format a share as a percentage, without rounding it to 0% or 100%.
 
     >>> percent(0.3238), percent(2e-7), percent(0.99999), percent(1)
     ('32.4%', '2e-05%', '>99.9%', '100%')
@@ -68,4 +70,5 @@ def percent(share: float) -> str:
 
 
 def shortened(text: object, most: int = 60) -> str:
+    """Cut a text to ``most`` characters, ending with an ellipsis if it was longer."""
     return str(text) if len(str(text)) <= most else str(text)[: most - 1] + "…"

@@ -1,9 +1,9 @@
 """Child processes that can be killed, for work that cannot be interrupted from inside.
 
-mpbn and AEON run in one, so that a timeout really stops them, and a crash of theirs spares the
-user's session. So do the SAT solvers of a sweep, which hold the interpreter's lock. A worker that
-finishes its job is kept for the next, because starting one costs more than most jobs do.
-Unlike multiprocessing's, these do not import the user's script again.
+mpbn and AEON run in a worker, so that a timeout stops them and a crash does not end the user's
+Python process. The SAT solvers of a sweep do too, because they hold the GIL. A worker is reused
+after its job, because starting a process takes longer than most jobs. Unlike the processes of
+multiprocessing, workers do not import the user's script again.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ class WorkerError(BpanError):
 
 
 class _Worker:
-    """A child process, and the queue of what it has sent back."""
+    """A child process, and the queue of its messages."""
 
     def __init__(self, preload: str = "") -> None:
         self.messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
@@ -59,7 +59,7 @@ class _Worker:
                         stdout=subprocess.PIPE,
                         stderr=subprocess.DEVNULL,
                         env=os.environ | {"PYTHONPATH": _search_path()},
-                        **_orphans.apart(),
+                        **_orphans.detached_options(),
                     )
                 )
                 if guarded:
@@ -83,6 +83,7 @@ class _Worker:
 
 
 def _search_path() -> str:
+    """Return a PYTHONPATH with which a child imports the same modules as this process."""
     return os.pathsep.join(filter(None, [*sys.path, str(Path(__file__).parents[2])]))
 
 
@@ -95,7 +96,7 @@ def warm_up(module: str) -> None:
 def stream(
     function: Callable[[Any], Iterable[_Item]], argument: Any, monitor: Monitor
 ) -> Generator[_Item]:
-    """The items of ``function(argument)``, made in a child that is killed if we stop early."""
+    """Yield the items of ``function(argument)`` from a worker, which is killed on early exit."""
     worker = _borrow()
     try:
         worker.send((function, argument, on_command_line()))
@@ -117,6 +118,7 @@ def stream(
 
 
 def _borrow() -> _Worker:
+    """Return an idle worker that is still alive, or start a new worker."""
     with contextlib.suppress(IndexError):
         while (worker := _idle.pop()).process.poll() is not None:
             pass
@@ -125,7 +127,8 @@ def _borrow() -> _Worker:
 
 
 def _call(job: tuple[Callable[..., _Item], tuple[Any, ...]]) -> Iterator[_Item]:
-    yield job[0](*job[1])
+    function, arguments = job
+    yield function(*arguments)
 
 
 class WorkerPool(ThreadPoolExecutor):
@@ -144,7 +147,7 @@ class WorkerPool(ThreadPoolExecutor):
 
 
 def serve(preload: str, parent: int | None) -> None:
-    """The child's main loop. It is given its parent unless a guard watches that for it."""
+    """Run jobs in the child. ``parent`` is the parent's process id, or None if it has a guard."""
     if parent is not None:
         _orphans.die_with(parent)
     channel = os.fdopen(os.dup(1), "wb")
@@ -168,12 +171,14 @@ def serve(preload: str, parent: int | None) -> None:
                     reply("item", item)
             reply("end")
         except BaseException as error:  # a Rust panic is no Exception
-            ours = isinstance(error, BpanError)
-            reply("error", error if ours else WorkerError(f"{type(error).__name__}: {error}"))
+            if isinstance(error, BpanError):
+                reply("error", error)
+            else:
+                reply("error", WorkerError(f"{type(error).__name__}: {error}"))
 
 
 @atexit.register
-def _dismiss() -> None:
+def _kill_idle_workers() -> None:
     while _idle:
         _idle.pop().process.kill()
 
