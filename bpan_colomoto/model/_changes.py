@@ -25,7 +25,22 @@ class Override(NamedTuple):
     level: int
 
 
-Change = Clamp | Override
+class ConditionalClamp(NamedTuple):
+    """A node's target is held from ``low`` to ``high`` in the states where a condition holds.
+
+    It never fixes the node. After a change that fixed the node, it frees the node again, and the
+    fixed level becomes the target in all other states.
+    """
+
+    node: str
+    low: int
+    high: int
+    regulators: tuple[str, ...]
+    #: Reads all the thresholds of each of ``regulators`` in turn, and has one output.
+    condition: Circuit
+
+
+Change = Clamp | ConditionalClamp | Override
 
 
 class Mutant(NamedTuple):
@@ -43,18 +58,24 @@ def rewritten(circuit: Circuit, spans: Mapping[str, range], changes: Iterable[Ch
     targets = gates.apply(circuit, levels)
     for change in changes:
         span = spans[change.node]
+        rule = targets[span.start : span.stop]
         if isinstance(change, Clamp):
-            for level, index in enumerate(span, 1):
-                if level <= change.low:
-                    targets[index] = TRUE
-                elif level > change.high:
-                    targets[index] = FALSE
+            rule = _clamped(rule, change.low, change.high)
+        elif isinstance(change, ConditionalClamp):
+            inputs = [levels[i] for regulator in change.regulators for i in spans[regulator]]
+            (holds,) = gates.apply(change.condition, inputs)
+            rule = gates.choose_each(holds, _clamped(rule, change.low, change.high), rule)
         else:
             seen = list(levels)
             regulator = spans[change.regulator]
             seen[regulator.start : regulator.stop] = constant_thresholds(
                 change.level, len(regulator)
             )
-            rule = gates.freeze(levels, targets[span.start : span.stop])
-            targets[span.start : span.stop] = gates.apply(rule, seen)
+            rule = gates.apply(gates.freeze(levels, rule), seen)
+        targets[span.start : span.stop] = rule
     return gates.freeze(levels, targets)
+
+
+def _clamped(thresholds: list[int], low: int, high: int) -> list[int]:
+    """The thresholds of a level that is held from ``low`` to ``high``."""
+    return [TRUE] * low + thresholds[low:high] + [FALSE] * (len(thresholds) - high)

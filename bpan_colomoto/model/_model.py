@@ -13,7 +13,7 @@ from .._errors import LimitError, ModelError, UnknownNameError, suggestion
 from .._support._hints import hint
 from .._support._words import counted, listed
 from ..schedules._priorities import Priorities
-from ._changes import Change, Clamp, Mutant, rewritten
+from ._changes import Change, Clamp, ConditionalClamp, Mutant, rewritten
 from ._circuit import Builder, Circuit
 
 MAX_NODES = 100_000
@@ -127,7 +127,10 @@ class Model:
         fixed = dict(self.fixed)
         rewrites: list[Change] = []
         for change in self.changes_of(levels):
-            if not isinstance(change, Clamp):
+            if isinstance(change, ConditionalClamp) and change.node in fixed:
+                level = fixed.pop(change.node)
+                rewrites += [Clamp(change.node, level, level), change]
+            elif not isinstance(change, Clamp):
                 rewrites.append(change)
             elif change.low == change.high or change.node in fixed:
                 fixed[change.node] = min(max(fixed.get(change.node, 0), change.low), change.high)

@@ -6,6 +6,7 @@ import pytest
 from published_models import FOLDER, expected, needs_models
 
 import bpan_colomoto as bpan
+from bpan_colomoto.model._changes import ConditionalClamp
 from bpan_colomoto.network._network import model_of
 
 pytestmark = needs_models
@@ -43,3 +44,22 @@ def test_a_model_and_its_round_trip(name):
     assert list(net.perturbations) == known["perturbations"]
     for mutant in net.perturbations:
         assert net.fix(mutant).nodes == net.nodes
+
+
+def test_the_conditional_mutants_of_the_yeast_model():
+    path = FOLDER / "experiments" / "core_engine_budding_yeast_CC.zginml"
+    if not path.exists():
+        pytest.skip(f"no {path}")
+    net = bpan.load(path)
+    mutants = model_of(net).perturbations
+    conditional = [
+        name
+        for name, mutant in mutants.items()
+        if any(isinstance(change, ConditionalClamp) for change in mutant.changes)
+    ]
+    assert (len(mutants), len(conditional)) == (136, 57)
+    assert not any(mutant.fault for mutant in mutants.values())
+    assert net.fix("GAL-PPX").rules["PPX"] == "!Cdc20"
+    with pytest.warns(bpan.BpanWarning, match="cannot hold every name"):
+        net.save("m.sbml")
+    assert model_of(bpan.load("m.sbml")).perturbations == mutants

@@ -33,7 +33,9 @@ MUTANTS = """<perturbationConfig><listOfPerturbations>
  <change target="Out" min="-1" max="-1"/></mutant>
 <mutant name="Out [IL-2@0]"><regulatorChange regulator="IL-2" target="Out" value="0"/></mutant>
 <mutant name="none"/><mutant name="none"><change target="Out" min="0" max="0"/></mutant>
-<mutant name="if"><change target="Out" min="0" max="0" condition="Cue"/></mutant>
+<mutant name="if"><change target="Out" min="0" max="0"/>
+ <change target="Out" min="1" max="1" condition="Cue &amp; IL-2"/></mutant>
+<mutant name="typo"><change target="Out" min="0" max="0" condition="Cue:3"/></mutant>
 <mutant name="gone"><change target="Old" min="0" max="0"/></mutant>
 </listOfPerturbations></perturbationConfig>"""
 ENTRIES = {GRAPH: TEXT, "GINsim-data/initialState": STATES, "GINsim-data/mutant": MUTANTS}
@@ -72,14 +74,35 @@ def test_stored_states():
 
 def test_stored_mutants():
     net = read(zipped(ENTRIES))
-    assert net.perturbations[2:] == ("Out [IL-2@0]", "none", "if", "gone")
+    assert net.perturbations[2:] == ("Out [IL-2@0]", "none", "if", "typo", "gone")
     assert net.fix("Out KO, Cue E2").fixed == {"Out": 0, "Cue": 2}
     assert net.fix("IL-2 [1,2]") == net.fix({"IL-2": (1, 2)})
     assert net.fix("Out [IL-2@0]").rules == net.rules | {"Out": "Cue:2"}
     assert net.fix("none") == net
-    for name, words in ("if", "only under a condition"), ("gone", '"Old", which is not a node'):
+    faults = {
+        "typo": 'condition on Out: "Cue:3" is not one of its interactions',
+        "gone": '"Old", which is not a node',
+    }
+    for name, words in faults.items():
         with pytest.raises(bpan.ModelError, match=f'"{name}" cannot be applied: .*{words}'):
             net.fix(name)
+
+
+def test_a_condition_names_interactions_and_frees_a_fixed_node():
+    net = read(zipped(ENTRIES))
+    for mutant in net.fix("if"), net.fix({"Out": 1}).fix("if"):
+        assert mutant.fixed == {}
+        assert mutant.rules == net.rules | {"Out": "Cue:2 & IL-2:2"}
+
+
+def test_every_question_takes_a_conditional_mutant():
+    net = read(zipped(ENTRIES))
+    start = {"Cue": 3, ...: 0}
+    screened = bpan.screen(net, start, ["Out"], mutants=["if"]).to_frame()
+    assert dict(zip(screened["mutant"], screened["Out"])) == {"wild type": 0, "if": 1}
+    assert bpan.fates(net.fix("if"), start, ["Out"]).to_frame()["Out"].tolist() == [1]
+    assert bpan.fit(net, [bpan.Fate({"Out": 1}, start, mutant="if")]).verdict == "fits"
+    assert bpan.fit(net, [bpan.Fate({"Out": 0}, start, mutant="if")]).verdict == "impossible"
 
 
 @pytest.mark.parametrize(
@@ -88,6 +111,7 @@ def test_stored_mutants():
         (["--fix", "Out KO, Cue E2"], [[2, 1, 0]]),
         (["--fix", "Out [IL-2@0]", "--fix", "Cue=3"], [[3, 2, 1]]),
         (["--fix", "IL-2=1:2,Cue=0"], [[0, 1, 0]]),
+        (["--fix", "if", "--fix", "Cue=3"], [[3, 2, 1]]),
         (["--from", "rest"], [[2, 1, 1]]),
         (["--from", "high", "--fix", "none"], [[3, 2, 0]]),
     ],
@@ -134,7 +158,7 @@ def with_field(data, offset, value):
         (zipped({"notes.txt": "", "inner.zginml": ""}), "no regulatory graph.*inner.zginml"),
         (zipped({}), "no regulatory graph"),
         (zipped({f"a/{GRAPH}": TEXT, f"b/{GRAPH}": TEXT}), "several models"),
-        (zipped(ENTRIES | {"GINsim-data/mutant": MUTANTS[:-9]}), r"mutant\), line 11: .*broken"),
+        (zipped(ENTRIES | {"GINsim-data/mutant": MUTANTS[:-9]}), r"mutant\), line 13: .*broken"),
         (b"Not Found", "neither a zip archive nor XML"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -1,5 +1,6 @@
 """Levels, ranges and stored mutants, against tables that are changed row by row."""
 
+import itertools
 import pickle
 import random
 
@@ -7,7 +8,8 @@ import naive
 import pytest
 
 import bpan_colomoto as bpan
-from bpan_colomoto.model._changes import Clamp, Mutant, Override
+from bpan_colomoto.model._changes import Clamp, ConditionalClamp, Mutant, Override
+from bpan_colomoto.model._circuit import Builder
 from bpan_colomoto.network._network import model_of
 
 RULES = {"M": {1: "a", 2: "a & b", 3: "b & M:2"}, "b": "!M:2"}
@@ -44,6 +46,45 @@ def test_changes_apply_in_order(seed):
         change_tables(twin, change)
     assert mutant.fixed == twin.fixed
     assert naive.same_dynamics(mutant, twin.network())
+
+
+def clamp_if_at_least(twin, node, low, high, regulator, level):
+    """Make a conditional clamp, and apply it to the twin's table, which then lists every state."""
+    regulators, table = twin.tables[node]
+    fixed_level = twin.fixed.pop(node, None)
+    new_table = {}
+    for row in itertools.product(*(range(twin.tops[name] + 1) for name in twin.nodes)):
+        state = dict(zip(twin.nodes, row))
+        target = table[tuple(map(state.get, regulators))] if fixed_level is None else fixed_level
+        new_table[row] = sorted([low, target, high])[1] if state[regulator] >= level else target
+    twin.tables[node] = list(twin.nodes), new_table
+    gates = Builder()
+    thresholds = gates.variables(twin.tops[regulator])
+    condition = gates.freeze(thresholds, [thresholds[level - 1]])
+    return ConditionalClamp(node, low, high, (regulator,), condition)
+
+
+@pytest.mark.filterwarnings("ignore:This multi-valued model jumps")
+@pytest.mark.parametrize("seed", range(30))
+def test_conditional_changes_apply_in_order_and_survive_sbml(seed):
+    rng = random.Random(seed)
+    twin = naive.random_model(seed, 3, multivalued=True)
+    wild_type = twin.network()
+    changes = []
+    for _ in range(6):
+        node, other = rng.choices(twin.nodes, k=2)
+        ends = sorted(rng.choices(range(twin.tops[node] + 1), k=2))
+        level = rng.randint(1, twin.tops[other])
+        if rng.random() < 0.5:
+            changes.append(clamp_if_at_least(twin, node, *ends, other, level))
+        else:
+            changes.append(rng.choice([Clamp(node, *ends), Override(node, other, level)]))
+            change_tables(twin, changes[-1])
+    net = storing(wild_type, m=Mutant(tuple(changes)))
+    net.save("m.sbml")
+    for mutant in net.fix("m"), bpan.load("m.sbml").fix("m"):
+        assert mutant.fixed == twin.fixed
+        assert naive.same_dynamics(mutant, twin.network())
 
 
 @pytest.mark.parametrize("given", [(1, 2), [1, 2], range(1, 3)])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._errors import suggestion, warn
 from ..._support._words import listed
-from ...model._circuit import FALSE
+from ...model._circuit import FALSE, Circuit
 from ...model._levels import threshold
 from ...model._model import Draft, Model
 from .._overlaps import ValidStates
@@ -77,50 +77,73 @@ class _Edges:
 
 
 def read_ginml(source: Source) -> Model:
-    """Declare the nodes, gather each one's edges, and make its target from them."""
-    graph = _graph(root_of(source))
-    nodes = _nodes(graph)
-    draft = Draft()
-    for name, node in nodes.items():
-        top = node.number("maxvalue", "1")
-        if not top:
-            node.fail(f"the maxvalue of {name} is 0, but must be 1 or more.")
-        draft.declare(name, top, node.location)
-    edges: dict[str, _Edges] = defaultdict(_Edges)
-    for edge in graph.children_named("edge"):
-        regulator, target = (_known(edge, edge.text(end), nodes) for end in ("from", "to"))
-        edges[target].add(edge, regulator)
+    """Read a .ginml file."""
+    return RegulatoryGraph(source).model
 
-    gates = draft.gates
-    reader = RuleReader(draft)
-    states = ValidStates(draft)
-    clashes = []
-    for name, node in nodes.items():
-        if _is_input(node):
-            continue
-        conditions = edges[name].conditions(draft)
+
+class RegulatoryGraph:
+    """The model of a GINML file, with the interactions that its mutants' conditions refer to."""
+
+    def __init__(self, source: Source) -> None:
+        """Declare the nodes, gather each node's edges, and make its target from them."""
+        graph = _graph(root_of(source))
+        nodes = _nodes(graph)
+        self._draft = Draft()
+        for name, node in nodes.items():
+            top = node.number("maxvalue", "1")
+            if not top:
+                node.fail(f"the maxvalue of {name} is 0, but must be 1 or more.")
+            self._draft.declare(name, top, node.location)
+        self._edges: dict[str, _Edges] = defaultdict(_Edges)
+        for edge in graph.children_named("edge"):
+            regulator = _known(edge, edge.text("from"), nodes)
+            target = _known(edge, edge.text("to"), nodes)
+            self._edges[target].add(edge, regulator)
+
+        self._reader = RuleReader(self._draft)
+        self._states = ValidStates(self._draft)
+        #: The nodes whose expressions for two levels can hold at once.
+        self._clashes: list[str] = []
+        for name, node in nodes.items():
+            if not _is_input(node):
+                self._set_target(name, node)
+        source.warn_if_guessed(nodes)
+        if self._clashes:
+            warn(
+                f"{source.name}: expressions for two levels of {listed(self._clashes)} can hold at "
+                "once. As in GINsim the target is then 0, and not the higher level."
+            )
+        self.model = self._draft.finish()
+
+    def _set_target(self, name: str, node: Element) -> None:
+        """A parameter that applies gives the target. Otherwise the expressions do."""
+        gates = self._draft.gates
+        conditions = self._edges[name].conditions(self._draft)
         parameters = []
-        for level, active in _parameters(node, edges[name]):
+        for level, active in _parameters(node, self._edges[name]):
             applies = gates.all_of(
                 by_threshold[active.get(regulator, 0)]
                 for regulator, by_threshold in conditions.items()
             )
             parameters.append((level, applies))
         undecided = gates.any_of(holds for _, holds in parameters) ^ 1
-        expressions = _expressions(node, draft, reader, _operands(conditions))
+        expressions = _expressions(node, self._draft, self._reader, _operands(conditions))
         clash = gates.both(undecided, gates.count_at_least(expressions.values(), 2)[2])
-        if states.allow(clash, node.location):
-            clashes.append(name)
+        if self._states.allow(clash, node.location):
+            self._clashes.append(name)
             undecided = gates.both(undecided, clash ^ 1)
         rest = [(level, gates.both(undecided, holds)) for level, holds in expressions.items()]
-        draft.set_by_level(name, parameters + rest)
-    source.warn_if_guessed(nodes)
-    if clashes:
-        warn(
-            f"{source.name}: expressions for two levels of {listed(clashes)} can hold at once. "
-            "As in GINsim the target is then 0, and not the higher level."
-        )
-    return draft.finish()
+        self._draft.set_by_level(name, parameters + rest)
+
+    def condition(self, text: str, target: str, location: str) -> tuple[tuple[str, ...], Circuit]:
+        """Read an expression over the interactions onto a node: its regulators, and its circuit."""
+        draft = self._draft
+        conditions = self._edges[target].conditions(draft)
+        holds = self._reader.read(text, location, _operands(conditions))
+        read = set(draft.gates.support(holds))
+        regulators = sorted(node for node in conditions if read.intersection(draft.levels[node]))
+        inputs = [bit for node in regulators for bit in draft.levels[node]]
+        return tuple(regulators), draft.gates.freeze(inputs, [holds])
 
 
 def _graph(root: Element) -> Element:

@@ -6,11 +6,11 @@ from pathlib import PurePosixPath
 
 from ..._errors import ModelError, warn
 from ..._support._words import listed
-from ...model._changes import Change, Clamp, Mutant, Override
+from ...model._changes import Change, Clamp, ConditionalClamp, Mutant, Override
 from ...model._model import Model
 from .._archives import Archive
 from .._text import Source
-from ._graph import read_ginml
+from ._graph import RegulatoryGraph
 from ._priorities import read_priorities
 from ._xml import Element, root_of
 
@@ -23,12 +23,14 @@ def graphs_in(archive: Archive) -> list[PurePosixPath]:
     return usual or [path for path in archive.paths if path.suffix == ".ginml"]
 
 
-def read_zginml(archive: Archive, graph: PurePosixPath) -> Model:
-    net = read_ginml(archive.source(graph))
-    states = archive.beside(graph, "initialState")
-    mutants = archive.beside(graph, "mutant") or archive.beside(graph, "perturbation")
-    priorities = read_priorities(net, archive.beside(graph, "reg2dyn_parameters"))
-    return net.storing(_states(net, states), _mutants(net, mutants), priorities)
+def read_zginml(archive: Archive, path: PurePosixPath) -> Model:
+    """Read the graph at a path of an archive, with the states, mutants and classes beside it."""
+    graph = RegulatoryGraph(archive.source(path))
+    net = graph.model
+    states = archive.beside(path, "initialState")
+    mutants = archive.beside(path, "mutant") or archive.beside(path, "perturbation")
+    priorities = read_priorities(net, archive.beside(path, "reg2dyn_parameters"))
+    return net.storing(_states(net, states), _mutants(graph, mutants), priorities)
 
 
 def _states(net: Model, source: Source | None) -> dict[str, _State]:
@@ -61,7 +63,7 @@ def _state(net: Model, element: Element, strays: list[str]) -> _State:
     return state
 
 
-def _mutants(net: Model, source: Source | None) -> dict[str, Mutant]:
+def _mutants(graph: RegulatoryGraph, source: Source | None) -> dict[str, Mutant]:
     if source is None or not source.text.strip():
         return {}
     root = root_of(source)
@@ -70,20 +72,21 @@ def _mutants(net: Model, source: Source | None) -> dict[str, Mutant]:
         [mutant for parent in lists for mutant in parent.children_named("mutant")]
     )
     source.warn_if_guessed(named)
-    return {name: _mutant(net, element) for name, element in named.items()}
+    return {name: _mutant(graph, element) for name, element in named.items()}
 
 
-def _mutant(net: Model, element: Element) -> Mutant:
+def _mutant(graph: RegulatoryGraph, element: Element) -> Mutant:
     """A mutant that cannot be read is refused when it is used, so that the rest can be."""
     try:
-        return Mutant(tuple(_change(net, child) for child in element.children))
+        return Mutant(tuple(_change(graph, child) for child in element.children))
     except ModelError as error:
         # Without the file's name, so that a copy of the file gives an equal model.
         return Mutant(fault=str(error).partition(f"{element.source.name}, ")[2].partition(": ")[2])
 
 
-def _change(net: Model, change: Element) -> Change:
+def _change(graph: RegulatoryGraph, change: Element) -> Change:
     """A clamp or an override, checked against the model."""
+    net = graph.model
 
     def node_in(attribute: str) -> str:
         if change.text(attribute) not in net.max_levels:
@@ -98,9 +101,10 @@ def _change(net: Model, change: Element) -> Change:
     if change.tag not in ("change", "regulatorChange"):
         change.fail(f"<{change.tag}> is an unknown kind of change.")
     target = node_in("target")
-    if condition := change.text("condition", ""):
-        change.fail(f'it changes {target} only under a condition, "{condition[:60]}".')
+    condition = change.text("condition", "")
     if change.tag == "regulatorChange":
+        if condition:
+            change.fail(f"a <regulatorChange> of {target} has a condition, which has no meaning.")
         regulator = node_in("regulator")
         return Override(target, regulator, level_in("value", regulator))
     # Older versions of GINsim wrote -1 for an end that the user left unset.
@@ -108,7 +112,10 @@ def _change(net: Model, change: Element) -> Change:
     high = net.max_levels[target] if change.text("max") == "-1" else level_in("max", target)
     if low > high:
         change.fail(f"it holds {target} in the empty range from {low} to {high}.")
-    return Clamp(target, low, high)
+    if not condition:
+        return Clamp(target, low, high)
+    location = f"{change.location}: in its condition on {target}"
+    return ConditionalClamp(target, low, high, *graph.condition(condition, target, location))
 
 
 def _first_by_name(elements: list[Element]) -> dict[str, Element]:

@@ -10,13 +10,14 @@ from typing import Any
 
 from ..._errors import warn
 from ..._support._words import shortened
-from ...model._changes import Change, Clamp, Mutant, Override
+from ...model._changes import Change, Clamp, ConditionalClamp, Mutant, Override
 from ...model._circuit import Circuit
 from ...model._model import Levels, Model, Rate
 from ...schedules._priorities import Priorities, renamed
 
-#: A change to what the JSON means needs a new version, and a migration from each older one.
-_VERSION = 1
+#: A change to what the JSON means needs a new version, and every older one must stay readable.
+#: Version 2 adds changes with a condition, which a reader of version 1 would apply in every state.
+_VERSIONS = (1, 2)
 _MISFITS = (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError)
 
 
@@ -30,6 +31,9 @@ def stored_text(net: Model, ids: Mapping[str, str]) -> str:
         fields = change._asdict() | {"node": ids[change.node]}
         if isinstance(change, Override):
             fields["regulator"] = ids[change.regulator]
+        elif isinstance(change, ConditionalClamp):
+            fields["regulators"] = [ids[node] for node in change.regulators]
+            fields["condition"] = [change.condition.gates, change.condition.outputs]
         return fields
 
     def mutant_json(mutant: Mutant) -> dict[str, Any]:
@@ -41,7 +45,7 @@ def stored_text(net: Model, ids: Mapping[str, str]) -> str:
 
     varying_rates = {node: [*map(rate_json, pair)] for node, pair in net.varying_rates.items()}
     body = {
-        "version": _VERSION,
+        "version": _oldest_version_for(net),
         "states": {name: by_id(state) for name, state in net.initial_states.items()},
         "mutants": {name: mutant_json(mutant) for name, mutant in net.perturbations.items()},
         "priorities": {
@@ -55,11 +59,17 @@ def stored_text(net: Model, ids: Mapping[str, str]) -> str:
     return re.sub(r"[&<>']", lambda found: f"\\u{ord(found[0]):04x}", json.dumps(body))
 
 
+def _oldest_version_for(net: Model) -> int:
+    """The oldest version that holds all that a model stores, so that older releases can read it."""
+    changes = (change for mutant in net.perturbations.values() for change in mutant.changes)
+    return 2 if any(isinstance(change, ConditionalClamp) for change in changes) else 1
+
+
 def with_stored(net: Model, text: str, node_of: Mapping[str, str], location: str) -> Model:
     """Add what the JSON holds to a model. If it no longer fits the model, warn and add nothing."""
     try:
         body = json.loads(text)
-        if body["version"] != _VERSION:
+        if body["version"] not in _VERSIONS:
             raise ValueError(f"it has version {body['version']!r}, so upgrade bpan_colomoto")
         return _StoredReader(net, node_of).model(body)
     except _MISFITS as error:
@@ -117,7 +127,17 @@ class _StoredReader:
         if fields.get("regulator") is not None:
             regulator = self._node_of[fields["regulator"]]
             return Override(node, regulator, self._level(regulator, fields["level"]))
-        return Clamp(node, self._level(node, fields["low"]), self._level(node, fields["high"]))
+        low = self._level(node, fields["low"])
+        high = self._level(node, fields["high"])
+        if low > high:
+            raise ValueError(f"a mutant holds {node} in the empty range from {low} to {high}")
+        if "condition" not in fields:
+            return Clamp(node, low, high)
+        regulators = self._nodes(fields["regulators"])
+        n_thresholds = sum(self._net.max_levels[regulator] for regulator in regulators)
+        gates, (output,) = fields["condition"]
+        condition = _circuit(n_thresholds, gates, [output], "a mutant")
+        return ConditionalClamp(node, low, high, regulators, condition)
 
     def _rate(self, values: Any, regulators: Any, gates: Any, outputs: Any) -> Rate:
         conditions = _circuit(len(regulators), gates, outputs, "a rate")
