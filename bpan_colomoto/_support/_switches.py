@@ -29,6 +29,8 @@ class Switches:
     graph_work_per_call: int = 2**20
 
     # engines.sweep
+    #: With fewer states that can recur, a schedule costs less than finding equivalent schedules.
+    sweep_sharing_states: int = 200
 
     # analysis.dynamics
 

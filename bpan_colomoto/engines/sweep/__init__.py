@@ -1,1 +1,1 @@
-"""Many schedules on one machine."""
+"""The attractors of one machine under many schedules."""

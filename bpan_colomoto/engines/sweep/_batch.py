@@ -26,12 +26,13 @@ class Batch(NamedTuple):
     columns: Array
     #: The most nodes with bits that one substep updates.
     widest: int
-    #: Gives the same schedules, as their range numbers them.
+    #: Returns the same schedules in their range's own form: fillings, or slownesses.
     rows: Callable[[], Array]
 
-    def timing(self, machine: Machine, i: int) -> Timing:
+    def timing(self, machine: Machine, index: int) -> Timing:
+        """Return one schedule of the batch as a ``Timing``."""
         turns: list[list[int]] = [[] for _ in range(sum(self.widths))]
-        for node, column in zip(nodes_with_bits(machine), self.columns[i].tolist()):
+        for node, column in zip(nodes_with_bits(machine), self.columns[index].tolist()):
             turns[column].append(node)
         ends = itertools.pairwise(itertools.accumulate(self.widths))
         tracks = [turns[start:stop] for start, stop in ends]
@@ -41,9 +42,10 @@ class Batch(NamedTuple):
 
 
 class SensitivityCounts(Protocol):
-    """Counts, for sensitivity, how the nodes are timed where an outcome shows and where not."""
+    """Counts of the schedules with and without an outcome, by the speeds of their nodes."""
 
-    def add(self, rows: Array, hits: Array) -> None: ...
+    def add(self, rows: Array, hits: Array) -> None:
+        """Count the schedules in ``rows``. ``hits`` says which of them have the outcome."""
 
 
 class ScheduleRange(Protocol):
@@ -52,15 +54,18 @@ class ScheduleRange(Protocol):
     @property
     def size(self) -> int: ...
 
-    def batches(self, machine: Machine, most: int) -> Iterator[Batch]: ...
+    def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
+        """Yield the schedules in order, at most ``most`` at a time."""
 
-    def sensitivity_counts(self) -> SensitivityCounts: ...
+    def sensitivity_counts(self) -> SensitivityCounts:
+        """Return empty counts that can take the rows of these batches."""
 
 
 def narrowest(count: int) -> type[np.uint8 | np.uint32]:
-    """The type for numbers below ``count``. Fresh memory costs more than filling it does."""
+    """Return the smallest type for numbers below ``count``, because allocation dominates."""
     return np.uint8 if count <= 256 else np.uint32
 
 
 def nodes_with_bits(machine: Machine) -> list[int]:
+    """Return the nodes that are not fixed."""
     return [node for node, word in enumerate(machine.words) if word]

@@ -20,51 +20,57 @@ from .._states import Subcube, ints_of
 from ..sat._any_timing import AnyTiming
 from ..sat._engine import Sat
 from ._batch import Batch, ScheduleRange
-from ._task_counts import TaskCounts, add
+from ._task_counts import TaskCounts, add_count
 
-#: The first schedules get a solver each, to time that. One for all may then fall behind by the
-#: time of so many schedules, while it learns.
-_TIMED_ALONE, _HEAD_START = 2, 15
+#: This many schedules first get a solver each, to measure how long that takes.
+_TIMED_ALONE = 2
+#: The others share one solver, until it falls behind by the time of this many schedules.
+_HEAD_START = 15
 
 
 def by_solver(
     machine: Machine,
     schedules: ScheduleRange,
     goal: Goal,
-    tally: TaskCounts | None,
+    counts: TaskCounts | None,
     monitor: Monitor,
 ) -> Generator[tuple[Batch, Array]]:
-    """Each schedule, with its marks. Its spectrum and phenotypes are counted in ``tally``."""
-    wide, shared = wide_masks(machine), dict[int, AnyTiming]()
-    alone = lead = 0.0
+    """Yield each schedule with its marks. Add its spectrum and phenotypes to ``counts``."""
+    multivalued = wide_masks(machine)
+    solver_of_period = dict[int, AnyTiming]()
+    seconds_alone = seconds_ahead = 0.0
     with ExitStack() as solvers:
-        for i, batch in enumerate(schedules.batches(machine, 1)):
-            simulator, found = Simulator(machine, batch.timing(machine, 0)), None
-            started, sharing = time.perf_counter(), i >= _TIMED_ALONE and lead > 0
+        for index, batch in enumerate(schedules.batches(machine, 1)):
+            simulator = Simulator(machine, batch.timing(machine, 0))
+            found = None
+            started = time.perf_counter()
+            sharing = index >= _TIMED_ALONE and seconds_ahead > 0
             if sharing:
-                if batch.period not in shared:
+                if batch.period not in solver_of_period:
                     solver = AnyTiming(machine, batch.period, monitor.silent())
-                    shared[batch.period] = solvers.enter_context(solver)
-                found = shared[batch.period].attractors(simulator)
+                    solver_of_period[batch.period] = solvers.enter_context(solver)
+                found = solver_of_period[batch.period].attractors(simulator)
             if found is None:
                 found = Sat(machine, simulator.timing, monitor.silent()).attractors(Subcube(), None)
             if found.stopped:
                 monitor.tick()
                 pass_on_interrupt(found.stopped)
                 raise TimeLimitError
-            if i < _TIMED_ALONE:
-                alone += (time.perf_counter() - started) / _TIMED_ALONE
-                lead = _HEAD_START * alone
+            if index < _TIMED_ALONE:
+                seconds_alone += (time.perf_counter() - started) / _TIMED_ALONE
+                seconds_ahead = _HEAD_START * seconds_alone
             elif sharing:
-                lead += alone - (time.perf_counter() - started)
-            moves = ints_of(simulator.movements(found.rows, found.lengths, monitor))
-            keys = [phenotype_key(wide, *pair) for pair in zip(moves, ints_of(found.rows))]
+                seconds_ahead += seconds_alone - (time.perf_counter() - started)
+            oscillating = ints_of(simulator.movements(found.rows, found.lengths, monitor))
+            keys = [
+                phenotype_key(multivalued, *pair) for pair in zip(oscillating, ints_of(found.rows))
+            ]
             lengths = found.lengths.tolist()
-            if tally is not None:
-                add(tally.spectra, tuple(sorted(lengths)), 1, i)
+            if counts is not None:
+                add_count(counts.spectra, tuple(sorted(lengths)), 1, index)
                 for key in set(map(goal.cut, keys)):
-                    add(tally.phenotypes, key, 1, i)
-                tally.unsteady.update(goal.cut(key) for key in keys if key[0])
-                tally.steady_states = moves.count(0)
+                    add_count(counts.phenotypes, key, 1, index)
+                counts.unsteady.update(goal.cut(key) for key in keys if key[0])
+                counts.steady_states = oscillating.count(0)
             marks = functools.reduce(operator.or_, map(goal.marks, lengths, keys))
             yield batch, np.array([marks], np.uint8)

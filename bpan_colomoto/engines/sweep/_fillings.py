@@ -35,7 +35,7 @@ _Digits = tuple[tuple[int, int, int], ...]
 
 
 class Ranks(NamedTuple):
-    """Consecutive ranks, from the first one's arrangement."""
+    """Consecutive ranks, with the arrangement of the first."""
 
     #: (start, take, stop) for a pick; (matrix, -1, turns) for a turn. Most significant first.
     digits: _Digits
@@ -52,22 +52,27 @@ class Draws(NamedTuple):
 
 
 def turn_digit(matrix: int, turns: int) -> tuple[int, int, int]:
+    """Return the digit of ``Ranks`` that turns a matrix."""
     return matrix, _TURN, turns
 
 
 @inlined
 def _next_pick(row: Array, spare: Array, start: int, middle: int, stop: int) -> bool:
     """Make ``row[start:middle]`` the next combination of the pool, or the first after the last."""
-    i, j = middle - 1, middle - 1
+    i = middle - 1
+    j = middle - 1
     while i >= start and row[np.uint64(i)] > row[np.uint64(stop - 1)]:
         i -= 1
     if i >= start:
-        j, least = middle, row[np.uint64(i)]
+        j = middle
+        least = row[np.uint64(i)]
         while row[np.uint64(j)] < least:
             j += 1
-        row[np.uint64(i)], row[np.uint64(j)] = row[np.uint64(j)], least
+        row[np.uint64(i)] = row[np.uint64(j)]
+        row[np.uint64(j)] = least
     # The tails after i and j swap contents: all of the second precede all of the first.
-    chosen, rest = middle - i - 1, stop - j - 1
+    chosen = middle - i - 1
+    rest = stop - j - 1
     if chosen:
         for k in range(rest):
             spare[np.uint64(k)] = row[np.uint64(j + 1 + k)]
@@ -81,28 +86,33 @@ def _next_pick(row: Array, spare: Array, start: int, middle: int, stop: int) -> 
 
 
 @inlined
-def _place_cells(places: Array, turns: Array, starts: Array, heights: Array) -> None:
+def _turn_cells(positions: Array, turns: Array, starts: Array, heights: Array) -> None:
+    """Write the position of each cell once every matrix is turned."""
     for matrix in range(len(turns)):
-        start, size = starts[matrix], starts[matrix + 1] - starts[matrix]
+        start = starts[matrix]
+        size = starts[matrix + 1] - starts[matrix]
         for cell in range(size):
-            places[start + cell] = start + (cell + turns[matrix] * heights[matrix]) % size
+            positions[start + cell] = start + (cell + turns[matrix] * heights[matrix]) % size
 
 
 @kernel
-def _count_on(
+def _next_fillings(
     digits: Array, row: Array, turns: Array, starts: Array, heights: Array, out: Array
 ) -> None:
     """Write the next ``len(out)`` fillings, and leave the odometer on the one after."""
-    spare, places = np.empty(len(row), row.dtype), np.empty(out.shape[1], np.uint32)
-    _place_cells(places, turns, starts, heights)
+    spare = np.empty(len(row), row.dtype)
+    positions = np.empty(out.shape[1], np.uint32)
+    _turn_cells(positions, turns, starts, heights)
     for i in range(len(out)):
-        for cell in range(len(places)):
-            out[i, places[cell]] = row[cell]
-        for d in range(len(digits) - 1, -1, -1):
-            first, take, last = digits[d, 0], digits[d, 1], digits[d, 2]
+        for cell in range(len(positions)):
+            out[i, positions[cell]] = row[cell]
+        for digit in range(len(digits) - 1, -1, -1):
+            first = digits[digit, 0]
+            take = digits[digit, 1]
+            last = digits[digit, 2]
             if take == _TURN:
                 turns[first] = (turns[first] + 1) % last
-                _place_cells(places, turns, starts, heights)
+                _turn_cells(positions, turns, starts, heights)
                 if turns[first]:
                     break
             elif _next_pick(row, spare, first, first + take, last):
@@ -111,7 +121,7 @@ def _count_on(
 
 @kernel
 def _draw(key: np.uint64, first: int, n: int, out: Array) -> None:
-    """Each row starts a random order of the n nodes, so it is a uniform schedule of its shape."""
+    """Fill each row with the start of a random order of n nodes: a uniform draw of its shape."""
     row = np.empty(n, np.uint32)
     for i in range(len(out)):
         counter = mixed(key + GOLDEN * np.uint64(first + i))
@@ -120,30 +130,34 @@ def _draw(key: np.uint64, first: int, n: int, out: Array) -> None:
         for cell in range(out.shape[1]):
             counter += GOLDEN
             other = cell + np.int64(mixed(counter) % np.uint64(n - cell))
-            out[i, cell], row[other] = row[other], row[cell]
+            out[i, cell] = row[other]
+            row[other] = row[cell]
 
 
 @kernel
-def _write_columns(heads: Array, places: Array, targets: Array, columns: Array) -> None:
-    """``places`` has each node's place in a row of ``columns``. ``targets`` has, for each cell of
-    a head, the column that each shuffle takes it to."""
+def _write_columns(heads: Array, positions: Array, targets: Array, columns: Array) -> None:
+    """Write the column of each node, for every head and every shuffle.
+
+    ``positions`` has each node's position in a row of ``columns``, or -1. ``targets`` has, for each
+    cell of a head, the column that each shuffle takes it to.
+    """
     shuffles = np.uint64(targets.shape[1])
     for head in range(np.uint64(len(heads))):
         for cell in range(np.uint64(len(targets))):
-            place = places[heads[head, cell]]
-            if place >= 0:
+            position = positions[heads[head, cell]]
+            if position >= 0:
                 for i in range(shuffles):
-                    columns[head * shuffles + i, np.uint64(place)] = targets[cell, i]
+                    columns[head * shuffles + i, np.uint64(position)] = targets[cell, i]
 
 
 def _last_picks(digits: _Digits, starts: Array, most: int) -> _Digits:
     """The last digits that pick within the last matrix, with at most ``most`` values together."""
     values = 1
-    for at, (start, take, stop) in reversed(list(enumerate(digits))):
-        within = take != _TURN and starts[-2] <= start and stop <= starts[-1]
-        values *= math.comb(stop - start, take) if within else 1
-        if not within or values > most:
-            return digits[at + 1 :]
+    for index, (start, take, stop) in reversed(list(enumerate(digits))):
+        in_last_matrix = take != _TURN and starts[-2] <= start and stop <= starts[-1]
+        values *= math.comb(stop - start, take) if in_last_matrix else 1
+        if not in_last_matrix or values > most:
+            return digits[index + 1 :]
     return digits
 
 
@@ -151,14 +165,16 @@ def _last_picks(digits: _Digits, starts: Array, most: int) -> _Digits:
 def _shuffles(picks: _Digits, cells: int) -> Array:
     """A row for each value of some picks, with the cell of the head that each cell takes."""
     values = math.prod(math.comb(stop - start, take) for start, take, stop in picks)
-    out, row = np.empty((values, cells), narrowest(cells)), np.arange(cells, dtype=np.uint32)
-    unturned, starts = np.zeros(1, np.int64), np.array([0, cells], np.int64)
-    _count_on(np.array(picks, np.int64).reshape(-1, 3), row, unturned, starts, unturned, out)
+    out = np.empty((values, cells), narrowest(cells))
+    row = np.arange(cells, dtype=np.uint32)
+    unturned = np.zeros(1, np.int64)
+    starts = np.array([0, cells], np.int64)
+    _next_fillings(np.array(picks, np.int64).reshape(-1, 3), row, unturned, starts, unturned, out)
     return out
 
 
-class _Range(NamedTuple):
-    """A part of the fillings that some heads give."""
+class _Chunk(NamedTuple):
+    """Consecutive fillings, as a slice of all the shuffles of some heads."""
 
     heads: Array
     shuffles: Array
@@ -173,7 +189,7 @@ class _Range(NamedTuple):
 class Fillings:
     """Consecutive schedules of one shape."""
 
-    #: The machine's node for each node that schedules place.
+    #: The machine's node for each node of the space.
     nodes: tuple[int, ...]
     #: The height of each column of each matrix.
     heights: tuple[tuple[int, ...], ...]
@@ -181,50 +197,60 @@ class Fillings:
     size: int
 
     def rows(self, most: int) -> Iterator[Array]:
-        """The fillings, up to ``most`` at a time."""
-        return (own.rows() for own in self._ranges(most))
+        """Yield the fillings, up to ``most`` at a time."""
+        return (chunk.rows() for chunk in self._chunks(most))
 
-    def _ranges(self, most: int) -> Iterator[_Range]:
-        """Heads from the odometer or from draws, with the shuffles that follow each."""
-        source, starts = self.source, np.cumsum([0, *map(sum, self.heights)], dtype=np.int64)
+    def _chunks(self, most: int) -> Iterator[_Chunk]:
+        """Yield heads from the odometer or from draws, with the shuffles that follow each."""
+        source = self.source
+        starts = np.cumsum([0, *map(sum, self.heights)], dtype=np.int64)
         cells = int(starts[-1])
         most = max(1, min(most, _CELLS_PER_BATCH // max(1, cells)))
-        shuffles, skipped = _shuffles((), cells), 0
+        shuffles = _shuffles((), cells)
+        skipped = 0
         if isinstance(source, Ranks):
             picks = _last_picks(source.digits, starts, min(most, _MOST_SHUFFLES))
             shuffles = _shuffles(picks, cells)
-            skipped, others = source.first % len(shuffles), len(source.digits) - len(picks)
-            digits = np.array(source.digits[:others], np.int64).reshape(-1, 3)
-            row, turns = np.array(source.row, np.uint32), np.array(source.turns, np.int64)
+            skipped = source.first % len(shuffles)
+            head_digits = len(source.digits) - len(picks)
+            digits = np.array(source.digits[:head_digits], np.int64).reshape(-1, 3)
+            row = np.array(source.row, np.uint32)
+            turns = np.array(source.turns, np.int64)
             row[shuffles[skipped]] = source.row[:cells]
             first_heights = np.array([columns[0] for columns in self.heights], np.int64)
-        step, end = most - most % len(shuffles), skipped + self.size
+        step = most - most % len(shuffles)
+        end = skipped + self.size
         for done in range(0, end, step):
             count = min(step, end - done)
-            heads = np.empty((-(-count // len(shuffles)), cells), narrowest(len(self.nodes)))
+            n_heads = math.ceil(count / len(shuffles))
+            heads = np.empty((n_heads, cells), narrowest(len(self.nodes)))
             if isinstance(source, Ranks):
-                _count_on(digits, row, turns, starts, first_heights, heads)
+                _next_fillings(digits, row, turns, starts, first_heights, heads)
             else:
                 _draw(np.uint64(source.key), source.first + done, len(self.nodes), heads)
-            yield _Range(heads, shuffles, slice(max(0, skipped - done), count))
+            yield _Chunk(heads, shuffles, slice(max(0, skipped - done), count))
 
     def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
-        place = {node: i for i, node in enumerate(nodes_with_bits(machine))}
-        places = np.array([place.get(node, -1) for node in self.nodes], np.int64)
-        widths, heights = (1, *map(len, self.heights)), [*itertools.chain(*self.heights)]
+        position_of = {node: i for i, node in enumerate(nodes_with_bits(machine))}
+        positions = np.array([position_of.get(node, -1) for node in self.nodes], np.int64)
+        widths = (1, *map(len, self.heights))
+        heights = [*itertools.chain(*self.heights)]
         cells = np.repeat(np.arange(1, len(heights) + 1, dtype=narrowest(sum(widths))), heights)
         widest = len(machine.words) - len(cells) + sum(map(max, self.heights))
         targets = None
-        for own in self._ranges(most):
+        for chunk in self._chunks(most):
             if targets is None:
-                targets = np.empty(own.shuffles.shape[::-1], cells.dtype)
-                np.put_along_axis(targets.T, own.shuffles, cells, axis=1)
-            columns = np.zeros((len(own.heads) * len(own.shuffles), len(place)), cells.dtype)
-            _write_columns(own.heads, places, targets, columns)
-            yield Batch(widths, math.lcm(*widths), columns[own.part], widest, own.rows)
+                targets = np.empty(chunk.shuffles.shape[::-1], cells.dtype)
+                np.put_along_axis(targets.T, chunk.shuffles, cells, axis=1)
+            columns = np.zeros(
+                (len(chunk.heads) * len(chunk.shuffles), len(position_of)), cells.dtype
+            )
+            _write_columns(chunk.heads, positions, targets, columns)
+            yield Batch(widths, math.lcm(*widths), columns[chunk.part], widest, chunk.rows)
 
     def sensitivity_counts(self) -> MatrixCounts:
         return MatrixCounts(self.heights, len(self.nodes), paired=isinstance(self.source, Draws))
 
 
+#: The synchronous schedule.
 ALL_FAST = Fillings((), (), Ranks((), 0, (), ()), 1)

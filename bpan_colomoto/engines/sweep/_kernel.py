@@ -5,16 +5,17 @@ so a substep is ``x ^= flips[x] & mask``. Substeps merge states, so the set that
 of them is small, and still holds a state of every attractor.
 
 Layout: ``sets[ends[t]:ends[t + 1]]`` is what is left after t substeps of the latest schedule. The
-next schedule starts from the set of the longest prefix that the two share. What the next will
-not share is made two substeps at a time, at the end of ``sets``. Once a set is small,
-its states take a whole lap of the substeps together, which gives the cycles and what moves on them.
+next schedule starts from the set of the longest prefix that the two share. Sets that the
+next will not share are made two substeps at a time, at the end of ``sets``. Once a set is small,
+its states take a whole lap of the substeps together, which gives the cycles and the bits that
+change on them.
 
 Invariant: ``stamps[x]`` is ``DEAD`` for a state that no set may hold, because it is steady or lies
 on no attractor of any schedule. Otherwise it is the tick of the last set that took x.
 
 Results are counted in open-addressing tables with a row per key. A phenotype's key is
 ``moved << 32 | levels``. A spectrum is a chain of keys with the fields ``previous``, ``length`` and
-``count``. The first is 1 more than a row. The others are 1 less than themselves, so that they fit
+``count``. ``previous`` is stored as a row plus 1. The others are stored minus 1, so that they fit
 in ``MAX_SWEEP_BITS`` bits.
 """
 
@@ -30,7 +31,7 @@ from .._jit import Array, inlined, int64, lean_kernel, uint32
 
 MAX_SWEEP_BITS = 20
 #: ``previous`` has the bits of a key that the other two fields leave.
-MAX_TABLE_ROWS = 1 << 62 - 2 * MAX_SWEEP_BITS
+MAX_TABLE_ROWS = 1 << (62 - 2 * MAX_SWEEP_BITS)
 DEAD = np.uint32(0xFFFFFFFF)
 #: The columns of a table of results.
 FIELDS = 5
@@ -44,7 +45,7 @@ GROUPED_MATRICES = 3
 _ONE = np.uint32(1)
 
 
-class Flips(NamedTuple):
+class FlipTable(NamedTuple):
     """A machine as the kernel takes it."""
 
     flips: Array
@@ -73,8 +74,9 @@ class KeyTest(NamedTuple):
     values: Array
     shortest: int
     longest: int
-    #: What is kept of a key; and the keys that are not new, sorted. With none, none is new.
+    #: The bits of a key that belong to the read-outs.
     watched: int
+    #: The keys that are not new, sorted. If it is empty, no key is marked as new.
     known: Array
 
 
@@ -100,8 +102,8 @@ class Scratch(NamedTuple):
     sets: Array
     #: Rows as long as a set, for the lap: see the names below.
     lap: Array
-    #: For each state, its place in the set that takes the lap.
-    places: Array
+    #: For each state, its position in the set that takes the lap.
+    positions: Array
 
 
 _STATES, _MOVED, _VISITS, _LENGTHS, _FIRSTS = range(5)
@@ -109,14 +111,15 @@ _STATES, _MOVED, _VISITS, _LENGTHS, _FIRSTS = range(5)
 
 @inlined
 def _write_masks(
-    model: Flips, substeps: Substeps, columns: Array, i: int, turns: Array, masks: Array
+    model: FlipTable, substeps: Substeps, columns: Array, i: int, turns: Array, masks: Array
 ) -> None:
     """Write the mask of each substep, for two periods."""
     for column in range(len(turns)):
         turns[column] = 0
     for node in range(columns.shape[1]):
         turns[columns[np.uint64(i), node]] |= model.node_masks[node]
-    due, period = substeps.due, np.uint64(substeps.period)
+    due = substeps.due
+    period = np.uint64(substeps.period)
     for group in range(np.uint64(len(due))):
         for t in range(period):
             mask = masks[t] if group else turns[0]
@@ -127,6 +130,7 @@ def _write_masks(
 
 @inlined
 def _shared_substeps(masks: Array, others: Array, most: int) -> int:
+    """Count the first substeps that two schedules have in common, up to ``most``."""
     shared = 0
     while shared < most and masks[np.uint64(shared)] == others[np.uint64(shared)]:
         shared += 1
@@ -134,23 +138,23 @@ def _shared_substeps(masks: Array, others: Array, most: int) -> int:
 
 
 @inlined
-def _kept_image(stamps: Array, sets: Array, end: np.uint64, image: int, tick: int) -> np.uint64:
+def _add_image(stamps: Array, sets: Array, end: np.uint64, image: int, tick: int) -> np.uint64:
     """Add a state to the set that ends at ``end``, unless it is there already, or is dead."""
     stamp = stamps[np.uint32(image)]
     sets[end] = image
     stamps[np.uint32(image)] = max(stamp, tick)
-    return end + np.uint64(stamp < tick)
+    return end + np.uint64(stamp < tick)  # no branch here: it could not be predicted
 
 
 @inlined
 def _substep_set(
     flips: Array, stamps: Array, sets: Array, start: int, stop: int, to: int, mask: int, tick: int
 ) -> int:
-    """Write the distinct living images of ``sets[start:stop]`` from ``to`` on. Give their end."""
+    """Write the distinct live images of ``sets[start:stop]`` from ``to`` on. Return their end."""
     end = np.uint64(to)
-    for at in range(np.uint64(start), np.uint64(stop)):
-        state = sets[at]
-        end = _kept_image(stamps, sets, end, state ^ flips[state] & mask, tick)
+    for i in range(np.uint64(start), np.uint64(stop)):
+        state = sets[i]
+        end = _add_image(stamps, sets, end, state ^ flips[state] & mask, tick)
     return int64(end)
 
 
@@ -158,16 +162,19 @@ def _substep_set(
 def _two_substeps_set(
     flips: Array, scratch: Scratch, start: int, stop: int, masks: Array, t: int, tick: int
 ) -> int:
-    """The same for the substeps t and t + 1, into the last part of ``sets``."""
-    stamps, sets, states = scratch.stamps, scratch.sets, scratch.lap
-    first, second = masks[np.uint64(t)], masks[np.uint64(t + 1)]
-    for at in range(np.uint64(stop - start)):
-        state = sets[np.uint64(start) + at]
+    """Write a set's image under the substeps t and t + 1 at the end of ``sets``."""
+    stamps = scratch.stamps
+    sets = scratch.sets
+    states = scratch.lap
+    first = masks[np.uint64(t)]
+    second = masks[np.uint64(t + 1)]
+    for i in range(np.uint64(stop - start)):
+        state = sets[np.uint64(start) + i]
         state = np.uint32(state ^ flips[state] & first)
-        states[_STATES, at] = state ^ flips[state] & second
+        states[_STATES, i] = state ^ flips[state] & second
     end = np.uint64(len(sets) - states.shape[1])
-    for at in range(np.uint64(stop - start)):
-        end = _kept_image(stamps, sets, end, states[_STATES, at], tick)
+    for i in range(np.uint64(stop - start)):
+        end = _add_image(stamps, sets, end, states[_STATES, i], tick)
     return int64(end)
 
 
@@ -190,29 +197,32 @@ def _take_lap(
 
     The last eight may reach past the set, where ``sets`` holds other states.
     """
-    sets, lap = scratch.sets, scratch.lap
+    sets = scratch.sets
+    lap = scratch.lap
     for at in range(0, size, LAP_STATES):
         a, b, c, d = _four(sets, start + at)
         e, f, g, h = _four(sets, start + at + 4)
         ma = mb = mc = md = me = mf = mg = mh = np.uint32(0)
         for substep in range(np.uint64(t), np.uint64(t + period)):
             mask = masks[substep]
-            a, ma = _moved_on(flips, mask, a, ma)
-            b, mb = _moved_on(flips, mask, b, mb)
-            c, mc = _moved_on(flips, mask, c, mc)
-            d, md = _moved_on(flips, mask, d, md)
-            e, me = _moved_on(flips, mask, e, me)
-            f, mf = _moved_on(flips, mask, f, mf)
-            g, mg = _moved_on(flips, mask, g, mg)
-            h, mh = _moved_on(flips, mask, h, mh)
-        states, moved = (a, b, c, d, e, f, g, h), (ma, mb, mc, md, me, mf, mg, mh)
+            a, ma = _substep(flips, mask, a, ma)
+            b, mb = _substep(flips, mask, b, mb)
+            c, mc = _substep(flips, mask, c, mc)
+            d, md = _substep(flips, mask, d, md)
+            e, me = _substep(flips, mask, e, me)
+            f, mf = _substep(flips, mask, f, mf)
+            g, mg = _substep(flips, mask, g, mg)
+            h, mh = _substep(flips, mask, h, mh)
+        states = (a, b, c, d, e, f, g, h)
+        moved = (ma, mb, mc, md, me, mf, mg, mh)
         for lane in range(LAP_STATES):
             lap[_STATES, np.uint64(at + lane)] = states[lane]
             lap[_MOVED, np.uint64(at + lane)] = moved[lane]
 
 
 @inlined
-def _moved_on(flips: Array, mask: int, state: Any, moved: Any) -> tuple[Any, Any]:
+def _substep(flips: Array, mask: int, state: Any, moved: Any) -> tuple[Any, Any]:
+    """Return the next state, and the bits that have changed so far."""
     change = flips[state] & mask
     return np.uint32(state ^ change), np.uint32(moved | change)
 
@@ -222,43 +232,51 @@ def _find_cycles(scratch: Scratch, start: int, size: int) -> int:
     """Write the length, a state and the moved bits of each cycle of the lap. Count the cycles.
 
     A lap ends within the set that it began from, unless it leaves every attractor behind. Walks
-    start only where two laps end, which few places do.
+    start only where two laps end, and there are few such states.
     """
-    sets, lap, places = scratch.sets, scratch.lap, scratch.places
+    sets = scratch.sets
+    lap = scratch.lap
+    positions = scratch.positions
     outside = np.uint64(size)
-    for at in range(outside):
-        places[sets[np.uint64(start) + at]] = at
-    for at in range(outside):
-        image = lap[_STATES, at]
-        place = min(places[image], np.uint32(size - 1))
-        lap[_STATES, at] = place if sets[np.uint64(start) + place] == image else np.uint32(size)
-        lap[_VISITS, at] = 0
-    lap[_VISITS, outside], lap[_STATES, outside] = DEAD, size
+    for i in range(outside):
+        positions[sets[np.uint64(start) + i]] = i
+    for i in range(outside):
+        image = lap[_STATES, i]
+        position = min(positions[image], np.uint32(size - 1))
+        lap[_STATES, i] = (
+            position if sets[np.uint64(start) + position] == image else np.uint32(size)
+        )
+        lap[_VISITS, i] = 0
+    lap[_VISITS, outside] = DEAD
+    lap[_STATES, outside] = size
     ends = np.uint64(0)
-    for at in range(outside):
-        ends |= np.uint64(1) << np.uint64(lap[_STATES, lap[_STATES, at]] & 63)
+    for i in range(outside):
+        ends |= np.uint64(1) << np.uint64(lap[_STATES, lap[_STATES, i]] & 63)
     cycles = 0
     while ends:
         lowest = trailing_zeros(ends)
         ends &= ends - np.uint64(1)
         for first in range(int64(lowest) + 1, size + 1, 64):
-            place = np.uint32(first - 1)
-            while not lap[_VISITS, place]:
-                lap[_VISITS, place] = first
-                place = lap[_STATES, place]
-            if lap[_VISITS, place] == first:
-                length, other = 1, lap[_STATES, place]
-                while other != place:
-                    lap[_MOVED, place] |= lap[_MOVED, other]
-                    length, other = length + 1, lap[_STATES, other]
-                lap[_LENGTHS, np.uint64(cycles)], lap[_FIRSTS, np.uint64(cycles)] = length, place
+            position = np.uint32(first - 1)
+            while not lap[_VISITS, position]:
+                lap[_VISITS, position] = first
+                position = lap[_STATES, position]
+            if lap[_VISITS, position] == first:
+                length = 1
+                other = lap[_STATES, position]
+                while other != position:
+                    lap[_MOVED, position] |= lap[_MOVED, other]
+                    length += 1
+                    other = lap[_STATES, other]
+                lap[_LENGTHS, np.uint64(cycles)] = length
+                lap[_FIRSTS, np.uint64(cycles)] = position
                 cycles += 1
     return cycles
 
 
 @inlined
 def _row_of(table: Array, key: int, used: Array) -> int:
-    """The row of a key, which is claimed if the key is new."""
+    """Return the row of a key in a hash table. A new key takes an empty row."""
     last = np.uint64(len(table) - 1)
     row = (np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)) & last
     while table[row, KEY] != key:
@@ -273,45 +291,56 @@ def _row_of(table: Array, key: int, used: Array) -> int:
 @inlined
 def _count(table: Array, row: int, schedule: int, weight: int) -> None:
     """Count a schedule once, however many of its attractors have this key."""
-    at = np.uint64(row)
-    table[at, FIRST] = min(table[at, FIRST], schedule) if table[at, COUNT] else schedule
-    table[at, COUNT] += weight if table[at, LAST] != schedule + 1 else 0
-    table[at, LAST] = schedule + 1
+    index = np.uint64(row)
+    table[index, FIRST] = min(table[index, FIRST], schedule) if table[index, COUNT] else schedule
+    added = weight if table[index, LAST] != schedule + 1 else 0
+    table[index, COUNT] += added
+    table[index, LAST] = schedule + 1
 
 
 @inlined
 def _spectrum_row(lap: Array, cycles: int, spectra: Array, used: Array) -> int:
-    """Follow the chain of the distinct lengths, shortest first."""
+    """Return the row of the cycles' spectrum, by a chain of its lengths, shortest first."""
     row = _row_of(spectra, _NO_CYCLE, used) if not cycles else -1
-    done = counted = 0
+    previous = counted = 0
     while counted < cycles:
-        length, count = 2 << MAX_SWEEP_BITS, 0
-        for c in range(cycles):
-            own = int64(lap[_LENGTHS, c])
-            count = 0 if done < own < length else count
-            length = own if done < own < length else length
-            count += own == length
+        length = 2 << MAX_SWEEP_BITS
+        count = 0
+        for cycle in range(cycles):
+            cycle_length = int64(lap[_LENGTHS, cycle])
+            count = 0 if previous < cycle_length < length else count
+            length = cycle_length if previous < cycle_length < length else length
+            if cycle_length == length:
+                count += 1
         head = (row + 1) << MAX_SWEEP_BITS | (length - 1)
         row = _row_of(spectra, head << MAX_SWEEP_BITS | (count - 1), used)
-        done, counted = length, counted + count
+        previous = length
+        counted += count
     return row
 
 
 @inlined
 def _marks(goal: KeyTest, key: int) -> int:
-    """Those that an attractor with this phenotype gives, if its length fits."""
-    fits, new = True, len(goal.known) > 0
+    """Return the marks of an attractor with this phenotype, assuming that its length fits."""
+    fits = True
+    new = len(goal.known) > 0
     for node in range(len(goal.masks)):
-        some = False
+        allowed = False
         for value in goal.values[node]:
-            some |= key & goal.masks[node] == value
-        fits &= some
-    low, high = 0, len(goal.known)
+            allowed |= (key & goal.masks[node]) == value
+        fits &= allowed
+    low = 0
+    high = len(goal.known)
     while low < high:
         middle = (low + high) // 2
         new &= goal.known[middle] != key
-        low, high = (middle + 1, high) if goal.known[middle] < key else (low, middle)
-    return FITS * fits | NEW * new | FITS_AND_NEW * (fits and new)
+        if goal.known[middle] < key:
+            low = middle + 1
+        else:
+            high = middle
+    if not new:
+        return FITS if fits else 0
+    return FITS | NEW | FITS_AND_NEW if fits else NEW
 
 
 def spectrum_of(spectra: Array, key: int) -> tuple[int, ...]:
@@ -325,7 +354,7 @@ def spectrum_of(spectra: Array, key: int) -> tuple[int, ...]:
     return lengths
 
 
-def cleared_for(substeps: Substeps) -> tuple[Array, Array, Array, Array]:
+def buffers_for(substeps: Substeps) -> tuple[Array, Array, Array, Array]:
     """The small arrays that one call of ``analyse`` works in."""
     sizes = substeps.columns, 2 * substeps.period, KEPT_SETS
     turns, masks, earlier = (np.zeros(size, np.uint32) for size in sizes)
@@ -334,7 +363,7 @@ def cleared_for(substeps: Substeps) -> tuple[Array, Array, Array, Array]:
 
 @lean_kernel
 def analyse(
-    model: Flips,
+    model: FlipTable,
     substeps: Substeps,
     goal: KeyTest,
     scratch: Scratch,
@@ -342,53 +371,66 @@ def analyse(
     spectra: Array,
     phenotypes: Array,
     used: Array,
-    cleared: tuple[Array, Array, Array, Array],
+    buffers: tuple[Array, Array, Array, Array],
 ) -> int:
     """Count the results of some schedules, and mark each. Steady states are left to the caller.
 
-    Gives the number of schedules done, which is short if the tables fill up.
+    Return the number of schedules done, which is fewer than asked if the tables fill up.
     """
-    flips, stamps, sets, lap = model.flips, scratch.stamps, scratch.sets, scratch.lap
-    period, room = substeps.period, len(spectra) // 2
-    (turns, masks, earlier, ends), kept = cleared, min(KEPT_SETS, period)
+    flips = model.flips
+    stamps = scratch.stamps
+    sets = scratch.sets
+    lap = scratch.lap
+    period = substeps.period
+    capacity = len(spectra) // 2
+    turns, masks, earlier, ends = buffers
+    kept = min(KEPT_SETS, period)
     ends[1] = len(model.alive)
-    for at in range(len(model.alive)):
-        sets[at] = model.alive[at]
-        stamps[model.alive[at]] = 0
-    tick, depth = uint32(0), 0
+    for slot in range(len(model.alive)):
+        sets[slot] = model.alive[slot]
+        stamps[model.alive[slot]] = 0
+    tick = uint32(0)
+    depth = 0
     for done in range(len(work.taken)):
-        i, weight = work.taken[done], work.weights[done]
+        i = work.taken[done]
+        weight = work.weights[done]
         _write_masks(model, substeps, work.columns, i, turns, masks)
         t = _shared_substeps(masks, earlier, depth)
-        start, stop = ends[np.uint64(t)], ends[np.uint64(t + 1)]
+        start = ends[np.uint64(t)]
+        stop = ends[np.uint64(t + 1)]
         while t < min(kept, work.shared[done]) and stop - start > LAP_STATES:
-            tick, mask = uint32(tick + _ONE), masks[np.uint64(t)]
+            tick = uint32(tick + _ONE)
+            mask = masks[np.uint64(t)]
             start, stop = stop, _substep_set(flips, stamps, sets, start, stop, stop, mask, tick)
-            earlier[np.uint64(t)], ends[np.uint64(t + 2)] = mask, stop
+            earlier[np.uint64(t)] = mask
+            ends[np.uint64(t + 2)] = stop
             t += 1
         depth = t
         while t < period and stop - start > substeps.lap_size:
             tick = uint32(tick + _ONE)
             stop = _two_substeps_set(flips, scratch, start, stop, masks, t, tick)
-            start, t = len(sets) - lap.shape[1], t + 2
+            start = len(sets) - lap.shape[1]
+            t += 2
         t = t - period if t >= period else t
         _take_lap(flips, scratch, start, stop - start, masks, t, period)
         cycles = _find_cycles(scratch, start, stop - start)
-        if used[0] + 2 * cycles + 1 > room:
+        if used[0] + 2 * cycles + 1 > capacity:
             return done
         marks = 0
-        for c in range(cycles):
-            place = lap[_FIRSTS, c]
-            moved = int64(lap[_MOVED, place])
+        for cycle in range(cycles):
+            position = lap[_FIRSTS, cycle]
+            moved = int64(lap[_MOVED, position])
             for mask in model.wide_masks:
-                moved |= mask if moved & mask else 0
-            key = (moved << 32 | sets[start + place] & ~moved) & goal.watched
+                if moved & mask:
+                    moved |= mask
+            key = (moved << 32 | sets[start + position] & ~moved) & goal.watched
             row = _row_of(phenotypes, key, used)
             if not phenotypes[row, COUNT]:
                 phenotypes[row, MARKS] = _marks(goal, key)
             _count(phenotypes, row, work.offset + i, weight)
-            long_enough = goal.shortest <= lap[_LENGTHS, c] <= goal.longest
-            marks |= phenotypes[row, MARKS] if long_enough else phenotypes[row, MARKS] & NEW
+            length_fits = goal.shortest <= lap[_LENGTHS, cycle] <= goal.longest
+            cycle_marks = phenotypes[row, MARKS] if length_fits else phenotypes[row, MARKS] & NEW
+            marks |= cycle_marks
         work.marks[i] = marks
         _count(spectra, _spectrum_row(lap, cycles, spectra, used), work.offset + i, weight)
     return len(work.taken)

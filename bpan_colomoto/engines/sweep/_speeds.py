@@ -20,6 +20,7 @@ from ._sensitivity_counts import SlownessRows
 #: For each group of nodes, how many have each slowness: pairs of a slowness and a count.
 SlownessCounts = tuple[tuple[tuple[int, int], ...], ...]
 
+#: An int64 that is larger than any offset within a batch.
 _NEVER_REACHED = 2**62
 _CELLS_PER_BATCH = 2**20
 
@@ -28,8 +29,9 @@ _CELLS_PER_BATCH = 2**20
 class SpeedRanks:
     """Consecutive schedules with the given numbers of nodes at each slowness.
 
-    Which node has which slowness counts most in a rank. Of the rotations of a schedule, one is
-    listed: each phase stays below what the shifts that keep the earlier nodes in place can reach.
+    The slownesses are the most significant part of a rank, and the phases the least. One rotation
+    of each schedule is listed: a node's phase stays below the gcd of its slowness and the period of
+    the nodes before it.
     """
 
     #: The machine's nodes, group by group.
@@ -41,16 +43,17 @@ class SpeedRanks:
     size: int
 
     def speeds(self, first: int, size: int) -> tuple[Array, Array]:
+        """Return the slownesses and the phases of ``size`` ranks, from ``first`` on."""
         phasings = phasings_of(self.sizes)
         rank, offset = divmod(first, phasings)
-        which, within = np.divmod(offset + np.arange(size), min(phasings, _NEVER_REACHED))
-        slowness = [_arrangement(self.sizes, rank + i) for i in range(which[-1] + 1)]
+        arrangement, phase_rank = np.divmod(offset + np.arange(size), min(phasings, _NEVER_REACHED))
+        slowness = [_arrangement(self.sizes, rank + i) for i in range(arrangement[-1] + 1)]
         shape = len(slowness), len(self.nodes)
-        radices = np.array([*map(_phase_radices, slowness)], np.int64).reshape(shape)[which]
+        radices = np.array([*map(_phase_radices, slowness)], np.int64).reshape(shape)[arrangement]
         phases = np.empty(radices.shape, np.uint32)
         for node in reversed(range(len(self.nodes))):
-            within, phases[:, node] = np.divmod(within, radices[:, node])
-        return np.array(slowness, np.uint32).reshape(shape)[which], phases
+            phase_rank, phases[:, node] = np.divmod(phase_rank, radices[:, node])
+        return np.array(slowness, np.uint32).reshape(shape)[arrangement], phases
 
     def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
         for done in range(0, self.size, most):
@@ -62,7 +65,7 @@ class SpeedRanks:
 
 
 def arrangements_of(sizes: SlownessCounts) -> int:
-    """In how many ways the nodes can take the slownesses."""
+    """Count the ways to give these slownesses to the nodes."""
     return math.prod(_multinomial([count for _, count in group]) for group in sizes)
 
 
@@ -71,7 +74,7 @@ def period_of(sizes: SlownessCounts) -> int:
 
 
 def phasings_of(sizes: SlownessCounts) -> int:
-    """In how many ways, up to rotation, nodes with these slownesses can take their phases."""
+    """Count the ways to give phases to nodes with these slownesses, up to rotation."""
     return math.prod(k**count for group in sizes for k, count in group) // period_of(sizes)
 
 
@@ -80,23 +83,25 @@ def _multinomial(counts: Sequence[int]) -> int:
 
 
 def _arrangement(sizes: SlownessCounts, rank: int) -> list[int]:
-    """The slowness of each node."""
+    """Return the slowness of each node in the arrangement with this rank."""
     slowness = []
     for group in sizes:
-        left = dict(group)
-        ways = _multinomial([*left.values()])
-        rank, own = divmod(rank, ways)
-        for nodes in range(sum(left.values()), 0, -1):
-            for k in left:
-                if own < (with_k := ways * left[k] // nodes):
+        remaining = dict(group)
+        ways = _multinomial([*remaining.values()])
+        rank, rank_in_group = divmod(rank, ways)
+        for n_remaining in range(sum(remaining.values()), 0, -1):
+            for k in remaining:
+                if rank_in_group < (with_k := ways * remaining[k] // n_remaining):
                     break
-                own -= with_k
+                rank_in_group -= with_k
             slowness.append(k)
-            ways, left[k] = with_k, left[k] - 1
+            ways = with_k
+            remaining[k] = remaining[k] - 1
     return slowness
 
 
 def _phase_radices(slowness: list[int]) -> list[int]:
+    """Return how many phases of each node are listed."""
     return list(map(math.gcd, slowness, itertools.accumulate(slowness, math.lcm, initial=1)))
 
 
@@ -115,7 +120,7 @@ class SpeedDraws:
         return len(self.draws)
 
     def speeds(self, most: int) -> Iterator[tuple[Array, Array, Array]]:
-        """Slownesses, phases and periods, for up to ``most`` draws at a time."""
+        """Yield slownesses, phases and periods, for up to ``most`` draws at a time."""
         choices = np.array([*itertools.chain(*self.choices)], np.uint64)
         ends = np.cumsum([0, *map(len, self.choices)]).astype(np.uint64)
         most = max(1, min(most, _CELLS_PER_BATCH // len(self.nodes)))
@@ -127,7 +132,8 @@ class SpeedDraws:
 
     def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
         for slowness, phases, periods in self.speeds(most):
-            ends = [0, *np.flatnonzero(periods[1:] != periods[:-1]) + 1, len(periods)]
+            changes = np.flatnonzero(periods[1:] != periods[:-1]) + 1
+            ends = [0, *changes, len(periods)]
             for part in itertools.starmap(slice, itertools.pairwise(ends)):
                 period = int(periods[part.start])
                 yield _batch(machine, self.nodes, slowness[part], phases[part], period)
@@ -140,25 +146,29 @@ class SpeedDraws:
 def _draw(
     key: np.uint64, draws: Array, choices: Array, ends: Array, slowness: Array, phases: Array
 ) -> None:
+    """Write the slownesses and phases of some draws. ``ends`` divides ``choices`` by node."""
     for i in range(len(draws)):
         counter = mixed(key + GOLDEN * np.uint64(draws[i]))
         for node in range(len(ends) - 1):
             counter += GOLDEN
             rest, choice = divmod(mixed(counter), ends[node + 1] - ends[node])
             k = choices[ends[node] + choice]
-            slowness[i, node], phases[i, node] = k, rest % k
+            slowness[i, node] = k
+            phases[i, node] = rest % k
 
 
 def _batch(
     machine: Machine, nodes: Sequence[int], slowness: Array, phases: Array, period: int
 ) -> Batch:
-    """A matrix for each slowness. A node with bits that is not among ``nodes`` is fast."""
-    places = {node: place for place, node in enumerate(nodes_with_bits(machine))}
-    kept = [i for i, node in enumerate(nodes) if node in places]
-    own = slowness[:, kept]
-    widths = sorted({1, *np.flatnonzero(np.bincount(own.ravel())).tolist()})
-    firsts = np.zeros(widths[-1] + 1, np.uint32)
-    firsts[widths] = np.cumsum([0, *widths[:-1]])
-    columns = np.zeros((len(slowness), len(places)), narrowest(sum(widths)))
-    columns[:, [places[nodes[i]] for i in kept]] = firsts[own] + phases[:, kept]
-    return Batch(tuple(widths), period, columns, len(places), lambda: slowness)
+    """Build a batch with a matrix for each slowness. Nodes outside ``nodes`` are fast."""
+    position_of = {node: position for position, node in enumerate(nodes_with_bits(machine))}
+    kept = [i for i, node in enumerate(nodes) if node in position_of]
+    kept_slowness = slowness[:, kept]
+    widths = sorted({1, *np.flatnonzero(np.bincount(kept_slowness.ravel())).tolist()})
+    first_column = np.zeros(widths[-1] + 1, np.uint32)
+    first_column[widths] = np.cumsum([0, *widths[:-1]])
+    columns = np.zeros((len(slowness), len(position_of)), narrowest(sum(widths)))
+    columns[:, [position_of[nodes[i]] for i in kept]] = (
+        first_column[kept_slowness] + phases[:, kept]
+    )
+    return Batch(tuple(widths), period, columns, len(position_of), lambda: slowness)

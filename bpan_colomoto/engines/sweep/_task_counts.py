@@ -13,15 +13,16 @@ _Key = TypeVar("_Key")
 
 @dataclass
 class TaskCounts:
-    """Each result has its number of schedules, and the first of them."""
+    """What one task counted. Each result has its number of schedules, and the first's index."""
 
     spectra: dict[tuple[int, ...], tuple[int, int]] = field(default_factory=dict)
     phenotypes: dict[PhenotypeKey, tuple[int, int]] = field(default_factory=dict)
     #: The phenotypes that some attractor has without being steady.
     unsteady: set[PhenotypeKey] = field(default_factory=set)
     steady_states: int = 0
-    #: How many schedules show the outcome, how many have the mark NEW, and how many FITS_AND_NEW.
+    #: How many schedules have the outcome.
     hits: int = 0
+    #: How many have the mark NEW, and how many the mark FITS_AND_NEW.
     new: int = 0
     fitting_new: int = 0
     sensitivity_counts: SensitivityCounts | None = None
@@ -29,6 +30,7 @@ class TaskCounts:
     seconds: float = 0.0
 
 
-def add(counts: dict[_Key, tuple[int, int]], key: _Key, count: int, first: int) -> None:
+def add_count(counts: dict[_Key, tuple[int, int]], key: _Key, count: int, first: int) -> None:
+    """Add ``count`` schedules to a result. ``first`` is the index of the first of them."""
     known, earliest = counts.get(key, (0, first))
     counts[key] = known + count, min(earliest, first)

@@ -25,9 +25,11 @@ from ._task_counts import TaskCounts
 
 
 class TaskKind(Enum):
-    """What a task counts: spectra and phenotypes, how nodes are timed, or only the first hit."""
+    """What a task counts: spectra and phenotypes, the speeds of nodes, or only the first hit."""
 
-    LANDSCAPE, SENSITIVITY, FIRST_HIT = auto(), auto(), auto()
+    LANDSCAPE = auto()
+    SENSITIVITY = auto()
+    FIRST_HIT = auto()
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,12 @@ class SweepTask:
     schedules: ScheduleRange
     #: Whether the compiled kernel runs it, rather than the SAT engine.
     exhaustive: bool
-    wanted: TaskKind
+    kind: TaskKind
     goal: Goal
 
 
 def seconds_per_schedule(machine: Machine, period: int, exhaustive: bool) -> float:
-    """A rough cost on one core, to refuse what would not finish and to size the first tasks."""
+    """Estimate the cost on one core, to refuse long work and to size the first tasks."""
     if exhaustive:
         return 1e-7 + 2e-10 * (1 << machine.bits) + 1e-8 * period
     settings = min(input_settings(machine, Subcube(), ()), 10**9)
@@ -51,25 +53,27 @@ def seconds_per_schedule(machine: Machine, period: int, exhaustive: bool) -> flo
 
 
 def run(task: SweepTask, monitor: Monitor | None = None) -> TaskCounts:
-    """Take the schedules through an engine, and count their marks."""
-    started, tally, done, goal = time.perf_counter(), TaskCounts(), 0, task.goal
-    if task.wanted is TaskKind.SENSITIVITY:
-        tally.sensitivity_counts = task.schedules.sensitivity_counts()
+    """Analyse the schedules of a task, and count their marks."""
+    started = time.perf_counter()
+    counts = TaskCounts()
+    done = 0
+    goal = task.goal
+    if task.kind is TaskKind.SENSITIVITY:
+        counts.sensitivity_counts = task.schedules.sensitivity_counts()
     engine = by_table if task.exhaustive else by_solver
-    counts = tally if task.wanted is TaskKind.LANDSCAPE else None
-    with closing(
-        engine(task.machine, task.schedules, goal, counts, monitor or Monitor())
-    ) as marked:
+    landscape_counts = counts if task.kind is TaskKind.LANDSCAPE else None
+    marked = engine(task.machine, task.schedules, goal, landscape_counts, monitor or Monitor())
+    with closing(marked):
         for batch, marks in marked:
-            hits = (marks & goal.mark != 0) != goal.negated
-            tally.hits += int(np.count_nonzero(hits))
-            tally.new += int(np.count_nonzero(marks & NEW))
-            tally.fitting_new += int(np.count_nonzero(marks & FITS_AND_NEW))
-            if tally.sensitivity_counts is not None:
-                tally.sensitivity_counts.add(batch.rows(), hits)
-            if task.wanted is TaskKind.FIRST_HIT and hits.any():
-                tally.first_hit = done + int(hits.argmax())
+            hits = ((marks & goal.mark) != 0) != goal.negated
+            counts.hits += int(np.count_nonzero(hits))
+            counts.new += int(np.count_nonzero(marks & NEW))
+            counts.fitting_new += int(np.count_nonzero(marks & FITS_AND_NEW))
+            if counts.sensitivity_counts is not None:
+                counts.sensitivity_counts.add(batch.rows(), hits)
+            if task.kind is TaskKind.FIRST_HIT and hits.any():
+                counts.first_hit = done + int(hits.argmax())
                 break
             done += len(marks)
-    tally.seconds = time.perf_counter() - started
-    return tally
+    counts.seconds = time.perf_counter() - started
+    return counts

@@ -9,6 +9,7 @@ from published_models import expected, needs_models
 
 import bpan_colomoto as bpan
 from bpan_colomoto import ScheduleSpace
+from bpan_colomoto._support._switches import SWITCHES
 
 FAURE = "pyboolnet:faure_cellcycle"
 
@@ -205,9 +206,7 @@ def test_more_sizes_of_o_block_than_the_kernel_takes_at_once():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_schedules_that_share_their_work_get_their_own_results(seed, monkeypatch):
-    from bpan_colomoto.engines.sweep import _by_table
-
-    monkeypatch.setattr(_by_table, "_WORTH_SHARING", 1)
+    monkeypatch.setattr(SWITCHES, "sweep_sharing_states", 1)
     net = naive.random_model(seed, 8).network()
     nodes = random.Random(seed).sample(net.nodes, 5)
     check_sweep(net, ScheduleSpace(nodes, up_to="limit"))
@@ -218,5 +217,5 @@ def test_schedules_that_share_their_work_get_their_own_results(seed, monkeypatch
         return [bpan.sensitivity(net, outcome), *(bpan.sweep(net, space) for space in spaces)]
 
     shared = everything()
-    monkeypatch.setattr(_by_table, "_WORTH_SHARING", 2**30)
+    monkeypatch.setattr(SWITCHES, "sweep_sharing_states", 2**30)
     assert shared == everything()
