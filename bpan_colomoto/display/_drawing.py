@@ -12,21 +12,26 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
 from .._support._words import MOVES, percent, shortened
-from ._report import telling_nodes
+from ._level_columns import chosen_columns, differing_columns
 
-BLUE, ORANGE, GREEN, SKY, VERMILION = "#0072B2", "#E69F00", "#009E73", "#56B4E9", "#D55E00"
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+SKY = "#56B4E9"
+VERMILION = "#D55E00"
 PALETTE = (BLUE, ORANGE, GREEN, "#CC79A7", SKY, VERMILION, "#F0E442", "#000000")
-GREY, PALE = "#999999", "#E8E8E8"
+GREY = "#999999"
+PALE = "#E8E8E8"
+_LEVEL_ZERO = "#F2F2F2"
+
 #: The side of a cell, in inches.
 INCH = 0.28
 MAX_SUBSTEPS = 120
 NODES_SHOWN = 40
 
-_OFF = "#F2F2F2"
-
 
 def axes(ax: Axes | None, width: float, height: float) -> Axes:
-    """The caller's axes, or new ones of a size in inches that suits the content."""
+    """Return the caller's axes, or new ones of the given size in inches."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
@@ -35,10 +40,11 @@ def axes(ax: Axes | None, width: float, height: float) -> Axes:
 
 
 def split(ax: Axes, widths: Sequence[float]) -> list[Axes]:
-    """Panels side by side in the place of ``ax``, which becomes the first."""
-    figure, place = ax.figure, ax.get_subplotspec()
-    if place is not None:
-        grid = place.subgridspec(1, len(widths), width_ratios=widths)
+    """Split the area of ``ax`` into panels side by side. ``ax`` becomes the first panel."""
+    figure = ax.figure
+    area = ax.get_subplotspec()
+    if area is not None:
+        grid = area.subgridspec(1, len(widths), width_ratios=widths)
         ax.set_subplotspec(grid[0])
         return [ax, *(figure.add_subplot(grid[i]) for i in range(1, len(widths)))]
     ends = np.cumsum(widths) / sum(widths)
@@ -48,17 +54,18 @@ def split(ax: Axes, widths: Sequence[float]) -> list[Axes]:
 
 
 def plain(text: object, most: int = 40) -> str:
-    """A label that matplotlib will not read as mathematics."""
+    """Return a label of at most ``most`` characters that matplotlib will not read as a formula."""
     return shortened(text, most).replace("$", r"\$")
 
 
 def title(ax: Axes, text: str, shown: int = 0, total: int = 0, which: str = "first") -> None:
-    part = f"\n(the {which} {shown} of {total:,})" if shown < total else ""
-    ax.set_title(plain(text, 90) + part, fontsize="medium", loc="left")
+    """Set the title, with a second line if only ``shown`` of ``total`` things are drawn."""
+    second_line = f"\n(the {which} {shown} of {total:,})" if shown < total else ""
+    ax.set_title(plain(text, 90) + second_line, fontsize="medium", loc="left")
 
 
 def label_rows(ax: Axes, labels: Iterable[object], name: str, most: int = 40) -> None:
-    """One row for each label, from the top down."""
+    """Give the y axis one row for each label, from the top down."""
     texts = [plain(label, most) for label in labels]
     ax.set_yticks(range(len(texts)), texts)
     ax.set_ylim(max(len(texts), 1) - 0.5, -0.5)
@@ -66,6 +73,7 @@ def label_rows(ax: Axes, labels: Iterable[object], name: str, most: int = 40) ->
 
 
 def label_columns(ax: Axes, labels: Iterable[object], name: str) -> None:
+    """Give the x axis one column for each label."""
     texts = [plain(label, 30) for label in labels]
     ax.set_xticks(range(len(texts)), texts, rotation=50, ha="right", rotation_mode="anchor")
     ax.set_xlim(-0.5, max(len(texts), 1) - 0.5)
@@ -73,25 +81,29 @@ def label_columns(ax: Axes, labels: Iterable[object], name: str) -> None:
 
 
 def level_colour(level: Any, top: int) -> tuple[float, ...]:
-    if level in (MOVES, 0):
-        return to_rgb(ORANGE if level == MOVES else _OFF)
+    """Return orange for an oscillating node, and otherwise a blue that deepens with the level."""
+    if level == MOVES:
+        return to_rgb(ORANGE)
+    if level == 0:
+        return to_rgb(_LEVEL_ZERO)
     depth = 0.25 + 0.75 * level / top
-    return tuple(1 - depth * (1 - part) for part in to_rgb(BLUE))
+    return tuple(1 - depth * (1 - channel) for channel in to_rgb(BLUE))
 
 
 def cells(ax: Axes, rows: Sequence[Sequence[Any]], top: int = 1) -> list[Patch]:
-    """A grid of levels, and the legend for it."""
-    present = sorted(set(itertools.chain(*rows)), key=lambda v: (v == MOVES, v))
+    """Draw a grid of levels, and return the entries of its legend."""
+    present = sorted(set(itertools.chain(*rows)), key=lambda level: (level == MOVES, level))
     top = max([top, *(level for level in present if level != MOVES)])
     if present:
         colours = np.array([[level_colour(level, top) for level in row] for row in rows])
-        edges = np.arange(len(rows[0]) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5
+        x_edges = np.arange(len(rows[0]) + 1) - 0.5
+        y_edges = np.arange(len(rows) + 1) - 0.5
         border = 1 if len(rows[0]) <= 80 else 0
-        ax.pcolormesh(*edges, colours, edgecolors="white", linewidth=border)
+        ax.pcolormesh(x_edges, y_edges, colours, edgecolors="white", linewidth=border)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     return [
-        swatch(level_colour(level, top), "moves" if level == MOVES else f"level {level}")
+        swatch(level_colour(level, top), "oscillates" if level == MOVES else f"level {level}")
         for level in present[:: 1 + len(present) // 9]
     ]
 
@@ -106,20 +118,22 @@ def legend(ax: Axes, handles: Sequence[Any]) -> None:
 
 
 def shown_nodes(rows: Sequence[Mapping[str, Any]]) -> tuple[list[str], str]:
-    """The nodes that a grid of phenotypes has room for, and the label that says which they are."""
-    nodes = list(rows[0]) if rows else []
-    telling = telling_nodes(nodes, rows)
-    if not telling:
-        shown = sorted(nodes, key=lambda n: (rows[0][n] != MOVES, rows[0][n] == 0))[:NODES_SHOWN]
-        return shown, f"node ({len(shown)} of {len(nodes)})"
-    shown = telling[:NODES_SHOWN]
-    if len(telling) == len(nodes):
-        return shown, "node" if shown == nodes else f"node ({len(shown)} of {len(nodes)})"
-    part = f"{len(shown)} of " if len(shown) < len(telling) else ""
-    return shown, f"node ({part}the {len(telling)} of {len(nodes)} that differ)"
+    """Return the nodes that get a column in a grid of phenotypes, and the label of that axis."""
+    if not rows:
+        return [], "node"
+    nodes = list(rows[0])
+    levels = [[row[node] for node in nodes] for row in rows]
+    columns = chosen_columns(levels, lambda chosen: len(chosen) <= NODES_SHOWN)
+    shown = [nodes[column] for column in columns] or nodes[:NODES_SHOWN]
+    if len(shown) == len(nodes):
+        return shown, "node"
+    if columns and columns == differing_columns(levels):
+        return shown, f"node (the {len(shown)} of {len(nodes)} that differ)"
+    return shown, f"node ({len(shown)} of {len(nodes)})"
 
 
 def phenotype_grid(ax: Axes, rows: Sequence[Mapping[str, Any]]) -> list[Patch]:
+    """Draw a row of levels for each phenotype, and return the entries of the legend."""
     nodes, name = shown_nodes(rows)
     handles = cells(ax, [[row[node] for node in nodes] for row in rows])
     label_columns(ax, nodes, name)
@@ -133,7 +147,7 @@ def share_bars(
     colours: Any,
     name: str,
 ) -> None:
-    """Horizontal bars, with their intervals if the shares are sampled."""
+    """Draw horizontal bars, with their intervals if the shares are sampled."""
     errors = None
     if bounds is not None:
         errors = np.abs(np.array(bounds).reshape(-1, 2).T - np.array(shares))
@@ -146,6 +160,7 @@ def share_bars(
 
 
 def as_shares(ax: Axes, name: str) -> None:
+    """Label the x axis in per cent."""
     ax.xaxis.set_major_formatter(lambda share, _: f"{100 * share:g}%" if share <= 1 else "")
     ax.locator_params(axis="x", nbins=4)
     ax.set_xlabel(name)

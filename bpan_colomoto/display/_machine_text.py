@@ -15,23 +15,24 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _plain_rows(frame: pandas.DataFrame) -> Iterator[Sequence[Any]]:
-    """The header and then the rows, as Python values with None for what is missing."""
+    """Yield the header and then the rows, as Python values with None for what is missing."""
     if any(frame.index.names):
         frame = frame.reset_index()
     yield list(frame.columns)
     for start in range(0, len(frame), 10_000):
-        part = frame.iloc[start : start + 10_000].astype(object)
-        yield from part.where(part.notna(), None).to_numpy().tolist()
+        batch = frame.iloc[start : start + 10_000].astype(object)
+        yield from batch.where(batch.notna(), None).to_numpy().tolist()
 
 
 def records(frame: pandas.DataFrame) -> list[dict[str, Any]]:
+    """Return the rows of a frame as dicts of Python values."""
     rows = _plain_rows(frame)
     header = next(rows)
     return [dict(zip(header, row)) for row in rows]
 
 
 def write_json(document: object, file: TextIO) -> None:
-    """Write a document in which a schedule stands as its text."""
+    """Write a document in which each schedule appears as its text."""
     json.dump(document, file, indent=1, default=str, ensure_ascii=False)
     file.write("\n")
 
@@ -52,7 +53,7 @@ def write_csv(rows: Iterable[Sequence[Any]], file: TextIO) -> None:
 
 
 def write_json_list(items: Iterable[str], file: TextIO) -> None:
-    """Write a list that may be too long to hold."""
+    """Write a list that may be too long to hold in memory."""
     file.write("[")
     for i, item in enumerate(items):
         file.write(("," if i else "") + "\n " + json.dumps(item, ensure_ascii=False))

@@ -85,8 +85,8 @@ def test_a_large_result_says_what_it_leaves_out():
     found = bpan.Dynamics(rules).attractors()
     assert (len(found), len(found.nodes)) == (16_384, 300)
     for shown, most in (str(found), 15_000), (found._repr_html_(), 400_000):
-        assert "The first 40 of 16,384" in shown
-        assert "no column here" in shown
+        assert "of 16,384; to_frame() has all" in shown
+        assert "nodes that differ between rows" in shown
         assert len(shown) < most
 
 
