@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..._support._files import PathLike
 from ...display._render import ShownTable
 from ...display._report import Report
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
-from ._data import LandscapeData
+from ._data import LandscapeData, Occurrence
 from ._storage import read_document, write_document
-from ._views import landscape_report
+from ._views import landscape_report, plot_landscape
 
 if TYPE_CHECKING:
     import pandas
@@ -71,9 +72,12 @@ class Landscape(ShownTable):
             A sample has ``draws``, ``share`` and its 95% interval ``low`` to ``high`` in place of
             ``classes`` and ``schedules``.
         """
-        from . import _tables
+        import pandas
 
-        return _tables.spectra(self._data)
+        spectra, rows = zip(*self._data.commonest_spectra)
+        new_fixed_points = [lengths.count(1) - self._data.steady_states for lengths in spectra]
+        columns = {"lengths": list(spectra), "new_fixed_points": new_fixed_points}
+        return pandas.DataFrame(columns | self._count_columns(rows))
 
     def phenotypes(self) -> pandas.DataFrame:
         """A row per phenotype, commonest first. One with a share below 1 depends on timing.
@@ -85,9 +89,27 @@ class Landscape(ShownTable):
             the counts of :meth:`to_frame`. A class counts once for each phenotype that it has, so
             these shares can sum past 1.
         """
-        from . import _tables
+        from ...display._frames import joined, level_columns
 
-        return _tables.phenotypes(self._data)
+        patterns, rows = zip(*self._data.commonest_phenotypes)
+        levels = level_columns(self._data.watched, patterns)
+        steady = {"steady": [pattern not in self._data.unsteady for pattern in patterns]}
+        return joined(levels, steady | self._count_columns(rows), yielding=[0])
+
+    def _count_columns(self, rows: Sequence[Occurrence]) -> dict[str, Any]:
+        """Return the columns that the tables of spectra and of phenotypes have in common."""
+        from ...display._frames import estimates, integers
+
+        total = self._data.weight
+        if self.sampled:
+            columns = estimates([row.schedules for row in rows], total)
+        else:
+            columns = {
+                "classes": integers(row.classes for row in rows),
+                "schedules": integers(row.schedules for row in rows),
+                "share": [row.weight / total for row in rows],
+            }
+        return columns | {"example": [row.example for row in rows]}
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the phenotypes, and the share of the schedules that has each.
@@ -102,9 +124,7 @@ class Landscape(ShownTable):
         matplotlib.axes.Axes
             The first panel.
         """
-        from . import _plots
-
-        return _plots.landscape(self._data, ax)
+        return plot_landscape(self._data, ax)
 
     def save(self, path: PathLike) -> None:
         """Write JSON that every later release reads. A failure leaves the old file whole.

@@ -5,8 +5,10 @@ from __future__ import annotations
 import itertools
 import shlex
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from ..._support._hints import hint
+from ..._support._shares import interval
 from ..._support._words import MOVES, counted, listed, number, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short, with_levels
 from ...schedules._space import family_of
@@ -15,6 +17,9 @@ from ...schedules._views import members
 from ..dynamics._advice import FEW_NODES
 from ..dynamics._views import HIDDEN_NOTE, STAR, estimate
 from ._data import LandscapeData, Occurrence, Pattern
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _ROWS, _SPECTRA = 12, 6
 SHARED, GAINED, LOST, VARYING = "always", "new", "not always", "sometimes"
@@ -185,3 +190,34 @@ def _notes(result: LandscapeData) -> Iterator[str]:
 def landscape_report(result: LandscapeData) -> Report:
     tables = [_phenotype_table(result), _spectrum_table(result)]
     return Report(_headline(result), tables, [*_notes(result)])
+
+
+def plot_landscape(result: LandscapeData, ax: Axes | None) -> Axes:
+    """The phenotypes as a grid, beside their shares."""
+    from ...display import _drawing as draw
+
+    looks = {
+        SHARED: (draw.GREY, "under every\nschedule"),
+        LOST: (draw.GREEN, "synchronous,\nbut not always"),
+        GAINED: (draw.VERMILION, "new: not\nsynchronous"),
+        VARYING: (draw.VERMILION, "depends\non timing"),
+    }
+    places, patterns, rows, timings = zip(*most_telling(result))
+    levels, total = [levels_shown(result, pattern) for pattern in patterns], result.weight
+    widths = [max(1.2, draw.INCH * len(draw.shown_nodes(levels)[0])), 2.6]
+    grid, bars = draw.split(draw.axes(ax, sum(widths) + 3, 2.3 + draw.INCH * len(rows)), widths)
+    handles = draw.phenotype_grid(grid, levels)
+    draw.label_rows(grid, (f"#{i}" for i in places), "phenotype")
+    draw.title(grid, "Phenotypes", len(rows), len(result.phenotypes), "most telling")
+    bounds = [interval(row.weight, total) for row in rows] if result.sampled else None
+    colours = [looks[timing][0] for timing in timings]
+    draw.share_bars(
+        bars, [row.weight / total for row in rows], bounds, colours, "share of schedules"
+    )
+    for timing, (colour, label) in looks.items():
+        if timing in timings:
+            handles.append(
+                draw.swatch(colour, label.replace("schedule", "draw") if bounds else label)
+            )
+    draw.legend(bars, handles)
+    return grid
