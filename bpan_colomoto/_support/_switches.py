@@ -45,6 +45,8 @@ class Switches:
     # analysis.fit
 
     # analysis.sweep
+    #: The least time between two saves of a checkpoint.
+    checkpoint_seconds: float = 2.0
     #: The size of the sample that a refusal advises, and the most hours that it may take.
     advised_draws: int = 1000
     advised_hours: float = 0.05

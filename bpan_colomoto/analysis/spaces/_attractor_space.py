@@ -1,10 +1,11 @@
-"""The plan of a scan: a space, or a sample of it, cut into groups of schedules that weigh the same.
+"""A space of schedules as questions about attractors take it: in groups of equal weight.
 
-Rotation keeps everything that is asked here. So a full scan takes one schedule of each limit class,
-whatever the space groups by, and weighs it. Groups come simplest first, and results come back in
-the order of the plan, so the first schedule seen with a result is its simplest example.
+Rotating a schedule keeps the lengths and the phenotypes of its attractors. So the groups hold one
+schedule of each limit class, with a weight for the rest. That is wrong for a question about an
+initial state, which takes a ``RunSpace``.
 
-Checkpoints count their way along a plan: its order is part of the stored format.
+Groups come simplest first, so the first schedule seen with a result is its simplest example.
+A checkpoint counts the schedules done in this order, so the order is part of the stored format.
 """
 
 from __future__ import annotations
@@ -24,11 +25,11 @@ Space = ScheduleSpace | Speeds
 
 
 class Amount(NamedTuple):
-    """A part of a space. In a sample, all three are the number of draws."""
+    """The size of a subset of a space. In a sample, all three fields are the number of draws."""
 
     classes: int
     schedules: int
-    #: What shares are taken of: schedules, or for speeds a multiple of their chance.
+    #: The numerator of a share: the schedules, or for ``Speeds`` a multiple of their probability.
     weight: int
 
 
@@ -37,65 +38,73 @@ DRAW = Amount(1, 1, 1)
 
 @dataclass(frozen=True)
 class ScheduleGroup(ABC):
-    """Schedules that weigh the same, and that a scan takes one after another."""
+    """Consecutive schedules of equal weight."""
 
     size: int
-    #: Those of its schedules; in a sample of speeds, the most that any has.
+    #: The number of slowed nodes and the period. In a sample of ``Speeds``, the largest of each.
     slowed: int
     period: int
-    #: What each of its schedules stands for.
+    #: The subset of the space that each schedule represents.
     represents: Amount
 
     @abstractmethod
     def schedules(self, start: int, size: int) -> ScheduleRange:
-        """Some of its schedules, for the engines."""
+        """Return ``size`` schedules from index ``start`` on, in the form that the engines take."""
 
     @abstractmethod
     def schedule(self, index: int) -> Schedule:
-        """One of its schedules, as a member of the space without its fast nodes."""
+        """Return one schedule as a member of the space, without its fast nodes."""
 
     @property
     def description(self) -> str:
+        """The group in words, to say how far a search has come."""
         return f"{counted(self.slowed, 'slowed node')} at period {self.period}"
 
 
 class Extent(NamedTuple):
-    """The size of a space, as far as it is known at once."""
+    """The size of a space, as far as it is known without listing its groups."""
 
     size: int
+    #: What ``size`` counts.
     noun: str
+    #: If false, ``size`` is a lower bound.
     exact: bool
-    #: At least so many schedules must be analysed, and of about this period.
+    #: A lower bound on the schedules to analyse, and their typical period.
     analyses: int
     period: int
+    #: Whether the groups can be listed at once, to estimate the work more closely.
+    quick_to_list: bool
 
 
 class AttractorSpace(ABC):
-    """The order in which a scan takes a space."""
+    """A space of schedules, bound to one model and divided into groups."""
 
-    #: Whether its schedules slow nodes, rather than put them in sequence.
+    #: Whether its schedules are block-parallel. Otherwise they update each node once a step.
     parallel: bool
 
     @abstractmethod
-    def extent(self) -> Extent: ...
+    def extent(self) -> Extent:
+        """Return the size of the space."""
 
     @abstractmethod
     def whole(self) -> Amount:
-        """What all the groups stand for."""
+        """Return what all the groups represent together."""
 
     @abstractmethod
     def simplest_first(self) -> Iterator[ScheduleGroup]:
-        """The groups of the whole space, lazily."""
+        """Yield the groups of the whole space, by number of slowed nodes and then by period."""
 
     @abstractmethod
     def drawn(self, draws: int, seed: int) -> list[ScheduleGroup]:
-        """The groups of a sample."""
+        """Return the groups of a sample."""
 
 
-def weight_of(groups: Iterable[ScheduleGroup], done: int) -> int | None:
-    """What the first ``done`` schedules of a plan weigh; None if it has fewer."""
+def weight_of(groups: Iterable[ScheduleGroup], count: int) -> int | None:
+    """Return the weight of the first ``count`` schedules, or None if there are fewer."""
     total = 0
+    remaining = count
     for group in groups:
-        taken = min(done, group.size)
-        total, done = total + taken * group.represents.weight, done - taken
-    return None if done else total
+        taken = min(remaining, group.size)
+        total += taken * group.represents.weight
+        remaining -= taken
+    return None if remaining else total

@@ -1,4 +1,4 @@
-"""The plan for a ``ScheduleSpace``: a group for each shape."""
+"""A ``ScheduleSpace`` as an ``AttractorSpace``: one group for each shape."""
 
 from __future__ import annotations
 
@@ -16,22 +16,25 @@ from ..dynamics._system import System
 from ._attractor_space import DRAW, Amount, AttractorSpace, Extent, ScheduleGroup
 from ._shape_selection import ShapeSelection, drawn_selections
 
+#: A space with more limit classes has too many shapes to list for an estimate.
+_MOST_LISTED = 10**13
+
 
 class FamilyAttractorSpace(AttractorSpace):
-    """Takes the shapes in turn, with one schedule of each limit class."""
+    """The shapes of a ``ScheduleSpace``, with one schedule of each limit class."""
 
     def __init__(self, space: ScheduleSpace, system: System) -> None:
         self.family = family_of(space)
         self.parallel = self.family.parallel
         check_names(space, system.net.nodes)
         self._classes = self.family.grouped("limit")
-        #: The machine's node for each node that schedules place.
+        #: The machine's node for each node of the space, in the order of ``family.names``.
         self.nodes = tuple(system.index[name] for name in self.family.names)
 
     def extent(self) -> Extent:
         size, exact = self._classes.size()
-        typical = min(self.family.max_period or len(self.nodes), self.family.most_slowed)
-        return Extent(size, "limit classes", exact, size, typical)
+        period = min(self.family.max_period or len(self.nodes), self.family.most_slowed)
+        return Extent(size, "limit classes", exact, size, period, exact and size <= _MOST_LISTED)
 
     def whole(self) -> Amount:
         schedules = self.family.grouped(None).tree.count()
@@ -40,22 +43,27 @@ class FamilyAttractorSpace(AttractorSpace):
     def simplest_first(self) -> Iterator[ShapeGroup]:
         for layout in self._classes.simplest_first():
             schedules = self._classes.weight(layout)
-            each = Amount(schedules // self.family.weight(layout), schedules, schedules)
-            yield ShapeGroup(layout.count, layout.cells, layout.period, each, self, layout, None)
+            represents = Amount(schedules // self.family.weight(layout), schedules, schedules)
+            yield ShapeGroup(
+                layout.count, layout.cells, layout.period, represents, self, layout, None
+            )
 
     def drawn(self, draws: int, seed: int) -> list[ScheduleGroup]:
-        selections = drawn_selections(self.family, draws, seed)
-        return [ShapeGroup(n, m.cells, m.period, DRAW, self, m, key) for m, n, key in selections]
+        return [
+            ShapeGroup(size, layout.cells, layout.period, DRAW, self, layout, key)
+            for layout, size, key in drawn_selections(self.family, draws, seed)
+        ]
 
     def member(self, layout: ShapeLayout, filling: Iterable[int]) -> Schedule:
-        """The member of the space for a filling, without its fast nodes."""
-        schedule, up_to = self.family.maker(layout)(tuple(filling)), self.family.up_to
+        """Return the member of the space for a filling, without its fast nodes."""
+        schedule = self.family.maker(layout)(tuple(filling))
+        up_to = self.family.up_to
         return brief(schedule.canonical(up_to) if up_to else schedule)
 
 
 @dataclass(frozen=True)
 class ShapeGroup(ScheduleGroup):
-    """All the ranks of a layout, or some draws from it."""
+    """All the limit classes of one shape, or some draws from that shape."""
 
     space: FamilyAttractorSpace
     layout: ShapeLayout
@@ -67,7 +75,8 @@ class ShapeGroup(ScheduleGroup):
         return Fillings(self.space.nodes, self.layout.heights, source, size)
 
     def schedule(self, index: int) -> Schedule:
-        return self.space.member(self.layout, next(self.schedules(index, 1).rows(1))[0].tolist())
+        (filling,) = next(self.schedules(index, 1).rows(1))
+        return self.space.member(self.layout, filling.tolist())
 
     @property
     def description(self) -> str:

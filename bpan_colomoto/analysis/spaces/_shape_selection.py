@@ -24,26 +24,29 @@ class ShapeSelection(NamedTuple):
     key: int | None = None
 
     def source(self, start: int) -> Ranks | Draws:
-        """Its schedules from ``start`` on."""
+        """Return the source of its schedules from index ``start`` on."""
         if self.key is not None:
             return Draws(self.key, start)
-        digits = tuple(turn_digit(*d) if isinstance(d, Turn) else d for d in self.layout.digits)
+        digits = tuple(
+            turn_digit(*digit) if isinstance(digit, Turn) else digit for digit in self.layout.digits
+        )
         row, turns = self.layout.arrangement(start)
         return Ranks(digits, start, tuple(row), tuple(turns))
 
     def fillings(self, start: int, count: int) -> Array:
+        """Return ``count`` of its schedules from index ``start`` on, one row of nodes each."""
         layout = self.layout
         schedules = Fillings(tuple(range(layout.n)), layout.heights, self.source(start), count)
         return np.concatenate([*schedules.rows(count)])
 
 
 def stream_key(*parts: object) -> int:
-    """The seed of one of several independent streams of draws."""
+    """Return the seed of one of several independent streams of draws."""
     return int.from_bytes(hashlib.blake2b(repr(parts).encode(), digest_size=8).digest())
 
 
 def shared_out(k: int, sizes: Sequence[int], seed: int) -> list[int]:
-    """How many of k even draws fall into each of some sets."""
+    """Return how many of k uniform draws fall into each of several sets with these sizes."""
     total = sum(sizes)
     bounds = np.array([(end << 64) // total for end in itertools.accumulate(sizes[:-1])], np.uint64)
     bits = np.random.PCG64(seed)  # its raw output is the same in every numpy
@@ -55,7 +58,7 @@ def shared_out(k: int, sizes: Sequence[int], seed: int) -> list[int]:
 
 
 def drawn_selections(family: Family, k: int, seed: int) -> list[ShapeSelection]:
-    """Share k draws among the shapes, so that every schedule is as likely as any other."""
+    """Divide k draws among the shapes, so that every schedule is as likely as any other."""
     schedules = family.grouped(None)
     counts, listed = schedules.shape_weights(k, seed)
     if listed:

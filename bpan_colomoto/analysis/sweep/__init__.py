@@ -1,1 +1,1 @@
-"""Every attractor across a space of schedules."""
+"""The attractors of a model under each schedule of a space: ``sweep``."""

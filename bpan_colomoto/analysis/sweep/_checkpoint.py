@@ -1,14 +1,15 @@
-"""The file from which a sweep resumes: a landscape so far, with the model that it is of."""
+"""The file from which a sweep resumes: the landscape so far, and its model."""
 
 from __future__ import annotations
 
 import time
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..._errors import ArgumentError, ModelError, ScheduleError
 from ..._support._files import PathLike, as_path
 from ..._support._hints import hint
+from ..._support._switches import SWITCHES
 from ..._support._words import listed
 from ...engines.sat._engine import same_rules
 from ...model._circuit import Circuit
@@ -17,26 +18,34 @@ from ._data import LandscapeData
 from ._storage import checked, read_document, write_document
 
 _FORMAT = "bpan-checkpoint"
-_SECONDS_BETWEEN_SAVES = 2.0
+
+
+class PartialSweep(NamedTuple):
+    """The work so far. One object holds both fields, so that Ctrl-C cannot come between them."""
+
+    #: How many schedules of the groups are done, counted in their order.
+    done: int
+    landscape: LandscapeData
 
 
 class Checkpoint:
-    """Saves a sweep now and then, and resumes only the same question of the same model."""
+    """Saves a sweep at intervals, and resumes only the same question about the same model."""
 
     def __init__(self, path: PathLike, system: System) -> None:
-        self._path, self._system = path, system
-        self._due = 0.0
+        self._path = path
+        self._system = system
+        self._next_save = 0.0
 
-    def resume(self, empty: LandscapeData) -> tuple[int, LandscapeData]:
-        """How many schedules of the plan are done, and their landscape."""
+    def resume(self, empty: LandscapeData) -> PartialSweep:
+        """Return the work in the file. If there is no file, create it."""
         if not as_path(self._path).exists():
-            self.save(0, empty)
-            return 0, empty
+            self.save(PartialSweep(0, empty))
+            return PartialSweep(0, empty)
         done, saved, model, circuit = read_document(self._path, _FORMAT, _parse)
         advice = "Give another path, or delete the file to start again."
-        same = saved.nodes == empty.nodes and model == self._model()
         machine = self._system.machine
-        if not (same and circuit.inputs == machine.bits and same_rules(machine, circuit)):
+        same_nodes = saved.nodes == empty.nodes and model == self._model()
+        if not (same_nodes and circuit.inputs == machine.bits and same_rules(machine, circuit)):
             raise ModelError(f"{self._path} is the checkpoint of another model. {advice}")
         if (saved.space, saved.sample, saved.seed) != (empty.space, empty.sample, empty.seed):
             drawn = f", {saved.sample} draws of seed {saved.seed}" if saved.sampled else ""
@@ -45,33 +54,36 @@ class Checkpoint:
                 f"{saved.space!r}{drawn}. {advice}"
             )
         if saved.readouts != empty.readouts:
-            theirs = listed(saved.readouts or ["none"])
+            saved_readouts = listed(saved.readouts or ["none"])
             raise ArgumentError(
-                f"{self._path} is the checkpoint of other read-outs: it has {theirs}. "
+                f"{self._path} is the checkpoint of other read-outs: it has {saved_readouts}. "
                 f"Resume with the same {hint('readouts=', '--readouts')}, or give another path."
             )
         if not done:
-            return 0, empty
-        # What only one of the two runs could tell new from old is not counted for the whole.
-        return done, replace(
+            return PartialSweep(0, empty)
+        # New phenotypes are counted only if both calls knew the synchronous phenotypes.
+        landscape = replace(
             saved,
             synchronous=empty.synchronous,
             novelty=None if empty.novelty is None else saved.novelty,
             inputs=empty.inputs,
             sinks=empty.sinks,
         )
+        return PartialSweep(done, landscape)
 
-    def save_if_due(self, done: int, landscape: LandscapeData) -> None:
-        if time.monotonic() >= self._due:
-            self.save(done, landscape)
+    def save_if_due(self, work: PartialSweep) -> None:
+        if time.monotonic() >= self._next_save:
+            self.save(work)
 
-    def save(self, done: int, landscape: LandscapeData) -> None:
-        started, circuit = time.monotonic(), self._system.machine.circuit
+    def save(self, work: PartialSweep) -> None:
+        """Write the file, and delay the next save so that saving takes under 5% of the time."""
+        started = time.monotonic()
+        circuit = self._system.machine.circuit
         rules = {"gates": circuit.gates, "outputs": circuit.outputs}
-        body = {"done": done, "model": self._model(), "rules": rules, **landscape.to_json()}
-        write_document(self._path, _FORMAT, body)
+        body = {"done": work.done, "model": self._model(), "rules": rules}
+        write_document(self._path, _FORMAT, body | work.landscape.to_json())
         now = time.monotonic()
-        self._due = now + max(_SECONDS_BETWEEN_SAVES, 20 * (now - started))
+        self._next_save = now + max(SWITCHES.checkpoint_seconds, 20 * (now - started))
 
     def _model(self) -> dict[str, Any]:
         net = self._system.net
@@ -79,10 +91,11 @@ class Checkpoint:
 
 
 def _parse(body: Any) -> tuple[int, LandscapeData, Any, Circuit]:
+    """Return the number of schedules done, their landscape, the model's levels and its rules."""
     outputs = tuple(checked(literal, int) for literal in body["rules"]["outputs"])
     gates = tuple((checked(a, int), checked(b, int)) for a, b in body["rules"]["gates"])
-    reads = enumerate([*gates, outputs], len(outputs) + 1)
-    if any(literal >> 1 >= wire for wire, literals in reads for literal in literals):
-        raise ValueError("a gate of its rules reads a later one")
+    for wire, literals in enumerate([*gates, outputs], len(outputs) + 1):
+        if any(literal >> 1 >= wire for literal in literals):
+            raise ValueError("a gate of its rules reads a later one")
     circuit = Circuit(len(outputs), gates, outputs)
     return checked(body["done"], int), LandscapeData.from_json(body), body["model"], circuit

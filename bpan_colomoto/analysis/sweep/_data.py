@@ -11,7 +11,7 @@ from ...schedules._notation import parse_schedule
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
-from ..spaces._attractor_space import Space
+from ..spaces._attractor_space import Amount, Space
 from ._storage import checked
 
 #: A level or a star for each watched node.
@@ -19,7 +19,7 @@ Pattern = tuple[int | str, ...]
 
 
 class Occurrence(NamedTuple):
-    """How often a result occurs, as an ``Amount`` does, and its simplest schedule."""
+    """The ``Amount`` of a space in which a result occurs, and its simplest schedule."""
 
     classes: int
     schedules: int
@@ -36,7 +36,7 @@ class Novelty(NamedTuple):
 
 @dataclass(frozen=True)
 class LandscapeData:
-    """All that one sweep counted."""
+    """The counts of a sweep, finished or not. Landscapes and checkpoints both store them."""
 
     nodes: tuple[str, ...]
     readouts: tuple[str, ...] | None
@@ -48,8 +48,8 @@ class LandscapeData:
     #: The phenotypes that some attractor has without being steady.
     unsteady: frozenset[Pattern] = frozenset()
     steady_states: int = 0
-    # The rest follows from the model and the space, and serves the displays. Files of version 1
-    # lack it, and so does a sweep whose synchronous attractors were out of reach.
+    # The other fields follow from the model and the space. Files of version 1
+    # lack them, and so does a sweep whose synchronous attractors were not found in time.
     synchronous: frozenset[Pattern] | None = field(default=None, compare=False)
     novelty: Novelty | None = field(default=None, compare=False)
     inputs: tuple[str, ...] = field(default=(), compare=False)
@@ -84,14 +84,15 @@ class LandscapeData:
     def commonest_phenotypes(self) -> list[tuple[Pattern, Occurrence]]:
         return sorted(self.phenotypes.items(), key=lambda item: (-item[1].weight, str(item[0])))
 
-    def whole(self) -> LandscapeData:
+    def checked_complete(self) -> LandscapeData:
+        """Return these counts if they cover the whole space or sample, and raise if not."""
         expected = self.sample or self.space.count
         if self.classes != expected:
             raise ValueError(f"its spectra cover {self.classes} schedules, of {expected}")
         return self
 
     def to_json(self) -> dict[str, Any]:
-        """The body of a stored file. Its keys are part of the format."""
+        """Return the body of a stored file. Its keys are part of the format."""
 
         def entries(name: str, table: Mapping[Any, Occurrence]) -> list[dict[str, Any]]:
             return [
@@ -99,7 +100,10 @@ class LandscapeData:
                 for key, row in sorted(table.items(), key=lambda item: repr(item[0]))
             ]
 
-        space, phenotypes = self.space, entries("levels", self.phenotypes)
+        space = self.space
+        phenotypes = entries("levels", self.phenotypes)
+        for entry in phenotypes:
+            entry["steady"] = entry["levels"] not in self.unsteady
         return {
             "nodes": self.nodes,
             "readouts": self.readouts,
@@ -112,7 +116,7 @@ class LandscapeData:
             "seed": self.seed,
             "steady_states": self.steady_states,
             "spectra": entries("lengths", self.spectra),
-            "phenotypes": [e | {"steady": e["levels"] not in self.unsteady} for e in phenotypes],
+            "phenotypes": phenotypes,
             "synchronous": None if self.synchronous is None else sorted(self.synchronous, key=repr),
             "new": None if self.novelty is None else self.novelty._asdict(),
             "inputs": self.inputs,
@@ -126,56 +130,65 @@ class LandscapeData:
             body = _from_version_1(body)
         nodes = tuple(checked(node, str) for node in body["nodes"])
 
-        def some_nodes(key: str) -> tuple[str, ...]:
+        def node_list(key: str) -> tuple[str, ...]:
             if not set(body[key]) <= set(nodes):
                 raise ValueError(f"its {key} are not all nodes")
             return tuple(body[key])
 
-        readouts = None if body["readouts"] is None else some_nodes("readouts")
+        readouts = None if body["readouts"] is None else node_list("readouts")
 
         def pattern(levels: Any) -> Pattern:
             if len(levels) != len(nodes if readouts is None else readouts):
                 raise ValueError("a phenotype does not have one level for each node")
             return tuple(level if level == MOVES else checked(level, int) for level in levels)
 
-        sample, seed = (
-            None if body[k] is None else checked(body[k], int) for k in ("sample", "seed")
-        )
-        space, new, synchronous = body["space"], body["new"], body["synchronous"]
+        def optional_count(key: str) -> int | None:
+            return None if body[key] is None else checked(body[key], int)
+
+        space = body["space"]
+        if "slowness" in space:
+            space = Speeds(list(space["slowness"]), space["slowness"])
+        else:
+            space = ScheduleSpace(**space)
+        spectra = {}
+        for entry in body["spectra"]:
+            lengths = tuple(checked(length, int) for length in entry["lengths"])
+            spectra[lengths] = _occurrence(entry)
+        phenotypes = {pattern(entry["levels"]): _occurrence(entry) for entry in body["phenotypes"]}
+        unsteady = [entry["levels"] for entry in body["phenotypes"] if not entry["steady"]]
+        synchronous = body["synchronous"]
+        novelty = body["new"]
+        if novelty is not None:
+            novelty = Novelty(*(checked(novelty[key], int) for key in Novelty._fields))
         return cls(
-            nodes,
-            readouts,
-            (
-                Speeds(list(space["slowness"]), space["slowness"])
-                if "slowness" in space
-                else ScheduleSpace(**space)
-            ),
-            sample,
-            seed,
-            {tuple(checked(n, int) for n in e["lengths"]): _row(e) for e in body["spectra"]},
-            {pattern(e["levels"]): _row(e) for e in body["phenotypes"]},
-            frozenset(pattern(e["levels"]) for e in body["phenotypes"] if not e["steady"]),
-            checked(body["steady_states"], int),
-            None if synchronous is None else frozenset(map(pattern, synchronous)),
-            None if new is None else Novelty(*(checked(new[k], int) for k in Novelty._fields)),
-            some_nodes("inputs"),
-            some_nodes("sinks"),
+            nodes=nodes,
+            readouts=readouts,
+            space=space,
+            sample=optional_count("sample"),
+            seed=optional_count("seed"),
+            spectra=spectra,
+            phenotypes=phenotypes,
+            unsteady=frozenset(map(pattern, unsteady)),
+            steady_states=checked(body["steady_states"], int),
+            synchronous=None if synchronous is None else frozenset(map(pattern, synchronous)),
+            novelty=novelty,
+            inputs=node_list("inputs"),
+            sinks=node_list("sinks"),
         )
 
 
-def _row(entry: Any) -> Occurrence:
-    classes, schedules, weight = (checked(entry[k], int) for k in Occurrence._fields[:3])
+def _occurrence(entry: Any) -> Occurrence:
+    """Read one entry of a stored table."""
+    classes, schedules, weight = (checked(entry[key], int) for key in Amount._fields)
     if not weight:
         raise ValueError("a result has no weight")
     return Occurrence(classes, schedules, weight, parse_schedule(entry["example"]))
 
 
 def _from_version_1(body: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 had no read-outs and no speeds: schedules weigh the same, and all nodes show."""
-    spectra, phenotypes = (
-        [{**entry, "weight": entry["schedules"]} for entry in body[key]]
-        for key in ("spectra", "phenotypes")
-    )
+    """Convert a body of version 1, which had no read-outs and gave all schedules equal weight."""
+    spectra = [{**entry, "weight": entry["schedules"]} for entry in body["spectra"]]
+    phenotypes = [{**entry, "weight": entry["schedules"]} for entry in body["phenotypes"]]
     for entry in phenotypes:
         entry["steady"] = MOVES not in entry["levels"]
     return body | {

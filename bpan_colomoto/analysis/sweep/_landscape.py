@@ -160,7 +160,9 @@ class Landscape(ShownTable):
         ModelError
             If the file is damaged, is something else, or comes from a later release.
         """
-        return read_document(path, _FORMAT, lambda body: cls(LandscapeData.from_json(body).whole()))
+        return read_document(
+            path, _FORMAT, lambda body: cls(LandscapeData.from_json(body).checked_complete())
+        )
 
     def _report(self) -> Report:
         return landscape_report(self._data)

@@ -16,6 +16,7 @@ _Value = TypeVar("_Value")
 
 
 def write_document(path: PathLike, form: str, body: dict[str, Any]) -> None:
+    """Write a file of the format ``form`` atomically."""
     document = {"format": form, "version": VERSION, **body}
     try:
         text = json.dumps(document, ensure_ascii=False)
@@ -25,7 +26,7 @@ def write_document(path: PathLike, form: str, body: dict[str, Any]) -> None:
 
 
 def read_document(path: PathLike, form: str, parse: Callable[[Any], _Value]) -> _Value:
-    """What ``parse`` makes of a file. Any fault in the file is a ModelError."""
+    """Read a file of the format ``form`` with ``parse``. Any fault in it is a ModelError."""
     kind = form.removeprefix("bpan-")
     try:
         document = json.loads(as_path(path).read_bytes())
@@ -52,7 +53,7 @@ def read_document(path: PathLike, form: str, parse: Callable[[Any], _Value]) -> 
 
 
 def checked(value: Any, kind: type[_Value]) -> _Value:
-    """A value of a file, if it is text or a count as expected."""
+    """Return a stored value if it has the expected type: text, or a count."""
     if type(value) is not kind or (isinstance(value, int) and value < 0):
         raise ValueError(f"{value!r} stands where {'text' if kind is str else 'a count'} should")
     return value

@@ -16,12 +16,13 @@ from ...engines._goal import Goal, Kind, PhenotypeKey
 from ...engines.sweep._tasks import TaskKind
 from ...model._readouts import checked_readouts, sinks
 from ...network._network import model_of
+from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ..dynamics._system import system_of
-from ..spaces._attractor_space import ScheduleGroup, weight_of
+from ..spaces._attractor_space import AttractorSpace, ScheduleGroup, weight_of
 from ._advice import advised
-from ._checkpoint import Checkpoint
+from ._checkpoint import Checkpoint, PartialSweep
 from ._data import LandscapeData, Novelty, Occurrence, Pattern
 from ._landscape import Landscape
 from ._new_phenotypes import bits_of_nodes, levels_of, marking_new_phenotypes
@@ -101,53 +102,52 @@ def sweep(
     check_hours(max_hours)
     with advised(sweeper, readouts=names):
         sweeper.check_model()
-        alike = sample is None and sweeper.is_acyclic
-        groups = [_one_for_all(sweeper)] if alike else sweeper.groups(sample, seed, max_hours)
+        all_alike = sample is None and sweeper.is_acyclic
+        if all_alike:
+            groups = [_single_group(sweeper.attractor_space)]
+        else:
+            groups = sweeper.groups(sample, seed, max_hours)
     total = sum(group.size for group in groups)
-    draws, seeded = (None, None) if sample is None else (total, int(seed))
-    counter = _Counter(
-        sweeper, LandscapeData(sweeper.net.nodes, names, sweeper.space, draws, seeded), progress
-    )
-    # One variable holds both, so that Ctrl-C cannot come between their updates.
-    state = 0, counter.empty
-    keeper = None if checkpoint is None else Checkpoint(checkpoint, system_of(sweeper.net))
-    if keeper is not None:
-        state = keeper.resume(state[1])
-    if alike:
-        tally = sweeper.synchronous_counts(counter.goal.watched, Monitor())
-        land = counter.added(counter.empty, TaskResult(groups[0], 0, 1, tally))
-        if keeper is not None:
-            keeper.save(1, land)
-        return Landscape(land)
-    if state[1].weight != weight_of(groups, state[0]):
+    blank = LandscapeData(sweeper.net.nodes, names, sweeper.space, sample=None, seed=None)
+    if sample is not None:
+        blank = replace(blank, sample=total, seed=int(seed))
+    builder = _LandscapeBuilder(sweeper, blank, progress)
+    so_far = PartialSweep(0, builder.empty)
+    store = None
+    if checkpoint is not None:
+        store = Checkpoint(checkpoint, system_of(sweeper.net))
+        so_far = store.resume(builder.empty)
+    if all_alike:
+        counts = sweeper.synchronous_counts(builder.goal.watched, Monitor())
+        landscape = builder.added(builder.empty, TaskResult(groups[0], 0, 1, counts))
+        if store is not None:
+            store.save(PartialSweep(1, landscape))
+        return Landscape(landscape)
+    if so_far.landscape.weight != weight_of(groups, so_far.done):
         raise ModelError(f"{checkpoint} is a damaged checkpoint: its counts do not add up.")
     with Monitor(progress) as monitor:
-        monitor.stage("Sweeping", total, "classes" if sample is None else "draws", state[0])
+        monitor.stage("Sweeping", total, "classes" if sample is None else "draws", so_far.done)
+        results = sweeper.results(groups, TaskKind.LANDSCAPE, builder.goal, monitor, so_far.done)
         try:
-            with closing(
-                sweeper.results(groups, TaskKind.LANDSCAPE, counter.goal, monitor, state[0])
-            ) as results:
+            with closing(results):
                 for result in results:
-                    state = state[0] + result.size, counter.added(state[1], result)
-                    if keeper is not None:
-                        keeper.save_if_due(*state)
+                    landscape = builder.added(so_far.landscape, result)
+                    so_far = PartialSweep(so_far.done + result.size, landscape)
+                    if store is not None:
+                        store.save_if_due(so_far)
         finally:
-            if keeper is not None:
-                keeper.save(*state)
-    return Landscape(state[1])
+            if store is not None:
+                store.save(so_far)
+    return Landscape(so_far.landscape)
 
 
-def _one_for_all(sweeper: Sweeper) -> ScheduleGroup:
-    """The simplest schedule, standing for the whole space."""
-    return replace(
-        next(sweeper.attractor_space.simplest_first()),
-        size=1,
-        represents=sweeper.attractor_space.whole(),
-    )
+def _single_group(space: AttractorSpace) -> ScheduleGroup:
+    """Return a group of the simplest schedule alone, which represents the whole space."""
+    return replace(next(space.simplest_first()), size=1, represents=space.whole())
 
 
-class _Counter:
-    """Adds what tasks find, in bits, to a landscape, in names and levels."""
+class _LandscapeBuilder:
+    """Adds the counts of tasks, which are in bits, to a landscape, which is in names and levels."""
 
     def __init__(self, sweeper: Sweeper, blank: LandscapeData, progress: bool) -> None:
         @cache
@@ -162,31 +162,41 @@ class _Counter:
             synchronous = frozenset(map(pattern, self.goal.known))
             self.empty = replace(self.empty, synchronous=synchronous, novelty=Novelty(0, 0))
 
-    def added(self, land: LandscapeData, result: TaskResult) -> LandscapeData:
-        """A new landscape, so that Ctrl-C leaves the old one whole."""
-        tally, each = result.counts, result.group.represents
-        example = cache(lambda first: result.group.schedule(result.start + first))
+    def added(self, landscape: LandscapeData, result: TaskResult) -> LandscapeData:
+        """Return a new landscape with the result added, so that Ctrl-C leaves the old one whole."""
+        counts = result.counts
+        amount = result.group.represents
+
+        @cache
+        def example(index: int) -> Schedule:
+            return result.group.schedule(result.start + index)
 
         def merged(
-            table: Mapping[_Key, Occurrence], counts: Mapping[_Key, tuple[int, int]]
+            table: Mapping[_Key, Occurrence], additions: Mapping[_Key, tuple[int, int]]
         ) -> dict[_Key, Occurrence]:
             table = dict(table)
-            for key, (count, first) in counts.items():
+            for key, (count, first) in additions.items():
                 old = table.get(key) or Occurrence(0, 0, 0, example(first))
-                classes, schedules, weight = (a + count * b for a, b in zip(old[:3], each))
-                table[key] = Occurrence(classes, schedules, weight, old.example)
+                table[key] = Occurrence(
+                    old.classes + count * amount.classes,
+                    old.schedules + count * amount.schedules,
+                    old.weight + count * amount.weight,
+                    old.example,
+                )
             return table
 
-        phenotypes = {self._pattern(key): own for key, own in tally.phenotypes.items()}
+        phenotypes = {self._pattern(key): seen for key, seen in counts.phenotypes.items()}
+        novelty = landscape.novelty
+        if novelty is not None:
+            novelty = Novelty(
+                novelty.phenotype + counts.new * amount.weight,
+                novelty.fixed_point + counts.fitting_new * amount.weight,
+            )
         return replace(
-            land,
-            spectra=merged(land.spectra, tally.spectra),
-            phenotypes=merged(land.phenotypes, phenotypes),
-            unsteady=land.unsteady.union(map(self._pattern, tally.unsteady)),
-            steady_states=tally.steady_states,
-            novelty=land.novelty
-            and Novelty(
-                land.novelty.phenotype + tally.new * each.weight,
-                land.novelty.fixed_point + tally.fitting_new * each.weight,
-            ),
+            landscape,
+            spectra=merged(landscape.spectra, counts.spectra),
+            phenotypes=merged(landscape.phenotypes, phenotypes),
+            unsteady=landscape.unsteady.union(map(self._pattern, counts.unsteady)),
+            steady_states=counts.steady_states,
+            novelty=novelty,
         )

@@ -1,4 +1,4 @@
-"""Running one model through a space of schedules: what that would cost, and its tasks."""
+"""Analysing one model under each schedule of a space: the estimated cost, and the tasks."""
 
 from __future__ import annotations
 
@@ -44,14 +44,15 @@ from ..spaces._attractor_space import AttractorSpace, ScheduleGroup, Space
 from ..spaces._family_attractors import FamilyAttractorSpace
 from ..spaces._speed_attractors import SpeedAttractorSpace
 
-#: With more schedules than this, their shapes are too many to list for an estimate.
-_MOST_LISTED = 10**13
-#: How long a task should last: here, on another machine, and if it first has to build a solver.
-_LOCAL_SECONDS, _REMOTE_SECONDS, _SOLVER_SECONDS = 0.1, 0.5, 25.0
+#: How many seconds a task should last on this machine, and on another machine.
+_LOCAL_SECONDS = 0.1
+_REMOTE_SECONDS = 0.5
+#: The same for a task that first has to build a solver.
+_SOLVER_SECONDS = 25.0
 
 
 class TaskResult(NamedTuple):
-    """What the schedules from ``start`` on in a group gave."""
+    """What was counted for ``size`` schedules of a group, from index ``start`` on."""
 
     group: ScheduleGroup
     start: int
@@ -60,7 +61,7 @@ class TaskResult(NamedTuple):
 
 
 class Sweeper:
-    """One model, one space, and the engine and the workers that take it through."""
+    """One model, one space, and the engine and the workers that analyse them."""
 
     def __init__(
         self,
@@ -70,10 +71,11 @@ class Sweeper:
         jobs: int | None,
         executor: Executor | None,
     ) -> None:
-        """Settle the model, and choose the plan and the engine."""
+        """Percolate the constants of the model, bind the space to it, and choose the engine."""
         check_option("engine", engine, ENGINES)
         self._executor, self.workers = executor_and_workers(executor, jobs)
-        self.net, self.engine = net, engine
+        self.net = net
+        self.engine = engine
         self.space = ScheduleSpace(self.net, up_to="limit") if space is None else space
         self.system = system_of(self.net).settled
         self.machine = self.system.machine
@@ -91,12 +93,12 @@ class Sweeper:
 
     @cached_property
     def is_acyclic(self) -> bool:
-        """Whether no feedback is left, so that every schedule has the steady states and no more."""
-        regulators = {
-            bit: {source for source, _ in own}
-            for bit, own in enumerate(signed_inputs(self.machine.circuit))
-            if own != {(bit, 1)}  # an input
-        }
+        """Whether percolation leaves no feedback, so that every attractor is a steady state."""
+        regulators = {}
+        for bit, influences in enumerate(signed_inputs(self.machine.circuit)):
+            is_input = influences == {(bit, 1)}
+            if not is_input:
+                regulators[bit] = {source for source, _ in influences}
         try:
             graphlib.TopologicalSorter(regulators).prepare()
         except graphlib.CycleError:
@@ -104,6 +106,7 @@ class Sweeper:
         return True
 
     def check_engine(self) -> None:
+        """Refuse the exhaustive engine for a model that is too large for it."""
         if self.exhaustive and self.machine.bits > MAX_SWEEP_BITS:
             raise LimitError(
                 f"The model has {self.machine.bits} bits that do not settle, and the exhaustive "
@@ -119,7 +122,7 @@ class Sweeper:
             check_inputs(self.machine, Subcube(), "")
 
     def groups(self, sample: int | None, seed: int, max_hours: float | None) -> list[ScheduleGroup]:
-        """The groups of the whole space or of a sample. A LimitError says why they cannot run."""
+        """Return the groups of the whole space or of a sample, or refuse with a LimitError."""
         check_hours(max_hours)
         self.check_model()
 
@@ -132,14 +135,12 @@ class Sweeper:
                 )
 
         if sample is None:
-            count, noun, exact, analyses, period = self.attractor_space.extent()
-            what = f"The space has {'' if exact else 'more than '}{number(count)} {noun}"
-            if (
-                not exact
-                or analyses > _MOST_LISTED
-                or isinstance(self.attractor_space, SpeedAttractorSpace)
-            ):
-                check_time(what, self._seconds(analyses, period), "about" if exact else "more than")
+            extent = self.attractor_space.extent()
+            bound = "" if extent.exact else "more than "
+            what = f"The space has {bound}{number(extent.size)} {extent.noun}"
+            if not extent.quick_to_list:
+                seconds = self._seconds(extent.analyses, extent.period)
+                check_time(what, seconds, "about" if extent.exact else "more than")
             groups = list(self.attractor_space.simplest_first())
         else:
             draws = whole_number("sample", sample, 1)
@@ -161,23 +162,25 @@ class Sweeper:
             raise LimitError(
                 f"The space holds a period of {longest} substeps, too long for this model."
             )
-        check_time(what, sum(self._seconds(s.size, s.period) for s in groups))
+        check_time(what, sum(self._seconds(group.size, group.period) for group in groups))
         return groups
 
     def seconds_per_schedule(self, period: int) -> float:
-        """About how many seconds one schedule takes on one core."""
-        return self._costs[0] + period * (self._costs[1] - self._costs[0])
+        """Estimate the time that one schedule takes on one core."""
+        overhead, one_substep = self._costs
+        return overhead + period * (one_substep - overhead)
 
     @cached_property
     def _costs(self) -> list[float]:
+        """The estimates for the periods 0 and 1. The cost is linear in the period."""
         return [_tasks.seconds_per_schedule(self.machine, t, self.exhaustive) for t in (0, 1)]
 
     def _seconds(self, count: int, period: int) -> int:
-        """In integers, because a count can be too large for a float."""
+        """Estimate the time for ``count`` schedules, which can be too many for a float."""
         return count * round(1e9 * self.seconds_per_schedule(period)) // (10**9 * self.workers)
 
     def synchronous_counts(self, watched: int, monitor: Monitor) -> TaskCounts:
-        """The attractors of the synchronous schedule, with phenotypes cut down to some bits."""
+        """Analyse the synchronous schedule, with phenotypes projected onto the ``watched`` bits."""
         task = SweepTask(
             self.machine, ALL_FAST, self.exhaustive, TaskKind.LANDSCAPE, Goal(watched=watched)
         )
@@ -186,14 +189,14 @@ class Sweeper:
     def results(
         self,
         groups: list[ScheduleGroup],
-        wanted: TaskKind,
+        kind: TaskKind,
         goal: Goal,
         monitor: Monitor,
         skip: int = 0,
     ) -> Generator[TaskResult]:
-        """The results in order, task by task, leaving out the first ``skip`` schedules."""
+        """Yield the result of each task in order, leaving out the first ``skip`` schedules."""
         seconds = _LOCAL_SECONDS if self._executor is None else _REMOTE_SECONDS
-        sizer = _Sizer(seconds if self.exhaustive else _SOLVER_SECONDS)
+        sizer = _TaskSizer(seconds if self.exhaustive else _SOLVER_SECONDS)
 
         def tasks() -> Iterator[tuple[tuple[ScheduleGroup, int, int], SweepTask]]:
             start = skip
@@ -207,7 +210,7 @@ class Sweeper:
                     schedules = group.schedules(start, size)
                     yield (
                         (group, start, size),
-                        SweepTask(self.machine, schedules, self.exhaustive, wanted, goal),
+                        SweepTask(self.machine, schedules, self.exhaustive, kind, goal),
                     )
                     start += size
                 start -= group.size
@@ -215,11 +218,11 @@ class Sweeper:
         with ExitStack() as stack:
             executor = self._executor or self._local_executor(groups, stack)
             ahead = 4 * self.workers if self.exhaustive else self.workers + 1
-            tallies = with_results(executor, _tasks.run, tasks(), ahead, monitor)
+            finished = with_results(executor, _tasks.run, tasks(), ahead, monitor)
             try:
-                for (group, start, size), tally in stack.enter_context(closing(tallies)):
-                    sizer.note(size * self.seconds_per_schedule(group.period), tally.seconds)
-                    yield TaskResult(group, start, size, tally)
+                for (group, start, size), counts in stack.enter_context(closing(finished)):
+                    sizer.record(size * self.seconds_per_schedule(group.period), counts.seconds)
+                    yield TaskResult(group, start, size, counts)
                     monitor.tick(size)
             except LimitError as error:
                 if isinstance(error, TimeLimitError):
@@ -227,7 +230,7 @@ class Sweeper:
                 raise LimitError(f"Under some schedule: {cause_of(error)}") from None
 
     def _local_executor(self, groups: list[ScheduleGroup], stack: ExitStack) -> Executor | None:
-        """Threads for the kernel, processes for the solver, and neither for a little work."""
+        """Start threads for the kernel, processes for the solver, and neither for little work."""
         seconds = sum(
             min(group.size, 10**15) * self.seconds_per_schedule(group.period) for group in groups
         )
@@ -242,21 +245,23 @@ def check_hours(max_hours: object) -> None:
 
 
 def cause_of(error: LimitError) -> str:
-    """The first sentence of an engine's refusal, whose advice is for other calls."""
+    """Return the first sentence of an engine's refusal, with advice that suits a sweep."""
     advice = hint("Fix more nodes with fix().", "Fix more nodes with --fix.")
     return f"{str(error).partition('. ')[0].rstrip('. ')}. {advice}"
 
 
-class _Sizer:
-    """Sizes tasks to last a set time, by how far the estimates of recent ones were off."""
+class _TaskSizer:
+    """Chooses the size of tasks that last a set time, correcting the estimate as results arrive."""
 
     def __init__(self, seconds: float) -> None:
-        self._seconds, self._correction = seconds, 4.0
+        self._seconds = seconds
+        self._correction = 4.0
 
-    def size(self, cost: float) -> int:
-        return max(1, int(self._seconds / (cost * self._correction)))
+    def size(self, seconds_per_schedule: float) -> int:
+        return max(1, int(self._seconds / (seconds_per_schedule * self._correction)))
 
-    def note(self, estimated: float, measured: float) -> None:
-        if estimated > self._seconds / self._correction / 4:  # a short task times its overhead
+    def record(self, estimated: float, measured: float) -> None:
+        """Learn from a finished task, unless it was so short that overhead dominated."""
+        if estimated > self._seconds / self._correction / 4:
             ratio = measured / estimated
             self._correction = min(max(ratio, self._correction / 2), self._correction * 2)

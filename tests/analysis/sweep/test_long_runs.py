@@ -48,8 +48,8 @@ def test_a_sweep_resumes_from_its_checkpoint(blow):
     path = Path("work.json")
     draws = 1_500_000
     code = f"""
-        from bpan_colomoto.analysis.sweep import _checkpoint
-        _checkpoint._SECONDS_BETWEEN_SAVES = 0
+        from bpan_colomoto._support._switches import SWITCHES
+        SWITCHES.checkpoint_seconds = 0
         bpan.sweep({FAURE!r}, sample={draws}, jobs=1, checkpoint="work.json")
     """
     with subprocess.Popen(command(code), stderr=subprocess.DEVNULL) as process:
