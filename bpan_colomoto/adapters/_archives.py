@@ -13,21 +13,28 @@ from .._errors import LimitError, ModelError
 from ._text import MAX_BYTES, Source, decode
 
 #: What zipfile and the decompressors raise on bytes that make no sense.
-_DAMAGE = (
+_DAMAGE_ERRORS = (
     *(zipfile.BadZipFile, zlib.error, struct.error),
     *(EOFError, OSError, OverflowError, RuntimeError, ValueError),
 )
-_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
+_COMPRESSION_METHODS = (
+    zipfile.ZIP_STORED,
+    zipfile.ZIP_DEFLATED,
+    zipfile.ZIP_BZIP2,
+    zipfile.ZIP_LZMA,
+)
 
 
 class Archive:
-    """The entries go by their paths in lower case, since tools that zip differ in both."""
+    """A zip archive. Its paths are in lower case with forward slashes, since zip tools differ."""
 
     def __init__(self, name: str, data: bytes, encoding: str | None) -> None:
-        self.name, self._encoding, self._room = name, encoding, MAX_BYTES
+        self.name = name
+        self._encoding = encoding
+        self._remaining_bytes = MAX_BYTES
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
-        except _DAMAGE:
+        except _DAMAGE_ERRORS:
             raise ModelError(
                 f"{name} is not a text file, nor a whole zip archive: it is cut short or damaged. "
                 "Download or save it again."
@@ -43,38 +50,39 @@ class Archive:
         return list(self._entries)
 
     def source(self, path: PurePosixPath) -> Source:
-        """The text of one entry."""
+        """Return the text of one entry."""
         entry = self._entries[path]
         name = f"{self.name} ({entry.filename[-80:]})"
         if entry.flag_bits & 1:
             raise ModelError(f"{name} is encrypted. Zip it again with no password.")
-        if entry.compress_type not in _METHODS:
+        if entry.compress_type not in _COMPRESSION_METHODS:
             raise ModelError(f"{name} is packed by an unusual method. Zip it again with Deflate.")
-        self._room -= entry.file_size
-        if self._room < 0:
+        self._remaining_bytes -= entry.file_size
+        if self._remaining_bytes < 0:
             raise LimitError(f"{name} unpacks to more than {MAX_BYTES >> 20} MB, the limit.")
         try:
             data = self._unpacked(entry)
-        except _DAMAGE:
+        except _DAMAGE_ERRORS:
             data = None
         if data is None or zlib.crc32(data) != entry.CRC:
             raise ModelError(f"{name} is damaged, and cannot be unpacked. Get the file again.")
         return decode(name, data, self._encoding)
 
     def beside(self, path: PurePosixPath, name: str) -> Source | None:
-        """The text of another entry of the same folder, if there is one."""
-        other = path.with_name(name.lower())
-        return self.source(other) if other in self._entries else None
+        """Return the text of another entry of the same folder, if there is one."""
+        sibling = path.with_name(name.lower())
+        return self.source(sibling) if sibling in self._entries else None
 
     def _unpacked(self, entry: zipfile.ZipInfo) -> bytes:
-        """No more bytes than the entry declares. zipfile itself bounds Deflate alone."""
+        """Unpack at most the entry's declared size. zipfile enforces that only for Deflate."""
         if entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             with self._zip.open(entry) as file:
                 return file.read(entry.file_size)
-        raw = copy.copy(entry)
-        raw.compress_type, raw.file_size = zipfile.ZIP_STORED, entry.compress_size
-        del raw.CRC
-        packed = self._zip.read(raw)
+        stored_entry = copy.copy(entry)
+        stored_entry.compress_type = zipfile.ZIP_STORED
+        stored_entry.file_size = entry.compress_size
+        del stored_entry.CRC
+        packed = self._zip.read(stored_entry)
         # Python can be built without these two, and GINsim itself needs neither.
         import bz2
         import lzma

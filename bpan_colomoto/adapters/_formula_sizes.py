@@ -1,4 +1,4 @@
-"""Keeping the formulas that are written out small, and refusing those that would explode."""
+"""Shortening the formulas that are written out, and refusing those that stay too large."""
 
 from __future__ import annotations
 
@@ -18,23 +18,25 @@ MAX_DEPTH = 200
 
 
 def _cost(rule: Circuit) -> int:
+    """Return the number of names in a formula, with a penalty if it nests too deeply."""
     ((size, depth),) = extent(rule)
-    return size + MAX_NAMES * (depth > MAX_DEPTH)
+    return size + MAX_NAMES if depth > MAX_DEPTH else size
 
 
 def condensed(circuit: Circuit, keep: int = 0, monitor: Monitor | None = None) -> Circuit:
-    """The circuit with short formulas. Those of up to ``keep`` names stay as they were written."""
+    """Return the circuit with shortened formulas. A formula of up to ``keep`` names is kept."""
     return shrunk(
         circuit, lambda rule: _cost(rule) > max(keep, rule.inputs), _cost, MAX_NAMES, monitor
     )
 
 
 def writable(circuit: Circuit, nodes: Sequence[str], as_written: bool) -> Circuit:
-    """The circuit in a form that can be written out. ``nodes`` has the owner of each output.
+    """Return the circuit in a form that can be written out. ``nodes`` has each output's node.
 
-    ``as_written`` says that the rules are the author's, as Boolean ones are. Short ones then stay.
+    ``as_written`` says that the rules are the author's, as Boolean rules are. Short rules
+    are then kept unchanged.
     """
-    circuit = condensed(circuit, keep=40 * as_written)
+    circuit = condensed(circuit, keep=40 if as_written else 0)
     extents = extent(circuit)
     total = sum(size for size, _ in extents)
     if total > MAX_NAMES:

@@ -14,7 +14,7 @@ from .._errors import ArgumentError, ModelError, warn
 from .._support._files import as_path
 from .._support._words import shortened
 from ..model._model import Model
-from ._files import File, cfg_refusal, read_file
+from ._files import ModelFile, cfg_refusal, read_file
 from ._text import read_bytes
 from .bnet._bnet import from_rules
 from .tools import _biolqm, _pyboolnet
@@ -24,7 +24,7 @@ _URL = re.compile(r"(https?|ftp|file|cellcollective)://", re.IGNORECASE)
 
 
 def read_model(model: Any, names: str, encoding: str | None, cfg: Any = None) -> Model:
-    """Tell other tools' objects by their package, so that none has to be imported."""
+    """Read a file or an object. An object is recognised by its package, with no import."""
     if isinstance(model, str | os.PathLike):
         cfgs = None if cfg is None else _cfg_files(cfg)
         return read_file(_fetch(os.fspath(model)), names, encoding, cfgs)
@@ -42,7 +42,7 @@ def read_model(model: Any, names: str, encoding: str | None, cfg: Any = None) ->
 
         return from_simulation(model)
     if _biolqm.is_java_model(model):
-        file = File("The bioLQM model", _biolqm.sbml_of_model(model), ".sbml")
+        file = ModelFile("The bioLQM model", _biolqm.sbml_of_model(model), ".sbml")
         return read_file(file, names, None)
     if "cellcollective" in packages and hasattr(model, "localfile"):
         return read_model(model.localfile, names, encoding)
@@ -55,7 +55,7 @@ def read_model(model: Any, names: str, encoding: str | None, cfg: Any = None) ->
     )
 
 
-def _cfg_files(cfg: Any) -> list[File]:
+def _cfg_files(cfg: Any) -> list[ModelFile]:
     paths = list(cfg) if isinstance(cfg, list | tuple | Iterator) else [cfg]
     for path in paths:
         if not isinstance(path, str | os.PathLike) or path == "":
@@ -65,7 +65,8 @@ def _cfg_files(cfg: Any) -> list[File]:
     return [_fetch(os.fspath(path)) for path in paths]
 
 
-def _fetch(name: str) -> File:
+def _fetch(name: str) -> ModelFile:
+    """Return the file at a path or a URL, or one of pyboolnet's bundled models."""
     if not isinstance(name, str) or "\n" in name:
         raise ModelError("load takes the name of a file, not its text. Rules can go in a dict.")
     if name.startswith(_pyboolnet.PREFIX):
@@ -74,29 +75,30 @@ def _fetch(name: str) -> File:
         from .tools._url import download
 
         data, suffix = download(name)
-        return File(name, data, suffix.lower(), partial(_beside_url, name))
+        return ModelFile(name, data, suffix.lower(), partial(_beside_url, name))
     else:
         path = as_path(name)
-    return File(name, read_bytes(path), path.suffix.lower(), partial(_beside_path, path), path)
+    return ModelFile(name, read_bytes(path), path.suffix.lower(), partial(_beside_path, path), path)
 
 
 def _beside_path(path: Path, patterns: list[str]) -> tuple[str, bytes] | None:
-    for name in (pattern.format(stem=path.stem, name=path.name) for pattern in patterns):
-        other = path.with_name(name)
-        for found in other, other.with_suffix(other.suffix.upper()):
-            if os.path.isfile(found):  # noqa: PTH113, as Path's own raises on a long name
-                return str(found), read_bytes(found)
+    for pattern in patterns:
+        sibling = path.with_name(pattern.format(stem=path.stem, name=path.name))
+        for candidate in sibling, sibling.with_suffix(sibling.suffix.upper()):
+            if os.path.isfile(candidate):  # noqa: PTH113, as Path.is_file raises on a long name
+                return str(candidate), read_bytes(candidate)
     return None
 
 
 def _beside_url(url: str, patterns: list[str]) -> tuple[str, bytes] | None:
     from .tools._url import download
 
-    address, mark, query = url.partition("?")
-    folder, _, own = address.rpartition("/")
-    names = [pattern.format(stem=Path(own).stem, name=own) for pattern in patterns]
-    for other in (f"{folder}/{name}{mark}{query}" for name in names):
+    address, question_mark, query = url.partition("?")
+    folder, _, file_name = address.rpartition("/")
+    names = [pattern.format(stem=Path(file_name).stem, name=file_name) for pattern in patterns]
+    for name in names:
+        sibling_url = f"{folder}/{name}{question_mark}{query}"
         with contextlib.suppress(ModelError):
-            return other, download(other)[0]
+            return sibling_url, download(sibling_url)[0]
     warn(f"{url} is read alone, as {names[0]} could not be downloaded from beside it.")
     return None

@@ -1,4 +1,4 @@
-"""Names that a format cannot hold, and what stands in for them."""
+"""Replacing the node names that a format or a tool does not accept."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .._support._words import listed
 
 
 class Naming(NamedTuple):
-    """What a tool takes as a name. Reserved words are in lower case, and clash in any case."""
+    """The names that a tool accepts. Reserved words are in lower case, and clash in any case."""
 
     tool: str
     pattern: str = r"[A-Za-z_][A-Za-z0-9_]*"
@@ -32,8 +32,9 @@ SBML = Naming("An SBML id")
 
 
 def unused(name: str, taken: Container[str]) -> str:
-    """``name``, with the first suffix that makes it new."""
-    candidate, suffix = name, 1
+    """Return ``name``, with the first numeric suffix that makes it new."""
+    candidate = name
+    suffix = 1
     while candidate in taken:
         suffix += 1
         candidate = f"{name}_{suffix}"
@@ -41,30 +42,33 @@ def unused(name: str, taken: Container[str]) -> str:
 
 
 def safe_names(names: Sequence[str], naming: Naming) -> list[str]:
-    """Distinct names that the tool takes. The user is warned of each change."""
+    """Return distinct names that the tool accepts, and warn of each change."""
 
     def fits(name: str) -> bool:
         return bool(re.fullmatch(naming.pattern, name)) and name.lower() not in naming.reserved
 
-    taken, kept = set(filter(fits, names)), set()
-    result = []
+    taken = set(filter(fits, names))
+    assigned = set()
+    new_names = []
     for name in names:
-        if name in kept or not fits(name):
+        if name in assigned or not fits(name):
             plain = re.sub(r"[^A-Za-z0-9_]", "_", _spelt_out(name))
             name = unused(plain if fits(plain) else f"v_{plain}", taken)
             taken.add(name)
-        kept.add(name)
-        result.append(name)
-    if changes := [f'"{old}" is {new}' for old, new in zip(names, result) if old != new]:
+        assigned.add(name)
+        new_names.append(name)
+    if changes := [f'"{old}" is {new}' for old, new in zip(names, new_names) if old != new]:
         warn(f"{naming.tool} cannot hold every name, so {listed(changes, most=50)}.")
-    return result
+    return new_names
 
 
 def _spelt_out(name: str) -> str:
-    """Without accents, and with Greek letters by name."""
+    """Return a name without accents, and with its Greek letters spelt out."""
     letters = []
     for letter in unicodedata.normalize("NFKD", name):
-        title = unicodedata.name(letter, "")
+        unicode_name = unicodedata.name(letter, "")
         if not unicodedata.combining(letter):
-            letters.append(title.split()[-1].lower() if title.startswith("GREEK") else letter)
+            letters.append(
+                unicode_name.split()[-1].lower() if unicode_name.startswith("GREEK") else letter
+            )
     return "".join(letters)

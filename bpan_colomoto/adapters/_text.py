@@ -14,14 +14,14 @@ from .._support._hints import hint
 
 MAX_BYTES = 64 * 2**20
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,15 @@ class Source:
 
     name: str
     text: str
-    #: Whether the file was read as Windows-1252 for want of any sign of its encoding.
+    #: Whether the file was read as Windows-1252 because nothing showed its encoding.
     guessed: bool = False
 
     def location(self, line: int) -> str:
+        """Return the file and the line, as messages name them."""
         return f"{self.name}, line {line}"
 
     def warn_if_guessed(self, names: Iterable[str]) -> None:
+        """Warn if a guessed encoding may have changed some of the names."""
         if self.guessed and not all(map(str.isascii, names)):
             warn(
                 f"{self.name} is not UTF-8, and its names were read as Windows-1252. "
@@ -45,14 +47,14 @@ class Source:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's content, or one byte more than the limit."""
+    """Return a file's content, up to one byte more than the size limit."""
     try:
         with path.open("rb") as file:
             return file.read(MAX_BYTES + 1)
     except FileNotFoundError:
         nearby = []
         with suppress(OSError):
-            nearby = [p.name for p in path.parent.iterdir()]
+            nearby = [sibling.name for sibling in path.parent.iterdir()]
         raise ModelError(f"{path}: no such file.{suggestion(path.name, nearby)}") from None
     except OSError as error:
         raise ModelError(f"{str(path)[:200]} could not be read: {error.strerror}.") from error
@@ -64,13 +66,14 @@ def check_size(name: str, data: bytes) -> None:
 
 
 def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
-    """Decode by the caller's word, a byte-order mark, an XML declaration, or the bytes' look."""
+    """Decode a file with the given encoding, or the detected one, or else as Windows-1252."""
     check_size(name, data)
     guessed = False
     if encoding is None:
-        encoding = _marked_encoding(data)
+        encoding = _detected_encoding(data)
     if encoding is None:
-        encoding, guessed = "cp1252", True
+        encoding = "cp1252"
+        guessed = True
     try:
         text = data.decode(encoding, "replace" if guessed else "strict")
     except (LookupError, TypeError):
@@ -88,7 +91,7 @@ def decode(name: str, data: bytes, encoding: str | None = None) -> Source:
 
 
 def declared_as_utf8(source: Source) -> str:
-    """XML with the declaration that fits its UTF-8 bytes, and every element still on its line."""
+    """Return XML that declares UTF-8, with every element still on its original line."""
     body = source.text.lstrip()
     lines_before = source.text[: len(source.text) - len(body)].count("\n")
     if declaration := re.match(r"<\?xml\s[^>]*\?>", body):
@@ -97,21 +100,22 @@ def declared_as_utf8(source: Source) -> str:
     return '<?xml version="1.0" encoding="UTF-8"?>' + "\n" * lines_before + body
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    """The encoding that a byte-order mark, zero bytes or a declaration gives away."""
-    for mark, encoding in _MARKS:
+def _detected_encoding(data: bytes) -> str | None:
+    """Detect the encoding from a byte-order mark, zero bytes, valid UTF-8 or a declaration."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[0:400:2], data[1:400:2]
-    if odd.count(0) > len(odd) // 2 and not even.count(0):
+    even_bytes = data[0:400:2]
+    odd_bytes = data[1:400:2]
+    if odd_bytes.count(0) > len(odd_bytes) // 2 and not even_bytes.count(0):
         return "utf-16-le"
-    if even.count(0) > len(even) // 2 and not odd.count(0):
+    if even_bytes.count(0) > len(even_bytes) // 2 and not odd_bytes.count(0):
         return "utf-16-be"
-    # Other encodings are next to never valid UTF-8, whereas editors leave declarations stale.
+    # Other encodings are almost never valid UTF-8, whereas a declaration is often out of date.
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        declared = _DECLARED.match(data)
+        declared = _XML_ENCODING.match(data)
         if declared and not declared[1].lower().startswith(b"utf"):
             return declared[1].decode()
         return None

@@ -24,37 +24,48 @@ def read_aeon(source: Source) -> Model:
     try:
         model = biodivine_aeon.BooleanNetwork.from_aeon("\n".join(lines))
     except RuntimeError as error:
-        place = _blame(source, lines, str(error))
-        raise ModelError(f"{place}: AEON cannot read this: {str(error)[:300]}") from None
+        location = _error_location(source, lines, str(error))
+        raise ModelError(f"{location}: AEON cannot read this: {str(error)[:300]}") from None
     if not model.variable_count():
         raise ModelError(f"{source.name} has no regulation and no rule.")
-    return from_aeon(model, lambda node: _place_of(node, source))
+    return from_aeon(model, lambda node: _node_location(node, source))
 
 
-def _blame(source: Source, lines: list[str], message: str) -> str:
-    """AEON names no line: find the first that is wrong alone, or that its message quotes."""
-    quoted = re.findall(r"`(\w+)`", message)
-    suspects = []
+def _error_location(source: Source, lines: list[str], message: str) -> str:
+    """Find the line of an error, since AEON names none.
+
+    It is the first line that is invalid alone, or else the rule of a node that the message quotes.
+    """
+    quoted_nodes = re.findall(r"`(\w+)`", message)
+    location = source.name
     for number, line in enumerate(lines, 1):
-        try:
-            if line.lstrip().startswith("$"):
-                if line.lstrip("$ ").split(":")[0].strip() in quoted:
-                    suspects.append(number)
-                if ":" not in line or line.count("(") != line.count(")"):
-                    return source.location(number)
-                biodivine_aeon.BooleanExpression(
-                    re.sub(r"\w+\([^()]*\)", "f", line.split(":", 1)[1])
-                )
-            elif line.strip():
-                biodivine_aeon.BooleanNetwork.from_aeon(line)
-        except RuntimeError:
+        if not _is_valid_alone(line):
             return source.location(number)
-    return source.location(suspects[-1]) if suspects else source.name
+        target = line.lstrip("$ ").partition(":")[0].strip()
+        if line.lstrip().startswith("$") and target in quoted_nodes:
+            location = source.location(number)
+    return location
 
 
-def _place_of(name: str, source: Source) -> str:
-    name = re.escape(name)
-    found = re.search(rf"\$\s*{name}\s*:", source.text) or re.search(
-        rf"-[>|?]+\s*{name}\b", source.text
-    )
-    return source.location(source.text.count("\n", 0, found.start()) + 1) if found else source.name
+def _is_valid_alone(line: str) -> bool:
+    """Tell whether AEON parses a regulation, or the expression of a rule, by itself."""
+    try:
+        if line.lstrip().startswith("$"):
+            _, colon, rule = line.partition(":")
+            if not colon or line.count("(") != line.count(")"):
+                return False
+            biodivine_aeon.BooleanExpression(re.sub(r"\w+\([^()]*\)", "f", rule))
+        elif line.strip():
+            biodivine_aeon.BooleanNetwork.from_aeon(line)
+    except RuntimeError:
+        return False
+    return True
+
+
+def _node_location(node: str, source: Source) -> str:
+    """Find the line of a node's rule, or else of its first regulation."""
+    name = re.escape(node)
+    for pattern in rf"\$\s*{name}\s*:", rf"-[>|?]+\s*{name}\b":
+        if match := re.search(pattern, source.text):
+            return source.location(source.text.count("\n", 0, match.start()) + 1)
+    return source.name

@@ -8,71 +8,93 @@ from collections.abc import Collection
 
 from ..._errors import ModelError
 from ...model._model import Model
-from .._rule_lines import Entry, RuleLine, boolean_draft, lines_of
+from .._rule_lines import RuleEntry, TextLine, boolean_draft, content_lines
 from .._text import Source
 
-EXPRESSIONS, EXTERNALS = "expressions.ALL.txt", "external_components.ALL.txt"
+EXPRESSIONS = "expressions.ALL.txt"
+EXTERNALS = "external_components.ALL.txt"
 
-_LINE = re.compile(r"""([^=&|!"'*\t]+)=(\s*(?:NOT\s*)?\(\s[^=&|!"]*)""")
-#: Spaces stand around every bracket and operator, so a name may hold any other sign.
+_EXPORTED_LINE = re.compile(r"""([^=&|!"'*\t]+)=(\s*(?:NOT\s*)?\(\s[^=&|!"]*)""")
+#: Spaces stand around every bracket and operator, so a name may contain any other character.
 _BETWEEN_NAMES = re.compile(r"((?<!\S)(?:[()]+|AND|OR|NOT)(?!\S))")
 #: A line as people retype it.
-_RULE = re.compile(r"""\s*(?:"([^"]+)"|([^=&|!"'*\t]+?))\s*=(.*)""")
+_RETYPED_LINE = re.compile(r"""\s*(?:"([^"]+)"|([^=&|!"'*\t]+?))\s*=(.*)""")
 _OPERATOR = re.compile(r"""(?i)[=&|!~"]|(?<!\S)[()](?!\w)|(?<!\S)(?:and|or|not)(?![^\s(])""")
 #: What follows the node in a rule of another format.
 _OTHER_SEPARATOR = re.compile(r"[<>\t]|:\s|[,;](?![^(]*\))")
 
 
 def is_exported(line: str) -> bool:
-    """Whether a line is as Cell Collective writes it."""
-    return bool(_LINE.fullmatch(line))
+    """Tell whether a line is as Cell Collective writes it."""
+    return bool(_EXPORTED_LINE.fullmatch(line))
 
 
-def read_cell_collective(source: Source, lines: list[RuleLine], externals: Source | None) -> Model:
-    """``externals`` lists the inputs, and so may bare lines. No rule need read them."""
-    rules = {number: found for number, text in lines if (found := _RULE.fullmatch(text))}
-    parts = {number: _parts(found[3]) for number, found in rules.items()}
-    targets = {number: (found[1] or found[2]).strip() for number, found in rules.items()}
-    read = {_spaced(part) for own in parts.values() for part in own}
-    inputs = [] if externals is None else [text for _, text in lines_of(externals)]
-    for number, text in (line for line in lines if line[0] not in rules):
-        is_name = not (_OPERATOR.search(text) or _OTHER_SEPARATOR.search(text))
-        if not (is_name and number > max(rules)) and ("=" in text or _spaced(text) not in read):
+def read_cell_collective(source: Source, lines: list[TextLine], externals: Source | None) -> Model:
+    """Read the rules. ``externals`` lists the inputs, and so may lines with only a name."""
+    # Both are keyed by line number. The parts of a rule are its names, operators and brackets.
+    targets: dict[int, str] = {}
+    rule_parts: dict[int, list[str]] = {}
+    for number, text in lines:
+        if match := _RETYPED_LINE.fullmatch(text):
+            targets[number] = (match[1] or match[2]).strip()
+            rule_parts[number] = [part.strip() for part in _BETWEEN_NAMES.split(match[3])]
+    inputs = [] if externals is None else [text for _, text in content_lines(externals)]
+    inputs += _listed_inputs(source, lines, rule_parts)
+    names = {_single_spaced(name): name for name in (*inputs, *targets.values())}
+    exported_parts = set()
+    for number, text in lines:
+        if is_exported(text):
+            exported_parts.update(map(_single_spaced, rule_parts[number]))
+    names.update({part: part for part in exported_parts if _is_unlisted_input(part, names)})
+    name_pattern = _name_pattern(names)
+
+    def quote_names(part: str) -> str:
+        if _single_spaced(part) in names:
+            return json.dumps(names[_single_spaced(part)], ensure_ascii=False)
+        return name_pattern.sub(lambda name: quote_names(name[0]), part)
+
+    entries = [
+        RuleEntry(number, target, "=", " ".join(map(quote_names, rule_parts[number])))
+        for number, target in targets.items()
+    ]
+    return boolean_draft(source, entries, inputs).finish()
+
+
+def _listed_inputs(
+    source: Source, lines: list[TextLine], rule_parts: dict[int, list[str]]
+) -> list[str]:
+    """Return the lines that are not rules. Each must be a name below the rules, or in a rule."""
+    used_names = {_single_spaced(part) for parts in rule_parts.values() for part in parts}
+    last_rule = max(rule_parts)
+    inputs = []
+    for number, text in lines:
+        if number in rule_parts:
+            continue
+        is_name = not _OPERATOR.search(text) and not _OTHER_SEPARATOR.search(text)
+        is_used = "=" not in text and _single_spaced(text) in used_names
+        if not is_used and not (is_name and number > last_rule):
             raise ModelError(
                 f'{source.location(number)}: "{text[:60]}" is neither a rule such as "A = B AND '
                 'NOT C" nor an input. Inputs go below the rules, and a title starts with #.'
             )
         inputs.append(text)
-    names = {_spaced(name): name for name in (*inputs, *targets.values())}
-    exported = (part for n, text in lines if is_exported(text) for part in parts[n])
-    unlisted = [part for part in map(_spaced, exported) if _is_unlisted_input(part, names)]
-    names |= {name: name for name in unlisted}
-    pattern = _any_of(names)
-
-    def quoted(part: str) -> str:
-        if _spaced(part) in names:
-            return json.dumps(names[_spaced(part)], ensure_ascii=False)
-        return pattern.sub(lambda name: quoted(name[0]), part)
-
-    entries = [Entry(n, targets[n], "=", " ".join(map(quoted, parts[n]))) for n in rules]
-    return boolean_draft(source, entries, inputs).finish()
+    return inputs
 
 
-def _parts(rule: str) -> list[str]:
-    return [part.strip() for part in _BETWEEN_NAMES.split(rule)]
-
-
-def _spaced(name: str) -> str:
+def _single_spaced(name: str) -> str:
     return " ".join(name.split())
 
 
 def _is_unlisted_input(part: str, names: Collection[str]) -> bool:
-    """Whether some words are one name. Around a known name, an operator is more likely missing."""
-    around = f" {part} "
-    return " " in part and not _OPERATOR.search(part) and all(f" {n} " not in around for n in names)
+    """Tell whether several words are one name. Next to a known name, an operator is missing."""
+    if " " not in part or part in names or _OPERATOR.search(part):
+        return False
+    padded = f" {part} "
+    return all(f" {name} " not in padded for name in names)
 
 
-def _any_of(names: Collection[str]) -> re.Pattern[str]:
-    """Finds whole names, the longest first, in a rule whose signs have no spaces around them."""
-    spellings = (r"\s+".join(map(re.escape, n.split())) for n in sorted(names, key=len)[::-1])
+def _name_pattern(names: Collection[str]) -> re.Pattern[str]:
+    """Return a pattern for whole names, longest first, for rules typed without spaces."""
+    longest_first = sorted(names, key=len, reverse=True)
+    spellings = (r"\s+".join(map(re.escape, name.split())) for name in longest_first)
     return re.compile(rf"""(?<![^\s(!~&|])(?:{"|".join(spellings)})(?![^\s)&|])""")

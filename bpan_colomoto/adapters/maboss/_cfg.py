@@ -1,4 +1,4 @@
-"""The .cfg files: the variables, the start and the nodes to show. The rest concerns a run."""
+"""The .cfg files: variables, initial state and outputs. Simulation settings are skipped."""
 
 from __future__ import annotations
 
@@ -10,100 +10,106 @@ from ..._errors import ModelError, suggestion, warn
 from ..._support._words import listed
 from ...model._circuit import Builder
 from .._text import Source
-from ._syntax import Program, Token, Tokens
-from ._values import Evaluator
+from ._syntax import Program, Token, TokenStream
+from ._values import ExpressionEvaluator
 
 
-class Settings:
-    """What some .cfg files set, read in order. A later value replaces an earlier one."""
+class CfgSettings:
+    """The settings of some .cfg files, read in order. A later value replaces an earlier one."""
 
     def __init__(self, sources: Sequence[Source], nodes: Collection[str]) -> None:
         """Read every statement. Warnings wait until the whole model has been read."""
         self.parameters: dict[str, float] = {}
-        #: The levels at which each node can start.
-        self.start: dict[str, tuple[int, ...]] = {}
-        #: The nodes whose chances at the start are uneven or joint.
-        self.uneven: set[str] = set()
-        self._nodes, self._name = nodes, listed(source.name for source in sources)
+        #: The possible initial levels of each node.
+        self.initial_state: dict[str, tuple[int, ...]] = {}
+        #: The nodes whose initial probabilities are non-uniform or joint.
+        self.non_uniform: set[str] = set()
+        self._nodes = nodes
+        self._name = listed(source.name for source in sources)
         self._internal: dict[str, bool] = {}
         self._scheduled: dict[str, None] = {}
-        #: For each node, those that got their start in the same statement.
-        self._partners: dict[str, Collection[str]] = {}
+        #: For each node, the nodes that got their initial levels in the same statement.
+        self._joint_groups: dict[str, Collection[str]] = {}
         for source in sources:
-            self._tokens = Tokens(source)
+            self._tokens = TokenStream(source)
             while self._tokens.next.kind != "end":
                 self._statement()
-        # It only shares out a mutant's huge rate, and pyMaBoSS leaves it out of a wild type.
+        # This variable only divides a mutant's huge rate. pyMaBoSS leaves it out of a wild type.
         self.parameters.setdefault("$nb_mutable", 1.0)
 
     @property
     def outputs(self) -> tuple[str, ...]:
         """The nodes that are not internal, if any is."""
-        shown = tuple(node for node in self._nodes if not self._internal.get(node))
-        return shown if len(shown) < len(self._nodes) else ()
+        outputs = tuple(node for node in self._nodes if not self._internal.get(node))
+        return outputs if len(outputs) < len(self._nodes) else ()
 
     def warn_of_losses(self) -> None:
         """Report what the files say that a model cannot hold."""
-        if self.uneven:
+        if self.non_uniform:
             warn(
-                f"{self._name}: the initial levels of {listed(sorted(self.uneven))} have uneven "
-                'or joint probabilities. The stored state "default" keeps only which levels each '
-                "can have, and gives all their combinations the same weight."
+                f"{self._name}: the initial levels of {listed(sorted(self.non_uniform))} have "
+                'uneven or joint probabilities. The stored state "default" keeps only which '
+                "levels each can have, and gives all their combinations the same weight."
             )
         if self._scheduled:
             warn(
                 f"{self._name}: a schedule sets {listed(self._scheduled)} at given times. "
                 "Rules cannot hold that, so it is left out."
             )
-        if strays := [name for name in self._internal if name not in self._nodes]:
+        if unknown_nodes := [name for name in self._internal if name not in self._nodes]:
             warn(
-                f"{self._name}: is_internal is set for {listed(strays)}, which the model lacks."
-                + suggestion(strays[0], self._nodes)
+                f"{self._name}: is_internal is set for {listed(unknown_nodes)}, which the model "
+                "lacks." + suggestion(unknown_nodes[0], self._nodes)
             )
 
     def _statement(self) -> None:
-        """Read a variable, a joint start, or a setting of one node or of the run."""
+        """Read a variable, a joint initial state, or a setting of one node or of the simulation."""
         tokens = self._tokens
         if tokens.next.kind == "parameter":
             name = tokens.take().text
             tokens.expect("=")
             self.parameters[name] = self._number()
         elif tokens.skip("["):
-            self._group()
+            self._joint_initial_state()
         elif tokens.next.text != ";":
             self._setting()
         tokens.expect(";")
 
     def _setting(self) -> None:
-        """``A.istate = 1``, ``A.is_internal = 1``, or one whose value does not matter here."""
+        """Read ``A.istate = 1`` or ``A.is_internal = 1``, or skip any other setting."""
         tokens = self._tokens
         subject = tokens.name()
         attribute = tokens.name().text.lower() if tokens.skip(".") else ""
         tokens.expect("=")
         if attribute == "istate":
             level = self._number()
-            self._set_start([self._node(subject)], [(0, 1) if level < 0 else (int(level > 0),)])
+            levels = (0, 1) if level < 0 else (int(level > 0),)
+            self._set_initial_levels([self._node(subject)], [levels])
         elif attribute == "is_internal":
             self._internal[subject.text] = self._number() != 0
         else:
             if attribute == "schedule":
                 self._scheduled[subject.text] = None
-            # A second = is that of the next statement, which a missing ; must not hide.
+            # A second = belongs to the next statement, which a missing ; must not hide.
             while tokens.next.text not in (";", "=", ""):
                 tokens.take()
 
-    def _set_start(self, nodes: Sequence[str], choices: Iterable[tuple[int, ...]]) -> None:
-        """As in pyMaBoSS, an earlier joint start of one of them is dropped whole."""
-        for partner in {partner for node in nodes for partner in self._partners.get(node, ())}:
-            self.start[partner] = (0, 1)
-            self.uneven.discard(partner)
-            del self._partners[partner]
-        self.start.update(zip(nodes, choices))
-        self._partners.update(dict.fromkeys(nodes, nodes))
+    def _set_initial_levels(self, nodes: Sequence[str], choices: Iterable[tuple[int, ...]]) -> None:
+        """Set initial levels. As in pyMaBoSS, this cancels a node's earlier joint initial state."""
+        partners: set[str] = set()
+        for node in nodes:
+            partners.update(self._joint_groups.get(node, ()))
+        for partner in partners:
+            self.initial_state[partner] = (0, 1)
+            self.non_uniform.discard(partner)
+            del self._joint_groups[partner]
+        self.initial_state.update(zip(nodes, choices))
+        self._joint_groups.update(dict.fromkeys(nodes, nodes))
 
-    def _group(self) -> None:
-        """``[A, B].istate = 0.3 [0, 1], 0.7 [1, 1]``."""
-        tokens, first = self._tokens, self._tokens.next
+    def _joint_initial_state(self) -> None:
+        """Read ``[A, B].istate = 0.3 [0, 1], 0.7 [1, 1]``."""
+        tokens = self._tokens
+        first = tokens.next
         nodes = [self._node(tokens.name())]
         while tokens.skip(","):
             nodes.append(self._node(tokens.name()))
@@ -123,14 +129,14 @@ class Settings:
             if weight < 0 or len(levels) != len(nodes):
                 tokens.fail(first, "each istate needs a probability, and a level for each node.")
             weights[tuple(int(level != 0) for level in levels)] += weight  # type: ignore[assignment]
-        possible = +weights
+        possible = {state: weight for state, weight in weights.items() if weight > 0}
         if not possible:
             tokens.fail(first, f"no initial state of {listed(nodes)} has a probability above 0.")
         choices = [tuple(sorted(set(levels))) for levels in zip(*possible)]
-        self._set_start(nodes, choices)
-        even = math.isclose(min(possible.values()), max(possible.values()))
-        if not even or math.prod(map(len, choices)) != len(possible):
-            self.uneven.update(node for node in nodes if len(self.start[node]) > 1)
+        self._set_initial_levels(nodes, choices)
+        is_uniform = math.isclose(min(possible.values()), max(possible.values()))
+        if not is_uniform or math.prod(map(len, choices)) != len(possible):
+            self.non_uniform.update(node for node in nodes if len(self.initial_state[node]) > 1)
 
     def _node(self, token: Token) -> str:
         if token.text not in self._nodes:
@@ -139,14 +145,14 @@ class Settings:
         return token.text
 
     def _number(self) -> float:
-        place = f"{self._tokens.source.location(self._tokens.next.line)}: this value"
+        """Read an expression of numbers and earlier variables, and return its value."""
+        location = f"{self._tokens.source.location(self._tokens.next.line)}: this value"
         program: Program = self._tokens.expression()
         for token in program:
-            if token.kind == "attribute" or (
-                token.kind == "parameter" and token.text not in self.parameters
-            ):
-                raise ModelError(f"{place} reads {token.text}, which no line above it sets.")
-        (number,) = Evaluator(Builder(), self.parameters, {}, place).value(program)
+            is_unset = token.kind == "parameter" and token.text not in self.parameters
+            if is_unset or token.kind == "attribute":
+                raise ModelError(f"{location} reads {token.text}, which no line above it sets.")
+        (number,) = ExpressionEvaluator(Builder(), self.parameters, {}, location).value(program)
         if math.isnan(float(number)):
-            raise ModelError(f"{place} is not a number.")
+            raise ModelError(f"{location} is not a number.")
         return float(number)

@@ -15,22 +15,24 @@ from ._values import UnsetVariableError
 
 
 def read_with_nearby_cfg(
-    source: Source, own: Source | None, path: Path | None, encoding: str | None
+    source: Source, same_name_cfg: Source | None, path: Path | None, encoding: str | None
 ) -> Model:
-    """``own`` is the .cfg of the same name, if there is one. Among others, none is guessed."""
-    if own is not None:
-        return read_bnd(source, [own])
-    others = [] if path is None else _named_after(path)
-    if not others:
+    """Read a .bnd with the .cfg of the same name, or else with the only .cfg named after it."""
+    if same_name_cfg is not None:
+        return read_bnd(source, [same_name_cfg])
+    candidates = [] if path is None else _named_after(path)
+    if not candidates:
         return read_bnd(source, [])
-    if len(others) > 1:
-        names = listed(other.name for other in others)
+    if len(candidates) > 1:
+        names = listed(file.name for file in candidates)
         cause = f"{names} lie beside it, and none is guessed."
     else:
         try:
-            return read_bnd(source, [decode(str(others[0]), read_bytes(others[0]), encoding)])
+            return read_bnd(
+                source, [decode(str(candidates[0]), read_bytes(candidates[0]), encoding)]
+            )
         except BpanError as error:
-            cause = f"{others[0].name} lies beside it, but does not fit: {error}"
+            cause = f"{candidates[0].name} lies beside it, but does not fit: {error}"
     try:
         net = read_bnd(source, [])
     except UnsetVariableError as error:
@@ -40,11 +42,12 @@ def read_with_nearby_cfg(
 
 
 def _named_after(path: Path) -> list[Path]:
-    """The .cfg files whose names start with this file's stem, and with no longer one of a .bnd."""
+    """Return the .cfg files whose names start with this file's stem, and not another .bnd's."""
     try:
-        files = [other for other in path.parent.iterdir() if other.name.startswith(path.stem)]
+        files = [file for file in path.parent.iterdir() if file.name.startswith(path.stem)]
     except OSError:
         return []
     files = sorted(filter(os.path.isfile, files))
-    rivals = tuple(f.stem for f in files if f.suffix.lower() == ".bnd" and f.stem != path.stem)
-    return [f for f in files if f.suffix.lower() == ".cfg" and not f.stem.startswith(rivals)]
+    other_stems = {file.stem for file in files if file.suffix.lower() == ".bnd"} - {path.stem}
+    cfgs = [file for file in files if file.suffix.lower() == ".cfg"]
+    return [cfg for cfg in cfgs if not cfg.stem.startswith(tuple(other_stems))]

@@ -1,4 +1,4 @@
-"""The words and expressions that .bnd and .cfg files share."""
+"""The tokens and expressions that .bnd and .cfg files share."""
 
 from __future__ import annotations
 
@@ -20,16 +20,21 @@ _TOKEN = re.compile(
 )
 _SPELLINGS = {"&&": "&", "and": "&", "||": "|", "or": "|", "not": "!", "xor": "^"}
 #: How tightly each operator binds. Unlike in C, ^ is looser than |.
-_BINDING = {
-    sign: binding
-    for binding, signs in enumerate(["? :", "^", "|", "&", "== !=", "< <= > >=", "+ -", "* /"], 1)
-    for sign in signs.split()
+_PRECEDENCE = {
+    **dict.fromkeys(["?", ":"], 1),
+    "^": 2,
+    "|": 3,
+    "&": 4,
+    **dict.fromkeys(["==", "!="], 5),
+    **dict.fromkeys(["<", "<=", ">", ">="], 6),
+    **dict.fromkeys(["+", "-"], 7),
+    **dict.fromkeys(["*", "/"], 8),
 }
-_UNARY = 9
+_UNARY_PRECEDENCE = 9
 
 
 class Token(NamedTuple):
-    """A word or a sign, with its line."""
+    """A word, an operator or a punctuation mark, with its line."""
 
     #: A group of the pattern above; also "attribute", "call" and "end".
     kind: str
@@ -39,18 +44,20 @@ class Token(NamedTuple):
     operands: int = 0
 
 
-#: An expression in postfix order. A choice is the operator ":", with three operands.
+#: An expression in postfix order. A conditional is the operator ":", with three operands.
 Program = list[Token]
 
 
-class Tokens:
+class TokenStream:
     """A file's tokens, read from first to last."""
 
     def __init__(self, source: Source) -> None:
         self.source = source
-        tokens, line = [], 1
-        for found in _TOKEN.finditer(source.text):
-            kind, text = found.lastgroup, found[0]
+        tokens = []
+        line = 1
+        for match in _TOKEN.finditer(source.text):
+            kind = match.lastgroup
+            text = match[0]
             if kind == "sign" and text in ("/*", '"'):
                 self.fail(Token(kind, text, line), f"this {text} is never closed.")
             if kind is not None and text.lower() in _SPELLINGS:
@@ -58,18 +65,22 @@ class Tokens:
             elif kind is not None:
                 tokens.append(Token(kind, text, line))
             line += text.count("\n")
-        self._waiting = [Token("end", "", tokens[-1].line if tokens else 1), *reversed(tokens)]
+        end = Token("end", "", tokens[-1].line if tokens else 1)
+        self._unread = [end, *reversed(tokens)]
 
     @property
     def next(self) -> Token:
-        return self._waiting[-1]
+        return self._unread[-1]
 
     def take(self) -> Token:
-        return self.next if self.next.kind == "end" else self._waiting.pop()
+        return self.next if self.next.kind == "end" else self._unread.pop()
 
     def skip(self, text: str) -> bool:
-        """Take the next token, if it is this one."""
-        return self.next.text == text and bool(self.take())
+        """Take the next token if it has this text, and tell whether it did."""
+        if self.next.text != text:
+            return False
+        self.take()
+        return True
 
     def expect(self, text: str) -> None:
         if not self.skip(text):
@@ -83,55 +94,58 @@ class Tokens:
     def fail(self, token: Token, cause: str) -> NoReturn:
         raise ModelError(f"{self.source.location(token.line)}: {cause}")
 
-    def unexpected(self, wanted: str) -> NoReturn:
+    def unexpected(self, expected: str) -> NoReturn:
         found = "the file ends" if self.next.kind == "end" else f'found "{self.next.text[:40]}"'
-        self.fail(self.next, f"{found} where {wanted} should be.")
+        self.fail(self.next, f"{found} where {expected} should be.")
 
     def expression(self) -> Program:
-        """Read up to the first token that cannot go on with the expression."""
+        """Read an expression, up to the first token that cannot continue it."""
         program: Program = []
-        held: list[Token] = []  # operators, open brackets and open calls, innermost last
+        pending: list[Token] = []  # operators, open brackets and open calls, innermost last
 
-        def release(binding: int) -> None:
-            while held and held[-1].kind == "sign" and held[-1].text not in "(?":
-                if (_UNARY if held[-1].operands == 1 else _BINDING[held[-1].text]) < binding:
+        def release(min_precedence: int) -> None:
+            """Move the pending operators that bind at least this tightly to the program."""
+            while pending and pending[-1].kind == "sign" and pending[-1].text not in "(?":
+                is_unary = pending[-1].operands == 1
+                precedence = _UNARY_PRECEDENCE if is_unary else _PRECEDENCE[pending[-1].text]
+                if precedence < min_precedence:
                     break
-                program.append(held.pop())
+                program.append(pending.pop())
 
         while True:
-            program.append(self._operand(held))
+            program.append(self._operand(pending))
             while self.next.text == ")":
                 release(0)
-                if not held or held[-1].text == "?":
+                if not pending or pending[-1].text == "?":
                     break
                 self.take()
-                if (opened := held.pop()).kind == "call":
+                if (opened := pending.pop()).kind == "call":
                     program.append(opened)
             sign = self.next.text
-            if sign in _BINDING and sign != ":":
-                release(_BINDING[sign] + 1 if sign == "?" else _BINDING[sign])
-                held.append(self.take()._replace(operands=2))
+            if sign in _PRECEDENCE and sign != ":":
+                release(_PRECEDENCE[sign] + 1 if sign == "?" else _PRECEDENCE[sign])
+                pending.append(self.take()._replace(operands=2))
                 continue
             release(0)
-            if not held:
+            if not pending:
                 return program
-            if sign == ":" and held[-1].text == "?":
-                held[-1] = self.take()._replace(operands=3)
-            elif held[-1].kind == "call" and self.skip(","):
-                held[-1] = held[-1]._replace(operands=held[-1].operands + 1)
+            if sign == ":" and pending[-1].text == "?":
+                pending[-1] = self.take()._replace(operands=3)
+            elif pending[-1].kind == "call" and self.skip(","):
+                pending[-1] = pending[-1]._replace(operands=pending[-1].operands + 1)
             else:
-                self.unexpected('":"' if held[-1].text == "?" else 'an operator or ")"')
+                self.unexpected('":"' if pending[-1].text == "?" else 'an operator or ")"')
 
-    def _operand(self, held: list[Token]) -> Token:
-        """The next value. What opens before it is put on ``held``."""
+    def _operand(self, pending: list[Token]) -> Token:
+        """Read the next value. Brackets, calls and unary operators before it go on ``pending``."""
         while True:
             if self.next.text in ("(", "!", "-", "+"):
-                held.append(self.take()._replace(operands=1))
+                pending.append(self.take()._replace(operands=1))
             elif self.skip("@"):
                 return self.name()._replace(kind="attribute")
             elif self.next.kind not in ("name", "number", "parameter"):
                 self.unexpected("a name or a number")
             elif (token := self.take()).kind == "name" and self.skip("("):
-                held.append(token._replace(kind="call", operands=1))
+                pending.append(token._replace(kind="call", operands=1))
             else:
                 return token

@@ -1,4 +1,4 @@
-"""What an expression of MaBoSS comes to in every state."""
+"""Evaluating an expression of MaBoSS in all states at once."""
 
 from __future__ import annotations
 
@@ -14,10 +14,10 @@ from ._syntax import Program, Token
 
 #: A number; or, as the name of a parameter that has no value, some rate above 0.
 Scalar = float | str
-#: Each scalar, with the literal for the states that give it. Those exclude each other.
+#: Each scalar, with the literal for the states that give it. The literals exclude each other.
 Value = dict[Scalar, int]
 
-_MAX_PIECES = 4_096
+_MAX_COMBINATIONS = 4_096
 
 
 class UnsetVariableError(ModelError):
@@ -61,13 +61,13 @@ _FUNCTIONS: dict[tuple[str, int], Callable[..., float]] = {
 
 
 @dataclass
-class Evaluator:
-    """Runs programs on all states at once. ``place`` starts any error."""
+class ExpressionEvaluator:
+    """An evaluator of programs in all states at once. Error messages start with ``location``."""
 
     gates: Builder
     parameters: Mapping[str, float]
     nodes: Mapping[str, list[int]]
-    place: str
+    location: str
     attributes: dict[str, Value] = field(default_factory=dict)
 
     def value(self, program: Program) -> Value:
@@ -80,20 +80,20 @@ class Evaluator:
         return stack[0]
 
     def truth(self, value: Value) -> int:
-        """The literal for "not 0"."""
+        """Return the literal for the states in which a value is not 0."""
         for scalar in value:
             if isinstance(scalar, str):
-                raise self.lacking(scalar)
+                raise self.unset_error(scalar)
         return value.get(0, FALSE) ^ 1
 
-    def lacking(self, parameter: str) -> ModelError:
+    def unset_error(self, parameter: str) -> ModelError:
         return UnsetVariableError(
-            f"{self.place} depends on the value of {parameter}, which is not given. "
+            f"{self.location} depends on the value of {parameter}, which is not given. "
             f"Name a .cfg file that sets it with {hint('cfg=', '--cfg')}."
         )
 
     def _operand(self, token: Token) -> Value:
-        """The value of an attribute, a variable, a number or a node."""
+        """Return the value of an attribute, a variable, a number or a node."""
         text = token.text
         if token.kind == "attribute":
             return self.attributes[text]
@@ -103,16 +103,18 @@ class Evaluator:
             try:
                 return {float.fromhex(text) if text.startswith("0x") else float(text): TRUE}
             except (OverflowError, ValueError):
-                raise ModelError(f'{self.place} holds "{text[:40]}", which is no number.') from None
+                raise ModelError(
+                    f'{self.location} holds "{text[:40]}", which is no number.'
+                ) from None
         if text in self.nodes:
             return _boolean(self.nodes[text][0])
         if text.lower() in ("true", "false"):
-            return {float(text.lower() == "true"): TRUE}
+            return _boolean(TRUE if text.lower() == "true" else FALSE)
         advice = suggestion(text, self.nodes)
-        raise ModelError(f'{self.place} reads "{text[:60]}", which is not a node.{advice}')
+        raise ModelError(f'{self.location} reads "{text[:60]}", which is not a node.{advice}')
 
     def _operate(self, name: str, operands: list[Value]) -> Value:
-        """Logic works on literals, and arithmetic on each combination of values."""
+        """Apply an operator: logic to the literals, and arithmetic to each tuple of values."""
         gates = self.gates
         if name == "!":
             return _boolean(self.truth(operands[0]) ^ 1)
@@ -120,38 +122,58 @@ class Evaluator:
             combine = {"&": gates.both, "|": gates.either, "^": gates.differ}[name]
             return _boolean(combine(*map(self.truth, operands)))
         if name == ":":
-            condition = self.truth(operands[0])
-            branches = (condition, operands[1]), (condition ^ 1, operands[2])
-            return self._merged((x, gates.both(on, own[x])) for on, own in branches for x in own)
+            return self._conditional(*operands)
         if (name, len(operands)) not in _FUNCTIONS:
             raise ModelError(
-                f"{self.place} calls {name[:40]}. The functions are exp and log, of a number "
+                f"{self.location} calls {name[:40]}. The functions are exp and log, of a number "
                 "and perhaps a base."
             )
-        if math.prod(map(len, operands)) > _MAX_PIECES:
-            raise ModelError(f"{self.place} has rates that take too many values to follow.")
-        cases: list[tuple[tuple[Scalar, ...], int]] = [((), TRUE)]
-        for own in operands:
-            cases = [((*xs, x), gates.both(on, own[x])) for xs, on in cases for x in own]
-        return self._merged((self._scalar(name, xs), on) for xs, on in cases if on != FALSE)
+        if math.prod(map(len, operands)) > _MAX_COMBINATIONS:
+            raise ModelError(f"{self.location} has rates that take too many values to follow.")
+        combinations: list[tuple[tuple[Scalar, ...], int]] = [((), TRUE)]
+        for operand in operands:
+            combinations = [
+                ((*scalars, scalar), gates.both(states, literal))
+                for scalars, states in combinations
+                for scalar, literal in operand.items()
+            ]
+        return self._merged(
+            (self._apply(name, scalars), states)
+            for scalars, states in combinations
+            if states != FALSE
+        )
 
-    def _scalar(self, name: str, operands: tuple[Scalar, ...]) -> Scalar:
-        unknown = [x for x in operands if isinstance(x, str)]
-        known = [x for x in operands if not isinstance(x, str)]
-        if not unknown:
-            return float(_FUNCTIONS[name, len(known)](*known))
-        if name not in ("+", "*", "/") or not all(x >= 0 for x in known):
-            raise self.lacking(unknown[0])
-        is_zero = (name == "*" and 0 in known) or (name == "/" and operands[0] == 0)
-        return 0.0 if is_zero else unknown[0]
+    def _conditional(self, test: Value, if_true: Value, if_false: Value) -> Value:
+        """Return the value of ``test ? if_true : if_false``."""
+        condition = self.truth(test)
+        branches = [(condition, if_true), (condition ^ 1, if_false)]
+        return self._merged(
+            (scalar, self.gates.both(is_taken, literal))
+            for is_taken, branch in branches
+            for scalar, literal in branch.items()
+        )
 
-    def _merged(self, pieces: Iterable[tuple[Scalar, int]]) -> Value:
+    def _apply(self, name: str, operands: tuple[Scalar, ...]) -> Scalar:
+        """Apply a function to scalars. An unset rate may only be added, multiplied or divided."""
+        unset = [operand for operand in operands if isinstance(operand, str)]
+        numbers = [operand for operand in operands if not isinstance(operand, str)]
+        if not unset:
+            return float(_FUNCTIONS[name, len(numbers)](*numbers))
+        if name not in ("+", "*", "/") or not all(number >= 0 for number in numbers):
+            raise self.unset_error(unset[0])
+        is_zero = (name == "*" and 0 in numbers) or (name == "/" and operands[0] == 0)
+        return 0.0 if is_zero else unset[0]
+
+    def _merged(self, cases: Iterable[tuple[Scalar, int]]) -> Value:
+        """Join the cases that have the same scalar, and drop the impossible ones."""
         value: Value = {}
-        for scalar, literal in pieces:
+        for scalar, literal in cases:
             if literal != FALSE:
                 value[scalar] = self.gates.either(value.get(scalar, FALSE), literal)
         return value
 
 
 def _boolean(literal: int) -> Value:
-    return {x: on for x, on in [(1.0, literal), (0.0, literal ^ 1)] if on != FALSE}
+    """Return the value that is 1 where a literal holds, and 0 elsewhere."""
+    cases = [(1.0, literal), (0.0, literal ^ 1)]
+    return {scalar: states for scalar, states in cases if states != FALSE}

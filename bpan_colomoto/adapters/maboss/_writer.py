@@ -13,68 +13,87 @@ from ._node import switch_names
 #: MaBoSS's own default, which a file keeps unless its slowest node needs longer.
 _MAX_TIME = 1000.0
 #: A plain number, since pyMaBoSS drops ``$nb_mutable`` from a wild type that it loads.
-_SWITCHED = "1e300"
+_SWITCH_RATE = "1e300"
 
 
-def bnd_text(given: MabossInput) -> str:
+def bnd_text(simulation: MabossInput) -> str:
+    """Return the .bnd file: each node's logic and rates."""
     return "\n".join(
         f"Node {name} {{\n  logic = {node.logic};\n"
         f"  rate_up = {node.rate_up};\n  rate_down = {node.rate_down};\n}}\n"
-        for name, node in given.nodes.items()
+        for name, node in simulation.nodes.items()
     )
 
 
-def cfg_text(given: MabossInput, settings: Mapping[str, float]) -> str:
-    """The variables, the starts, the internal nodes, and the settings of a run."""
-    lines = [f"{v} = {x!r};" for node in given.nodes.values() for v, x in node.variables.items()]
-    for names, chances in given.starts.items():
-        if len(names) == len(chances) == 1:
-            lines.append(f"{names[0]}.istate = {next(iter(chances))[0]};")
+def cfg_text(simulation: MabossInput, settings: Mapping[str, float]) -> str:
+    """Return the .cfg file: variables, initial states, internal nodes and ``settings``."""
+    lines = []
+    for node in simulation.nodes.values():
+        lines += [f"{variable} = {value!r};" for variable, value in node.variables.items()]
+    for names, probabilities in simulation.starts.items():
+        if len(names) == len(probabilities) == 1:
+            ((level,),) = probabilities
+            lines.append(f"{names[0]}.istate = {level};")
         else:
-            ways = ", ".join(f"{chance!r} {list(levels)}" for levels, chance in chances.items())
-            lines.append(f"[{', '.join(names)}].istate = {ways};")
-    shown = set(given.outputs or given.nodes)
-    lines += [f"{name}.is_internal = TRUE;" for name in given.nodes if name not in shown]
+            states = [f"{weight!r} {list(levels)}" for levels, weight in probabilities.items()]
+            lines.append(f"[{', '.join(names)}].istate = {', '.join(states)};")
+    outputs = set(simulation.outputs or simulation.nodes)
+    lines += [f"{name}.is_internal = TRUE;" for name in simulation.nodes if name not in outputs]
     lines += [f"{name} = {value!r};" for name, value in settings.items()]
     return "\n".join([*lines, ""])
 
 
 def write_maboss(net: Model, rules: Mapping[str, str]) -> tuple[str, str, list[str]]:
-    """The .bnd, the .cfg, and a sentence for each thing that they do not hold as the model does."""
-    chosen = net.main_state
-    initial = {node: (level,) for node, level in net.initial_levels.items()}
-    start = initial if chosen is None else dict(net.initial_states[chosen])
-    # With no istate, the thresholds of one node would start apart, in impossible codes too.
-    every = {node: tuple(range(top + 1)) for node, top in net.max_levels.items() if top > 1}
-    starts = every | start | {node: (level,) for node, level in net.fixed.items()}
-    given = maboss_input(net, rules, stored_rates(net), starts, net.outputs)
-    switches = _add_switches(net, given.nodes)
-    duration = max(given.duration, _MAX_TIME)
+    """Return the .bnd, the .cfg, and a sentence for each thing that they leave out or change."""
+    state_name = net.main_state
+    # With no istate, MaBoSS would draw the thresholds of a node separately, giving invalid codes.
+    initial_levels = {
+        node: tuple(range(max_level + 1))
+        for node, max_level in net.max_levels.items()
+        if max_level > 1
+    }
+    if state_name is None:
+        initial_levels.update({node: (level,) for node, level in net.initial_levels.items()})
+    else:
+        initial_levels.update(net.initial_states[state_name])
+    initial_levels.update({node: (level,) for node, level in net.fixed.items()})
+    simulation = maboss_input(net, rules, stored_rates(net), initial_levels, net.outputs)
+    switches = _add_switches(net, simulation.nodes)
+    duration = max(simulation.duration, _MAX_TIME)
     settings = {"max_time": duration, "time_tick": duration / 100, "sample_count": SAMPLES}
-    return bnd_text(given), cfg_text(given, settings), _losses(net, chosen, switches)
+    return bnd_text(simulation), cfg_text(simulation, settings), _losses(net, state_name, switches)
 
 
 def _add_switches(net: Model, nodes: dict[str, BooleanNode]) -> dict[str, str]:
-    """Wrap a switch around the rates for each mutant that fixes one Boolean node; and name them."""
-    names, switches, made = list(nodes), {}, dict[Clamp, str]()
+    """Add a switch to the rates for each mutant that fixes one Boolean node.
+
+    Return the name of each such mutant's switch.
+    """
+    names = list(nodes)
+    switches = {}
+    switch_of_change: dict[Clamp, str] = {}
     for mutant, (changes, fault) in net.perturbations.items():
         change = changes[0] if len(changes) == 1 and not fault else None
         if not isinstance(change, Clamp) or change.low != change.high:
             continue
         if net.max_levels[change.node] > 1:
             continue
-        if change not in made:
+        if change not in switch_of_change:
             name = names[net.spans[change.node][0]]
-            usual, other = (pair[change.low] for pair in switch_names(name))
-            clashes = other.startswith(("u_", "d_"))  # with the variables for the rates
-            made[change] = other if mutant == other and not clashes else usual
-            nodes[name] = _switched(nodes[name], f"${made[change]}", change.low)
-        switches[mutant] = made[change]
+            usual_name, other_name = (pair[change.low] for pair in switch_names(name))
+            clashes = other_name.startswith(("u_", "d_"))  # with the variables for the rates
+            switch_of_change[change] = (
+                other_name if mutant == other_name and not clashes else usual_name
+            )
+            nodes[name] = _switched(nodes[name], f"${switch_of_change[change]}", change.low)
+        switches[mutant] = switch_of_change[change]
     return switches
 
 
 def _switched(node: BooleanNode, variable: str, level: int) -> BooleanNode:
-    up, down = (_SWITCHED, "0") if level else ("0", _SWITCHED)
+    """Return a node that goes to ``level`` at once, and stays there, when ``variable`` is set."""
+    up = _SWITCH_RATE if level else "0"
+    down = "0" if level else _SWITCH_RATE
     return node._replace(
         rate_up=f"{variable} ? {up} : ({node.rate_up})",
         rate_down=f"{variable} ? {down} : ({node.rate_down})",
@@ -82,10 +101,10 @@ def _switched(node: BooleanNode, variable: str, level: int) -> BooleanNode:
     )
 
 
-def _losses(net: Model, start: str | None, switches: Mapping[str, str]) -> list[str]:
-    """What the files leave out or change, given the state and the mutants that they have."""
+def _losses(net: Model, state_name: str | None, switches: Mapping[str, str]) -> list[str]:
+    """Describe what the files leave out or change, given the state and the mutants in them."""
     left_out = {
-        ("state", "states"): [name for name in net.initial_states if name != start],
+        ("state", "states"): [name for name in net.initial_states if name != state_name],
         ("mutant", "mutants"): [name for name in net.perturbations if name not in switches],
         ("set of priority classes", "sets of priority classes"): list(net.priorities),
     }
