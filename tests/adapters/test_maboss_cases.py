@@ -32,7 +32,7 @@ def check_table(net, table):
 
 
 def check_rates(net, rates):
-    assert net.rates == {node: tuple(own) for node, own in rates.items()}
+    assert net.rates == {node: tuple(pair) for node, pair in rates.items()}
 
 
 def check_outputs(net, outputs):
@@ -44,7 +44,9 @@ def check_perturbations(net, mutants):
 
 
 def check_start(net, start):
-    assert net.initial_states.get("default", {}) == {n: tuple(own) for n, own in start.items()}
+    assert net.initial_states.get("default", {}) == {
+        n: tuple(levels) for n, levels in start.items()
+    }
 
 
 def check_final(net, final):
@@ -100,7 +102,7 @@ def test_the_right_answer(case):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", bpan.BpanWarning)
         net = bpan.load(case["file"], cfg=case.get("cfg"))
-    said = [str(own.message) for own in caught if own.category is bpan.BpanWarning]
+    said = [str(warning.message) for warning in caught if warning.category is bpan.BpanWarning]
     assert len(said) == ("warns" in case)
     assert all(w in said[0] for w in case.get("warns", ()))
     for key in case.keys() - {"file", "kind", "cfg", "beside", "warns"}:

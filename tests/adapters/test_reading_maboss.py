@@ -84,8 +84,8 @@ def test_a_node_moves_where_maboss_moves_it():
     text = "node a {} node b {} node c {}\n"
     for i, (up, down) in enumerate(rates):
         # A move sets a flag, which stops the node: the final state shows whether it could move.
-        own = f"node x {{ rate_up = ({up}) ? @on : 0; rate_down = ({down}) ? @off : 0;"
-        text += own.replace("x", f"x{i}") + " on = 9 * !$start; off = 9 * $start; }\n"
+        block = f"node x {{ rate_up = ({up}) ? @on : 0; rate_down = ({down}) ? @off : 0;"
+        text += block.replace("x", f"x{i}") + " on = 9 * !$start; off = 9 * $start; }\n"
     Path("m.bnd").write_text(text)
     for *levels, start in itertools.product([0, 1], repeat=4):
         state = dict(zip("abc", levels)) | {f"x{i}": start for i in range(len(rates))}

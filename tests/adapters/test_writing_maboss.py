@@ -87,7 +87,9 @@ def test_a_saved_multi_valued_model_runs_to_its_asynchronous_attractors(seed):
     attractors = bpan.compare(net, against=["asynchronous"]).attractors["asynchronous"]
     for state in shares("out.bnd", "sample_count = 20;"):
         levels = {n: sum(name.partition("_b")[0] == n for name in state) for n in net.nodes}
-        assert any(all(own[n] in ("*", levels[n]) for n in levels) for own in attractors)
+        assert any(
+            all(attractor[n] in ("*", levels[n]) for n in levels) for attractor in attractors
+        )
 
 
 def test_names_that_maboss_cannot_hold_are_replaced():
