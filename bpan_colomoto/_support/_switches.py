@@ -33,6 +33,8 @@ class Switches:
     sweep_sharing_states: int = 200
 
     # analysis.dynamics
+    #: How many substeps a display may simulate in order to group attractors into phases.
+    phase_grouping_substeps: int = 1_000_000
 
     # analysis.modes
     #: A larger attractor of a mode with no steps gets its phenotype from random walks, and no size.

@@ -17,7 +17,7 @@ from ...model._model import Model
 from ...model._starts import Starts
 from ...model._trap_spaces import Ranges, within
 from ..dynamics._attractors import Attractor, Attractors, Phenotyped
-from ..dynamics._novelty import synchronous_cycles
+from ..dynamics._novelty import synchronous_attractors
 from ..modes._state_sets import StateSet, StateSets
 from ._phenotypes import PhenotypeTable
 
@@ -100,7 +100,7 @@ class ComparisonData:
         )
         found = next(compared, None)
         if found is None:
-            found = synchronous_cycles(self.net, self.starts)
+            found = synchronous_attractors(self.net, self.starts)
         if found is None:
             return np.zeros(len(self.phenotypes), bool), False
         return self.phenotypes.among(found), found.complete

@@ -166,7 +166,7 @@ def _entries(result: ComparisonData) -> dict[tuple[int, ...], _Entry]:
         for group in grouped(found, found.found.arrivals):
             row, alignment = (
                 AttractorRow(found, group),
-                sorted(place_of[label, i] for i in group.places),
+                sorted(place_of[label, i] for i in group.indices),
             )
             entry = entries.setdefault(tuple(alignment), _Entry(row))
             entry.cells[label] = "yes" if basins is None else number(row.total(basins))

@@ -36,7 +36,22 @@ class Answer(Shown):
     counterexample: Any = None
 
     def _report(self) -> Report:
-        return answer_report(self.text, self.holds, self.witness if self else self.counterexample)
+        states = self._states_in_evidence()
+        if not states:
+            return Report(self.text)
+        table = Table(["state"], [[str(label)] for label in states])
+        return Report(self.text, [with_levels(table, states.values())])
+
+    def _states_in_evidence(self) -> Mapping[Any, Mapping[str, Any]]:
+        """Return the states that the evidence consists of, each with a label."""
+        evidence = self.witness if self.holds else self.counterexample
+        if isinstance(evidence, tuple):  # two states, or a Collision that ends with two
+            return {"first": evidence[-2], "second": evidence[-1]}
+        if not isinstance(evidence, Mapping):
+            return {}
+        if all(isinstance(value, Mapping) for value in evidence.values()):
+            return evidence
+        return {"witness" if self.holds else "counterexample": evidence}
 
     def __bool__(self) -> bool:
         return self.holds
@@ -51,28 +66,18 @@ class Answer(Shown):
         return f"<Answer: {self.text}>"
 
 
-def answer_report(text: str, holds: bool, evidence: Any) -> Report:
-    if isinstance(evidence, Collision):
-        evidence = evidence[1:]
-    if isinstance(evidence, tuple):
-        evidence = dict(zip(["first", "second"], evidence))
-    if not isinstance(evidence, Mapping) or not evidence:
-        return Report(text)
-    if not isinstance(next(iter(evidence.values())), Mapping):
-        evidence = {"witness" if holds else "counterexample": evidence}
-    table = Table(["state"], [[str(label)] for label in evidence])
-    return Report(text, [with_levels(table, evidence.values())])
-
-
 def answer(holds: bool, reason: str, evidence: Any = None) -> Answer:
+    """Make an answer whose evidence is the witness of a yes, or the counterexample of a no."""
     if holds:
         return Answer(True, f"Yes: {reason}.", witness=evidence)
     return Answer(False, f"No: {reason}.", counterexample=evidence)
 
 
 def exists(found: LazyResults[Any], noun: str) -> Answer:
+    """Answer whether a search found something. Raise if it timed out before it found anything."""
     if found:
-        return answer(True, f"there is {'an' if noun[0] == 'a' else 'a'} {noun}", found[0])
+        article = "an" if noun.startswith("a") else "a"
+        return answer(True, f"there is {article} {noun}", found[0])
     if not found.complete:
         raise TimeLimitError(f"The timeout came before any {noun} was found, or ruled out.")
     return answer(False, f"there is no {noun}")

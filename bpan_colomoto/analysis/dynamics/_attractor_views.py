@@ -33,7 +33,7 @@ def table_of(columns: Mapping[str, Sequence[str]]) -> Table:
 
 def phase_columns(rows: Sequence[AttractorRow | None]) -> dict[str, list[str]]:
     """The number of phases and the length in substeps, if some row has several phases."""
-    if not any(row and len(row.phases.places) > 1 for row in rows):
+    if not any(row and len(row.phases.indices) > 1 for row in rows):
         return {}
     moving = [None if row is None or row.first.steady else row for row in rows]
     return {
@@ -43,12 +43,12 @@ def phase_columns(rows: Sequence[AttractorRow | None]) -> dict[str, list[str]]:
 
 
 def _phase_count(row: AttractorRow) -> str:
-    return number(len(row.phases.places)) if row.phases.checked else "?"
+    return number(len(row.phases.indices)) if row.phases.checked else "?"
 
 
 def phase_notes(rows: Iterable[AttractorRow]) -> list[str]:
     groups = [row.phases for row in rows]
-    notes = [_PHASES_NOTE] if any(len(group.places) > 1 for group in groups) else []
+    notes = [_PHASES_NOTE] if any(len(group.indices) > 1 for group in groups) else []
     if not all(group.checked for group in groups):
         notes.append("Some orbits are too many or too long to group: their rows may be phases.")
     return notes
@@ -103,7 +103,7 @@ def _hidden_novelty(result: Attractors, rows: AttractorRows) -> list[bool | None
         rows.new[row.number]
         for row in rows.shown
         if HIDDEN in row.kind
-        for i in row.phases.places
+        for i in row.phases.indices
         if result.found.lengths[i] == 1
     ]
     return new if len(new) == result.counts.hidden else []

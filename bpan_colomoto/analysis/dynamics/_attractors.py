@@ -67,12 +67,12 @@ class Phenotyped(Shown, Levels):
 
     @property
     def phenotype(self) -> dict[str, Any]:
-        """Each node's level, or ``"*"`` for a node that changes anywhere along the orbit."""
+        """Each node's level, or ``"*"`` for a node that oscillates, even within a step."""
         return dict(self)
 
     @property
     def moving(self) -> tuple[str, ...]:
-        """The nodes that change."""
+        """The nodes that oscillate."""
         return tuple(node for node, level in self.items() if level == MOVES)
 
     @property
@@ -83,7 +83,9 @@ class Phenotyped(Shown, Levels):
     @property
     def kind(self) -> str:
         """``"steady"``, ``"hidden oscillation"`` (any other fixed point) or ``"cycle"``."""
-        return STEADY if self.steady else HIDDEN if self.length == 1 else CYCLE
+        if self.steady:
+            return STEADY
+        return HIDDEN if self.length == 1 else CYCLE
 
 
 class Attractor(Phenotyped):
@@ -129,7 +131,7 @@ class Attractor(Phenotyped):
         Returns
         -------
         list of dict
-            ``length`` times the period of them.
+            Their number is ``length`` times the period.
 
         Raises
         ------
@@ -146,13 +148,13 @@ class Attractor(Phenotyped):
         list of tuple
             Each has ``substep``, ``node``, ``before`` and ``after``.
         """
-        orbit, moving = self.orbit(), self.moving
-        return [
-            Move(t, node, before[node], after[node])
-            for t, (before, after) in enumerate(zip(orbit, [*orbit[1:], orbit[0]]))
-            for node in moving
-            if before[node] != after[node]
-        ]
+        orbit = self.orbit()
+        moving = self.moving
+        moves = []
+        for substep, (before, after) in enumerate(zip(orbit, [*orbit[1:], orbit[0]])):
+            changed = [node for node in moving if before[node] != after[node]]
+            moves += [Move(substep, node, before[node], after[node]) for node in changed]
+        return moves
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw its orbit through the substeps, with the step boundaries marked.
@@ -160,7 +162,7 @@ class Attractor(Phenotyped):
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            The place to draw in. By default, a new figure.
+            The axes to draw on. By default, a new figure.
 
         Returns
         -------
@@ -195,8 +197,9 @@ class Attractor(Phenotyped):
 class Attractors(LazyResults[Attractor]):
     """A sequence of :class:`Attractor`, sorted by smallest state.
 
-    It stays in arrays, and makes an object only for an attractor that is asked for.
-    ``pandas.DataFrame(result)`` has a row for each phenotype, and :meth:`to_frame` says more.
+    The attractors are stored in arrays, and an object is made only when one is accessed.
+    ``pandas.DataFrame(result)`` has the phenotype of each attractor.
+    :meth:`to_frame` adds its kind, length and basin.
     """
 
     def __init__(
@@ -231,8 +234,8 @@ class Attractors(LazyResults[Attractor]):
         Parameters
         ----------
         readouts : list of str, optional
-            Cut the phenotypes down to these nodes, and merge those that then agree. A row then has
-            ``attractors`` (how many), ``steady`` (all are) and their summed ``basin``.
+            Project the phenotypes onto these nodes, and merge the rows that then agree. A row then
+            has ``attractors`` (how many), ``steady`` (whether all are) and their summed ``basin``.
 
         Returns
         -------
@@ -242,7 +245,7 @@ class Attractors(LazyResults[Attractor]):
         Raises
         ------
         ModelError
-            If a read-out is no node.
+            If a read-out is not a node of the model.
 
         Examples
         --------
@@ -267,7 +270,7 @@ class Attractors(LazyResults[Attractor]):
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            The place to draw in. By default, a new figure.
+            The axes to draw on. By default, a new figure.
 
         Returns
         -------

@@ -25,7 +25,7 @@ _BATCH = 1024
 
 @dataclass(frozen=True, repr=False)
 class BasinEstimate(ShownTable):
-    """Where uniformly drawn states end up. An attractor with a small basin may be missing."""
+    """The attractors that random initial states reach. One with a small basin may be missing."""
 
     #: The attractors that were reached. They are never marked complete.
     attractors: Attractors
@@ -52,7 +52,7 @@ class BasinEstimate(ShownTable):
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            The place to draw in. By default, a new figure.
+            The axes to draw on. By default, a new figure.
 
         Returns
         -------
@@ -77,10 +77,10 @@ def estimate_basins(
     monitor.stage("Simulating", samples, "states")
     for done in range(0, samples, _BATCH):
         rows = scheduled.simulator.random_rows(min(_BATCH, samples - done), generator)
-        least, sizes = scheduled.simulator.cycles(rows, monitor)
-        firsts = ints_of(least)
-        draws.update(firsts)
-        lengths.update(zip(firsts, sizes.tolist()))
+        smallest_rows, cycle_lengths = scheduled.simulator.cycles(rows, monitor)
+        smallest_states = ints_of(smallest_rows)
+        draws.update(smallest_states)
+        lengths.update(zip(smallest_states, cycle_lengths.tolist()))
         monitor.tick(len(rows))
-    cycles = Attractors(scheduled, Found.of(lengths, scheduled.system.bits, Stop.SAMPLING))
-    return BasinEstimate(cycles, tuple(draws[x] for x in sorted(draws)), samples)
+    attractors = Attractors(scheduled, Found.of(lengths, scheduled.system.bits, Stop.SAMPLING))
+    return BasinEstimate(attractors, tuple(draws[state] for state in sorted(draws)), samples)

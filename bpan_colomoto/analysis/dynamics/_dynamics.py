@@ -14,6 +14,8 @@ from ...display._report import Report
 from ...engines._simulation import Simulator
 from ...engines._states import ints_of, rows_of
 from ...engines._timing import MAX_PERIOD, step_circuit
+from ...engines.exhaustive._engine import Exhaustive
+from ...engines.sat._engine import Sat
 from ...model._encodings import network_of
 from ...network._load import load
 from ...network._network import Network, model_of
@@ -86,7 +88,7 @@ class Dynamics(Shown):
         x : dict or str
             A state.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -96,9 +98,9 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         LimitError
-            If the period is past 100,000,000 substeps.
+            If the period is over 100,000,000 substeps.
         """
         with Monitor(progress) as monitor:
             return self._system.decode(self._search.image(self._system.encode(x), monitor))
@@ -124,7 +126,7 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         """
         timing = self._search.scheduled.timing.only(whole_number("The substep", t, least=None))
         rows = rows_of([self._system.encode(x)], self._system.bits)
@@ -147,11 +149,10 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         """
-        states = self._search.scheduled.simulator.trace(
-            self._system.encode(x), 1, self.period, Monitor()
-        )
+        start = self._system.encode(x)
+        states = self._search.scheduled.simulator.trace(start, 1, self.period, Monitor())
         return map(self._system.decode, states)
 
     def after_substeps(self, x: StateLike, t: int, *, progress: bool = True) -> dict[str, int]:
@@ -166,7 +167,7 @@ class Dynamics(Shown):
         t : int
             A number of substeps.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -176,16 +177,18 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         LimitError
-            If ``t`` is past 100,000,000.
+            If ``t`` is over 100,000,000.
         """
-        state, t = self._system.encode(x), whole_number("t", t)
+        state = self._system.encode(x)
+        t = whole_number("t", t)
         if t > MAX_PERIOD:
             raise LimitError(f"t is {t}, and the limit is {MAX_PERIOD:,} substeps.")
-        with Monitor(progress) as monitor:
-            states = self._search.scheduled.simulator.trace(state, t, 1, monitor) if t else [state]
-            return self._system.decode(*states)
+        if t > 0:
+            with Monitor(progress) as monitor:
+                (state,) = self._search.scheduled.simulator.trace(state, t, 1, monitor)
+        return self._system.decode(state)
 
     def trajectory(self, x: StateLike, *, progress: bool = True) -> list[dict[str, int]]:
         """``x`` and the states after each step, up to the last one before a state repeats.
@@ -195,7 +198,7 @@ class Dynamics(Shown):
         x : dict or str
             A state.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -205,14 +208,13 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         LimitError
             If the states are too many to list.
         """
         with Monitor(progress) as monitor:
-            return [
-                *map(self._system.decode, self._search.trajectory(self._system.encode(x), monitor))
-            ]
+            states = self._search.trajectory(self._system.encode(x), monitor)
+        return [self._system.decode(state) for state in states]
 
     def attractors(
         self,
@@ -227,16 +229,16 @@ class Dynamics(Shown):
         Parameters
         ----------
         reachable_from : dict or str, optional
-            Keep the attractors that some of these starts lead to. It maps nodes, and ``...`` for
-            the rest, to a level or to several, or names a state that the model's file stores. A
-            node left out starts at any level, and a fixed node at its own. Basins stay whole, and
-            the shares that are shown are of the starts.
+            Keep the attractors that these initial states reach. It maps nodes, and ``...`` for the
+            other nodes, to one level or to several. Or it names a state that the model's file
+            stores. A node left out starts at any level, and a fixed node at its fixed level.
+            ``basin`` still counts all states, but displayed shares are of the initial states.
         limit : int, optional
-            The most results; 0 is no limit, as in mpbn.
+            The maximum number of results; 0 means no limit, as in mpbn.
         timeout : float, optional
-            The most seconds. A result that was cut short has ``complete=False``.
+            The time limit in seconds. A result that was stopped early has ``complete=False``.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -271,21 +273,21 @@ class Dynamics(Shown):
         *,
         progress: bool = True,
     ) -> States:
-        """The states that a step returns to, among those with the levels in ``constraints``.
+        """The fixed points of the step, among the states with the levels in ``constraints``.
 
-        Each has ``.steady``, which is false for a hidden oscillation. Whether there is one is
-        BP-Fixed-Point, which is PSPACE-complete (Theorem 5).
+        Each has ``.steady``, which is false for a new fixed point: one that oscillates within the
+        step. Deciding whether there is a fixed point is PSPACE-complete (Theorem 5).
 
         Parameters
         ----------
         constraints : dict, optional
             The levels of some nodes.
         limit : int, optional
-            The most results; 0 is no limit, as in mpbn.
+            The maximum number of results; 0 means no limit, as in mpbn.
         timeout : float, optional
-            The most seconds. A result that was cut short has ``complete=False``.
+            The time limit in seconds. A result that was stopped early has ``complete=False``.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -321,13 +323,13 @@ class Dynamics(Shown):
         k : int
             A number of steps.
         limit : int, optional
-            The most results; 0 is no limit, as in mpbn.
+            The maximum number of results; 0 means no limit, as in mpbn.
         timeout : float, optional
-            The most seconds. A result that was cut short has ``complete=False``.
+            The time limit in seconds. A result that was stopped early has ``complete=False``.
         divides : bool
             Whether lengths that divide ``k`` count too.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -361,11 +363,11 @@ class Dynamics(Shown):
         y : dict or str
             A state.
         limit : int, optional
-            The most results; 0 is no limit, as in mpbn.
+            The maximum number of results; 0 means no limit, as in mpbn.
         timeout : float, optional
-            The most seconds. A result that was cut short has ``complete=False``.
+            The time limit in seconds. A result that was stopped early has ``complete=False``.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -375,20 +377,18 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         LimitError
             If the states, the period or the results are too many.
         """
         with Monitor(progress, timeout) as monitor:
-            found = self._search.engine(self._search.scheduled, monitor).preimages(
-                self._system.encode(y), checked_limit(limit)
-            )
+            found = self._engine(monitor).preimages(self._system.encode(y), checked_limit(limit))
         return _finished(States(self._search.scheduled, found, "preimage"))
 
     def estimate_basins(
         self, samples: int, seed: int = 0, *, progress: bool = True
     ) -> BasinEstimate:
-        """Follow ``samples`` uniformly drawn states, 64 at a time, to their attractors.
+        """Estimate the basins by simulating from ``samples`` uniformly drawn initial states.
 
         Parameters
         ----------
@@ -397,7 +397,7 @@ class Dynamics(Shown):
         seed : int
             The same seed gives the same draws.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -407,9 +407,10 @@ class Dynamics(Shown):
         Raises
         ------
         LimitError
-            If the period is past 100,000,000 substeps.
+            If the period is over 100,000,000 substeps.
         """
-        samples, seed = whole_number("samples", samples, 1), whole_number("seed", seed)
+        samples = whole_number("samples", samples, 1)
+        seed = whole_number("seed", seed)
         with Monitor(progress) as monitor:
             return estimate_basins(self._search.scheduled, samples, seed, monitor)
 
@@ -460,14 +461,15 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         """
-        goal, image = self._system.encode(y), self.step(x)
+        goal = self._system.encode(y)
+        image = self.step(x)
         holds = self._system.encode(image) == goal
         return answer(holds, f"the step leads to {'that' if holds else 'another'} state", image)
 
     def is_fixed_point(self, x: StateLike) -> Answer:
-        """Whether a step returns to ``x``.
+        """Whether ``x`` is a fixed point of the step.
 
         BP-Fixed-Point-Verif is PSPACE-complete (Theorem 4).
 
@@ -484,7 +486,7 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         """
         image = self.step(x)
         holds = self._system.encode(image) == self._system.encode(x)
@@ -502,9 +504,9 @@ class Dynamics(Shown):
         y : dict or str
             A state.
         timeout : float, optional
-            The most seconds.
+            The time limit in seconds.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -514,23 +516,23 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         TimeLimitError
             If the timeout comes before the answer.
         """
         return exists(self.preimages(y, 1, timeout, progress=progress), "preimage")
 
     def has_fixed_point(self, timeout: float | None = None, *, progress: bool = True) -> Answer:
-        """Whether a step returns to some state.
+        """Whether the step has a fixed point.
 
         BP-Fixed-Point is PSPACE-complete (Theorem 5).
 
         Parameters
         ----------
         timeout : float, optional
-            The most seconds.
+            The time limit in seconds.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -557,11 +559,11 @@ class Dynamics(Shown):
         k : int
             A number of steps.
         timeout : float, optional
-            The most seconds.
+            The time limit in seconds.
         divides : bool
             Whether lengths that divide ``k`` count too.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -588,9 +590,9 @@ class Dynamics(Shown):
         x, y : dict or str
             Two states.
         timeout : float, optional
-            The most seconds.
+            The time limit in seconds.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -600,11 +602,12 @@ class Dynamics(Shown):
         Raises
         ------
         ModelError
-            If a state is wrong.
+            If a state is not a state of the model.
         TimeLimitError
             If the timeout comes before the answer.
         """
-        start, goal = self._system.encode(x), self._system.encode(y)
+        start = self._system.encode(x)
+        goal = self._system.encode(y)
         with Monitor(progress, timeout) as monitor:
             steps = self._search.scheduled.simulator.arrival(start, goal, monitor)
         if steps is None:
@@ -619,9 +622,9 @@ class Dynamics(Shown):
         Parameters
         ----------
         timeout : float, optional
-            The most seconds.
+            The time limit in seconds.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -642,21 +645,21 @@ class Dynamics(Shown):
         return answer(False, f"substep {t} merges two states", evidence)
 
     def is_identity(self, timeout: float | None = None, *, progress: bool = True) -> Answer:
-        """Whether a step returns to every state.
+        """Whether every state is a fixed point of the step.
 
         BP-Identity is coNP-hard, ModP-hard (Theorem 9) and in PSPACE. Its class is open.
 
         Parameters
         ----------
         timeout : float, optional
-            The most seconds.
+            The time limit in seconds.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
         Answer
-            The counterexample is a state that the step leaves.
+            The counterexample is a state that is not a fixed point.
 
         Raises
         ------
@@ -664,7 +667,7 @@ class Dynamics(Shown):
             If the timeout comes before the answer.
         """
         with Monitor(progress, timeout) as monitor:
-            state = self._search.engine(self._search.scheduled, monitor).moved_state()
+            state = self._engine(monitor).moved_state()
         if state is None:
             return answer(True, "the step returns to every state")
         return answer(False, "the step leaves some state", self._system.decode(state))
@@ -677,9 +680,9 @@ class Dynamics(Shown):
         Parameters
         ----------
         timeout : float, optional
-            The most seconds.
+            The time limit in seconds.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -694,7 +697,7 @@ class Dynamics(Shown):
         decode = self._system.decode
         with Monitor(progress, timeout) as monitor:
             image = self._search.image(0, monitor)
-            other = self._search.engine(self._search.scheduled, monitor).state_avoiding(image)
+            other = self._engine(monitor).state_avoiding(image)
         if other is None:
             return answer(True, "every state steps to the same one", decode(image))
         return answer(False, "two states step to different ones", (decode(0), decode(other)))
@@ -711,9 +714,9 @@ class Dynamics(Shown):
         graph : networkx.DiGraph, list or dict
             A digraph, its arcs, or a mapping from each vertex to its successor.
         timeout : float, optional
-            The most seconds.
+            The time limit in seconds.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -730,12 +733,10 @@ class Dynamics(Shown):
             return answer(False, "a vertex has two successors, and no state does")
         if len(successors) > self._system.machine.states:
             return answer(False, "the graph has more vertices than the model has states")
-        place = {vertex: i for i, vertex in enumerate(successors)}
-        arcs = [place[heads.pop()] if heads else None for heads in successors.values()]
+        index = {vertex: i for i, vertex in enumerate(successors)}
+        arcs = [index[heads.pop()] if heads else None for heads in successors.values()]
         with Monitor(progress, timeout) as monitor:
-            states = (
-                self._search.engine(self._search.scheduled, monitor).embedding(arcs) if arcs else []
-            )
+            states = self._engine(monitor).embedding(arcs) if arcs else []
         if states is None:
             return answer(False, "the dynamics holds no copy of the graph")
         witness = dict(zip(successors, map(self._system.decode, states)))
@@ -747,13 +748,13 @@ class Dynamics(Shown):
         Parameters
         ----------
         init : dict or str, optional
-            Keep what these starts lead to. It takes all that ``reachable_from`` does in
-            :meth:`attractors`.
+            Keep the states that these initial states reach. They are given as for
+            ``reachable_from`` in :meth:`attractors`.
         form : str
             In the ``"minibn"`` form, a state is the string of its levels in the order of the nodes.
             The ``"pyboolnet"`` form has the Boolean nodes of ``to_pyboolnet()``, sorted by name.
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -771,12 +772,12 @@ class Dynamics(Shown):
             return state_graph(self._search.scheduled, init, form, monitor)
 
     def to_network(self, *, progress: bool = True) -> Network:
-        """A jumping network whose synchronous step is this step, for any tool to analyse.
+        """A network whose synchronous step is this step. Its nodes jump to their targets.
 
         Parameters
         ----------
         progress : bool
-            Whether long work shows a bar.
+            Whether to show a progress bar for long work.
 
         Returns
         -------
@@ -791,10 +792,12 @@ class Dynamics(Shown):
         machine = self._system.machine
         with Monitor(progress) as monitor:
             monitor.stage("Unrolling the step")
-            step = condensed(
-                step_circuit(machine, self._search.scheduled.timing, monitor), monitor=monitor
-            )
+            circuit = step_circuit(machine, self._search.scheduled.timing, monitor)
+            step = condensed(circuit, monitor=monitor)
         return Network(network_of(step, machine, self._system.net))
+
+    def _engine(self, monitor: Monitor) -> Exhaustive | Sat:
+        return self._search.engine(self._search.scheduled, monitor)
 
     def _report(self) -> Report:
         return Report(

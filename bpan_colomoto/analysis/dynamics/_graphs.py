@@ -13,9 +13,11 @@ from ..._support._monitor import Monitor
 from ..._support._words import number
 from ...adapters import _names
 from ...adapters.tools import _pyboolnet
+from ...engines._jit import Array
 from ...engines._states import ints_of, rows_of
 from ...model._encodings import threshold_names
-from ...model._starts import starts_of
+from ...model._model import Model
+from ...model._starts import Starts, starts_of
 from ._system import ScheduledSystem
 
 if TYPE_CHECKING:
@@ -38,7 +40,7 @@ class StateGraph(networkx.DiGraph):  # type: ignore[misc]
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            The place to draw in. By default, a new figure.
+            The axes to draw on. By default, a new figure.
 
         Returns
         -------
@@ -56,41 +58,59 @@ class StateGraph(networkx.DiGraph):  # type: ignore[misc]
 
 
 def state_graph(scheduled: ScheduledSystem, init: Any, form: str, monitor: Monitor) -> StateGraph:
-    """Step the starts, and then their images, until no state is new."""
+    """Build the graph of the states that ``init`` reaches, with labels in the given form."""
     check_option("form", form, ("minibn", "pyboolnet"))
-    system, machine = scheduled.system, scheduled.system.machine
-    starts = starts_of(system.net, init, "init").values()
-    choices = [
-        [level << word.start for level in own] for word, own in zip(machine.words, starts) if word
-    ]
+    system = scheduled.system
+    successors = _successors(scheduled, starts_of(system.net, init, "init"), monitor)
+    levels = system.levels(rows_of(successors, system.bits))
+    graph = StateGraph()
+    if form == "pyboolnet":
+        graph.digits, levels = _in_pyboolnet_nodes(system.net, levels)
+        separator = ""
+        _pyboolnet.style_graph(graph)
+    else:
+        graph.digits = system.net.nodes
+        separator = "," if max(system.machine.tops) > 9 else ""
+    labels = {
+        state: separator.join(map(str, row)) for state, row in zip(successors, levels.tolist())
+    }
+    fixed_points = [state for state, image in successors.items() if state == image]
+    steady = system.are_steady(rows_of(fixed_points, system.bits))
+    graph.steady = frozenset(labels[state] for state in itertools.compress(fixed_points, steady))
+    graph.add_nodes_from(labels.values())
+    graph.add_edges_from((labels[state], labels[image]) for state, image in successors.items())
+    return graph
+
+
+def _successors(scheduled: ScheduledSystem, starts: Starts, monitor: Monitor) -> dict[int, int]:
+    """Step the initial states, and then their images, until no state is new."""
+    system = scheduled.system
+    choices = []
+    for word, levels in zip(system.machine.words, starts.values()):
+        if word:
+            choices.append([level << word.start for level in levels])
     _check_size(math.prod(map(len, choices)))
     frontier = [*map(sum, itertools.product(*choices))]
-    arcs: dict[int, int] = {}
+    successors: dict[int, int] = {}
     monitor.stage("Stepping", None, "states")
     while frontier:
         images = ints_of(scheduled.simulator.images(rows_of(frontier, system.bits), monitor))
-        arcs.update(zip(frontier, images))
+        successors.update(zip(frontier, images))
         monitor.tick(len(frontier))
-        frontier = [state for state in dict.fromkeys(images) if state not in arcs]
-        _check_size(len(arcs) + len(frontier))
+        frontier = [state for state in dict.fromkeys(images) if state not in successors]
+        _check_size(len(successors) + len(frontier))
+    return successors
 
-    graph, net = StateGraph(), system.net
-    levels = system.levels(rows_of(arcs, system.bits))
-    graph.digits, separator = net.nodes, "," if max(machine.tops) > 9 else ""
-    if form == "pyboolnet":
-        thresholds = [(i, k) for i, top in enumerate(machine.tops) for k in range(1, top + 1)]
-        ordered = sorted(zip(_names.safe_names(threshold_names(net), _names.PYBOOLNET), thresholds))
-        columns, least = zip(*(threshold for _, threshold in ordered))
-        levels = (levels[:, list(columns)] >= least).astype(int)
-        graph.digits, separator = tuple(name for name, _ in ordered), ""
-        _pyboolnet.style_graph(graph)
-    label = {state: separator.join(map(str, row)) for state, row in zip(arcs, levels.tolist())}
-    fixed = [state for state, image in arcs.items() if state == image]
-    steady = system.are_steady(rows_of(fixed, system.bits))
-    graph.steady = frozenset(label[state] for state in itertools.compress(fixed, steady))
-    graph.add_nodes_from(label.values())
-    graph.add_edges_from((label[state], label[image]) for state, image in arcs.items())
-    return graph
+
+def _in_pyboolnet_nodes(net: Model, levels: Array) -> tuple[tuple[str, ...], Array]:
+    """Return the sorted names of the Boolean nodes of ``to_pyboolnet()``, and their values."""
+    thresholds = []
+    for column, node in enumerate(net.nodes):
+        thresholds += [(column, level) for level in range(1, net.max_levels[node] + 1)]
+    by_name = dict(zip(_names.safe_names(threshold_names(net), _names.PYBOOLNET), thresholds))
+    names = tuple(sorted(by_name))
+    columns, lowest_levels = zip(*(by_name[name] for name in names))
+    return names, (levels[:, list(columns)] >= lowest_levels).astype(int)
 
 
 def _check_size(states: int) -> None:

@@ -20,20 +20,23 @@ if TYPE_CHECKING:
 
 
 def distinct(levels: Array) -> tuple[Array, Array]:
-    """The distinct rows of a matrix of levels, ascending, and the place of each row among them."""
+    """Return the distinct rows of a matrix of levels, ascending, and each row's index in them."""
     codes = np.ascontiguousarray(levels, ">i2")  # so that bytes sort as levels do, with * last
     keys = codes.view(f"V{2 * codes.shape[1]}").ravel()
-    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
-    return levels[firsts], places
+    _, first_rows, indices = np.unique(keys, return_index=True, return_inverse=True)
+    return levels[first_rows], indices
 
 
-def summed(places: Array, values: Array, count: int) -> Array:
-    """For each of ``count`` places, the sum of the whole numbers that have it."""
-    return np.bincount(places, values, count).astype(np.int64)
+def summed(groups: Array, values: Array, n_groups: int) -> Array:
+    """Sum whole numbers by group, given the index of the group of each value."""
+    return np.bincount(groups, values, n_groups).astype(np.int64)
 
 
 def phenotype_of(nodes: Sequence[str], levels: Array) -> dict[str, Any]:
-    return {n: MOVES if v == STAR_CODE else v for n, v in zip(nodes, levels.tolist())}
+    """Turn a row of a matrix of levels into a mapping, with "*" for an oscillating node."""
+    return {
+        node: MOVES if level == STAR_CODE else level for node, level in zip(nodes, levels.tolist())
+    }
 
 
 class MergedAttractors(Shown):

@@ -8,7 +8,6 @@ from functools import lru_cache
 from ..._errors import LimitError
 from ..._support._monitor import Monitor, pass_on_interrupt
 from ..._support._words import MOVES
-from ...engines._jit import Array
 from ...model._model import Levels, Model
 from ...model._starts import Starts, starts_of
 from ...schedules._block_parallel import BlockParallel
@@ -22,42 +21,46 @@ _SECONDS = 5
 
 
 def are_new(attractors: Sequence[Attractor], seconds: float = _SECONDS) -> list[bool | None]:
-    """For attractors of one model, whether the phenotype of each is new; None where unknown.
+    """Tell, for attractors of one model, whether each phenotype is new; None where unknown.
 
-    A synchronous attractor with one of these phenotypes would lie where their still nodes are.
+    Only the states in which the constant nodes have the attractors' levels need to be searched.
     """
     if all(attractor.steady for attractor in attractors):
         return [False] * len(attractors)
     net = attractors[0].scheduled.system.settled.net
-    seen = {node: {attractor[node] for attractor in attractors} for node in net.nodes}
-    still = {node: levels for node, levels in seen.items() if MOVES not in levels}
-    known = synchronous_cycles(net, starts_of(net, still), seconds)
-    if known is None:
-        return [False if attractor.steady else None for attractor in attractors]
-    levels, steady = known.levels(net.nodes)
-    had = _phenotypes(net.nodes, levels[~steady])
-    absent = True if known.complete else None
-    return [False if a.steady or tuple(a.values()) in had else absent for a in attractors]
+    constant = {}
+    for node in net.nodes:
+        levels = {attractor[node] for attractor in attractors}
+        if MOVES not in levels:
+            constant[node] = levels
+    synchronous = synchronous_attractors(net, starts_of(net, constant), seconds)
+    known = set() if synchronous is None else _oscillating_phenotypes(synchronous)
+    if_absent = True if synchronous is not None and synchronous.complete else None
+    return [
+        False if attractor.steady or tuple(attractor.values()) in known else if_absent
+        for attractor in attractors
+    ]
 
 
-def _phenotypes(nodes: Sequence[str], levels: Array) -> set[tuple[object, ...]]:
-    return {tuple(phenotype_of(nodes, row).values()) for row in distinct(levels)[0]}
+def _oscillating_phenotypes(attractors: Attractors) -> set[tuple[object, ...]]:
+    levels, steady = attractors.levels(attractors.nodes)
+    phenotypes, _ = distinct(levels[~steady])
+    return {tuple(phenotype_of(attractors.nodes, row).values()) for row in phenotypes}
 
 
-def synchronous_cycles(
+def synchronous_attractors(
     net: Model, starts: Starts | None, seconds: float = _SECONDS
 ) -> Attractors | None:
-    """What a short search finds of them; None if they are too many."""
-    return _searched(net, None if starts is None else Levels(starts), seconds)
+    """Return the synchronous attractors that a short search finds; None if they are too many."""
+    return _cached_search(net, None if starts is None else Levels(starts), seconds)
 
 
 @lru_cache(maxsize=2)  # a notebook shows each result twice: as text, and as HTML
-def _searched(net: Model, starts: Levels | None, seconds: float) -> Attractors | None:
+def _cached_search(net: Model, starts: Levels | None, seconds: float) -> Attractors | None:
     engine = "exhaustive" if system_of(net).bits <= QUICK_BITS else "sat"
+    search = Search(net, BlockParallel(), engine)
     try:
-        found = Search(net, BlockParallel(), engine).attractors(
-            starts, None, Monitor(timeout=seconds)
-        )
+        found = search.attractors(starts, None, Monitor(timeout=seconds))
     except LimitError:
         return None
     pass_on_interrupt(found.stopped)

@@ -85,8 +85,8 @@ def _phenotypes_with_bars(
 
 def _label(row: AttractorRow, rows: AttractorRows) -> str:
     parts = [f"{row.kind} #{row.number}"]
-    if len(row.phases.places) > 1:
-        parts.append(f"{len(row.phases.places):,} phases, {row.substeps} substeps")
+    if len(row.phases.indices) > 1:
+        parts.append(f"{len(row.phases.indices):,} phases, {row.substeps} substeps")
     if HIDDEN in row.kind:
         parts.append(_NOVELTY[rows.new[row.number]])
     return ", ".join(parts)

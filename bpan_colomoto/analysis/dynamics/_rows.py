@@ -24,7 +24,7 @@ class AttractorRow(NamedTuple):
 
     @property
     def number(self) -> int:
-        return self.phases.places[0]
+        return self.phases.indices[0]
 
     @property
     def first(self) -> Attractor:
@@ -32,7 +32,7 @@ class AttractorRow(NamedTuple):
 
     @property
     def kind(self) -> str:
-        places = self.phases.places
+        places = self.phases.indices
         by_length = dict(zip(self.cycles.found.lengths[list(places)].tolist(), places))
         return " or ".join(kind_of(self.cycles[i]) for _, i in sorted(by_length.items()))
 
@@ -46,7 +46,7 @@ class AttractorRow(NamedTuple):
 
     def total(self, values: Array) -> int:
         """The sum over its phases, given a value for each attractor."""
-        return int(values[list(self.phases.places)].sum())
+        return int(values[list(self.phases.indices)].sum())
 
 
 def heaviest(weights: Array | None, count: int, most: int) -> list[int]:
@@ -75,7 +75,7 @@ class AttractorRows:
         else:
             groups = grouped(cycles, weights)
             self.count = len(groups)
-            self.sizes = [len(group.places) for group in groups if len(group.places) > 1]
+            self.sizes = [len(group.indices) for group in groups if len(group.indices) > 1]
             self.all_checked = all(group.checked for group in groups)
             sums = None if weights is None else _sums(groups, weights.tolist())
             shown = [groups[i] for i in heaviest(sums, len(groups), most)]
@@ -91,4 +91,4 @@ class AttractorRows:
 
 
 def _sums(groups: Sequence[Phases], weights: Sequence[int]) -> Array:
-    return np.array([sum(weights[i] for i in group.places) for group in groups])
+    return np.array([sum(weights[i] for i in group.indices) for group in groups])

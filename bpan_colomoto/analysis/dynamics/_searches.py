@@ -28,14 +28,16 @@ from ._system import ScheduledSystem, system_of
 
 #: Up to this many free bits, "auto" counts basins.
 AUTO_BITS = 26
-
-#: Up to this many, enumerating is faster than starting a solver.
+#: Up to this many free bits, enumerating is faster than starting a solver.
 QUICK_BITS = 20
-
-REACHABLE = "reachable from the given levels"
-
+#: A collision is sought by enumeration up to this many bits, and up to this period.
+_COLLISION_BITS = 14
+_COLLISION_PERIOD = 10_000
+#: A trajectory is refused if its states have more levels than this in all.
+_MAX_LEVELS_LISTED = 50_000_000
 
 ENGINES = ("auto", "exhaustive", "sat")
+REACHABLE = "reachable from the given levels"
 
 #: A mapping from node to level, or the string of the levels in the order of the nodes.
 StateLike = Mapping[Any, int] | str
@@ -43,19 +45,14 @@ StateLike = Mapping[Any, int] | str
 #: A word, alone or before another. bioLQM's "sequential" before a list of nodes is a schedule.
 _MODE_LIKE = re.compile(r"\s*(?!sequential\s+\S)(\w[\w-]*)(\s+\w|\s*$)")
 
-_MAX_LEVELS_LISTED = 50_000_000
-
-_BITS_FOR_BLOCKS = 14
-
-_PERIOD_FOR_BLOCKS = 10_000
-
 
 class Search:
-    """The work behind ``Dynamics``, on integers."""
+    """The searches behind ``Dynamics``, on encoded states."""
 
     def __init__(self, net: Model, schedule: Schedule, engine: str = "auto") -> None:
         check_option("engine", engine, ENGINES)
-        self.schedule, self._choice = schedule, engine
+        self.schedule = schedule
+        self._engine_name = engine
         self.period = schedule.over(net).period
         self.system = system_of(net)
 
@@ -66,21 +63,25 @@ class Search:
     def attractors(
         self, starts: Starts | None, limit: int | None, monitor: Monitor, progress: bool = False
     ) -> Attractors:
-        """The attractors; with ``starts``, those that some start leads to."""
+        """Find the attractors; with ``starts``, those that these initial states reach."""
         check_period(self.period)
         limit = checked_limit(limit)
-        scheduled, scope = self._scheduled_for_cycles(AUTO_BITS), ""
-        cube, choices = Subcube(), Choices()
+        scheduled = self._scheduled_for_cycles(AUTO_BITS)
+        scope = ""
+        cube = Subcube()
+        choices = Choices()
         if starts is not None:
-            scheduled, scope = self.scheduled, REACHABLE
+            scheduled = self.scheduled
+            scope = REACHABLE
             cube, choices = self.system.region(starts)
         with monitor:
             found = self.engine(scheduled, monitor, AUTO_BITS).attractors(cube, limit, choices)
         return Attractors(scheduled, found, scope, progress, starts)
 
     def collision(self, monitor: Monitor) -> tuple[int, int, int] | None:
-        engine = self.engine(self.scheduled, monitor, _BITS_FOR_BLOCKS)
-        if self._choice == "auto" and self.period > _PERIOD_FOR_BLOCKS:
+        """Find a substep and two states that it merges; None if the step is bijective."""
+        engine = self.engine(self.scheduled, monitor, _COLLISION_BITS)
+        if self._engine_name == "auto" and self.period > _COLLISION_PERIOD:
             engine = Sat(self.system.machine, self.scheduled.timing, monitor)
         return engine.collision()
 
@@ -90,14 +91,16 @@ class Search:
         return ints_of(self.scheduled.simulator.images(rows, monitor))[0]
 
     def trajectory(self, start: int, monitor: Monitor) -> list[int]:
-        simulator, seen = self.scheduled.simulator, {start: None}
-        most = _MAX_LEVELS_LISTED // max(len(self.system.net.nodes), 50)
-        for state in simulator.trace(start, simulator.period, most, monitor):
+        """Return the state after each step, up to the last one before a state repeats."""
+        simulator = self.scheduled.simulator
+        seen = {start: None}
+        max_states = _MAX_LEVELS_LISTED // max(len(self.system.net.nodes), 50)
+        for state in simulator.trace(start, simulator.period, max_states, monitor):
             if state in seen:
                 return list(seen)
             seen[state] = None
         raise LimitError(
-            f"The trajectory has more than {most:,} states, too many to list. "
+            f"The trajectory has more than {max_states:,} states, too many to list. "
             "attractors(reachable_from=x) finds its end in constant memory."
         )
 
@@ -109,37 +112,38 @@ class Search:
         limit: int | None,
         monitor: Monitor,
     ) -> tuple[ScheduledSystem, Found]:
-        """The cycles of one length, with the system in whose bits they are given."""
+        """Find the cycles of length ``k``, and return the system that encodes them too."""
         check_period(self.period)
         scheduled = self._scheduled_for_cycles(QUICK_BITS)
         cube = scheduled.system.subcube(levels)
         if cube is None:
             return scheduled, Found.of({}, scheduled.system.bits)
         with monitor:
-            return scheduled, self.engine(scheduled, monitor).cycles(
-                k, divides, cube, checked_limit(limit)
-            )
+            found = self.engine(scheduled, monitor).cycles(k, divides, cube, checked_limit(limit))
+        return scheduled, found
 
     @cached_property
     def _settled(self) -> ScheduledSystem:
         return ScheduledSystem(self.system.settled, self.schedule)
 
-    def _scheduled_for_cycles(self, most_bits: int) -> ScheduledSystem:
-        """The exhaustive engine needs every state for the basins. The SAT engine does not."""
-        return self.scheduled if self._enumerates(most_bits) else self._settled
+    def _scheduled_for_cycles(self, max_bits: int) -> ScheduledSystem:
+        """Return the whole system if basins are counted, and else the percolated one."""
+        return self.scheduled if self._enumerates(max_bits) else self._settled
 
-    def _enumerates(self, most_bits: int) -> bool:
-        if self._choice != "auto":
-            return self._choice == "exhaustive"
-        bits = self.system.bits
-        return bits <= most_bits or (
-            bits <= MAX_BITS and unrolled_size(self.system.machine, self.period) > MAX_GATES
-        )
+    def _enumerates(self, max_bits: int) -> bool:
+        """Tell whether to use the exhaustive engine: for few bits, or a step too long for SAT."""
+        if self._engine_name != "auto":
+            return self._engine_name == "exhaustive"
+        if self.system.bits <= max_bits:
+            return True
+        if self.system.bits > MAX_BITS:
+            return False
+        return unrolled_size(self.system.machine, self.period) > MAX_GATES
 
     def engine(
-        self, scheduled: ScheduledSystem, monitor: Monitor, most_bits: int = QUICK_BITS
+        self, scheduled: ScheduledSystem, monitor: Monitor, max_bits: int = QUICK_BITS
     ) -> Exhaustive | Sat:
-        engine = Exhaustive if self._enumerates(most_bits) else Sat
+        engine = Exhaustive if self._enumerates(max_bits) else Sat
         return engine(scheduled.system.machine, scheduled.timing, monitor)
 
 
@@ -148,7 +152,7 @@ def given_starts(net: Model, reachable_from: Any) -> Starts | None:
 
 
 def checked_schedule(net: Model, mu: Any) -> Schedule:
-    """A schedule of the model. Text that reads as the name of a mode is told which there are."""
+    """Check that ``mu`` is a schedule of the model. For a wrong name, the error lists the modes."""
     refuse_priorities(mu)
     try:
         schedule = as_schedule(mu)
@@ -177,8 +181,12 @@ def _no_schedule(net: Model, name: str) -> str:
 
 def modes_in_words(net: Model) -> str:
     stored = listed(f'"{name}"' for name in net.priorities)
-    return f"The modes are {listed(MODE_NAMES)}." + (stored and f" The model also stores {stored}.")
+    sentence = f"The modes are {listed(MODE_NAMES)}."
+    return f"{sentence} The model also stores {stored}." if stored else sentence
 
 
 def checked_limit(limit: int | None) -> int | None:
-    return None if limit is None else whole_number("limit", limit) or None
+    """Check a limit on the number of results. Both 0 and None mean no limit, and give None."""
+    if limit is None:
+        return None
+    return whole_number("limit", limit) or None

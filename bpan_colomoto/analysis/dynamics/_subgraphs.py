@@ -9,7 +9,7 @@ from ..._errors import ArgumentError
 
 
 def successor_sets(graph: Any) -> dict[Hashable, set[Hashable]]:
-    """The successors of each vertex of a graph, in any of the forms that users give."""
+    """Return the successors of each vertex of a graph, in any of the forms that users give."""
     successors: dict[Hashable, set[Hashable]] = {}
     if hasattr(graph, "is_directed"):
         if not graph.is_directed():

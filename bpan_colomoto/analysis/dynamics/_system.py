@@ -27,12 +27,16 @@ from ...schedules._schedule import Schedule, tracks_of
 
 
 class System:
-    """A network with its machine. Get one from :func:`system_of`."""
+    """A model with its machine: it encodes and decodes states. Get one from :func:`system_of`."""
 
     def __init__(self, net: Model) -> None:
         self.net = net
+        #: The index of each node in the model's order.
         self.index = {node: i for i, node in enumerate(net.nodes)}
-        self.bits = sum(top.bit_length() for n, top in net.max_levels.items() if n not in net.fixed)
+        #: The number of bits of a state. Fixed nodes have none.
+        self.bits = sum(
+            top.bit_length() for node, top in net.max_levels.items() if node not in net.fixed
+        )
 
     @cached_property
     def machine(self) -> Machine:
@@ -46,12 +50,14 @@ class System:
         return self if net is self.net else System(net)
 
     def timing(self, schedule: Schedule) -> Timing:
-        """The timing of a schedule that names every node."""
-        tracks = [[[self.index[n] for n in turn] for turn in t] for t in tracks_of(schedule)]
+        """Translate a schedule that names every node into the form that engines take."""
+        tracks = []
+        for track in tracks_of(schedule):
+            tracks.append([[self.index[node] for node in turn] for turn in track])
         return Timing.of(self.machine, tracks)
 
     def subcube(self, levels: Mapping[str, int]) -> Subcube | None:
-        """The states that have some checked levels; None if a fixed node rules them out."""
+        """Return the states that have the given levels; None if a fixed node rules them out."""
         mask = value = 0
         for node, level in levels.items():
             word = self.machine.words[self.index[node]]
@@ -63,28 +69,34 @@ class System:
         return Subcube(mask, value)
 
     def region(self, starts: Starts) -> tuple[Subcube, Choices]:
-        """The starts as engines take them."""
-        cube = self.subcube({node: own[0] for node, own in starts.items() if len(own) == 1})
+        """Translate initial states into a subcube, and the nodes limited to several levels."""
+        single = {node: levels[0] for node, levels in starts.items() if len(levels) == 1}
+        cube = self.subcube(single)
         assert cube is not None  # a fixed node starts at its fixed level
-        tops = self.net.max_levels
-        return cube, tuple(
-            (self.index[node], own) for node, own in starts.items() if 1 < len(own) <= tops[node]
+        choices = tuple(
+            (self.index[node], levels)
+            for node, levels in starts.items()
+            if 1 < len(levels) <= self.net.max_levels[node]
         )
+        return cube, choices
 
     def given_levels(self, state: Any, what: str) -> dict[str, int]:
-        """A user's levels, checked. ``...`` stands for the nodes that are not named or fixed."""
-        net, given = self.net, partial_state(self.net, state, what)
+        """Check a user's levels. ``...`` stands for the nodes that are not named or fixed."""
+        net = self.net
+        given = partial_state(net, state, what)
         if ... in given:
-            given = (
-                dict.fromkeys((n for n in net.nodes if n not in net.fixed), given.pop(...)) | given
-            )
-        if isinstance(state, str):  # a stored state has a choice of levels
-            given = {n: v[0] if isinstance(v, tuple) and not v[1:] else v for n, v in given.items()}
+            default_level = given.pop(...)
+            given = {node: default_level for node in net.nodes if node not in net.fixed} | given
+        if isinstance(state, str):  # a stored state has a tuple of levels for each node
+            for node, levels in given.items():
+                if isinstance(levels, tuple) and len(levels) == 1:
+                    given[node] = levels[0]
         return net.checked(given, what)
 
     def encode(self, state: Mapping[Any, int] | str) -> int:
-        """A whole state, in which fixed nodes may be left out."""
-        net, levels = self.net, self.given_levels(state, "The state")
+        """Encode a whole state, in which fixed nodes may be left out."""
+        net = self.net
+        levels = self.given_levels(state, "The state")
         if (cube := self.subcube(levels)) is None:
             node = next(n for n, level in levels.items() if net.fixed.get(n, level) != level)
             raise ModelError(
@@ -99,36 +111,42 @@ class System:
     @cached_property
     def _fields(self) -> list[tuple[str, int, int, int]]:
         """Each node, with the shift and the mask of its word, and its level if it is fixed."""
-        words = zip(self.net.nodes, self.machine.words)
-        return [(n, w.start, (1 << len(w)) - 1, self.net.fixed.get(n, 0)) for n, w in words]
+        return [
+            (node, word.start, (1 << len(word)) - 1, self.net.fixed.get(node, 0))
+            for node, word in zip(self.net.nodes, self.machine.words)
+        ]
 
     def decode(self, state: int) -> dict[str, int]:
-        return {node: state >> at & mask | fixed for node, at, mask, fixed in self._fields}
+        return {node: (state >> shift) & mask | fixed for node, shift, mask, fixed in self._fields}
 
     def phenotype(self, state: int, moved: int) -> dict[str, Any]:
-        """The levels of a state, with "*" for each node that has a bit in ``moved``."""
+        """Decode a state, with "*" for each node that has a bit in ``moved``."""
         return {
-            node: MOVES if moved >> at & mask else state >> at & mask | fixed
-            for node, at, mask, fixed in self._fields
+            node: MOVES if (moved >> shift) & mask else (state >> shift) & mask | fixed
+            for node, shift, mask, fixed in self._fields
         }
 
     def are_steady(self, rows: Array) -> Array:
-        """Which states are fixed points of the rules themselves."""
+        """Tell which states are fixed points of the rules themselves."""
         images = Simulator(self.machine, Timing.of(self.machine, [])).images(rows, Monitor())
         steady: Array = (images == rows).all(axis=1)
         return steady
 
     def levels(self, rows: Array, moved: Array | None = None) -> Array:
-        """A matrix with a row for each state and a column for each node."""
+        """Decode states into a matrix with a row for each state and a column for each node.
+
+        A node that has a bit in the same row of ``moved`` gets ``STAR_CODE``.
+        """
         bits = bits_of(rows, self.bits)
-        moves = None if moved is None else bits_of(moved, self.bits)
+        moved_bits = None if moved is None else bits_of(moved, self.bits)
         levels = np.empty((len(self.net.nodes), len(rows)), np.int16)
-        for column, (_, at, mask, fixed) in zip(levels, self._fields):
+        for column, (_, shift, mask, fixed) in zip(levels, self._fields):
             column[:] = fixed
-            for i in range(mask.bit_length()):
-                column |= bits[:, at + i] << i
-            if moves is not None and mask:
-                column[moves[:, at : at + mask.bit_length()].any(axis=1)] = STAR_CODE
+            width = mask.bit_length()
+            for i in range(width):
+                column |= bits[:, shift + i] << i
+            if moved_bits is not None and width:
+                column[moved_bits[:, shift : shift + width].any(axis=1)] = STAR_CODE
         return levels.T
 
 
@@ -136,7 +154,8 @@ class ScheduledSystem:
     """A system under a schedule: what results need in order to replay their states."""
 
     def __init__(self, system: System, schedule: Schedule) -> None:
-        self.system, self.schedule = system, schedule
+        self.system = system
+        self.schedule = schedule
         self.timing = system.timing(schedule.over(system.net))
 
     @cached_property
@@ -144,7 +163,7 @@ class ScheduledSystem:
         return Simulator(self.system.machine, self.timing)
 
     def states(self, first: int, stride: int, count: int) -> list[Levels]:
-        """``count`` states, ``stride`` substeps apart, from ``first`` on."""
+        """Return ``count`` states, ``stride`` substeps apart, beginning with ``first``."""
         needed = count * (200 + 40 * len(self.system.net.nodes))
         advice = hint("substeps() streams them.", "Choose a schedule with a shorter period.")
         check_memory(needed, f"Listing {counted(count, 'state')}", advice)
@@ -154,5 +173,5 @@ class ScheduledSystem:
 
 @lru_cache(maxsize=8)
 def system_of(net: Model) -> System:
-    """The system of a network, kept so that many schedules share one encoding."""
+    """Return the system of a model. It is cached, so that many schedules share one encoding."""
     return System(net)

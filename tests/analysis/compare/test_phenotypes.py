@@ -37,7 +37,7 @@ def by_phenotype(frame, readouts, column):
 def panels(result):
     """The texts in each panel of the plot, and the names of its columns of levels."""
     ax = result.plot()
-    texts = [[text.get_text() for text in own.texts] for own in ax.figure.axes]
+    texts = [[text.get_text() for text in panel.texts] for panel in ax.figure.axes]
     pyplot.close(ax.figure)
     return [label.get_text() for label in ax.get_xticklabels()], *texts[1:]
 
@@ -70,15 +70,17 @@ def test_phenotypes_agree_with_the_twin(seed):
         "ours": naive_modes.shares(model, naive.blocks_of(oblocks), starts, readouts),
     }
     if engine == "sat":
-        expected = {label: dict.fromkeys(own, True) for label, own in expected.items()}
-    for label, own in boxes.items():
-        expected[label] = dict.fromkeys(naive_modes.phenotypes_of_boxes(model, own, readouts), True)
+        expected = {label: dict.fromkeys(shares, True) for label, shares in expected.items()}
+    for label, ranges in boxes.items():
+        expected[label] = dict.fromkeys(
+            naive_modes.phenotypes_of_boxes(model, ranges, readouts), True
+        )
     frame = c.phenotypes()
     everything = set().union(*expected.values())
     assert list(frame) == [*readouts, "timing", *expected]
-    for label, own in expected.items():
-        assert by_phenotype(frame, readouts, label) == {p: own.get(p, 0) for p in everything}
-    timing = {p: any(p not in own for own in expected.values()) for p in everything}
+    for label, ranges in expected.items():
+        assert by_phenotype(frame, readouts, label) == {p: ranges.get(p, 0) for p in everything}
+    timing = {p: any(p not in found for found in expected.values()) for p in everything}
     assert by_phenotype(frame, readouts, "timing") == timing
     lines = c.to_frame()
     keys = map(tuple, lines[readouts].to_numpy(object).tolist())

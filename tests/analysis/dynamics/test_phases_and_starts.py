@@ -11,7 +11,8 @@ from matplotlib import pyplot
 
 import bpan_colomoto as bpan
 from bpan_colomoto._support import _monitor
-from bpan_colomoto.analysis.dynamics import _novelty, _phases
+from bpan_colomoto._support._switches import SWITCHES
+from bpan_colomoto.analysis.dynamics import _novelty
 
 FAURE = "pyboolnet:faure_cellcycle"
 SLOW_INPUT = "{(CycD,_,_,_,_,_,_)}"
@@ -42,20 +43,20 @@ def test_starts_and_read_outs_agree_with_the_twin(seed, engine):
     found = bpan.Dynamics(model.network(), mu, engine).attractors(start)
     ends = naive_modes.ends(model, blocks, states)
     counted = engine == "exhaustive"
-    expected = [own for own in model.attractors(blocks) if own[0] in ends]
+    expected = [attractor for attractor in model.attractors(blocks) if attractor[0] in ends]
     assert naive.as_tuples(found) == [(c, b if counted else None, p) for c, b, p in expected]
     readouts = random.Random(seed).sample(model.nodes, 2)
     frame = found.to_frame(readouts=readouts)
     merged = {}
     for _, basin, phenotype in expected:
-        own = merged.setdefault(naive_modes.cut(model, phenotype, readouts), Counter())
-        own.update(attractors=1, moving="*" in phenotype, basin=basin)
+        totals = merged.setdefault(naive_modes.cut(model, phenotype, readouts), Counter())
+        totals.update(attractors=1, moving="*" in phenotype, basin=basin)
     assert list(frame) == ["attractors", "steady", "basin", *readouts]
     assert len(frame) == len(merged)
     for attractors, steady, basin, *levels in frame.astype(object).fillna(0).to_numpy().tolist():
-        own = merged[tuple(levels)]
-        assert (attractors, steady) == (own["attractors"], not own["moving"])
-        assert basin == (own["basin"] if counted else 0)
+        totals = merged[tuple(levels)]
+        assert (attractors, steady) == (totals["attractors"], not totals["moving"])
+        assert basin == (totals["basin"] if counted else 0)
 
 
 def test_phases_and_new_phenotypes_agree_with_the_twin():
@@ -101,8 +102,8 @@ def test_a_new_phenotype_is_said_to_be():
 
 
 def test_what_a_display_could_not_work_out_is_said_to_be_unknown(monkeypatch):
-    monkeypatch.setattr(_phases, "_BUDGET", 100)
-    monkeypatch.setattr(_novelty, "synchronous_cycles", lambda *arguments: None)
+    monkeypatch.setattr(SWITCHES, "phase_grouping_substeps", 100)
+    monkeypatch.setattr(_novelty, "synchronous_attractors", lambda *arguments: None)
     found = bpan.Dynamics(FAURE, SLOW_INPUT).attractors()
     assert [row["new phenotype"] for row in shown(found)] == ["no", *"???????"]
     assert "their rows may be phases" in str(found)

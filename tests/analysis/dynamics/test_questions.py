@@ -28,7 +28,7 @@ def bijective_model(seed):
     tables = {}
     for i in range(4):
         extra = {row: rng.randrange(2) for row in itertools.product((0, 1), repeat=i)}
-        table = {(*row, own): own ^ flip for row, flip in extra.items() for own in (0, 1)}
+        table = {(*row, level): level ^ flip for row, flip in extra.items() for level in (0, 1)}
         tables[f"n{i}"] = [f"n{j}" for j in range(i + 1)], table
     return naive.Model(dict.fromkeys(tables, 1), tables)
 
