@@ -1,4 +1,4 @@
-"""Schedules, their notation, and spaces of them. Knows no model."""
+"""Schedules, their notation, and spaces of them. This package knows no model."""
 
 from . import counting
 

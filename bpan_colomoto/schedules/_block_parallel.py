@@ -30,7 +30,7 @@ class BlockParallel(Schedule):
     Parameters
     ----------
     oblocks : list of tuple of str
-        Each o-block's nodes, in the order of their turns. With none, the schedule is synchronous.
+        The nodes of each o-block, in the order of their updates. An empty list is synchronous.
 
     Raises
     ------
@@ -56,7 +56,7 @@ class BlockParallel(Schedule):
             raise ScheduleError(
                 f"Expected a list of o-blocks, not {oblocks!r}. Text goes to parse_schedule."
             )
-        checked = tuple(_oblock(oblock, i) for i, oblock in enumerate(oblocks, 1))
+        checked = tuple(_checked_oblock(oblock, i) for i, oblock in enumerate(oblocks, 1))
         if isinstance(oblocks, Set):
             checked = tuple(sorted(checked, key=repr))
         object.__setattr__(self, "_oblocks", checked)
@@ -92,22 +92,30 @@ class BlockParallel(Schedule):
 
     def shift(self, i: int) -> BlockParallel:
         i = whole_number("The shift", i, least=None)
-        return unchecked(tuple(o[-i % len(o) :] + o[: -i % len(o)] for o in self._oblocks))
+        rotated = []
+        for oblock in self._oblocks:
+            cut = -i % len(oblock)
+            rotated.append(oblock[cut:] + oblock[:cut])
+        return unchecked(tuple(rotated))
 
     def canonical(self, up_to: str) -> BlockParallel:
         check_option("up_to", up_to, EQUIVALENCES)
         if up_to == "limit":
             return self.shift(self._anchoring_shift()).canonical("step")
-        columns = ([sorted(turn, key=name_order) for turn in track] for track in self._tracks())
-        return unchecked(tuple(row for c in columns for row in itertools.zip_longest(*c)))
+        oblocks: list[OBlock] = []
+        for track in self._tracks():
+            columns = [sorted(turn, key=name_order) for turn in track]
+            oblocks += itertools.zip_longest(*columns)
+        return unchecked(tuple(oblocks))
 
     def _anchoring_shift(self) -> int:
-        """The shift that meets the condition of the paper's Algorithm 1.
+        """Return the shift that meets the condition of the paper's Algorithm 1.
 
-        From the widest matrix down, each matrix's least node goes to its earliest column among
-        those that the shifts which keep the wider matrices in place can reach.
+        The matrices are taken from the widest down. Each matrix's least node is moved to the
+        earliest column that it can reach by a shift that leaves the wider matrices unchanged.
         """
-        shift, stride = 0, 1
+        shift = 0
+        stride = 1
         for track in reversed(self._tracks()):
             size = len(track)
             column = min((name_order(node), t) for t, turn in enumerate(track) for node in turn)[1]
@@ -117,10 +125,10 @@ class BlockParallel(Schedule):
         return shift
 
     def _tracks(self) -> tuple[Track, ...]:
-        return tuple(
-            tuple(frozenset(filter(None, column)) for column in zip(*rows))
-            for rows in self.matrices().values()
-        )
+        tracks = []
+        for rows in self.matrices().values():
+            tracks.append(tuple(frozenset(filter(None, column)) for column in zip(*rows)))
+        return tuple(tracks)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, BlockParallel):
@@ -134,25 +142,30 @@ class BlockParallel(Schedule):
         return BlockParallel, (self._oblocks,)
 
     def __str__(self) -> str:
-        rows = (",".join("_" if n is None else quoted(n) for n in o) for o in self._oblocks)
-        return "{" + ",".join(f"({row})" for row in rows) + "}" if self._oblocks else "synchronous"
+        if not self._oblocks:
+            return "synchronous"
+        return "{" + ",".join(map(_oblock_text, self._oblocks)) + "}"
+
+
+def _oblock_text(oblock: OBlock) -> str:
+    return "(" + ",".join("_" if node is None else quoted(node) for node in oblock) + ")"
 
 
 def unchecked(oblocks: tuple[OBlock, ...]) -> BlockParallel:
-    """The schedule of o-blocks that are known to be right."""
+    """Build a schedule from o-blocks that are known to be valid, without checking them."""
     schedule = object.__new__(BlockParallel)
     object.__setattr__(schedule, "_oblocks", oblocks)
     return schedule
 
 
 def brief(schedule: Schedule) -> Schedule:
-    """A schedule without its o-blocks of one node, which are most of a large model."""
+    """Return a schedule without its o-blocks of one node, which have no effect."""
     if not isinstance(schedule, BlockParallel):
         return schedule
     return unchecked(tuple(oblock for oblock in schedule.oblocks if len(oblock) > 1))
 
 
-def _oblock(given: object, position: int) -> OBlock:
+def _checked_oblock(given: object, position: int) -> OBlock:
     if isinstance(given, str | Set | Mapping) or not is_iterable(given):
         raise ScheduleError(
             f"O-block {position} is {given!r}, but an o-block is an ordered list of nodes, "

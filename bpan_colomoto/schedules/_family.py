@@ -25,7 +25,7 @@ _LISTED_SHAPES = 5_000
 
 @dataclass(frozen=True, repr=False)
 class Family:
-    """What a ``ScheduleSpace`` holds: its checked arguments, and all that follows from them."""
+    """The checked arguments of a ``ScheduleSpace``, and the structure that they determine."""
 
     nodes: tuple[str, ...]
     family: str
@@ -36,18 +36,18 @@ class Family:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """Layouts number the nodes in this order, so that members are their own canonical forms."""
+        """The nodes in the order in which layouts number them, so that members are canonical."""
         return tuple(sorted(self.nodes, key=name_order))
 
     def bounds(self) -> dict[str, Any]:
         return {"max_period": self.max_period, "max_slowed": self.max_slowed, "shapes": self.shapes}
 
     def options(self) -> dict[str, Any]:
-        """The arguments of ``ScheduleSpace`` after the nodes."""
+        """Return the arguments of ``ScheduleSpace`` after the nodes."""
         return {"family": self.family, "up_to": self.up_to, **self.bounds()}
 
     def grouped(self, up_to: str | None) -> Family:
-        """The same schedules, grouped otherwise."""
+        """Return the same schedules, grouped by another equivalence."""
         return self if up_to == self.up_to else replace(self, up_to=up_to)
 
     @property
@@ -60,6 +60,7 @@ class Family:
 
     @cached_property
     def tree(self) -> Shapes:
+        """The shapes of the space, in the order of the ranks."""
         n = len(self.nodes)
         if self.family == "block-sequential":
             return Compositions(n, self.up_to, self.max_period)
@@ -70,17 +71,18 @@ class Family:
         return ListedShapes({shape: self.layout(shape).count for shape in allowed})
 
     def size(self) -> tuple[int, bool]:
-        """The count and True; or, where counting would take seconds, a lower bound and False."""
+        """Return the count and True, or a lower bound and False if counting would take seconds."""
         most = self.most_slowed
         widest = min(most, self.max_period or most)
-        listed = self.shapes is not None or self.family in ("sequential", "both")
-        if listed or most * widest <= 100 * 100:
+        few_shapes = self.shapes is not None or self.family in ("sequential", "both")
+        if few_shapes or most * widest <= 100 * 100:
             return self.tree.count(), True
         rows, rest = divmod(most, widest)
         shape = (widest,) * rows if self.parallel else (rows + rest, *[rows] * (widest - 1))
         return self.layout(shape).count, False
 
     def allows(self, shape: Shape) -> bool:
+        """Tell whether a shape belongs to the family and lies within its bounds."""
         period = math.lcm(*shape) if self.parallel else len(shape)
         if self.max_period is not None and period > self.max_period:
             return False
@@ -97,7 +99,7 @@ class Family:
         return make(len(self.nodes), shape, self.up_to)
 
     def simplest_first(self) -> Iterator[ShapeLayout]:
-        """The layouts, by the number of slowed nodes and then by the period."""
+        """Yield the layouts, ordered by the number of slowed nodes and then by the period."""
         if not self.parallel:
             yield from map(self.layout, self.tree)
             return
@@ -105,15 +107,20 @@ class Family:
             yield from map(self.layout, sorted(group, key=simplicity))
 
     def shape_weights(self, draws: int, seed: int) -> tuple[dict[Shape, int], bool]:
-        """Each shape's size, and True. Of very many: how often each is drawn, and False."""
+        """Return the weight of each shape, and whether the weights are exact.
+
+        An exact weight is a number of members. If there are very many shapes, a weight is the
+        number of ``draws`` that gave the shape.
+        """
         shapes = [*itertools.islice(self.tree, _LISTED_SHAPES + 1)]
         if len(shapes) <= _LISTED_SHAPES:
             return {shape: self.layout(shape).count for shape in shapes}, True
-        generator, total = random.Random(seed), self.tree.count()
+        generator = random.Random(seed)
+        total = self.tree.count()
         return Counter(self.tree.locate(generator.randrange(total))[0] for _ in range(draws)), False
 
     def weight(self, layout: ShapeLayout) -> int:
-        """How many schedules each member of a layout stands for."""
+        """Return the number of schedules in the class of each member of a layout."""
         weight = layout.period if self.up_to == "limit" else 1
         if self.parallel and self.up_to is not None:
             for heights, _, _ in layout.matrices:
@@ -121,28 +128,27 @@ class Family:
         return weight
 
     def maker(self, layout: ShapeLayout) -> Callable[[Row], Schedule]:
-        """The function from a filling to its schedule."""
+        """Return the function that converts a filling of ``layout`` to its schedule."""
         names = self.names
         if not self.parallel:
-            return lambda row: BlockSequential(
-                [names[i] for i in block] for block in layout.columns(row)[0]
+            return lambda filling: BlockSequential(
+                map(names.__getitem__, block) for block in layout.columns(filling)[0]
             )
-        rows = [
-            slice(start + row, stop, matrix.heights[0])
-            for matrix, start, stop in zip(layout.matrices, layout.starts, layout.starts[1:])
-            for row in range(matrix.heights[0])
-        ]
-        everyone = range(len(names)) if layout.cells < len(names) else ()
+        rows = []
+        for matrix, start, stop in zip(layout.matrices, layout.starts, layout.starts[1:]):
+            height = matrix.heights[0]
+            rows += [slice(start + row, stop, height) for row in range(height)]
+        maybe_fast = range(len(names)) if layout.cells < len(names) else ()
 
         def make(filling: Row) -> Schedule:
             slowed = tuple([names[i] for i in filling])
-            fast = [(names[i],) for i in everyone if i not in filling]
+            fast = [(names[i],) for i in maybe_fast if i not in filling]
             return unchecked((*fast, *[slowed[row] for row in rows]))
 
         return make
 
     def fit(self, schedule: Schedule) -> tuple[Shape, Schedule]:
-        """The shape of a schedule of this family, and the schedule in the form of a member."""
+        """Return a schedule's shape, and the schedule with every node named, as members are."""
         whole = schedule.over(self.nodes)
         if self.parallel:
             whole = BlockParallel(whole.oblocks)
@@ -159,18 +165,22 @@ class Family:
         return shape, whole
 
     def member(self, schedule: Any) -> tuple[Shape, Row]:
-        """The shape and the filling of a member."""
+        """Return the shape and the filling of a member."""
         shape, whole = self.fit(as_schedule(schedule))
         if self.up_to is not None and whole != (member := whole.canonical(self.up_to)):
             raise ScheduleError(f"{schedule} is not a member: {member} stands for its class.")
-        place = {name: i for i, name in enumerate(self.names)}
-        columns: Iterable[Sequence[int]]
+        index = {name: i for i, name in enumerate(self.names)}
+
+        def indices(nodes: Iterable[str | None]) -> list[int]:
+            return [index[str(node)] for node in nodes]
+
+        columns: list[Sequence[int]] = []
         if self.parallel:
-            matrices = [rows for size, rows in whole.matrices().items() if size > 1]
-            numbered = [sorted([place[str(n)] for n in row] for row in rows) for rows in matrices]
-            columns = (column for rows in numbered for column in zip(*rows))
+            for size, rows in whole.matrices().items():
+                if size > 1:
+                    columns += zip(*sorted(map(indices, rows)))
         else:
-            columns = (sorted(place[node] for node in block) for block in whole.blocks())
+            columns += [sorted(indices(block)) for block in whole.blocks()]
         return shape, tuple(itertools.chain(*columns))
 
     def __repr__(self) -> str:
@@ -180,4 +190,5 @@ class Family:
 
 
 def simplicity(shape: Shape) -> tuple[int, int, Shape]:
+    """Return a sort key: the number of slowed nodes, then the period."""
     return sum(shape), math.lcm(*shape), shape

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 
-SYNCHRONOUS, ASYNCHRONOUS = "synchronous", "asynchronous"
-GENERAL, MOST_PERMISSIVE = "general-asynchronous", "most-permissive"
-#: Each mode's name, with those that minibn, mpbn, pyboolnet, bioLQM and GINsim give it.
+SYNCHRONOUS = "synchronous"
+ASYNCHRONOUS = "asynchronous"
+GENERAL = "general-asynchronous"
+MOST_PERMISSIVE = "most-permissive"
+#: Each mode's name, with the names that minibn, mpbn, pyboolnet, bioLQM and GINsim give it.
 MODE_NAMES = {
     SYNCHRONOUS: ("parallel", "sync"),
     ASYNCHRONOUS: ("fully-asynchronous", "async"),
@@ -17,7 +19,7 @@ SPELLINGS = {word: name for name, others in MODE_NAMES.items() for word in (name
 
 
 def mode_name(given: object) -> str | None:
-    """The mode that some text names, if it names one.
+    """Return the standard name of the mode that a text names, or None.
 
     >>> mode_name("Fully Asynchronous"), mode_name("MP"), mode_name("a")
     ('asynchronous', 'most-permissive', None)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import re
 from collections.abc import Callable
@@ -17,10 +18,11 @@ from ._periodic import LeftOut, sequence
 from ._schedule import Schedule
 
 _Item = TypeVar("_Item")
-#: A node, and the way in which it goes one level.
+#: A node, and the direction in which its level changes.
 Move = tuple[str, int]
-UP, DOWN = 1, -1
-#: Moves that happen together. None stands for all that are not named.
+UP = 1
+DOWN = -1
+#: Moves that happen together. None stands for all the moves that are not named.
 Group = tuple[Move | None, ...]
 _SYNCHRONOUS = ("synchronous", "parallel")
 _TOKEN = re.compile(r"""[(){},:]|"(?:[^"\\]|\\.)*"|'[^']*'|[^\s(){}\[\],:;"']+|\S""")
@@ -50,12 +52,12 @@ def parse_schedule(text: str) -> Schedule:
     -------
     Schedule
         A :class:`BlockParallel`, a :class:`BlockSequential`, or a :class:`Periodic` if the blocks
-        are no partition.
+        are not a partition.
 
     Raises
     ------
     ScheduleError
-        With the place of the first fault.
+        If the text cannot be read. The message gives the position of the first error.
 
     Examples
     --------
@@ -75,7 +77,7 @@ def parse_schedule(text: str) -> Schedule:
     if text.strip().lower() in _SYNCHRONOUS:
         return BlockParallel()
     updater = _UPDATER.match(text)
-    reader = _BiolqmReader(text, updater.end()) if updater else _Reader(text)
+    reader = _SequentialReader(text, updater.end()) if updater else _NotationReader(text)
     schedule = reader.schedule()
     if reader.peek():
         reader.fail("the end")
@@ -83,14 +85,14 @@ def parse_schedule(text: str) -> Schedule:
 
 
 def as_schedule(schedule: Schedule | str) -> Schedule:
-    """A schedule, from itself or from its text."""
+    """Convert anything that is accepted as a schedule to a Schedule."""
     if isinstance(schedule, Schedule):
         return schedule
     return BlockParallel() if mode_name(schedule) == SYNCHRONOUS else parse_schedule(schedule)
 
 
 def names_priorities(given: object) -> bool:
-    """Whether something is priority classes, or text that starts as theirs does."""
+    """Tell whether ``given`` is priority classes, or text that starts with ``priority``."""
     updater = _UPDATER.match(str(given)) if isinstance(given, str | Shown) else None
     return updater is not None and not updater[1]
 
@@ -105,12 +107,12 @@ def refuse_priorities(given: object) -> None:
 
 
 def priority_ranks(text: str) -> list[list[Group]]:
-    """The groups of each rank, from bioLQM's notation."""
+    """Read the groups of each rank from bioLQM's notation."""
     updater = _UPDATER.match(text)
     return _PriorityReader(text, updater.end() if updater and not updater[1] else 0).ranks()
 
 
-class _Reader:
+class _NotationReader:
     """A cursor over the tokens of the paper's notation."""
 
     noun = "schedule"
@@ -119,28 +121,32 @@ class _Reader:
     def __init__(self, text: str) -> None:
         self.text = text
         self.tokens = list(_TOKEN.finditer(text))
-        self.at = 0
+        self.position = 0
 
     def peek(self, ahead: int = 0) -> str:
-        return self.tokens[self.at + ahead][0] if self.at + ahead < len(self.tokens) else ""
+        """Return a coming token without consuming it, or an empty string at the end."""
+        index = self.position + ahead
+        return self.tokens[index][0] if index < len(self.tokens) else ""
 
     def take(self, token: str) -> bool:
+        """Consume the next token if it equals ``token``, and tell whether it did."""
         found = self.peek() == token
         if found:
-            self.at += 1
+            self.position += 1
         return found
 
     def fail(self, expected: str) -> NoReturn:
         shown = self.text if len(self.text) < 80 else self.text[:77] + "..."
         found = "ends"
         if self.peek():
-            found = f"has {self.peek()[:40]!r} at character {self.tokens[self.at].start() + 1}"
+            character = self.tokens[self.position].start() + 1
+            found = f"has {self.peek()[:40]!r} at character {character}"
         raise ScheduleError(
             f"The {self.noun} {shown!r} {found}, where {expected} should be. {self.help}"
         )
 
     def schedule(self) -> Schedule:
-        """The first tokens tell o-blocks from blocks."""
+        """Read a schedule. Its first tokens show whether it has o-blocks or blocks."""
         if self.take("{"):
             return BlockParallel(self.groups(self.oblock, "}"))
         if self.peek() == "(" and self.peek(1) in ("{", "..."):
@@ -160,7 +166,7 @@ class _Reader:
         return sequence(blocks, LeftOut.REFUSED)
 
     def groups(self, group: Callable[[], _Item], closer: str) -> list[_Item]:
-        """Bracketed groups, with or without commas between them, up to ``closer``."""
+        """Read bracketed groups, with or without commas between them, up to ``closer``."""
         groups: list[_Item] = []
         while self.peek() != closer:
             if not self.peek():
@@ -205,12 +211,12 @@ class _Reader:
                 self.fail("a name with valid escapes")
         elif token[0] == "'":
             token = token[1:-1]
-        self.at += 1
+        self.position += 1
         return token
 
 
-class _BiolqmReader(_Reader):
-    """What follows ``sequential``, as bioLQM's UpdaterFactory and ModelGrouping read it."""
+class _SequentialReader(_NotationReader):
+    """A reader of the text after ``sequential``, like bioLQM's UpdaterFactory and ModelGrouping."""
 
     help = "bioLQM writes sequential a,b,c for nodes in turn, and sequential a,b:c for blocks."
 
@@ -219,7 +225,7 @@ class _BiolqmReader(_Reader):
         self.tokens = list(_BIOLQM_TOKEN.finditer(text, start))
 
     def schedule(self) -> Schedule:
-        """Nodes in turn; or blocks, once a ``:`` or a ``/`` occurs."""
+        """Read a sequence of nodes, or of blocks if the text has a ``:`` or a ``/``."""
         tokens = {token[0] for token in self.tokens}
         if "[" in tokens:
             raise ScheduleError(
@@ -244,8 +250,8 @@ class _BiolqmReader(_Reader):
         return super().name()
 
 
-class _PriorityReader(_BiolqmReader):
-    """What follows ``priority``."""
+class _PriorityReader(_SequentialReader):
+    """A reader of the text after ``priority``."""
 
     noun = "text of priority classes"
     help = "Write a/b[+]:b[-],c with : between ranks, / between groups, and , within a group."
@@ -257,16 +263,24 @@ class _PriorityReader(_BiolqmReader):
                 self.fail(f"a move of the empty rank {len(ranks) + 1}")
             ranks.append([])
             while not ranks[-1] or self.take("/"):
-                ranks[-1].append(tuple(m for own in self.separated(self.moves) for m in own))
+                ranks[-1].append(tuple(itertools.chain(*self.separated(self.moves))))
         if self.peek():
             self.fail("the end")
         return ranks
 
     def moves(self) -> Group:
+        """Read ``a``, ``a[+]``, ``a[-]`` or ``...``."""
         if self.take("..."):
             return (None,)
         node = self.name()
         if not self.take("["):
             return (node, UP), (node, DOWN)
-        way = UP if self.take("+") else DOWN if self.take("-") else self.fail("+ or -")
-        return ((node, way),) if self.take("]") else self.fail("']'")
+        if self.take("+"):
+            direction = UP
+        elif self.take("-"):
+            direction = DOWN
+        else:
+            self.fail("+ or -")
+        if not self.take("]"):
+            self.fail("']'")
+        return ((node, direction),)

@@ -30,7 +30,7 @@ _Block = frozenset[str | EllipsisType]
 
 
 class LeftOut(Enum):
-    """What becomes of the nodes that blocks without ``...`` do not name."""
+    """The treatment of nodes that are not named, in a schedule without ``...``."""
 
     REFUSED = ""
     FOLLOW = "Nodes that are not named follow one by one, in the model's order."
@@ -48,7 +48,7 @@ class Periodic(Schedule):
     Raises
     ------
     ScheduleError
-        If no block has a node, or one names a node twice.
+        If every block is empty, or a block names a node twice.
 
     Examples
     --------
@@ -66,7 +66,7 @@ class Periodic(Schedule):
             raise ScheduleError(
                 f"Expected a list of blocks, not {blocks!r}. Text goes to parse_schedule."
             )
-        checked = tuple(_block(block, i) for i, block in enumerate(blocks, 1))
+        checked = tuple(_checked_block(block, i) for i, block in enumerate(blocks, 1))
         if not any(checked):
             raise ScheduleError("The schedule has no node. It needs at least one block with one.")
         object.__setattr__(self, "_blocks", checked)
@@ -93,15 +93,18 @@ class Periodic(Schedule):
         Raises
         ------
         ScheduleError
-            If there are none, because some node is not updated at even intervals.
+            If no such o-blocks exist, because some node is not updated at regular intervals.
         """
         if self._open:
             raise ScheduleError(f"{self} has '...' in it. Name every node with over(nodes) first.")
         update_times = update_times_of(self)
         sizes = sorted({size for size, _ in update_times.values()})
-        if math.lcm(*sizes) != self.period or any(len(at) > 1 for _, at in update_times.values()):
+        is_regular = all(len(residues) == 1 for _, residues in update_times.values())
+        if math.lcm(*sizes) != self.period or not is_regular:
             raise ScheduleError(f"No block-parallel schedule has the substeps of {self}.")
-        columns: dict[int, list[list[str]]] = {j: [[] for _ in range(j)] for j in sizes}
+        columns: dict[int, list[list[str]]] = {}
+        for size in sizes:
+            columns[size] = [[] for _ in range(size)]
         for node in self.nodes:
             size, (column,) = update_times[node]
             columns[size][column].append(node)
@@ -118,15 +121,19 @@ class Periodic(Schedule):
         return self._left_out.value
 
     def over(self, nodes: Any) -> Self:
-        rest, blocks = unnamed(self.nodes, nodes), list(self._blocks)
+        rest = unnamed(self.nodes, nodes)
+        blocks = list(self._blocks)
         if self._open:
-            return self._rebuilt([b - {...} | set(rest) if ... in b else b for b in blocks])
+            for i, block in enumerate(blocks):
+                if ... in block:
+                    blocks[i] = (block - {...}).union(rest)
+            return self._rebuilt(blocks)
         if self._left_out is LeftOut.FOLLOW:
             return self._rebuilt(blocks + [frozenset([node]) for node in rest])
-        if self._left_out is LeftOut.INPUTS:  # they never change, so any block will do
-            still = {*getattr(nodes, "inputs", ()), *getattr(nodes, "fixed", ())}
-            blocks[0] |= still.intersection(rest)
-            rest = [node for node in rest if node not in still]
+        if self._left_out is LeftOut.INPUTS:  # they never change, so their block does not matter
+            constant = {*getattr(nodes, "inputs", ()), *getattr(nodes, "fixed", ())}
+            blocks[0] |= constant.intersection(rest)
+            rest = [node for node in rest if node not in constant]
         if rest:
             raise ScheduleError(
                 f"The schedule never updates {listed(rest)}. "
@@ -162,7 +169,7 @@ class Periodic(Schedule):
 
     def _tracks(self) -> tuple[Track, ...]:
         self._check_ordered()
-        return (tuple(frozenset(n for n in b if isinstance(n, str)) for b in self._blocks),)
+        return (tuple(map(_without_ellipsis, self._blocks)),)
 
     def __eq__(self, other: object) -> bool:
         return self._blocks == other._blocks if isinstance(other, Periodic) else NotImplemented
@@ -175,7 +182,8 @@ class Periodic(Schedule):
 
     def __str__(self) -> str:
         if self._left_out is LeftOut.REFUSED:
-            return "(" + ",".join("{" + _text(b, ",", quoted) + "}" for b in self._blocks) + ")"
+            braced = ["{" + _text(block, ",", quoted) + "}" for block in self._blocks]
+            return "(" + ",".join(braced) + ")"
         between = "," if self._left_out is LeftOut.FOLLOW else ":"
         within = "," if len(self._blocks) > 1 else "/"
         texts = (_text(block, within, _quoted_for_biolqm) for block in self._blocks)
@@ -216,23 +224,28 @@ class BlockSequential(Periodic):
 
 
 def sequence(blocks: Sequence[Sequence[str | EllipsisType]], left_out: LeftOut) -> Periodic:
-    """A BlockSequential if the blocks are a partition, and otherwise a Periodic."""
+    """Return a BlockSequential if the blocks are a partition, and otherwise a Periodic."""
     members = [member for block in blocks for member in block]
     kind = BlockSequential if all(blocks) and len(set(members)) == len(members) else Periodic
     if blocks or left_out is not LeftOut.FOLLOW:
-        kind(blocks)  # which checks them
+        kind(blocks)  # the constructor checks the blocks
     return _restored(kind, tuple(map(frozenset, blocks)), left_out)
 
 
 def _restored(kind: type[Periodic], blocks: tuple[_Block, ...], left_out: LeftOut) -> Periodic:
+    """Build a schedule without checks. Pickles refer to this function by name."""
     schedule = object.__new__(kind)
     object.__setattr__(schedule, "_blocks", blocks)
     object.__setattr__(schedule, "_left_out", left_out)
     return schedule
 
 
+def _without_ellipsis(block: _Block) -> frozenset[str]:
+    return frozenset(node for node in block if isinstance(node, str))
+
+
 def _named(block: _Block) -> list[str]:
-    return sorted((node for node in block if isinstance(node, str)), key=name_order)
+    return sorted(_without_ellipsis(block), key=name_order)
 
 
 def _text(block: _Block, separator: str, quote: Callable[[str], str]) -> str:
@@ -244,7 +257,7 @@ def _quoted_for_biolqm(name: str) -> str:
     return json.dumps(name, ensure_ascii=False) if "/" in name else quoted(name)
 
 
-def _block(given: object, position: int) -> _Block:
+def _checked_block(given: object, position: int) -> _Block:
     items = given if is_iterable(given) and not isinstance(given, str) else [given]
     names = [item if item is ... else node_name(item) for item in items]
     check_distinct((name for name in names if name is not ...), f"Block {position}")

@@ -12,10 +12,12 @@ from ..display import _drawing as draw
 
 
 def schedule(mu: Any, is_open: bool, ax: Axes | None) -> Axes:
-    """Nodes against substeps, with one row for all that the schedule leaves out."""
+    """Draw nodes against substeps, with one row for all the nodes that are not named."""
     blocks = list(itertools.islice(mu.blocks(), draw.MAX_SUBSTEPS))
     nodes = list(mu.nodes[: draw.NODES_SHOWN])
-    rows = [[int(node in block) for block in blocks] for node in nodes]
+    rows = []
+    for node in nodes:
+        rows.append([int(node in block) for block in blocks])
     if is_open and len(nodes) == len(mu.nodes):
         other = "+" + max(nodes, key=len, default="")
         whole = mu.over([*nodes, other])

@@ -1,10 +1,10 @@
-"""Priority classes: which node moves depends on the state, so they are no schedule."""
+"""Priority classes. They are not a schedule, since the updated node depends on the state."""
 
 from __future__ import annotations
 
 import itertools
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from .._errors import ScheduleError
@@ -20,17 +20,18 @@ Ranks = tuple[tuple[Group, ...], ...]
 class Priorities(Shown):
     """Priority classes, as in GINsim: only the first rank that has a pending move acts.
 
-    Each group of that rank makes all its pending moves at once, as a transition of its own.
+    A *move* is the rise or the fall of a node's level. Each group of the acting rank gives one
+    transition, which makes all the pending moves of that group at once.
     :func:`compare`, :func:`fates` (in ``against``) and :func:`update_mode` take them. ``==``
     ignores the order inside a rank.
 
     Parameters
     ----------
     text : str
-        bioLQM's notation, with or without a leading ``priority``. ``:`` parts the ranks, ``/`` the
-        groups of a rank, and ``,`` joins moves that happen together. ``a[+]`` and ``a[-]`` are a
-        node's rise and fall, and ``a`` is both. ``...`` stands for every move not named: within a
-        group they join it, and alone each is a group of one.
+        bioLQM's notation, with or without a leading ``priority``. ``:`` separates the ranks, ``/``
+        separates the groups of a rank, and ``,`` joins moves that happen together. ``a[+]`` and
+        ``a[-]`` are a node's rise and fall, and ``a`` is both. ``...`` stands for every move that
+        is not named. Inside a group it adds them to that group. Alone it makes a group of each.
 
     Raises
     ------
@@ -52,8 +53,9 @@ class Priorities(Shown):
     def __init__(self, text: str) -> None:
         if not isinstance(text, str | Priorities):
             raise ScheduleError(f'Priorities takes text such as "a/b:c,d", not {text!r}.')
-        ranks, seen = priority_ranks(str(text)), set()
-        for move in (move for rank in ranks for group in rank for move in group):
+        ranks = priority_ranks(str(text))
+        seen = set()
+        for move in _all_moves(ranks):
             if move in seen:
                 name = "..." if move is None else _written(move)
                 raise ScheduleError(f"The priority classes name {name} twice.")
@@ -63,8 +65,7 @@ class Priorities(Shown):
     @property
     def nodes(self) -> tuple[str, ...]:
         """The nodes that are named, in their order."""
-        moves = (move for rank in self._ranks for group in rank for move in group)
-        return tuple(dict.fromkeys(move[0] for move in moves if move))
+        return tuple(dict.fromkeys(move[0] for move in _all_moves(self._ranks) if move))
 
     def _key(self) -> tuple[frozenset[frozenset[Move | None]], ...]:
         return tuple(frozenset(map(frozenset, rank)) for rank in self._ranks)
@@ -92,18 +93,31 @@ class Priorities(Shown):
         for number, rank in enumerate(self._ranks, 1):
             if alone := [group[0] for group in rank if len(group) == 1]:
                 rows.append((Figure(number), "one at a time", listed(_names(alone), 20)))
-            together = (group for group in rank if len(group) > 1)
-            rows += [(Figure(number), "together", listed(_names(own), 20)) for own in together]
+            for group in rank:
+                if len(group) > 1:
+                    rows.append((Figure(number), "together", listed(_names(group), 20)))
         table = Table(["rank", "moves happen", "moves"], rows[:MAX_ROWS])
         ranks = counted(len(self._ranks), "rank")
         headline = f"Priority classes in {ranks}. Only the first rank with a pending move acts."
         return Report(headline, [cut_short(table, len(rows), source="its text")])
 
 
+def _all_moves(ranks: Iterable[Iterable[Group]]) -> Iterator[Move | None]:
+    for rank in ranks:
+        for group in rank:
+            yield from group
+
+
 def _split(rank: Iterable[Group]) -> tuple[Group, ...]:
-    """A node never rises and falls at once, so a group of just those is two groups of one."""
-    parts = (zip(g) if len({move and move[0] for move in g}) == 1 else [g] for g in rank)
-    return tuple(itertools.chain(*parts))
+    """Split each group of only one node's rise and fall, since those never happen at once."""
+    groups: list[Group] = []
+    for group in rank:
+        nodes = {None if move is None else move[0] for move in group}
+        if len(nodes) == 1:
+            groups += [(move,) for move in group]
+        else:
+            groups.append(group)
+    return tuple(groups)
 
 
 def _name(node: str) -> str:
@@ -115,48 +129,71 @@ def _written(move: Move) -> str:
 
 
 def _names(moves: Iterable[Move | None]) -> dict[str, Move | None]:
-    """The words for some moves, each with the first move that it stands for."""
-    present, names = dict.fromkeys(moves), dict[str, Move | None]()
+    """Map the text of each move to the move. A node's rise and fall share one text, its name."""
+    present = dict.fromkeys(moves)
+    names: dict[str, Move | None] = {}
     for move in present:
-        both = move is not None and (move[0], -move[1]) in present
-        names.setdefault("..." if not move else _name(move[0]) if both else _written(move), move)
+        if move is None:
+            text = "..."
+        elif (move[0], -move[1]) in present:
+            text = _name(move[0])
+        else:
+            text = _written(move)
+        names.setdefault(text, move)
     return names
 
 
 def text_of(ranks: Iterable[Iterable[Group]]) -> str:
-    """Ranks in bioLQM's notation. None stands for ``...``."""
+    """Write ranks in bioLQM's notation. None stands for ``...``."""
     texts = []
     for rank in map(_split, ranks):
-        alone = {move: name for name, move in _names(g[0] for g in rank if not g[1:]).items()}
-        groups = (",".join(_names(group)) if group[1:] else alone.get(group[0]) for group in rank)
-        texts.append("/".join(filter(None, groups)))
+        single_moves = [group[0] for group in rank if len(group) == 1]
+        single_texts = {move: text for text, move in _names(single_moves).items()}
+        group_texts = []
+        for group in rank:
+            if len(group) > 1:
+                group_texts.append(",".join(_names(group)))
+            elif group[0] in single_texts:
+                group_texts.append(single_texts[group[0]])
+        texts.append("/".join(group_texts))
     return "priority " + ":".join(texts)
 
 
 def renamed(priorities: Priorities, names: Mapping[str, str]) -> Priorities:
-    """The same classes on other names."""
+    """Return the same priority classes with the nodes renamed."""
+
+    def renamed_group(group: Group) -> Group:
+        return tuple(None if move is None else (names[move[0]], move[1]) for move in group)
+
     ranks = priorities._ranks  # noqa: SLF001
-    groups = ([tuple(m and (names[m[0]], m[1]) for m in group) for group in r] for r in ranks)
-    return Priorities(text_of(groups))
+    return Priorities(text_of(map(renamed_group, rank) for rank in ranks))
 
 
 def ranks_over(priorities: Priorities, net: Any) -> list[list[list[Move]]]:
-    """The moves that can happen, by rank and group, once it is sure that they fit the model."""
+    """Check the classes against a model, and return its possible moves by rank and group."""
     unnamed(priorities.nodes, net, "A priority class")
-    ranks, still = priorities._ranks, {*net.inputs, *net.fixed}  # noqa: SLF001
-    named = {move for rank in ranks for group in rank for move in group}
-    every = itertools.product((n for n in node_names(net) if n not in still), (UP, DOWN))
-    rest = [move for move in every if move not in named]
+    ranks = priorities._ranks  # noqa: SLF001
+    constant = {*net.inputs, *net.fixed}
+    named = set(_all_moves(ranks))
+    variable = [node for node in node_names(net) if node not in constant]
+    rest = [move for move in itertools.product(variable, (UP, DOWN)) if move not in named]
     if rest and None not in named:
         raise ScheduleError(
             f"The priority classes leave out {listed(_names(rest))}. Name every move, or write ... "
             "where the rest belong."
         )
 
-    def spelt(group: Group) -> list[list[Move]]:
-        if group == (None,):
-            return [[move] for move in rest]
-        movable = (move for move in group if move and move[0] not in still)
-        return [[*movable, *(rest if None in group else ())]]
+    def expanded(rank: Iterable[Group]) -> list[list[Move]]:
+        groups = []
+        for group in rank:
+            if group == (None,):
+                groups += [[move] for move in rest]
+                continue
+            moves = [move for move in group if move and move[0] not in constant]
+            if None in group:
+                moves += rest
+            if moves:
+                groups.append(moves)
+        return groups
 
-    return [[own for group in rank for own in spelt(group) if own] for rank in ranks]
+    return [expanded(rank) for rank in ranks]

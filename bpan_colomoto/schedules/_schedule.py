@@ -1,4 +1,4 @@
-"""What all schedules share: a periodic sequence of blocks."""
+"""The base class of schedules: a periodic sequence of blocks."""
 
 from __future__ import annotations
 
@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 OBlock = tuple[str | None, ...]
-#: Sets of nodes that take turns, one per substep. A block is the union of every track's turn.
+#: A cycle of sets of nodes, one set per substep. A block is the union of one set from each track.
 Track = tuple[frozenset[str], ...]
-#: A node is updated at the substeps t with ``t % modulus in residues``; the modulus is the least.
+#: The smallest modulus, and the residues, such that a node is updated when ``t % modulus`` is one.
 UpdateTimes = tuple[int, tuple[int, ...]]
 
 EQUIVALENCES = ("step", "limit")
@@ -30,7 +30,7 @@ _SUBSTEPS_SHOWN = 24
 
 
 def name_order(name: str) -> tuple[Any, ...]:
-    """The order of nodes that picks canonical schedules: by name, with numbers as numbers.
+    """Return the sort key of a name, in which digits compare as numbers.
 
     >>> sorted(["x10", "x9", "a"], key=name_order)
     ['a', 'x9', 'x10']
@@ -40,7 +40,7 @@ def name_order(name: str) -> tuple[Any, ...]:
 
 
 def node_name(item: object) -> str:
-    """A name as the user gave it. The paper numbers its nodes, so 3 stands for ``"3"``."""
+    """Check the name of a node. The paper numbers its nodes, so 3 stands for ``"3"``."""
     if isinstance(item, numbers.Integral) and not isinstance(item, bool):
         return str(item)
     if not isinstance(item, str) or not item:
@@ -49,7 +49,7 @@ def node_name(item: object) -> str:
 
 
 def node_names(nodes: Any) -> tuple[str, ...]:
-    """The names in a list, in a network, or up to a number."""
+    """Return the names in a list or a network, or the names of nodes 0 to n - 1."""
     nodes = getattr(nodes, "nodes", nodes)
     if isinstance(nodes, numbers.Integral):
         nodes = range(whole_number("The number of nodes", nodes, least=1))
@@ -61,6 +61,7 @@ def node_names(nodes: Any) -> tuple[str, ...]:
 
 
 def check_distinct(names: Iterable[str], what: str) -> None:
+    """Raise ScheduleError if a name occurs twice."""
     seen: set[str] = set()
     for name in names:
         if name in seen:
@@ -69,8 +70,9 @@ def check_distinct(names: Iterable[str], what: str) -> None:
 
 
 def unnamed(named: Iterable[str], nodes: Any, what: str = "The schedule") -> list[str]:
-    """Those of ``nodes`` that are not named, once it is sure that nothing else is."""
-    rest = dict.fromkeys(names := node_names(nodes))
+    """Return the ``nodes`` that are not in ``named``. Raise an error if a name is not a node."""
+    names = node_names(nodes)
+    rest = dict.fromkeys(names)
     for node in named:
         if node not in rest:
             near = suggestion(node, names)
@@ -80,7 +82,7 @@ def unnamed(named: Iterable[str], nodes: Any, what: str = "The schedule") -> lis
 
 
 def checked_rank(rank: int, count: int) -> int:
-    """A rank among ``count`` members, which may be counted from the end."""
+    """Check a rank among ``count`` members. A negative rank counts from the end."""
     rank = whole_number("A rank", rank, least=None)
     if not -count <= rank < count:
         raise RankError(f"The space has {counted(count, 'member')}, so no rank {rank}.")
@@ -88,7 +90,7 @@ def checked_rank(rank: int, count: int) -> int:
 
 
 def quoted(name: str) -> str:
-    """A name as the notation writes it."""
+    """Return a name as the notation writes it, in quotes if necessary."""
     plain = name != "_" and re.fullmatch(r"\w[\w.+/-]*", name)
     return name if plain else json.dumps(name, ensure_ascii=False)
 
@@ -99,7 +101,7 @@ class Schedule(Shown, ABC):
     __slots__ = ()
 
     def __init_subclass__(cls) -> None:
-        """Each method is documented once, here. One that overrides it takes that docstring."""
+        """Copy each public method's docstring to the methods that override it."""
         super().__init_subclass__()
         for name, member in vars(cls).items():
             if not name.startswith("_") and name in vars(Schedule) and not member.__doc__:
@@ -122,7 +124,7 @@ class Schedule(Shown, ABC):
 
     @abstractmethod
     def over(self, nodes: Any) -> Self:
-        """The same schedule with every node named.
+        """Return the same schedule with every node named.
 
         Parameters
         ----------
@@ -132,17 +134,17 @@ class Schedule(Shown, ABC):
         Returns
         -------
         Schedule
-            One of the same class, with the same dynamics on that model.
+            A schedule of the same class, with the same dynamics on that model.
 
         Raises
         ------
         ScheduleError
-            If the schedule names something else, or never updates one of the nodes.
+            If the schedule has a name that is not a node, or never updates one of the nodes.
         """
 
     @abstractmethod
     def shift(self, i: int) -> Self:
-        """The paper's σ: ``shift(i).block(t) == block(t - i)``.
+        """Rotate the substeps, as the paper's σ does: ``shift(i).block(t) == block(t - i)``.
 
         Parameters
         ----------
@@ -157,7 +159,7 @@ class Schedule(Shown, ABC):
 
     @abstractmethod
     def canonical(self, up_to: str) -> Self:
-        """The schedule that stands for this one's class in a space.
+        """Return the schedule that represents this schedule's class in a space.
 
         Parameters
         ----------
@@ -172,36 +174,36 @@ class Schedule(Shown, ABC):
 
     @abstractmethod
     def _tracks(self) -> tuple[Track, ...]:
-        """The named nodes' substeps, in a size that does not grow with the period."""
+        """Return the updates of the named nodes, in a size that does not grow with the period."""
 
     @property
     @abstractmethod
     def _open(self) -> bool:
-        """Whether the schedule says what the nodes that it does not name do."""
+        """Whether the schedule also updates the nodes that it does not name."""
 
     @property
     @abstractmethod
     def _note_on_the_rest(self) -> str:
-        """What the nodes that it does not name do, in a sentence."""
+        """A sentence that says when the nodes that are not named are updated."""
 
     def block(self, t: int) -> frozenset[str]:
-        """The nodes that one substep updates.
+        """Return the nodes that one substep updates.
 
         Parameters
         ----------
         t : int
-            The substep, from 0. Any integer will do, since the schedule repeats.
+            The substep, from 0. It may be any integer, since the schedule repeats.
 
         Returns
         -------
         frozenset of str
-            Those of the nodes that the schedule names.
+            The updated nodes, among the nodes that the schedule names.
         """
         t = whole_number("The substep", t, least=None)
         return frozenset().union(*(track[t % len(track)] for track in self._tracks()))
 
     def blocks(self) -> Iterator[frozenset[str]]:
-        """The blocks of one step, lazily: the paper's φ.
+        """Iterate over the blocks of one step: the paper's φ.
 
         Yields
         ------
@@ -213,7 +215,7 @@ class Schedule(Shown, ABC):
             yield frozenset().union(*(track[t % len(track)] for track in tracks))
 
     def matrices(self) -> dict[int, tuple[OBlock, ...]]:
-        """The paper's matrix representation.
+        """Return the paper's matrix representation.
 
         Returns
         -------
@@ -231,7 +233,7 @@ class Schedule(Shown, ABC):
         return {size: tuple(matrix) for size, matrix in rows.items()}
 
     def equivalent(self, other: Schedule | str, up_to: str, nodes: Any = None) -> bool:
-        """Whether two schedules have the same substeps, or do up to rotation.
+        """Tell whether two schedules have the same substeps, possibly up to rotation.
 
         Parameters
         ----------
@@ -240,12 +242,12 @@ class Schedule(Shown, ABC):
         up_to : {"step", "limit"}
             The paper's ≡0, for the same substeps, or its ≡⋆, for the same up to rotation.
         nodes : list of str or Network, optional
-            All the nodes. By default, those that either schedule names.
+            All the nodes. By default, the nodes that either schedule names.
 
         Returns
         -------
         bool
-            Whether the two are in one class.
+            Whether the two schedules are in the same class.
 
         Examples
         --------
@@ -253,7 +255,7 @@ class Schedule(Shown, ABC):
         >>> mu.equivalent("{(a,d),(c,b)}", "step"), mu.equivalent("({b,d},{a,c})", "limit")
         (True, True)
         """
-        from ._notation import as_schedule  # which imports this module: other may be text
+        from ._notation import as_schedule  # imported here, since it imports this module
 
         check_option("up_to", up_to, EQUIVALENCES)
         other = as_schedule(other)
@@ -263,24 +265,26 @@ class Schedule(Shown, ABC):
                 nodes.add("+" + max(nodes, key=len, default=""))  # stands for all unnamed nodes
             elif not all(is_open(mu) or len(mu.nodes) == len(nodes) for mu in (self, other)):
                 return False
-        left, right = self.over(nodes), other.over(nodes)
+        left = self.over(nodes)
+        right = other.over(nodes)
         if left.period != right.period:
             return False
-        mine, theirs = update_times_of(left), update_times_of(right)
-        return mine == theirs if up_to == "step" else _rotate_into(mine, theirs)
+        if up_to == "step":
+            return update_times_of(left) == update_times_of(right)
+        return _is_rotation(update_times_of(left), update_times_of(right))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the nodes against the substeps.
+        """Draw which nodes are updated at each substep.
 
         Parameters
         ----------
         ax : matplotlib.axes.Axes, optional
-            Where to draw. By default, in a new figure.
+            The axes to draw on. By default, a new figure is made.
 
         Returns
         -------
         matplotlib.axes.Axes
-            The axes drawn on.
+            The axes of the plot.
         """
         from . import _plots
 
@@ -288,10 +292,10 @@ class Schedule(Shown, ABC):
 
     def _report(self) -> Report:
         blocks = list(itertools.islice(self.blocks(), _SUBSTEPS_SHOWN))
-        rows = [
-            (node, *("●" if node in block else "·" for block in blocks))
-            for node in self.nodes[:MAX_ROWS]
-        ]
+        rows = []
+        for node in self.nodes[:MAX_ROWS]:
+            marks = ["●" if node in block else "·" for block in blocks]
+            rows.append((node, *marks))
         table = Table(["substep", *map(str, range(len(blocks)))], rows)
         notes = []
         if self.period > len(blocks):
@@ -303,7 +307,7 @@ class Schedule(Shown, ABC):
         return Report(headline, tables, notes)
 
     def __lt__(self, other: Schedule) -> bool:
-        """By the period and then the text, so that a table can be sorted."""
+        """Order by the period and then by the text, so that a table can be sorted."""
         if not isinstance(other, Schedule):
             return NotImplemented
         return self != other and (self.period, str(self)) < (other.period, str(other))
@@ -323,10 +327,12 @@ def tracks_of(schedule: Schedule) -> tuple[Track, ...]:
 
 
 def is_open(schedule: Schedule) -> bool:
+    """Tell whether a schedule also updates the nodes that it does not name."""
     return schedule._open  # noqa: SLF001
 
 
 def update_times_of(schedule: Schedule) -> dict[str, UpdateTimes]:
+    """Return the substeps at which each named node is updated."""
     update_times = {}
     for track in tracks_of(schedule):
         turns: dict[str, set[int]] = {}
@@ -339,6 +345,7 @@ def update_times_of(schedule: Schedule) -> dict[str, UpdateTimes]:
 
 
 def _least_period(times: set[int], length: int) -> UpdateTimes:
+    """Reduce a set of substeps modulo ``length`` to its smallest modulus."""
     for repeats in range(len(times), 1, -1):
         modulus = length // repeats
         if length % repeats == 0 and all((t + modulus) % length in times for t in times):
@@ -346,18 +353,17 @@ def _least_period(times: set[int], length: int) -> UpdateTimes:
     return length, tuple(sorted(times))
 
 
-def _rotate_into(mine: dict[str, UpdateTimes], theirs: dict[str, UpdateTimes]) -> bool:
-    """Whether one shift turns all my update times into theirs, by the Chinese remainders."""
-    shifts, known = {0}, 1  # the shifts that still fit, modulo known
-    for node, (modulus, residues) in mine.items():
-        if theirs[node][0] != modulus:
+def _is_rotation(left: dict[str, UpdateTimes], right: dict[str, UpdateTimes]) -> bool:
+    """Tell whether one shift maps ``left`` to ``right``, by the Chinese remainder theorem."""
+    shifts = {0}  # the shifts that fit the nodes so far, modulo shift_modulus
+    shift_modulus = 1
+    for node, (modulus, residues) in left.items():
+        right_modulus, right_residues = right[node]
+        if right_modulus != modulus:
             return False
-        wider = math.lcm(known, modulus)
-        shifts = {
-            i
-            for shift in shifts
-            for i in range(shift, wider, known)
-            if {(t + i) % modulus for t in residues} == set(theirs[node][1])
-        }
-        known = wider
+        wider = math.lcm(shift_modulus, modulus)
+        candidates = [i for shift in shifts for i in range(shift, wider, shift_modulus)]
+        wanted = set(right_residues)
+        shifts = {i for i in candidates if {(t + i) % modulus for t in residues} == wanted}
+        shift_modulus = wider
     return bool(shifts)

@@ -25,7 +25,7 @@ Row = tuple[int, ...]
 
 
 class Matrix(NamedTuple):
-    """The height of each column, and how fillings are told apart."""
+    """The height of each column of a matrix, and which of its fillings count as distinct."""
 
     heights: tuple[int, ...]
     #: If not 0, the least node must be in one of this many first columns: Algorithm 1's a[j].
@@ -58,8 +58,9 @@ class ShapeLayout:
 
     @classmethod
     def block_parallel(cls, n: int, shape: Shape, up_to: str | None) -> ShapeLayout:
-        """The matrices of a shape, with the coefficients of the paper's Algorithm 1."""
-        matrices, wider = [], 1
+        """Return the matrices of a shape, with the coefficients of the paper's Algorithm 1."""
+        matrices = []
+        wider = 1
         for size, rows in sorted(Counter(shape).items(), reverse=True):
             turns = math.gcd(wider, size) if up_to == "limit" else 0
             matrices.append(Matrix((rows,) * size, turns, paired=up_to is None))
@@ -68,7 +69,7 @@ class ShapeLayout:
 
     @classmethod
     def block_sequential(cls, n: int, shape: Shape, up_to: str | None) -> ShapeLayout:
-        """Blocks of the given sizes. Up to rotation, the least node is in the first."""
+        """Return blocks of the given sizes. Up to rotation, the least node is in the first."""
         return cls(n, (Matrix(shape, turns=1 if up_to == "limit" else 0),))
 
     @cached_property
@@ -103,7 +104,8 @@ class ShapeLayout:
                     low += 1
                 digits.append(Pick(low, high - low, stop))
             if paired:
-                digits += [Pick(at, 1, high) for low, high in spans[1:] for at in range(low, high)]
+                for low, high in spans[1:]:
+                    digits += [Pick(cell, 1, high) for cell in range(low, high)]
         return tuple(digit for digit in digits if _radix(digit) > 1)
 
     @cached_property
@@ -111,12 +113,13 @@ class ShapeLayout:
         return math.prod(map(_radix, self.digits))
 
     def arrangement(self, rank: int) -> tuple[list[int], list[int]]:
-        """All n nodes as the picks of ``rank`` leave them, and the turn of each matrix."""
+        """Return the order of all n nodes after the picks of ``rank``, and each matrix's turn."""
         values = []
         for digit in reversed(self.digits):
             rank, value = divmod(rank, _radix(digit))
             values.append(value)
-        row, turns = list(range(self.n)), [0] * len(self.matrices)
+        row = list(range(self.n))
+        turns = [0] * len(self.matrices)
         for digit, value in zip(self.digits, reversed(values)):
             if isinstance(digit, Turn):
                 turns[digit.matrix] = value
@@ -126,16 +129,14 @@ class ShapeLayout:
         return row, turns
 
     def unrank(self, rank: int) -> Row:
-        """The filling of a rank."""
+        """Return the filling of a rank."""
         row, turns = self.arrangement(rank)
         return self._turned(row, turns)
 
     def rank(self, filling: Row) -> int:
-        """The rank of a filling, which must be one that :meth:`fillings` gives."""
+        """Return the rank of a filling, which must be one that :meth:`fillings` yields."""
         turns = [
-            next(t for t, column in enumerate(columns) if min(map(min, columns)) in column)
-            if matrix.turns > 1
-            else 0
+            _column_of_least(columns) if matrix.turns > 1 else 0
             for matrix, columns in zip(self.matrices, self.columns(filling))
         ]
         row = self._turned(filling, [-turn for turn in turns])
@@ -151,14 +152,17 @@ class ShapeLayout:
         return rank
 
     def fillings(self) -> Iterator[Row]:
-        """Every filling, in the order of the ranks: the paper's three enumerations."""
+        """Yield every filling, in the order of the ranks: the paper's three enumerations."""
         for slowed in itertools.combinations(range(self.n), self.cells):
             yield from _fill_matrices(slowed, self.matrices) if self.matrices else [()]
 
     def columns(self, filling: Sequence[int]) -> list[list[Row]]:
-        """A filling, cut into the columns of each matrix."""
+        """Cut a filling into the columns of each matrix."""
         nodes = iter(filling)
-        return [[tuple(itertools.islice(nodes, h)) for h in m.heights] for m in self.matrices]
+        columns = []
+        for matrix in self.matrices:
+            columns.append([tuple(itertools.islice(nodes, height)) for height in matrix.heights])
+        return columns
 
     def _turned(self, row: Sequence[int], turns: Sequence[int]) -> Row:
         parts = (
@@ -168,7 +172,12 @@ class ShapeLayout:
         return tuple(itertools.chain(*parts))
 
 
+def _column_of_least(columns: Sequence[Row]) -> int:
+    return min(range(len(columns)), key=lambda i: min(columns[i]))
+
+
 def _radix(digit: Pick | Turn) -> int:
+    """Return the number of values that a digit can take."""
     if isinstance(digit, Turn):
         return digit.turns
     return math.comb(digit.stop - digit.start, digit.take)
@@ -179,7 +188,7 @@ def _rotated(row: Row, cells: int) -> Row:
 
 
 def _unrank_pick(pool: list[int], take: int, rank: int) -> list[int]:
-    """The combination of that rank in lexicographic order, followed by the rest of the pool."""
+    """Return the combination of that lexicographic rank, followed by the rest of the pool."""
     chosen: list[int] = []
     passed: list[int] = []
     for i, node in enumerate(pool):
@@ -196,7 +205,9 @@ def _unrank_pick(pool: list[int], take: int, rank: int) -> list[int]:
 
 
 def _rank_pick(pool: Sequence[int], chosen: set[int]) -> int:
-    rank, take = 0, len(chosen)
+    """Return the lexicographic rank of a combination."""
+    rank = 0
+    take = len(chosen)
     for i, node in enumerate(pool):
         if node in chosen:
             take -= 1
@@ -206,6 +217,7 @@ def _rank_pick(pool: Sequence[int], chosen: set[int]) -> int:
 
 
 def _splits(pool: Row, take: int) -> Iterator[tuple[Row, Row]]:
+    """Yield each choice of ``take`` nodes, with the rest of the pool."""
     for chosen in itertools.combinations(pool, take):
         yield chosen, tuple(itertools.filterfalse(set(chosen).__contains__, pool))
 
@@ -245,7 +257,7 @@ def _fill_columns(pool: Row, heights: Sequence[int]) -> Iterator[Row]:
 
 
 def _pairings(columns: Row, height: int) -> Iterator[Row]:
-    """Every order within each column."""
+    """Yield every order of the nodes within each column."""
     for column in itertools.permutations(columns[:height]):
         rest = _pairings(columns[height:], height) if len(columns) > height else [()]
         yield from map(column.__add__, rest)

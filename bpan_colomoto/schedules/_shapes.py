@@ -1,4 +1,4 @@
-"""The shapes of a space: counted, ranked and drawn without walking through them.
+"""The shapes of a space: counted, ranked and drawn without listing them.
 
 There are 190,569,292 integer partitions of 100. So shapes are the paths of a decision tree whose
 subtrees repeat, and each subtree is counted once. A branch has a *factor*: the factors along a
@@ -31,17 +31,19 @@ class Shapes(ABC):
         self._sizes: dict[Hashable, int] = {None: 1}
 
     @abstractmethod
-    def _branches(self, tree: Any) -> Iterator[_Branch]: ...
+    def _branches(self, tree: Any) -> Iterator[_Branch]:
+        """Yield the branches at the top of a subtree."""
 
     @abstractmethod
-    def _shape(self, choices: Sequence[Any]) -> Shape: ...
+    def _shape(self, choices: Sequence[Any]) -> Shape:
+        """Return the shape that a path of choices leads to."""
 
     @abstractmethod
     def _takes(self, shape: Shape, depth: int, choice: Any) -> bool:
-        """Whether the path of ``shape`` makes this choice at this depth."""
+        """Tell whether the path of ``shape`` makes this choice at this depth."""
 
     def count(self, tree: Hashable = _ROOT) -> int:
-        """The number of members below a tree."""
+        """Return the number of members in a subtree."""
         sizes = self._sizes
         waiting: list[tuple[Hashable, list[_Branch] | None]] = [(tree, None)]
         while waiting:
@@ -63,15 +65,18 @@ class Shapes(ABC):
         return sizes[tree]
 
     def locate(self, rank: int) -> tuple[Shape, int]:
-        """The shape that holds a rank, and the rank within that shape."""
+        """Return the shape that holds a rank, and the rank within that shape."""
         tree: Hashable = _ROOT
-        choices, scale, left = [], 1, rank
+        choices = []
+        scale = 1
+        left = rank
         while tree is not None:
             for choice, factor, below in self._branches(tree):
                 size = scale * factor * self.count(below)
                 if left < size:
                     choices.append(choice)
-                    tree, scale = below, scale * factor
+                    tree = below
+                    scale *= factor
                     break
                 left -= size
             else:
@@ -79,13 +84,17 @@ class Shapes(ABC):
         return self._shape(choices), left
 
     def offset(self, shape: Shape) -> int:
-        """The rank of the first member of a shape, which must be in the tree."""
+        """Return the rank of the first member of a shape, which must be in the tree."""
         tree: Hashable = _ROOT
-        rank, scale, depth = 0, 1, 0
+        rank = 0
+        scale = 1
+        depth = 0
         while tree is not None:
             for choice, factor, below in self._branches(tree):
                 if self._takes(shape, depth, choice):
-                    tree, scale, depth = below, scale * factor, depth + 1
+                    tree = below
+                    scale *= factor
+                    depth += 1
                     break
                 rank += scale * factor * self.count(below)
             else:
@@ -100,11 +109,13 @@ class Shapes(ABC):
             del path[len(branches) - 1 :]
             if branch is None:
                 branches.pop()
-            elif branch[2] is None:
-                yield self._shape([*path, branch[0]])
+                continue
+            choice, _, below = branch
+            if below is None:
+                yield self._shape([*path, choice])
             else:
-                path.append(branch[0])
-                branches.append(self._branches(branch[2]))
+                path.append(choice)
+                branches.append(self._branches(below))
 
 
 class ListedShapes(Shapes):
@@ -132,7 +143,9 @@ class Compositions(Shapes):
 
     def __init__(self, n: int, up_to: str | None, max_period: int | None) -> None:
         super().__init__()
-        self._n, self._anchored, self._most = n, up_to == "limit", min(n, max_period or n)
+        self._n = n
+        self._anchored = up_to == "limit"
+        self._most = min(n, max_period or n)
 
     def _branches(self, tree: Any) -> Iterator[_Branch]:
         if tree == _ROOT:
@@ -143,7 +156,8 @@ class Compositions(Shapes):
             yield left, 1, None
             return
         for size in range(1, left - blocks + 2):
-            yield size, math.comb(left - anchored, size - anchored), (left - size, blocks - 1, 0)
+            factor = math.comb(left - 1, size - 1) if anchored else math.comb(left, size)
+            yield size, factor, (left - size, blocks - 1, False)
 
     def _shape(self, choices: Sequence[Any]) -> Shape:
         return tuple(choices[1:])
@@ -159,60 +173,71 @@ class Partitions(Shapes):
     class holds lcm step classes, so a subtree must remember the lcm so far, but only its part that
     later sizes can share. Taking sizes by their largest prime, descending, keeps that part small.
 
-    A subtree is (place in that order, nodes left, that part of the lcm, how many times the lcm
+    A subtree is (index in that order, nodes left, that part of the lcm, how many times the lcm
     may still grow).
     """
 
     def __init__(self, n: int, up_to: str | None, max_period: int | None, most: int) -> None:
         super().__init__()
-        self._n, self._up_to, self._max_period, self._most = n, up_to, max_period, most
+        self._n = n
+        self._up_to = up_to
+        self._max_period = max_period
+        self._most = most
         sizes = range(2, min(most, max_period or most) + 1)
         self._order = sorted(sizes, key=lambda size: (_largest_prime(size), size), reverse=True)
+        #: The lcm of the sizes from each index on, and the lcm of 1 to k for each k.
         self._lcm_from = [*itertools.accumulate(self._order[::-1], math.lcm)][::-1]
         self._lcm_up_to = [1, *itertools.accumulate(range(1, most + 1), math.lcm)]
 
-    def _subtree(self, place: int, left: int, lcm: int, room: int | None) -> Hashable:
+    def _subtree(self, index: int, left: int, lcm: int, max_growth: int | None) -> Hashable:
+        """Return the key of a subtree, simplified so that equal subtrees share it."""
         if not left:
             return None
-        while place < len(self._order) and self._order[place] > left:
-            place += 1
-        if place == len(self._order):
-            return place, left, 1, None
-        if room is not None and math.log(room) > 1.06 * math.sqrt(left * math.log(left)):
-            room = None  # Massias's bound: no partition of what is left has so large an lcm
-        if room is None and self._up_to != "limit":
+        while index < len(self._order) and self._order[index] > left:
+            index += 1
+        if index == len(self._order):
+            return index, left, 1, None
+        largest_log_lcm = 1.06 * math.sqrt(left * math.log(left))  # Massias's bound
+        if max_growth is not None and math.log(max_growth) > largest_log_lcm:
+            max_growth = None  # no partition of the remaining nodes has so large an lcm
+        if max_growth is None and self._up_to != "limit":
             lcm = 1
-        return place, left, math.gcd(lcm, self._lcm_from[place], self._lcm_up_to[left]), room
+        shared_lcm = math.gcd(lcm, self._lcm_from[index], self._lcm_up_to[left])
+        return index, left, shared_lcm, max_growth
 
     def _branches(self, tree: Any) -> Iterator[_Branch]:
-        """First how many nodes are slowed, and then the o-blocks of each size."""
+        """Choose the number of slowed nodes, and then the number of o-blocks of each size."""
         if tree == _ROOT:
             for slowed in range(self._most + 1):
                 below = self._subtree(0, slowed, 1, self._max_period)
                 yield slowed, math.comb(self._n, slowed), below
             return
-        place, left, lcm, room = tree
-        if place == len(self._order):
+        index, left, lcm, max_growth = tree
+        if index == len(self._order):
             return
-        size = self._order[place]
+        size = self._order[index]
         shared = math.gcd(lcm, size)
         growth = size // shared
-        if room is None or growth <= room:
+        if max_growth is None or growth <= max_growth:
             for rows in range(1, left // size + 1):
                 factor = math.perm(left, size * rows)
                 factor //= math.factorial(rows) ** (1 if self._up_to is None else size)
                 if self._up_to == "limit":
                     factor //= growth
                 rest = left - size * rows
-                below = self._subtree(place + 1, rest, lcm * growth, room and room // growth)
+                growth_left = None if max_growth is None else max_growth // growth
+                below = self._subtree(index + 1, rest, lcm * growth, growth_left)
                 yield (size, rows), factor, below
-        yield (size, 0), 1, self._subtree(place + 1, left, lcm, room)
+        yield (size, 0), 1, self._subtree(index + 1, left, lcm, max_growth)
 
     def _shape(self, choices: Sequence[Any]) -> Shape:
         return tuple(sorted(Counter(dict(choices[1:])).elements()))
 
     def _takes(self, shape: Shape, depth: int, choice: Any) -> bool:
-        return bool(shape.count(choice[0]) == choice[1] if depth else choice == sum(shape))
+        if not depth:
+            return bool(choice == sum(shape))
+        size, rows = choice
+        return bool(shape.count(size) == rows)
 
 
 def _largest_prime(number: int) -> int:

@@ -94,8 +94,8 @@ class ScheduleSpace(Shown):
         return self.count
 
     def __bool__(self) -> bool:
-        everything = self.shapes is None and self.family != "sequential"
-        return everything or self.count > 0  # the synchronous schedule is within any bound
+        has_synchronous = self.shapes is None and self.family != "sequential"
+        return has_synchronous or self.count > 0
 
     def __iter__(self) -> Iterator[Schedule]:
         for layout in map(self._family.layout, self._family.tree):
@@ -120,7 +120,7 @@ class ScheduleSpace(Shown):
         return True
 
     def index(self, schedule: Schedule | str) -> int:
-        """The rank of a member. ``mu.canonical(up_to)`` is the member of the class of ``mu``.
+        """Return the rank of a member. The member of the class of ``mu`` is its canonical form.
 
         Parameters
         ----------
@@ -135,13 +135,13 @@ class ScheduleSpace(Shown):
         Raises
         ------
         ScheduleError
-            If the schedule is not a member, saying why.
+            If the schedule is not a member. The message says why.
         """
         shape, filling = self._family.member(schedule)
         return self._family.tree.offset(shape) + self._family.layout(shape).rank(filling)
 
     def weight(self, schedule: Schedule | str) -> int:
-        """The number of schedules in the class of a schedule.
+        """Return the number of schedules in the class of a schedule.
 
         Parameters
         ----------
@@ -158,7 +158,8 @@ class ScheduleSpace(Shown):
         ScheduleError
             If the schedule is outside the family or its bounds.
         """
-        return self._family.weight(self._family.layout(self._family.fit(as_schedule(schedule))[0]))
+        shape, _ = self._family.fit(as_schedule(schedule))
+        return self._family.weight(self._family.layout(shape))
 
     def sample(self, k: int, seed: int = 0) -> list[Schedule]:
         """Draw members uniformly, with replacement.
@@ -166,14 +167,14 @@ class ScheduleSpace(Shown):
         Parameters
         ----------
         k : int
-            How many to draw.
+            The number of draws.
         seed : int
-            One seed gives one list.
+            The same seed gives the same members.
 
         Returns
         -------
         list of Schedule
-            The members, in the order of their drawing.
+            The members, in the order drawn.
 
         Raises
         ------
@@ -209,14 +210,18 @@ def family_of(space: ScheduleSpace) -> Family:
 
 
 def _checked_shapes(shapes: Iterable[Iterable[int]], n: int) -> tuple[Shape, ...]:
+    """Return the distinct shapes without their 1s, simplest first."""
+    given = []
     try:
-        given = [[whole_number("An o-block's size", size, 1) for size in s] for s in shapes]
+        for sizes in shapes:
+            given.append([whole_number("An o-block's size", size, 1) for size in sizes])
     except TypeError:
         raise ScheduleError(
             f"shapes must be a list of lists of sizes, such as [(2,), (2, 3)], not {shapes!r}."
         ) from None
+    distinct = set()
     for shape in given:
         if sum(shape) > n:
             raise ScheduleError(f"The shape {tuple(shape)} needs {sum(shape)} nodes, of {n}.")
-    distinct = {tuple(sorted(size for size in shape if size > 1)) for shape in given}
+        distinct.add(tuple(sorted(size for size in shape if size > 1)))
     return tuple(sorted(distinct, key=simplicity))

@@ -1,4 +1,4 @@
-"""A belief about speeds: each node has its own choice of slownesses."""
+"""The space of schedules in which each node has a set of allowed slownesses."""
 
 from __future__ import annotations
 
@@ -23,20 +23,20 @@ from ._block_parallel import BlockParallel, brief, unchecked
 from ._notation import as_schedule
 from ._schedule import Schedule, checked_rank, node_name, node_names, unnamed
 
-#: An o-block has a slot for each substep of its node's wait.
+#: A node of slowness k needs an o-block of k slots, so k is limited.
 MAX_SLOWNESS = 1_000_000
 #: A node's slowness k and its phase p: it is updated at the substeps t with ``t % k == p``.
 SlownessAndPhase = tuple[int, int]
 FAST: SlownessAndPhase = (1, 0)
-#: From here up, a rate of MaBoSS means "at once", and is no speed to measure others by.
+#: A MaBoSS rate of this value or more means "at once". Other rates are not compared with it.
 AT_ONCE = 1e50
 
 
 class Speeds(Shown):
     """The schedules in which each node has one of its allowed slownesses, at any phase.
 
-    A node of slowness k and phase p is updated at the substeps t with ``t % k == p``. Each node
-    draws by itself: a slowness evenly from its choices, and then a phase evenly. With
+    A node of slowness k and phase p is updated at the substeps t with ``t % k == p``. Nodes are
+    drawn independently: first a slowness, uniformly among the node's choices, then a phase. With
     ``default=range(1, k + 1)`` the space holds the substeps of every block-parallel schedule whose
     o-blocks have at most k nodes, and of every block-sequential one with at most k blocks.
 
@@ -47,12 +47,12 @@ class Speeds(Shown):
     slowness : mapping, optional
         A slowness, or several to choose from, for a node or for each of a tuple of nodes.
     default : int or iterable of int
-        The choices of the other nodes.
+        The allowed slownesses of the other nodes.
 
     Raises
     ------
     ScheduleError
-        If a name is not a node, a choice is empty, or a slowness is no positive whole number.
+        If a name is not a node, a choice is empty, or a slowness is not a positive integer.
 
     Examples
     --------
@@ -90,12 +90,12 @@ class Speeds(Shown):
 
     @classmethod
     def from_rates(cls, net: Any, slowest: int = 8) -> Speeds:
-        """The speeds that the rates of a MaBoSS model imply.
+        """Return the speeds that the rates of a MaBoSS model imply.
 
-        A node's rate is the mean of its rates above 0, and its k is the fastest such rate over its
-        own, rounded. It draws the slowness k or k + 1, so that equal nodes are not all in step. A
-        rate of 1e50 or more means "at once": it gives k = 1, and is not counted as the fastest.
-        With this space, MaBoSS's own runs keep the file's rates.
+        A node's rate is the mean of its positive rates. Its k is the fastest node's rate divided by
+        its rate, rounded. Its slowness is k or k + 1, so that nodes with equal rates are not always
+        updated together. A rate of 1e50 or more means "at once": it gives k = 1, and does not count
+        as the fastest. With this space, simulations by MaBoSS use the rates of the file.
 
         Parameters
         ----------
@@ -107,12 +107,12 @@ class Speeds(Shown):
         Returns
         -------
         Speeds
-            On all the nodes of the network.
+            A space on all the nodes of the network.
 
         Raises
         ------
         BpanError
-            If ``net`` is no network, or ``slowest`` is no positive whole number.
+            If ``net`` is not a network, or ``slowest`` is not a positive integer.
         """
         if not isinstance(getattr(net, "rates", None), Mapping):
             raise ScheduleError(
@@ -120,7 +120,7 @@ class Speeds(Shown):
             )
         slowest = whole_number("slowest", slowest, least=1)
         rates = {node: [*filter(None, pair)] for node, pair in net.rates.items() if any(pair)}
-        means = {node: fmean(own) for node, own in rates.items() if max(own) < AT_ONCE}
+        means = {node: fmean(values) for node, values in rates.items() if max(values) < AT_ONCE}
         fastest = max(means.values(), default=1.0)
         ks = {node: round(min(fastest / means.get(node, fastest), slowest)) for node in rates}
         space = cls(net, {node: (k, k + 1) for node, k in ks.items()})
@@ -134,7 +134,7 @@ class Speeds(Shown):
 
     @property
     def slowness(self) -> Mapping[str, tuple[int, ...]]:
-        """Each node's choices, ascending."""
+        """The allowed slownesses of each node, in ascending order."""
         return MappingProxyType(self._slowness)
 
     @cached_property
@@ -179,7 +179,7 @@ class Speeds(Shown):
         return True
 
     def index(self, schedule: Schedule | str) -> int:
-        """The rank of a member. The first node's slowness and phase count most.
+        """Return the rank of a member. The first node is the most significant.
 
         Parameters
         ----------
@@ -194,10 +194,11 @@ class Speeds(Shown):
         Raises
         ------
         ScheduleError
-            If the schedule is not a member, saying why.
+            If the schedule is not a member. The message says why.
         """
         schedule = as_schedule(schedule)
-        speeds, rank = self._speeds(schedule), 0
+        speeds = self._speeds(schedule)
+        rank = 0
         if schedule != (member := brief(schedule_with(speeds))):
             raise ScheduleError(f"{schedule} is not a member, but {member} has its substeps.")
         for node, choices in self._slowness.items():
@@ -206,7 +207,7 @@ class Speeds(Shown):
         return rank
 
     def weight(self, schedule: Schedule | str) -> Fraction:
-        """The chance of drawing a member.
+        """Return the probability of drawing a member.
 
         Parameters
         ----------
@@ -224,7 +225,8 @@ class Speeds(Shown):
             If no member has those substeps.
         """
         speeds = self._speeds(as_schedule(schedule))
-        return Fraction(1, math.prod(len(c) * speeds[n][0] for n, c in self._slowness.items()))
+        n_outcomes = [len(choices) * speeds[node][0] for node, choices in self._slowness.items()]
+        return Fraction(1, math.prod(n_outcomes))
 
     def sample(self, k: int, seed: int = 0) -> list[BlockParallel]:
         """Draw members by their weights, with replacement.
@@ -232,14 +234,14 @@ class Speeds(Shown):
         Parameters
         ----------
         k : int
-            How many.
+            The number of draws.
         seed : int
             The same seed gives the same members.
 
         Returns
         -------
         list of BlockParallel
-            The members, in the order of their drawing.
+            The members, in the order drawn.
         """
         generator = random.Random(whole_number("seed", seed))
 
@@ -247,10 +249,13 @@ class Speeds(Shown):
             slowness = generator.choice(choices)
             return slowness, generator.randrange(slowness)
 
-        draws = range(whole_number("k", k))
-        return [schedule_with({n: speed(c) for n, c in self._slowness.items()}) for _ in draws]
+        def draw() -> BlockParallel:
+            return schedule_with({node: speed(choices) for node, choices in self._slowness.items()})
+
+        return [draw() for _ in range(whole_number("k", k))]
 
     def _speeds(self, schedule: Schedule) -> dict[str, SlownessAndPhase]:
+        """Return each node's slowness and phase. Raise an error if one is not allowed."""
         speeds = node_speeds(BlockParallel(schedule.over(self.nodes).oblocks))
         for node, choices in self._slowness.items():
             if speeds[node][0] not in choices:
@@ -274,7 +279,7 @@ class Speeds(Shown):
             f"{counted(self.count, 'timing')} of {counted(len(self._slowness), 'node')}: "
             f"{speeds_in_words(self)}."
         )
-        rows = [(_in_words(c), listed(nodes, 8)) for c, nodes in _groups(self)]
+        rows = [(_in_words(choices), listed(nodes, 8)) for choices, nodes in _groups(self)]
         table = cut_short(
             Table(["slowness", "nodes"], rows[:MAX_ROWS]), len(rows), source=".slowness"
         )
@@ -283,33 +288,40 @@ class Speeds(Shown):
 
 
 def given_by_name(space: Speeds) -> dict[str, tuple[int, ...]]:
-    """The choices that did not come from ``default``."""
+    """Return the choices that did not come from ``default``."""
     return space._given  # noqa: SLF001
 
 
 def made_from_rates(space: object) -> bool:
-    """Whether :meth:`Speeds.from_rates` made a space, which then stands for the file's timing."""
+    """Tell whether :meth:`Speeds.from_rates` made a space from the rates of a file."""
     return isinstance(space, Speeds) and space._from_rates  # noqa: SLF001
 
 
 def speeds_of(choices: Iterable[int]) -> list[SlownessAndPhase]:
-    """Every slowness and phase of a node, in the order of the ranks."""
+    """Return every slowness and phase of a node, in the order of the ranks."""
     return [(k, phase) for k in choices for phase in range(k)]
 
 
 def schedule_with(speeds: Mapping[str, SlownessAndPhase]) -> BlockParallel:
-    """The schedule in which each node has an o-block of its own."""
-    rows = ((*[None] * p, node, *[None] * (k - p - 1)) for node, (k, p) in speeds.items())
-    return unchecked(tuple(rows))
+    """Return the schedule with one o-block for each node."""
+    oblocks = []
+    for node, (slowness, phase) in speeds.items():
+        oblocks.append((None,) * phase + (node,) + (None,) * (slowness - phase - 1))
+    return unchecked(tuple(oblocks))
 
 
 def node_speeds(schedule: BlockParallel) -> dict[str, SlownessAndPhase]:
-    """The slowness and phase of each node that a schedule names."""
-    return {n: (len(o), p) for o in schedule.oblocks for p, n in enumerate(o) if n is not None}
+    """Return the slowness and the phase of each node that a schedule names."""
+    speeds = {}
+    for oblock in schedule.oblocks:
+        for phase, node in enumerate(oblock):
+            if node is not None:
+                speeds[node] = len(oblock), phase
+    return speeds
 
 
 def speeds_in_words(space: Speeds) -> str:
-    """The slownesses that a space covers.
+    """Describe the slownesses that a space allows.
 
     >>> speeds_in_words(bpan.Speeds(["a", "b", "c"], {"a": (4, 6)}))
     'slowness 1 to 3, but 4 or 6 for a'
@@ -319,13 +331,13 @@ def speeds_in_words(space: Speeds) -> str:
         return f"slowness {_in_words(usual)} for every node"
     exceptions = [f"{_in_words(choices)} for {listed(nodes, 4)}" for choices, nodes in others[:4]]
     if len(others) > 4:
-        exceptions.append(
-            f"their own for {counted(sum(len(n) for _, n in others[4:]), 'more node')}"
-        )
+        n_more = sum(len(nodes) for _, nodes in others[4:])
+        exceptions.append(f"their own for {counted(n_more, 'more node')}")
     return f"slowness {_in_words(usual)}, but {'; '.join(exceptions)}"
 
 
 def _groups(space: Speeds) -> list[tuple[tuple[int, ...], list[str]]]:
+    """Group the nodes by their choices, with the largest group first."""
     groups: dict[tuple[int, ...], list[str]] = {}
     for node, choices in space.slowness.items():
         groups.setdefault(choices, []).append(node)
@@ -339,7 +351,7 @@ def _in_words(choices: tuple[int, ...]) -> str:
 
 
 def _choices(given: Any, whose: str) -> tuple[int, ...]:
-    """One slowness or several, checked and ascending."""
+    """Check one slowness or several, and return them in ascending order."""
     given = given.item() if getattr(given, "shape", None) == () else given
     several = is_iterable(given) and not isinstance(given, str | bytes)
     choices = set()

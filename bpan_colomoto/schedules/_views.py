@@ -1,4 +1,4 @@
-"""What a space of schedules shows."""
+"""The display of a space of schedules."""
 
 from __future__ import annotations
 
@@ -20,16 +20,18 @@ _UNITS = {
 
 
 def members(count: int, space: Family) -> str:
-    """A number of members of a space, with what they are."""
+    """Format a number of members of a space, as schedules or as classes."""
     return counted(count, *_UNITS[space.up_to])
 
 
 def space_report(space: Family, first: Sequence[tuple[Schedule, int]]) -> Report:
-    """The size of a space, and its first members."""
+    """Report the size of a space, and its first members with their weights."""
     size, exact = space.size()
     family = "block-sequential and block-parallel" if space.family == "both" else space.family
-    given = {k: v for k, v in space.bounds().items() if v is not None}
-    bounds = f", with {listed(f'{k}={shortened(v)}' for k, v in given.items())}" if given else ""
+    given = [
+        f"{name}={shortened(value)}" for name, value in space.bounds().items() if value is not None
+    ]
+    bounds = f", with {listed(given)}" if given else ""
     headline = (
         f"{'' if exact else 'More than '}{members(size, space)} "
         f"of the {family} family on {counted(len(space.nodes), 'node')}{bounds}."

@@ -1,4 +1,4 @@
-"""A schedule as a biologist would say it. Two different schedules never get the same words."""
+"""Schedules described in words. Two different schedules never get the same description."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from ._schedule import OBlock, Schedule, name_order
 
 
 def slowed_in_words(schedule: Schedule, least: Mapping[str, int]) -> str:
-    """The nodes that are slower than their least slowness, which is 1 unless given, or are late.
+    """Describe the nodes that are late, or slower than their ``least`` slowness (by default 1).
 
     >>> slowed_in_words(bpan.parse_schedule("{(a,_,_),(_,b),(c,_),(d,_),(e)}"), {})
     'c and d twice as slow, b twice as slow (1 substep late), a three times slower'
@@ -27,7 +27,7 @@ def slowed_in_words(schedule: Schedule, least: Mapping[str, int]) -> str:
             shared.append(oblock)
         elif len(oblock) > 1 and (len(oblock), phase) != (least.get(node, 1), 0):
             groups.setdefault((len(oblock), phase), []).append(node)
-    parts = [f"{_all(groups[own])} {_speed(*own)}" for own in sorted(groups)]
+    parts = [f"{_all(nodes)} {_speed(*speed)}" for speed, nodes in sorted(groups.items())]
     if not parts and not shared:
         return "every node at its fastest" if schedule.slowed else "all nodes at one speed"
     return "; ".join(filter(None, [", ".join(parts), *sorted(map(_turns, shared))]))
@@ -45,6 +45,5 @@ def _speed(slowness: int, phase: int = 0) -> str:
 
 
 def _turns(oblock: OBlock) -> str:
-    return (
-        f"{' then '.join(node or 'a pause' for node in oblock)} taking turns, {_speed(len(oblock))}"
-    )
+    order = " then ".join(node or "a pause" for node in oblock)
+    return f"{order} taking turns, {_speed(len(oblock))}"

@@ -31,7 +31,7 @@ _MAX_N = 60
 
 
 def partitions(n: int) -> Iterator[dict[int, int]]:
-    """Each integer partition of n.
+    """Yield each integer partition of n.
 
     Parameters
     ----------
@@ -62,7 +62,7 @@ def partitions(n: int) -> Iterator[dict[int, int]]:
 
 
 def block_sequential(n: int) -> int:
-    """The ordered partitions of n nodes (OEIS A000670).
+    """Count the ordered partitions of n nodes (OEIS A000670).
 
     Parameters
     ----------
@@ -88,7 +88,9 @@ def block_sequential(n: int) -> int:
 
 
 def both(n: int) -> int:
-    """Proposition 1: the block-sequential schedules that are block-parallel (OEIS A061095).
+    """Count the block-sequential schedules that are block-parallel (Proposition 1).
+
+    This is OEIS A061095.
 
     Parameters
     ----------
@@ -105,7 +107,7 @@ def both(n: int) -> int:
 
 
 def block_parallel(n: int, formula: int = 1) -> int:
-    """All block-parallel schedules (OEIS A000262).
+    """Count all block-parallel schedules (OEIS A000262).
 
     Parameters
     ----------
@@ -134,7 +136,7 @@ def block_parallel(n: int, formula: int = 1) -> int:
 
 
 def step_classes(n: int, formula: int = 1) -> int:
-    """Theorem 1: the classes of ≡0 (OEIS A182666).
+    """Count the classes of ≡0 (Theorem 1, OEIS A182666).
 
     Parameters
     ----------
@@ -157,7 +159,7 @@ def step_classes(n: int, formula: int = 1) -> int:
 
 
 def limit_classes(n: int, formula: int = 1) -> int:
-    """Theorem 2: the classes of ≡⋆.
+    """Count the classes of ≡⋆ (Theorem 2).
 
     Parameters
     ----------
@@ -180,7 +182,7 @@ def limit_classes(n: int, formula: int = 1) -> int:
 
 
 def step_classes_by_series(n: int) -> int:
-    """Lemma 3: the classes of ≡0, from their exponential generating function.
+    """Count the classes of ≡0 from their exponential generating function (Lemma 3).
 
     Parameters
     ----------
@@ -207,7 +209,7 @@ def _check_formula(formula: int, most: int) -> None:
 
 
 def _matrices(parts: dict[int, int], n: int) -> Iterator[tuple[int, int, int]]:
-    """Each matrix's columns and rows, and how many nodes the narrower ones leave."""
+    """Yield each matrix's numbers of columns and rows, and the nodes that narrower ones leave."""
     for j, m in parts.items():
         yield j, m, n
         n -= j * m
