@@ -8,7 +8,7 @@ from typing import Any
 from .._errors import ScheduleError, is_iterable
 from .._support._words import listed
 from ._fitted import FittedSpeeds, checked_timings
-from ._notation import as_schedule, refuse_priorities
+from ._notation import as_schedule, is_schedule, refuse_priorities, schedule_items
 from ._schedule import Schedule, unnamed
 from ._space import ScheduleSpace, family_of
 from ._speeds import Speeds
@@ -29,8 +29,8 @@ def checked_space(
         unnamed(checked_timings(space).speeds.nodes, nodes, "The space")
         return space
     refuse_priorities(space)
-    given = [space] if isinstance(space, str | Schedule) else space
-    if not is_iterable(given) or not (schedules := [*map(as_schedule, given)]):
+    items = schedule_items(space, nodes) if is_schedule(space) or is_iterable(space) else []
+    if not (schedules := [*map(as_schedule, items)]):
         raise ScheduleError(
             f"space must be Speeds, a ScheduleSpace, a schedule or a list of them, not {space!r}."
         )

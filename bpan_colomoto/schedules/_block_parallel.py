@@ -31,6 +31,7 @@ class BlockParallel(Schedule):
     ----------
     oblocks : list of tuple of str
         The nodes of each o-block, in the order of their updates. An empty list is synchronous.
+        It may also be a set as in minibn, such as ``{"x2", ("x1", "x3")}``.
 
     Raises
     ------
@@ -56,6 +57,8 @@ class BlockParallel(Schedule):
             raise ScheduleError(
                 f"Expected a list of o-blocks, not {oblocks!r}. Text goes to parse_schedule."
             )
+        if isinstance(oblocks, Set) and any(isinstance(item, tuple) for item in oblocks):
+            oblocks = {(item,) if isinstance(item, str) else item for item in oblocks}
         checked = tuple(_checked_oblock(oblock, i) for i, oblock in enumerate(oblocks, 1))
         if isinstance(oblocks, Set):
             checked = tuple(sorted(checked, key=repr))

@@ -5,14 +5,16 @@ from __future__ import annotations
 import itertools
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Set
 from types import EllipsisType
-from typing import NoReturn, TypeVar
+from typing import Any, NoReturn, TypeVar
 
-from .._errors import ScheduleError, suggestion
+from .._errors import ScheduleError, is_iterable, suggestion
 from .._support._hints import hint
+from .._support._words import shortened
 from ..display._render import Shown
 from ._block_parallel import BlockParallel
+from ._minibn import from_minibn, is_minibn_schedule
 from ._mode_names import SYNCHRONOUS, mode_name
 from ._periodic import LeftOut, sequence
 from ._schedule import Schedule
@@ -84,11 +86,38 @@ def parse_schedule(text: str) -> Schedule:
     return schedule
 
 
-def as_schedule(schedule: Schedule | str) -> Schedule:
-    """Convert anything that is accepted as a schedule to a Schedule."""
-    if isinstance(schedule, Schedule):
-        return schedule
-    return BlockParallel() if mode_name(schedule) == SYNCHRONOUS else parse_schedule(schedule)
+def as_schedule(given: Any) -> Schedule:
+    """Return a schedule from itself, from its text, or from one of minibn's forms."""
+    if isinstance(given, Schedule):
+        return given
+    if mode_name(given) == SYNCHRONOUS:
+        return BlockParallel()
+    return from_minibn(given) or parse_schedule(given)
+
+
+def is_schedule(given: Any) -> bool:
+    """Tell whether ``given`` has the form of one schedule, and not of a collection of them."""
+    return isinstance(given, str | Schedule) or is_minibn_schedule(given)
+
+
+def schedule_items(given: Any, nodes: Collection[str]) -> list[Any]:
+    """Return the items of an argument that takes one schedule or a collection of them.
+
+    A set of texts is a collection, unless the texts are all the nodes of the model. Then it is
+    minibn's way to write the synchronous schedule.
+    """
+    if is_schedule(given) or not is_iterable(given):
+        return [given]
+    if isinstance(given, Set) and len(given) > 1 and given == set(nodes):
+        return [given]
+    items = list(given)
+    for item in items:
+        if isinstance(item, Set) and not is_schedule(item) and item != set(nodes):
+            raise ScheduleError(
+                f"The list of schedules has the set {shortened(repr(item))}, which looks like a "
+                "block. For a sequence of blocks, use BlockSequential([...]) or Periodic([...])."
+            )
+    return items
 
 
 def names_priorities(given: object) -> bool:

@@ -12,7 +12,6 @@ from ..._errors import (
     LimitError,
     ScheduleError,
     check_option,
-    is_iterable,
 )
 from ..._support._monitor import Stop, check_timeout, pass_on_interrupt
 from ..._support._workers import WorkerError, warm_up
@@ -23,7 +22,7 @@ from ...model._readouts import checked_readouts
 from ...network._load import load
 from ...network._network import Network, model_of
 from ...schedules._mode_names import ASYNCHRONOUS, MOST_PERMISSIVE, SYNCHRONOUS, mode_name
-from ...schedules._notation import as_schedule, names_priorities
+from ...schedules._notation import as_schedule, names_priorities, schedule_items
 from ...schedules._priorities import Priorities
 from ..dynamics._attractors import Attractors
 from ..dynamics._searches import ENGINES, checked_limit, given_starts
@@ -263,8 +262,7 @@ def _modes(net: Model, mu: Any, against: Any) -> dict[str, Mode]:
 
 
 def _labelled(net: Model, given: Any) -> Iterator[tuple[str, Mode]]:
-    single = isinstance(given, str) or not is_iterable(given)
-    items = [given] if single else given
+    items = schedule_items(given, net.nodes)
     for label, item in given.items() if isinstance(given, Mapping) else ((None, i) for i in items):
         mode = mode_of(net, item)
         yield mode.label if label is None else str(label), mode
