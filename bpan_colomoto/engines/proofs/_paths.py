@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable, Sequence
 
 from ..._errors import LimitError
@@ -11,6 +10,7 @@ from ...model._circuit import TRUE
 from .._timing import MAX_GATES
 from ..runs._setup import RunSetup
 from ..sat._solver import Solver
+from ..sat._substep import substep
 
 
 class Unrolled:
@@ -25,69 +25,76 @@ class Unrolled:
         monitor: Monitor,
     ) -> None:
         """``update_times`` has, for each node, a literal for each of its choices."""
-        self._solver, self._setup, self._update_times, self._monitor = (
-            solver,
-            setup,
-            update_times,
-            monitor,
-        )
+        self._solver = solver
+        self._setup = setup
+        self._choice_literals = update_times
+        self._monitor = monitor
         self._states = [start]
         self._due: dict[int, list[int]] = {}
 
     def __getitem__(self, t: int) -> list[int]:
-        solver, circuit = self._solver, self._setup.machine.circuit
         while len(self._states) <= t:
             self._monitor.tick()
-            if len(solver.wires) > MAX_GATES:
-                raise LimitError(f"A proof would have to follow the runs past {t:,} substeps.")
-            state, due = self._states[-1], self._due_at(len(self._states) - 1)
-            self._states.append([*map(solver.choose, due, solver.apply(circuit, state), state)])
+            if len(self._solver.wires) > MAX_GATES:
+                raise LimitError(f"A proof would have to unroll the runs past {t:,} substeps.")
+            due = self._due_at(len(self._states) - 1)
+            self._states.append(substep(self._solver, self._setup.machine, self._states[-1], due))
         return self._states[t]
 
     def within(self, t: int, part: Iterable[tuple[int, int]]) -> int:
+        """Return the literal that says that some bits have given values at time ``t``."""
         state = self[t]
         return self._solver.all_of(state[bit] ^ value ^ 1 for bit, value in part)
 
     def stays(self, bit: int, value: int, first: int, last: int) -> int:
+        """Return the literal that says that a bit has one value from ``first`` to ``last``."""
         return self._solver.all_of(self[t][bit] ^ value ^ 1 for t in range(first, last + 1))
 
     def moves(self, bits: Iterable[int], first: int, last: int) -> int:
-        still = (self.stays(bit, 0, first, last) ^ 1 for bit in bits)
-        raised = (self.stays(bit, 1, first, last) ^ 1 for bit in bits)
-        return self._solver.any_of(map(self._solver.both, still, raised))
+        """Return the literal that says that one of the bits changes from ``first`` to ``last``."""
+        ever_on = (self.stays(bit, 0, first, last) ^ 1 for bit in bits)
+        ever_off = (self.stays(bit, 1, first, last) ^ 1 for bit in bits)
+        return self._solver.any_of(map(self._solver.both, ever_on, ever_off))
 
     def closes(self, bits: Sequence[int], first: int, last: int) -> int:
-        """Whether some bits come back, after whole steps, to what they were at ``first``."""
-        period, mark = self._setup.period, [self[first][bit] for bit in bits]
+        """Return the literal that says that bits come back to their values at ``first``.
+
+        They must do so after whole steps, and at ``last`` or before.
+        """
+        period = self._setup.period
+        mark = [self[first][bit] for bit in bits]
         later = range(first + period, last + 1, period)
         same = self._solver.same
         return self._solver.any_of(same(mark, [self[t][bit] for bit in bits]) for t in later)
 
+    def repeats_after(self, substeps: int) -> int:
+        """Return the literal that says that each node's updates repeat after some substeps."""
+        other_choices = (
+            literal
+            for choices, literals in zip(self._setup.update_times, self._choice_literals)
+            for (modulus, _), literal in zip(choices, literals)
+            if substeps % modulus
+        )
+        return self._solver.any_of(other_choices) ^ 1
+
     def _due_at(self, t: int) -> list[int]:
+        """Return, for each bit, the literal that says that substep ``t`` updates it."""
         t %= self._setup.period
         if t not in self._due:
-            self._due[t] = due = []
-            for word, update_times, taken in zip(
-                self._setup.machine.words, self._setup.update_times, self._update_times
+            self._due[t] = due = [TRUE] * self._setup.machine.bits
+            for word, choices, literals in zip(
+                self._setup.machine.words, self._setup.update_times, self._choice_literals
             ):
-                now = [
-                    x
-                    for (modulus, residues), x in zip(update_times, taken)
+                due_now = [
+                    literal
+                    for (modulus, residues), literal in zip(choices, literals)
                     if t % modulus in residues
                 ]
-                due += [TRUE if len(now) == len(taken) else self._solver.any_of(now)] * len(word)
+                if len(due_now) < len(literals):
+                    due[word.start : word.stop] = [self._solver.any_of(due_now)] * len(word)
         return self._due[t]
 
 
 def one_of(solver: Solver, count: int) -> list[int]:
     """Literals of which exactly one holds."""
-    if count == 1:
-        return [TRUE]
-    literals = solver.variables(count)
-    if count > 8:
-        solver.require_count(literals, 1)
-        return literals
-    solver.require(*literals)
-    for a, b in itertools.combinations(literals, 2):
-        solver.require(a ^ 1, b ^ 1)
-    return literals
+    return solver.one_of(count)

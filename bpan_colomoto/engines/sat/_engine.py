@@ -11,13 +11,14 @@ from functools import cached_property
 from ..._errors import LimitError
 from ..._support._monitor import Monitor, Stop, collected
 from ..._support._words import number
-from ...model._circuit import Circuit
+from ...model._circuit import FALSE, Circuit
 from ...model._encodings import Machine
 from .._simulation import Simulator
 from .._states import Choices, Found, Subcube, fits
 from .._timing import MAX_GATES, Timing, Unrolling, unrolled_size
 from . import _attractors as _sat_attractors
 from ._solver import Solver
+from ._substep import substep
 
 #: The most attractors or states that a search holds, unless the caller's limit is higher.
 MAX_RESULTS = 100_000
@@ -30,7 +31,9 @@ class Sat:
     """The SAT engine. :class:`Exhaustive` has the same methods, and documents them."""
 
     def __init__(self, machine: Machine, timing: Timing, monitor: Monitor) -> None:
-        self._machine, self._timing, self._monitor = machine, timing, monitor
+        self._machine = machine
+        self._timing = timing
+        self._monitor = monitor
 
     def attractors(self, start: Subcube, limit: int | None, choices: Choices = ()) -> Found:
         if limit is None:
@@ -63,25 +66,23 @@ class Sat:
         """The solver chooses the substep too, as a turn of each track, so any period will do."""
         with Solver(self._monitor) as solver:
             turns = _any_substep(solver, [len(track) for track in self._timing.tracks])
-            updated = [0] * self._machine.bits
+            due = [FALSE] * self._machine.bits
             for track, choices in zip(self._timing.tracks, turns):
                 for bits, chosen in zip(track, choices):
                     for bit in bits:
-                        updated[bit] = solver.either(updated[bit], chosen)
+                        due[bit] = solver.either(due[bit], chosen)
             states = [self._any_state(solver) for _ in range(2)]
-            images = [
-                map(solver.choose, updated, solver.apply(self._machine.circuit, x), x)
-                for x in states
-            ]
-            solver.require_same(*images)
+            solver.require_same(*(substep(solver, self._machine, state, due) for state in states))
             solver.require(*map(solver.differ, *states))
             if not solver.solve():
                 return None
-            t, known = 0, 1
+            # The Chinese remainders: each stride keeps the turns of the earlier tracks.
+            t = 0
+            stride = 1
             for choices in turns:
                 while not solver.value([choices[t % len(choices)]]):
-                    t += known
-                known = math.lcm(known, len(choices))
+                    t += stride
+                stride = math.lcm(stride, len(choices))
             return t, solver.value(states[0]), solver.value(states[1])
 
     def embedding(self, arcs: Sequence[int | None]) -> list[int] | None:
@@ -125,7 +126,8 @@ class Sat:
                     solver.require(*map(solver.differ, state, end))
             solver.require_same(state, end)
             while solver.solve():
-                first, length = solver.value(state), 1
+                first = solver.value(state)
+                length = 1
                 if k > 1:
                     first, length = self.simulator.cycle(first, self._monitor)
                 yield first, length
@@ -140,7 +142,8 @@ class Sat:
             read = [bit for bit, literal in enumerate(state) if solver.knows(literal)]
             unread = (1 << len(state)) - 1 - sum(1 << bit for bit in read)
             while solver.solve():
-                solution, others = solver.value(state), 0
+                solution = solver.value(state)
+                others = 0
                 while True:
                     yield solution | others, 1
                     if not (others := (others - unread) & unread):
@@ -161,8 +164,9 @@ class Sat:
 
 
 def input_settings(machine: Machine, start: Subcube, choices: Choices) -> int:
-    """In how many ways the free inputs can be set. Each way has an attractor of its own."""
-    outputs, chosen = machine.circuit.outputs, dict(choices)
+    """Count the settings of the free inputs. Each setting has at least one attractor."""
+    outputs = machine.circuit.outputs
+    chosen = dict(choices)
     return math.prod(
         len(chosen[node]) if node in chosen else top + 1
         for node, (word, top, mask) in enumerate(zip(machine.words, machine.tops, machine.masks))
@@ -171,6 +175,7 @@ def input_settings(machine: Machine, start: Subcube, choices: Choices) -> int:
 
 
 def check_inputs(machine: Machine, start: Subcube, advice: str, choices: Choices = ()) -> None:
+    """Refuse a model whose free inputs give it more attractors than a search holds."""
     settings = input_settings(machine, start, choices)
     if settings > MAX_RESULTS:
         raise LimitError(
@@ -185,13 +190,14 @@ def same_rules(machine: Machine, circuit: Circuit) -> bool:
         return True
     with Solver(Monitor()) as solver:
         state = solver.state(machine, Subcube())
-        mine, other = solver.apply(machine.circuit, state), solver.apply(circuit, state)
-        solver.require(*map(solver.differ, mine, other))
+        image = solver.apply(machine.circuit, state)
+        other_image = solver.apply(circuit, state)
+        solver.require(*map(solver.differ, image, other_image))
         return not solver.solve()
 
 
 def _any_substep(solver: Solver, sizes: Sequence[int]) -> list[list[int]]:
-    """One turn of each track. Turns happen together when they agree modulo each gcd."""
+    """Choose one turn of each track. Turns happen together when they agree modulo each gcd."""
     turns = [solver.variables(size) for size in sizes]
     for choices in turns:
         solver.require_count(choices, 1)

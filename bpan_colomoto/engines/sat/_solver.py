@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
@@ -14,6 +15,8 @@ from .._states import Subcube
 
 _SLICE_SECONDS = 0.25
 _WIDEST_CLAUSE = 24
+#: Up to this many literals, "at most one" is a clause for each pair.
+_MOST_PAIRWISE = 8
 
 
 class Solver(Builder):
@@ -24,27 +27,42 @@ class Solver(Builder):
     """
 
     def __init__(self, monitor: Monitor, *, repeatable: bool = False) -> None:
-        """A ``repeatable`` one does not size its slices by the clock."""
+        """A ``repeatable`` solver has a constant budget: the clock never changes an answer."""
         from pysat.solvers import Cadical195
 
         super().__init__()
         self._monitor = monitor
         self._cadical = Cadical195()
         self._thread = ThreadPoolExecutor(1)
-        self._budget, self._repeatable = 2_000 if repeatable else 300, repeatable
+        self._repeatable = repeatable
+        self._budget = 2_000 if repeatable else 300
+        self._variables_solved = 0
         self._model: list[int] = []
         #: The solver's number for each literal that it knows.
         self._numbers = {TRUE: 1, FALSE: -1}
         self._cadical.add_clause([1])
 
     def state(self, machine: Machine, cube: Subcube) -> list[int]:
-        """The literals of any possible state in a subcube."""
+        """Return the literals of any possible state in a subcube."""
         state = [
             cube.value >> bit & 1 if cube.mask >> bit & 1 else variable
             for bit, variable in enumerate(self.variables(machine.bits))
         ]
         self.require(machine.possible(self, state))
         return state
+
+    def one_of(self, count: int) -> list[int]:
+        """Return ``count`` literals of which exactly one holds."""
+        if count == 1:
+            return [TRUE]
+        literals = self.variables(count)
+        if count > _MOST_PAIRWISE:
+            self.require_count(literals, 1)
+            return literals
+        self.require(*literals)
+        for a, b in itertools.combinations(literals, 2):
+            self.require(a ^ 1, b ^ 1)
+        return literals
 
     def knows(self, literal: int) -> bool:
         """Whether some requirement reads a literal."""
@@ -60,6 +78,7 @@ class Solver(Builder):
         self.require(*[word[bit] ^ state >> bit & 1 for bit in bits])
 
     def require_same(self, left: Iterable[int], right: Iterable[int]) -> None:
+        """Two words must be equal."""
         for a, b in zip(left, right, strict=True):
             if a != b:
                 self.require(a, b ^ 1)
@@ -77,10 +96,22 @@ class Solver(Builder):
             pass
         return answer
 
+    def solve_in_slices(
+        self, assumptions: Sequence[int], slices: int | None = None
+    ) -> Generator[None, None, bool | None]:
+        """Solve, and yield before each slice. Return None if ``slices`` slices do not decide."""
+        for _ in itertools.count() if slices is None else range(slices):
+            yield
+            if (answer := self.attempt(*assumptions)) is not None:
+                return answer
+        return None
+
     def attempt(self, *assumptions: int) -> bool | None:
-        """The same, or None if one slice of time does not tell."""
+        """Solve for one slice of time. Return None if that does not decide."""
         self._monitor.tick()
-        numbers, started = self._encode(assumptions), time.perf_counter()
+        numbers = self._encode(assumptions)
+        started = time.perf_counter()
+        self._variables_solved += len(self._numbers) // 2
         self._cadical.conf_budget(self._budget)
         answer = self._thread.submit(self._cadical.solve_limited, numbers).result()
         if answer is None:
@@ -90,8 +121,19 @@ class Solver(Builder):
         self._model = self._cadical.get_model() if answer else []
         return bool(answer)
 
+    def needed(self, assumptions: Iterable[int]) -> list[bool]:
+        """Tell which of its assumptions the last answer, which was False, rests on."""
+        core = set(self._cadical.get_core() or ())
+        return [self._numbers[literal] in core for literal in assumptions]
+
+    @property
+    def effort(self) -> float:
+        """An estimate of the seconds spent, which is the same on every machine."""
+        propagations: int = self._cadical.accum_stats()["propagations"]
+        return 8e-6 * len(self.wires) + 1e-7 * self._variables_solved + 1.5e-7 * propagations
+
     def value(self, word: Sequence[int]) -> int:
-        """The word in the last solution. Its literals are variables, or are read by a clause."""
+        """Return a word in the last solution. Its literals must be variables, or be in a clause."""
         state = 0
         for bit, literal in enumerate(word):
             number = self._numbers.get(literal)
@@ -102,8 +144,10 @@ class Solver(Builder):
         return state
 
     def _encode(self, literals: Sequence[int]) -> list[int]:
-        """Tseitin's encoding, with a run of ANDs as one wide gate."""
-        numbers, wires, add_clause = self._numbers, self.wires, self._cadical.add_clause
+        """Return the literals' numbers. Tseitin's encoding takes nested ANDs as one wide gate."""
+        numbers = self._numbers
+        wires = self.wires
+        add_clause = self._cadical.add_clause
         waiting: list[int] = []
 
         def number_of(literal: int) -> int:
@@ -120,8 +164,9 @@ class Solver(Builder):
         while waiting:
             gate = waiting.pop()
             number = numbers[gate]
-            operands, clause = list(wires[gate >> 1]), [number]
-            for operand in operands:  # which grows as it goes
+            operands = list(wires[gate >> 1])
+            clause = [number]
+            for operand in operands:  # the loop appends to this list
                 known = numbers.get(operand)
                 if known is None:
                     inner = wires[operand >> 1]

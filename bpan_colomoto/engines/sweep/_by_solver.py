@@ -17,8 +17,8 @@ from .._goal import Goal, phenotype_key, wide_masks
 from .._jit import Array
 from .._simulation import Simulator
 from .._states import Subcube, ints_of
-from ..sat._any_timing import AnyTiming
 from ..sat._engine import Sat
+from ..sat._shared_solver import SharedSolver
 from ._batch import Batch, ScheduleRange
 from ._task_counts import TaskCounts, add_count
 
@@ -37,7 +37,7 @@ def by_solver(
 ) -> Generator[tuple[Batch, Array]]:
     """Yield each schedule with its marks. Add its spectrum and phenotypes to ``counts``."""
     multivalued = wide_masks(machine)
-    solver_of_period = dict[int, AnyTiming]()
+    solver_of_period = dict[int, SharedSolver]()
     seconds_alone = seconds_ahead = 0.0
     with ExitStack() as solvers:
         for index, batch in enumerate(schedules.batches(machine, 1)):
@@ -47,7 +47,7 @@ def by_solver(
             sharing = index >= _TIMED_ALONE and seconds_ahead > 0
             if sharing:
                 if batch.period not in solver_of_period:
-                    solver = AnyTiming(machine, batch.period, monitor.silent())
+                    solver = SharedSolver(machine, batch.period, monitor.silent())
                     solver_of_period[batch.period] = solvers.enter_context(solver)
                 found = solver_of_period[batch.period].attractors(simulator)
             if found is None:
