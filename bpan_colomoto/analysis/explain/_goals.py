@@ -8,7 +8,8 @@ from typing import NamedTuple
 from ..._errors import ArgumentError
 from ..._support._monitor import Monitor
 from ..._support._words import MOVES
-from ...engines._goal import NEW, Goal, Kind
+from ...engines._goal import NEVER, NEW, Goal, Kind
+from ...model._model import Levels
 from ...model._readouts import checked_readouts
 from ...model._where import checked_where, values_of
 from ..dynamics._attractors import Attractor
@@ -16,13 +17,13 @@ from ..dynamics._system import System
 from ..runs._fate import Outcome
 from ..sweep._new_phenotypes import against_synchronous, bits_of_nodes, levels_of
 from ..sweep._sweeper import Sweeper
-from ._outcomes import NewFixedPoint, NewPhenotype, NoCycles, Phenotype
+from ._outcomes import Negation, NewFixedPoint, NewPhenotype, NoCycles, Phenotype
 
 
 class CheckedOutcome(NamedTuple):
     """An outcome on one model."""
 
-    #: Makes the goal, which may take a search. It gives None if the fixed nodes rule it out.
+    #: Makes the goal, which may take a search. It returns None if the fixed nodes rule it out.
     goal: Callable[[Monitor], Goal | None]
     #: Whether an attractor fits the goal, judged on its names and levels.
     fits: Callable[[Attractor, Goal], bool]
@@ -33,6 +34,14 @@ class CheckedOutcome(NamedTuple):
 def checked_outcome(outcome: Outcome, sweeper: Sweeper) -> CheckedOutcome:
     """Check an outcome against a model."""
     system = sweeper.system
+    if isinstance(outcome, Negation):
+        positive = checked_outcome(outcome.outcome, sweeper)
+
+        def negated_goal(monitor: Monitor) -> Goal:
+            goal = positive.goal(monitor) or NEVER
+            return goal._replace(negated=not goal.negated)
+
+        return CheckedOutcome(negated_goal, positive.fits)
     if isinstance(outcome, NewPhenotype):
         names = sweeper.net.nodes if outcome.readouts is None else outcome.readouts
         readouts = checked_readouts(sweeper.net, names)
@@ -54,22 +63,22 @@ def checked_outcome(outcome: Outcome, sweeper: Sweeper) -> CheckedOutcome:
         )
     raise ArgumentError(
         "The outcome must be NewPhenotype(), NewFixedPoint(), Phenotype(where), Fate(where) or "
-        f"NoCycles(), not {outcome!r}."
+        f"NoCycles(), or the negation of one with ~, not {outcome!r}."
     )
 
 
 def _some_attractor(outcome: NewFixedPoint | Phenotype, kind: Kind, system: System) -> Goal | None:
-    """The goal of an outcome's ``where``; None if a fixed node or an input rules it out."""
-    net, machine, tests = system.net, system.machine, []
-    for node, wanted in (
-        checked_where(net, outcome.where, net.nodes) if outcome.where else {}
-    ).items():
-        word, mask = machine.words[system.index[node]], machine.masks[system.index[node]]
-        values = [v for v in values_of(wanted) if v != MOVES or node not in net.inputs]
+    """Return the goal of an outcome's ``where``; None if a fixed node or an input rules it out."""
+    net = system.net
+    where = checked_where(net, outcome.where, net.nodes) if outcome.where else Levels()
+    tests = []
+    for node, wanted in where.items():
+        word = system.machine.words[system.index[node]]
+        mask = system.machine.masks[system.index[node]]
+        values = [value for value in values_of(wanted) if value != MOVES or node not in net.inputs]
         if not values or net.fixed.get(node, values[0]) not in values:
             return None
         if word:
-            tests.append(
-                (mask, tuple((mask, 0) if v == MOVES else (0, v << word.start) for v in values))
-            )
+            keys = ((mask, 0) if value == MOVES else (0, value << word.start) for value in values)
+            tests.append((mask, tuple(keys)))
     return Goal(tuple(tests), kind)

@@ -14,7 +14,37 @@ from ..runs._fate import Outcome
 
 
 @dataclass(frozen=True)
-class NewPhenotype(Outcome):
+class _AttractorOutcome(Outcome):
+    """An outcome that the attractors of a schedule decide. ``~outcome`` is its negation."""
+
+    def __invert__(self) -> Outcome:
+        return Negation(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Negation(Outcome):
+    """The outcome that holds exactly when another does not. Made by ``~outcome``."""
+
+    outcome: Outcome
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "by_length", self.outcome.by_length)
+
+    def __invert__(self) -> Outcome:
+        return self.outcome
+
+    def __repr__(self) -> str:
+        return f"~{self.outcome!r}"
+
+    def __str__(self) -> str:
+        if isinstance(self.outcome, NoCycles):
+            return "a cycle"
+        _article, noun = str(self.outcome).split(" ", 1)
+        return f"no {noun}"
+
+
+@dataclass(frozen=True)
+class NewPhenotype(_AttractorOutcome):
     """Some attractor has a phenotype that no synchronous attractor has: a change of behaviour.
 
     Parameters
@@ -44,7 +74,7 @@ class NewPhenotype(Outcome):
 
 
 @dataclass(frozen=True)
-class _SomeAttractor(Outcome):
+class _SomeAttractor(_AttractorOutcome):
     """An outcome that one attractor is enough to show."""
 
     where: Mapping[str, Any] | None
@@ -74,11 +104,9 @@ class _SomeAttractor(Outcome):
         return has(attractor, self.where or {}) and (not self.by_length or attractor.kind == HIDDEN)
 
     def __str__(self) -> str:
-        return (
-            f"{self._noun} with {where_in_words(self.where, 'moving')}"
-            if self.where
-            else self._noun
-        )
+        if not self.where:
+            return self._noun
+        return f"{self._noun} with {where_in_words(self.where)}"
 
 
 @dataclass(frozen=True)
@@ -91,7 +119,7 @@ class NewFixedPoint(_SomeAttractor):
     Parameters
     ----------
     where : mapping, optional
-        For some nodes a level, ``"*"`` for a node that moves, or several of which any will do.
+        For some nodes a level, ``"*"`` for oscillation, or several of which any will do.
     """
 
     where: Mapping[str, Any] | None = None
@@ -103,17 +131,19 @@ class NewFixedPoint(_SomeAttractor):
 class Phenotype(_SomeAttractor):
     """Some attractor's phenotype matches ``where``.
 
+    Like every outcome, it has a negation: ``~Phenotype(where)`` holds when no attractor matches.
+
     Parameters
     ----------
     where : mapping
-        For some nodes a level, ``"*"`` for a node that moves, or several of which any will do.
+        For some nodes a level, ``"*"`` for oscillation, or several of which any will do.
     """
 
     _noun = "an attractor"
 
 
 @dataclass(frozen=True)
-class NoCycles(Outcome):
+class NoCycles(_AttractorOutcome):
     """Every attractor has length 1, hidden oscillations included."""
 
     by_length = True
