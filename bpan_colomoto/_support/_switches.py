@@ -54,6 +54,8 @@ class Switches:
     advised_hours: float = 0.05
 
     # analysis.robustness
+    #: About the most gates in the path of one search for phenotypes.
+    max_phenotype_path_gates: int = 200_000
 
 
 SWITCHES = Switches()
