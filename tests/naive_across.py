@@ -37,7 +37,7 @@ def shows(model, attractors, outcome):
         return all(len(cycle) == 1 for cycle, _, _ in attractors)
     if isinstance(outcome, NewPhenotype):
         known = synchronous(model, outcome.readouts)
-        return any(cut(model, own, outcome.readouts) not in known for _, _, own in attractors)
+        return any(cut(model, levels, outcome.readouts) not in known for _, _, levels in attractors)
     return any(
         model.named(phenotype).items() >= (outcome.where or {}).items()
         for _, _, phenotype in (
@@ -58,8 +58,8 @@ def timings(slowness):
     ]
     for chosen in itertools.product(*per_node):
         chance = Fraction(1)
-        for _, own in chosen:
-            chance *= own
+        for _, node_chance in chosen:
+            chance *= node_chance
         yield tuple(oblock for oblock, _ in chosen), chance
 
 
@@ -89,7 +89,7 @@ def landscape(model, results, readouts):
     simplest = {}
     for oblocks, (weight, attractors) in results.items():
         lengths = ("lengths", *sorted(len(cycle) for cycle, _, _ in attractors))
-        for key in {lengths, *(cut(model, own, readouts) for _, _, own in attractors)}:
+        for key in {lengths, *(cut(model, levels, readouts) for _, _, levels in attractors)}:
             members[key] += 1
             weights[key] += weight
             simplest[key] = min(simplicity(oblocks), simplest.get(key, simplicity(oblocks)))

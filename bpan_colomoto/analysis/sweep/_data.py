@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..._support._words import MOVES
@@ -24,7 +26,37 @@ class Occurrence(NamedTuple):
     classes: int
     schedules: int
     weight: int
-    example: Schedule
+    #: None only for a synchronous phenotype that no schedule has.
+    example: Schedule | None
+
+
+_NEVER = Occurrence(0, 0, 0, None)
+
+
+class Status(Enum):
+    """How a phenotype depends on the schedule. Displays list the rows in this order."""
+
+    #: It is synchronous, and some schedule lacks it.
+    LOST = auto()
+    #: It is not synchronous.
+    NEW = auto()
+    #: Some schedule lacks it, and the synchronous phenotypes are not known.
+    VARYING = auto()
+    #: Every schedule, or every draw, has it.
+    ALWAYS = auto()
+
+
+class PhenotypeRow(NamedTuple):
+    """One row of the table of phenotypes."""
+
+    number: int
+    pattern: Pattern
+    occurrence: Occurrence
+    status: Status
+    #: Whether every attractor with this phenotype is a steady state.
+    all_steady: bool
+    #: Whether a steady state is known to have it, so that no schedule can lack it.
+    certain: bool
 
 
 class Novelty(NamedTuple):
@@ -54,6 +86,8 @@ class LandscapeData:
     novelty: Novelty | None = field(default=None, compare=False)
     inputs: tuple[str, ...] = field(default=(), compare=False)
     sinks: tuple[str, ...] = field(default=(), compare=False)
+    #: The phenotypes that some steady state has. A file holds only those that its display needs.
+    steady: frozenset[Pattern] = field(default=frozenset(), compare=False)
 
     @property
     def watched(self) -> tuple[str, ...]:
@@ -80,9 +114,25 @@ class LandscapeData:
     def commonest_spectra(self) -> list[tuple[tuple[int, ...], Occurrence]]:
         return sorted(self.spectra.items(), key=lambda item: (-item[1].weight, item[0]))
 
-    @property
-    def commonest_phenotypes(self) -> list[tuple[Pattern, Occurrence]]:
-        return sorted(self.phenotypes.items(), key=lambda item: (-item[1].weight, str(item[0])))
+    @cached_property
+    def phenotype_rows(self) -> list[PhenotypeRow]:
+        """The phenotypes, commonest first, with the synchronous ones that no schedule has."""
+        occurrences = dict.fromkeys(self.synchronous or (), _NEVER) | dict(self.phenotypes)
+        patterns = sorted(occurrences, key=lambda key: (-occurrences[key].weight, str(key)))
+        total = self.weight
+        rows = []
+        for number, pattern in enumerate(patterns):
+            occurrence = occurrences[pattern]
+            if self.synchronous is not None and pattern not in self.synchronous:
+                status = Status.NEW
+            elif occurrence.weight == total:
+                status = Status.ALWAYS
+            else:
+                status = Status.VARYING if self.synchronous is None else Status.LOST
+            all_steady = pattern in self.phenotypes and pattern not in self.unsteady
+            certain = all_steady or pattern in self.steady
+            rows.append(PhenotypeRow(number, pattern, occurrence, status, all_steady, certain))
+        return rows
 
     def checked_complete(self) -> LandscapeData:
         """Return these counts if they cover the whole space or sample, and raise if not."""
@@ -104,6 +154,8 @@ class LandscapeData:
         phenotypes = entries("levels", self.phenotypes)
         for entry in phenotypes:
             entry["steady"] = entry["levels"] not in self.unsteady
+            if self.sampled and not entry["steady"] and entry["levels"] in self.steady:
+                entry["certain"] = True
         return {
             "nodes": self.nodes,
             "readouts": self.readouts,
@@ -156,6 +208,7 @@ class LandscapeData:
             spectra[lengths] = _occurrence(entry)
         phenotypes = {pattern(entry["levels"]): _occurrence(entry) for entry in body["phenotypes"]}
         unsteady = [entry["levels"] for entry in body["phenotypes"] if not entry["steady"]]
+        certain = [entry["levels"] for entry in body["phenotypes"] if entry.get("certain")]
         synchronous = body["synchronous"]
         novelty = body["new"]
         if novelty is not None:
@@ -174,6 +227,7 @@ class LandscapeData:
             novelty=novelty,
             inputs=node_list("inputs"),
             sinks=node_list("sinks"),
+            steady=frozenset(map(pattern, certain)),
         )
 
 

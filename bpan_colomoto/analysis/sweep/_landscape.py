@@ -35,12 +35,12 @@ class Landscape(ShownTable):
 
     @property
     def readouts(self) -> tuple[str, ...] | None:
-        """The nodes to which phenotypes are cut down; None if they have all nodes."""
+        """The nodes to which phenotypes are projected; None if they have all nodes."""
         return self._data.readouts
 
     @property
     def space(self) -> ScheduleSpace | Speeds:
-        """The schedules."""
+        """The space of schedules that was swept."""
         return self._data.space
 
     @property
@@ -59,15 +59,16 @@ class Landscape(ShownTable):
         return self.sample is not None
 
     def to_frame(self) -> pandas.DataFrame:
-        """A row per spectrum, commonest first.
+        """Return one row per spectrum of attractor lengths, commonest first.
 
-        Lengths change whenever the step does. What depends on timing is in :meth:`phenotypes`.
+        Cycle lengths are not comparable between schedules. To see which behaviour depends on
+        timing, use :meth:`phenotypes`.
 
         Returns
         -------
         pandas.DataFrame
             The columns are ``lengths`` (the sorted attractor lengths), ``new_fixed_points``,
-            ``classes`` (members of the space), ``schedules`` (all that they stand for), ``share``
+            ``classes`` (members of the space), ``schedules`` (those that they represent), ``share``
             (of schedules, or by the weights of :class:`Speeds`) and the simplest ``example``.
             A sample has ``draws``, ``share`` and its 95% interval ``low`` to ``high`` in place of
             ``classes`` and ``schedules``.
@@ -80,21 +81,25 @@ class Landscape(ShownTable):
         return pandas.DataFrame(columns | self._count_columns(rows))
 
     def phenotypes(self) -> pandas.DataFrame:
-        """A row per phenotype, commonest first. One with a share below 1 depends on timing.
+        """Return one row per phenotype, commonest first.
+
+        A phenotype with a share below 1 depends on timing. A synchronous phenotype that no
+        schedule of the space, or no draw, has gets a row with share 0 and no ``example``.
 
         Returns
         -------
         pandas.DataFrame
-            A column per read-out or node, ``steady`` (every attractor with that phenotype is), and
-            the counts of :meth:`to_frame`. A class counts once for each phenotype that it has, so
-            these shares can sum past 1.
+            A column per read-out or node, ``steady`` (whether every attractor with the phenotype
+            is a steady state), and the counts of :meth:`to_frame`. A schedule can have several
+            phenotypes, so the shares can add up to more than 1.
         """
         from ...display._frames import joined, level_columns
 
-        patterns, rows = zip(*self._data.commonest_phenotypes)
-        levels = level_columns(self._data.watched, patterns)
-        steady = {"steady": [pattern not in self._data.unsteady for pattern in patterns]}
-        return joined(levels, steady | self._count_columns(rows), yielding=[0])
+        rows = self._data.phenotype_rows
+        levels = level_columns(self._data.watched, [row.pattern for row in rows])
+        steady = {"steady": [row.all_steady for row in rows]}
+        counts = self._count_columns([row.occurrence for row in rows])
+        return joined(levels, steady | counts, yielding=[0])
 
     def _count_columns(self, rows: Sequence[Occurrence]) -> dict[str, Any]:
         """Return the columns that the tables of spectra and of phenotypes have in common."""
@@ -127,7 +132,7 @@ class Landscape(ShownTable):
         return plot_landscape(self._data, ax)
 
     def save(self, path: PathLike) -> None:
-        """Write JSON that every later release reads. A failure leaves the old file whole.
+        """Write JSON that every later release can read. If writing fails, the old file stays.
 
         Parameters
         ----------

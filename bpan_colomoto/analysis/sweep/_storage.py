@@ -55,5 +55,5 @@ def read_document(path: PathLike, form: str, parse: Callable[[Any], _Value]) -> 
 def checked(value: Any, kind: type[_Value]) -> _Value:
     """Return a stored value if it has the expected type: text, or a count."""
     if type(value) is not kind or (isinstance(value, int) and value < 0):
-        raise ValueError(f"{value!r} stands where {'text' if kind is str else 'a count'} should")
+        raise ValueError(f"{value!r} should be {'text' if kind is str else 'a count'}")
     return value

@@ -45,7 +45,10 @@ def sweep(
     max_hours: float | None = MAX_HOURS,
     progress: bool = True,
 ) -> Landscape:
-    """Which phenotypes and attractor lengths occur, and under what share of the schedules.
+    """Count the share of schedules that has each phenotype, and each spectrum of lengths.
+
+    It analyses the schedules one by one, so it is exact only for a small model or a bounded
+    space. :func:`robustness` lists the phenotypes of a large model, without their shares.
 
     Parameters
     ----------
@@ -55,21 +58,21 @@ def sweep(
         The schedules; by default ``ScheduleSpace(net, up_to="limit")``, which covers them all.
         A space over some of the nodes leaves the others fast.
     sample : int, optional
-        Draw this many schedules, with replacement, in place of taking them all.
+        Draw this many schedules, with replacement, instead of analysing all of them.
     seed : int
         The seed of the draws. The result does not depend on ``jobs`` or ``executor``.
     jobs : int, optional
         How many cores to use; all, by default.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        Runs the work, as on a cluster.
+        Runs the work, for example on a cluster.
     checkpoint : str or Path, optional
-        A file that keeps the work so far. The same call resumes from it.
+        A file in which the work so far is saved. The same call resumes from it.
     readouts : list of str, optional
-        Cut phenotypes down to these nodes, and merge those that then agree.
+        Project phenotypes onto these nodes, and merge those that then agree.
     engine : {"auto", "exhaustive", "sat"}
-        ``"auto"`` takes the compiled kernel up to 20 bits that do not settle, and SAT above.
+        ``"auto"`` is exhaustive if percolation leaves at most 20 bits, and uses SAT otherwise.
     max_hours : float or None
-        Refuse a sweep that is estimated to take longer. None refuses none.
+        Refuse a sweep that is estimated to take longer. None sets no limit.
     progress : bool
         Whether long work shows a progress bar.
 
@@ -81,9 +84,9 @@ def sweep(
     Raises
     ------
     LimitError
-        If the sweep would not finish, with its size and calls that do.
+        If the sweep would not finish. The message gives its size, and what to try instead.
     BpanError
-        If the checkpoint cannot be written, or is of another model, space, sample or read-outs.
+        If the checkpoint cannot be written, or belongs to another question.
 
     Examples
     --------
@@ -197,6 +200,7 @@ class _LandscapeBuilder:
             spectra=merged(landscape.spectra, counts.spectra),
             phenotypes=merged(landscape.phenotypes, phenotypes),
             unsteady=landscape.unsteady.union(map(self._pattern, counts.unsteady)),
+            steady=landscape.steady.union(map(self._pattern, counts.steady)),
             steady_states=counts.steady_states,
             novelty=novelty,
         )

@@ -109,8 +109,8 @@ class Sweeper:
         """Refuse the exhaustive engine for a model that is too large for it."""
         if self.exhaustive and self.machine.bits > MAX_SWEEP_BITS:
             raise LimitError(
-                f"The model has {self.machine.bits} bits that do not settle, and the exhaustive "
-                f"engine sweeps up to {MAX_SWEEP_BITS}."
+                f"The model has {self.machine.bits} bits after percolation, and the exhaustive "
+                f"engine can sweep at most {MAX_SWEEP_BITS}."
             )
 
     def check_model(self) -> None:
@@ -144,7 +144,7 @@ class Sweeper:
             groups = list(self.attractor_space.simplest_first())
         else:
             draws = whole_number("sample", sample, 1)
-            what = f"The sample has {number(draws)} draws"
+            what = f"The sample has {counted(draws, 'draw')}"
             check_time(what, self._seconds(draws, 1))
             if (
                 not self.exhaustive
@@ -160,7 +160,7 @@ class Sweeper:
             not self.exhaustive and unrolled_size(self.machine, longest) > MAX_GATES
         ):
             raise LimitError(
-                f"The space holds a period of {longest} substeps, too long for this model."
+                f"The space has a period of {longest} substeps, which is too long for this model."
             )
         check_time(what, sum(self._seconds(group.size, group.period) for group in groups))
         return groups

@@ -71,6 +71,7 @@ def by_solver(
                 for key in set(map(goal.cut, keys)):
                     add_count(counts.phenotypes, key, 1, index)
                 counts.unsteady.update(goal.cut(key) for key in keys if key[0])
+                counts.steady = {goal.cut(key) for key in keys if not key[0]}
                 counts.steady_states = oscillating.count(0)
             marks = functools.reduce(operator.or_, map(goal.marks, lengths, keys))
             yield batch, np.array([marks], np.uint8)

@@ -68,8 +68,8 @@ def by_table(
         yield batch, marks[representatives] | steady_marks
     tables.add_to(counts, len(steady_states))
     if counts is not None:
-        for state in steady_states:
-            counts.phenotypes[goal.cut((0, state))] = schedules.size, 0
+        counts.steady = {goal.cut((0, state)) for state in steady_states}
+        counts.phenotypes.update(dict.fromkeys(counts.steady, (schedules.size, 0)))
         counts.steady_states = len(steady_states)
 
 

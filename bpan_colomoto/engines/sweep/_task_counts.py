@@ -19,6 +19,8 @@ class TaskCounts:
     phenotypes: dict[PhenotypeKey, tuple[int, int]] = field(default_factory=dict)
     #: The phenotypes that some attractor has without being steady.
     unsteady: set[PhenotypeKey] = field(default_factory=set)
+    #: The phenotypes of the steady states, and the number of steady states.
+    steady: set[PhenotypeKey] = field(default_factory=set)
     steady_states: int = 0
     #: How many schedules have the outcome.
     hits: int = 0

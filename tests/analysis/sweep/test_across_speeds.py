@@ -26,10 +26,13 @@ def engines(seed):
 
 def check_landscape(land, model, results, readouts):
     spectra = land.to_frame()
-    phenotypes = land.phenotypes()
+    table = land.phenotypes()
+    phenotypes = table[table["share"] > 0]
     patterns = [*map(tuple, phenotypes[readouts or model.nodes].to_numpy().tolist())]
     keys = [*(("lengths", *lengths) for lengths in spectra["lengths"]), *patterns]
     theirs = twin.landscape(model, results, readouts)
+    never = table[table["share"] == 0][readouts or model.nodes].to_numpy().tolist()
+    assert set(map(tuple, never)) == twin.synchronous(model, readouts) - set(theirs)
     total = sum(weight for weight, _ in results.values())
     assert sorted(keys, key=str) == sorted(theirs, key=str)
     for key, row in zip(keys, [*spectra.itertuples(), *phenotypes.itertuples()]):
@@ -38,12 +41,12 @@ def check_landscape(land, model, results, readouts):
         assert (row.schedules, row.share) == (members, pytest.approx(weight / total))
         assert row.example in land.space
         assert twin.simplicity(oblocks) == simplest
-        own = {oblocks: (1, model.attractors(naive.blocks_of(oblocks)))}
-        assert key in twin.landscape(model, own, readouts)
-    everything = [own for _, found in results.values() for _, _, own in found]
-    moving = {twin.cut(model, own, readouts) for own in everything if "*" in own}
+        alone = {oblocks: (1, model.attractors(naive.blocks_of(oblocks)))}
+        assert key in twin.landscape(model, alone, readouts)
+    everything = [levels for _, found in results.values() for _, _, levels in found]
+    moving = {twin.cut(model, levels, readouts) for levels in everything if "*" in levels}
     assert phenotypes["steady"].tolist() == [pattern not in moving for pattern in patterns]
-    steady = len({own for own in everything if "*" not in own})
+    steady = len({levels for levels in everything if "*" not in levels})
     assert all(r.new_fixed_points == r.lengths.count(1) - steady for r in spectra.itertuples())
 
     land.save("land.json")
@@ -183,7 +186,7 @@ def test_a_chain_below_a_constant_is_swept_in_full(up_to):
         assert land.phenotypes().iloc[0].tolist()[:41] == [1, 0] * 20 + [True]
         assert land == bpan.sweep(net, space, checkpoint=f"{space.count}.json")
         assert not land.sampled
-        assert "timing changes none" in str(land)
+        assert "100% have the same phenotype." in str(land)
 
 
 @needs_models

@@ -105,7 +105,9 @@ def tangle(n=400):
     """A model whose asynchronous attractors AEON does not find in any time that a test has."""
     rule = "x{} & !x{} | x{} & !x{}"
     reads = ((7 * i + 1, i * i + 2, 31 * i + 5, i - i % 3) for i in range(n))
-    rules = {f"x{i}": rule.format(*(j % n for j in own)) for i, own in enumerate(reads)}
+    rules = {
+        f"x{i}": rule.format(*(j % n for j in regulators)) for i, regulators in enumerate(reads)
+    }
     return rules | {"clock": "!clock"}
 
 

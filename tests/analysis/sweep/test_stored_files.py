@@ -113,10 +113,10 @@ def test_resuming_with_other_readouts_is_refused(name, space, readouts):
 
 def test_version_1_claims_nothing_about_what_it_did_not_count():
     path = Path(shutil.copy(STORED / "version_1" / "checkpoint.json", "."))
-    run_property = "that synchronous updates lack"
-    assert run_property in str(bpan.sweep(RULES))
-    assert run_property not in str(bpan.sweep(RULES, checkpoint=path))
-    assert run_property not in str(bpan.Landscape.load(STORED / "version_1" / "landscape.json"))
+    claim = "have a new phenotype"
+    assert claim in str(bpan.sweep(RULES))
+    assert claim not in str(bpan.sweep(RULES, checkpoint=path))
+    assert claim not in str(bpan.Landscape.load(STORED / "version_1" / "landscape.json"))
 
 
 @pytest.mark.parametrize("path", [".", "missing/work.json"])

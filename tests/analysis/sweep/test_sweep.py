@@ -40,7 +40,10 @@ def check_sweep(net, space, **options):
             simplest[key] = min(simplicity(mu), simplest.get(key, simplicity(mu)))
     land = bpan.sweep(net, space, **options)
     spectra = land.to_frame()
-    phenotypes = land.phenotypes()
+    table = land.phenotypes()
+    never = table[table["share"] == 0][list(net.nodes)].to_numpy().tolist()
+    assert set(map(tuple, never)) == results_of(net, "synchronous")[1] - set(members)
+    phenotypes = table[table["share"] > 0]
     keys = [("spectrum", lengths) for lengths in spectra["lengths"]]
     levels = [*map(tuple, phenotypes[list(net.nodes)].to_numpy().tolist())]
     assert rows(spectra, keys) | rows(phenotypes, levels) == {
