@@ -14,6 +14,7 @@ import bpan_colomoto as bpan
 
 def test_importing_loads_no_heavy_library():
     heavy = "numba numpy pandas mpbn colomoto libsbml networkx matplotlib pysat biodivine_aeon"
+    heavy += " psutil"
     loaded = python("import sys; bpan.ScheduleSpace(9).count; print(*sys.modules)").split()
     assert "bpan_colomoto" in loaded
     assert not set(heavy.split()).intersection(loaded)

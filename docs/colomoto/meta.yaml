@@ -31,6 +31,7 @@ requirements:
     - numba >=0.60.0,<0.69
     - numpy >=1.26.0
     - pandas >=2.1.1
+    - psutil >=5.9.4
     - pyboolnet >=3.0.16
     - python-libsbml >=5.20.2
     - python-sat >=1.8.dev14
