@@ -7,7 +7,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
@@ -33,25 +33,6 @@ def threads(count: int) -> Generator[Executor]:
         yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
-
-
-@contextmanager
-def or_threads(
-    executor: Executor | None, workers: int, function: Callable[..., _Result]
-) -> Generator[tuple[Executor | None, Callable[..., _Result]]]:
-    """The user's executor, or else threads, with the function that they are to call.
-
-    That takes a task and a monitor, through which it is stopped once the block is left.
-    """
-    if executor is not None or workers == 1:
-        yield executor, function
-        return
-    stop = Monitor()
-    try:
-        with threads(workers) as pool:
-            yield pool, partial(function, monitor=stop)
-    finally:
-        stop.expire()
 
 
 def in_order(
@@ -81,19 +62,32 @@ def in_order(
             future.cancel()
 
 
-def with_results(
-    executor: Executor | None,
+def run_tasks(
     function: Callable[..., _Result],
     labelled: Iterable[tuple[_Label, Any]],
+    executor: Executor | None,
     ahead: int,
     monitor: Monitor,
+    n_threads: int = 1,
 ) -> Generator[tuple[_Label, _Result]]:
-    """Each task's label with its result, in order. With no executor, the tasks run here."""
-    if executor is None:
-        yield from ((label, function(task, monitor.silent())) for label, task in labelled)
+    """Yield each task's label with its result, in order.
+
+    The tasks run on the executor. With none, they run in ``n_threads`` threads, or in this thread.
+    The function takes a task and an optional ``monitor``, which stops it in a thread once this
+    generator is closed. At most ``ahead`` tasks are handed out at a time.
+    """
+    if executor is None and n_threads == 1:
+        for label, task in labelled:
+            yield label, function(task, monitor.silent())
         return
-    given, kept = itertools.tee(labelled)
-    with closing(
-        in_order(executor, function, (task for _, task in given), ahead, monitor)
-    ) as results:
-        yield from ((label, result) for result, (label, _) in zip(results, kept))
+    with ExitStack() as stack:
+        if executor is None:
+            executor = stack.enter_context(threads(n_threads))
+        if isinstance(executor, ThreadPoolExecutor):
+            stop = Monitor()
+            stack.callback(stop.expire)
+            function = partial(function, monitor=stop)
+        for_tasks, for_labels = itertools.tee(labelled)
+        results = in_order(executor, function, (task for _, task in for_tasks), ahead, monitor)
+        for result, (label, _) in zip(stack.enter_context(closing(results)), for_labels):
+            yield label, result

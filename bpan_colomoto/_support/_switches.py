@@ -41,6 +41,8 @@ class Switches:
     max_counted_attractor_states: int = 1_000_000
 
     # analysis.runs
+    #: ``fates``, ``fit`` and ``sensitivity`` simulate every run if there are at most so many.
+    max_exact_runs: int = 2**22
 
     # analysis.screen
 

@@ -1,16 +1,20 @@
-"""The timings that explain some experiments, as a space."""
+"""The schedules that explain some experiments, as a space."""
 
 from __future__ import annotations
 
 import random
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._errors import ScheduleError, whole_number
 from .._support._words import counted
 from ._block_parallel import BlockParallel
+from ._checked_space import CheckedSpace, CheckedSpeeds
 from ._notation import as_schedule
-from ._speeds import FAST, Speeds, node_speeds, schedule_with, speeds_in_words, speeds_of
+from ._schedule import Schedule
+from ._speeds import FAST, node_speeds, schedule_with, speeds_of
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -23,13 +27,13 @@ class FittedSpeeds:
     keeps all its choices.
     """
 
-    def __init__(self, timings: FittedTimings) -> None:
-        self._timings = timings
+    def __init__(self, timings: CheckedFit) -> None:
+        self._fitted = timings
 
     @property
     def exact(self) -> bool:
         """Whether it holds all the schedules that fit. Otherwise it is a sample of them."""
-        return self._timings.exact
+        return self._fitted.provable
 
     def sample(self, k: int, seed: int = 0) -> list[BlockParallel]:
         """Draw schedules by their weights, with replacement.
@@ -51,59 +55,79 @@ class FittedSpeeds:
         ScheduleError
             If no schedule is known to fit.
         """
-        own = checked_timings(self)
-        others = own.speeds.sample(k, seed)
-        generator = random.Random(f"{whole_number('seed', seed)} fitted")
-        rows = generator.choices(range(len(own.table)), own.weights.tolist(), k=len(others))
-        return [own.schedule(own.table[row], other) for row, other in zip(rows, others)]
+        return checked_fit(self).sample(k, seed)
 
     def __bool__(self) -> bool:
-        return len(self._timings.table) > 0
+        return len(self._fitted.table) > 0
 
     def __contains__(self, schedule: Any) -> bool:
-        own = self._timings
-        if schedule not in own.speeds:
+        fitted = self._fitted
+        prior = fitted.prior.speeds
+        if schedule not in prior:
             return False
-        speeds = node_speeds(BlockParallel(as_schedule(schedule).over(own.speeds.nodes).oblocks))
-        row = [own.options(node).index(speeds[node]) for node in own.nodes]
-        return bool((own.table == row).all(axis=1).any())
+        speeds = node_speeds(BlockParallel(as_schedule(schedule).over(prior.nodes).oblocks))
+        row = [speeds_of(prior.slowness[node]).index(speeds[node]) for node in fitted.nodes]
+        return bool((fitted.table == row).all(axis=1).any())
 
     def __repr__(self) -> str:
-        return f"<FittedSpeeds: {self._timings.words if self else 'no timing'}>"
+        return f"<FittedSpeeds: {self._fitted.words if self else 'no timing'}>"
 
 
-class FittedTimings:
-    """What a ``FittedSpeeds`` holds: a table with a row for each timing of some of the nodes."""
+@dataclass(frozen=True, eq=False)
+class CheckedFit(CheckedSpace):
+    """A ``FittedSpeeds`` as the questions take it: a table of the speeds of some nodes."""
 
-    def __init__(
-        self,
-        speeds: Speeds,
-        nodes: Sequence[str],
-        table: NDArray[Any],
-        weights: NDArray[Any],
-        exact: bool,
-    ) -> None:
-        """An entry is a place among its node's ``options``. The first row is the simplest."""
-        self.speeds, self.nodes, self.exact = speeds, nodes, exact
-        self.table, self.weights = table, weights
+    #: The space before the fit. A node that is not in the table keeps its choices there.
+    prior: CheckedSpeeds
+    nodes: Sequence[str]
+    #: A row per schedule, simplest first. An entry is an index among its node's ``speeds_of``.
+    table: NDArray[Any]
+    weights: NDArray[Any]
+    #: Whether the table has every schedule that fits.
+    exact: bool
+
+    @property
+    def provable(self) -> bool:
+        return self.exact
 
     @property
     def words(self) -> str:
-        some = "the timings" if self.exact else f"a sample of {counted(len(self.table), 'timing')}"
-        return f"{some} that fit, of {speeds_in_words(self.speeds)}"
+        members = (
+            "the timings" if self.exact else f"a sample of {counted(len(self.table), 'timing')}"
+        )
+        return f"{members} that fit, of {self.prior.words}"
 
-    def options(self, node: str) -> list[tuple[int, int]]:
-        return speeds_of(self.speeds.slowness[node])
+    @cached_property
+    def baseline(self) -> BlockParallel:
+        return self.member(0)
 
-    def schedule(self, row: NDArray[Any], rest: BlockParallel | None = None) -> BlockParallel:
-        """One row. The other nodes are as in ``rest``, and by default at their fastest."""
-        speeds = {node: (choices[0], 0) for node, choices in self.speeds.slowness.items()}
-        speeds |= node_speeds(rest) if rest is not None else {}
-        own = {node: self.options(node)[i] for node, i in zip(self.nodes, row.tolist())}
-        return schedule_with({n: speed for n, speed in (speeds | own).items() if speed != FAST})
+    @cached_property
+    def cumulative_weights(self) -> NDArray[Any]:
+        cumulative: NDArray[Any] = (self.weights / self.weights.sum()).cumsum()
+        return cumulative
+
+    def member(self, row: int, others: BlockParallel | None = None) -> BlockParallel:
+        """Return the schedule of a row. Other nodes are as in ``others``, or at their fastest."""
+        slowness = self.prior.speeds.slowness
+        speeds = {node: (choices[0], 0) for node, choices in slowness.items()}
+        if others is not None:
+            speeds |= node_speeds(others)
+        for node, choice in zip(self.nodes, self.table[row].tolist()):
+            speeds[node] = speeds_of(slowness[node])[choice]
+        return schedule_with({node: speed for node, speed in speeds.items() if speed != FAST})
+
+    def sample(self, count: int, seed: int = 0) -> list[BlockParallel]:
+        others = self.prior.speeds.sample(count, seed)
+        generator = random.Random(f"{whole_number('seed', seed)} fitted")
+        rows = generator.choices(range(len(self.table)), self.weights.tolist(), k=len(others))
+        return [self.member(row, other) for row, other in zip(rows, others)]
+
+    def in_words(self, schedule: Schedule) -> str:
+        return self.prior.in_words(schedule)
 
 
-def checked_timings(space: FittedSpeeds) -> FittedTimings:
+def checked_fit(space: FittedSpeeds) -> CheckedFit:
+    """Return the table of a fitted space, which must not be empty."""
     if not space:
         raise ScheduleError("The fit found no timing, so its space is empty. See its verdict.")
-    return space._timings  # noqa: SLF001
+    return space._fitted  # noqa: SLF001

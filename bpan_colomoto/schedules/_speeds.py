@@ -292,9 +292,9 @@ def given_by_name(space: Speeds) -> dict[str, tuple[int, ...]]:
     return space._given  # noqa: SLF001
 
 
-def made_from_rates(space: object) -> bool:
+def made_from_rates(space: Speeds) -> bool:
     """Tell whether :meth:`Speeds.from_rates` made a space from the rates of a file."""
-    return isinstance(space, Speeds) and space._from_rates  # noqa: SLF001
+    return space._from_rates  # noqa: SLF001
 
 
 def speeds_of(choices: Iterable[int]) -> list[SlownessAndPhase]:

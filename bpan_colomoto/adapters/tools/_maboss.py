@@ -14,8 +14,7 @@ from ...model._model import Model, Rate
 from ...model._readouts import readouts_or_sinks
 from ...model._starts import starts_of
 from ...schedules._any_space import checked_space
-from ...schedules._rates import mean_rates
-from ...schedules._speeds import made_from_rates
+from ...schedules._checked_space import CheckedSpace
 from .._export import boolean_rules
 from .._names import safe_names
 from .._text import decode
@@ -39,25 +38,24 @@ def check_size(bits: Sized) -> None:
         )
 
 
-def uses_stored_rates(net: Model, space: Any) -> bool:
+def uses_stored_rates(net: Model, space: CheckedSpace) -> bool:
     """Whether the model's file has rates, and the user asked for no other timing."""
     has_rates = bool(net.varying_rates or net.distinct_rates)
-    return has_rates and (space is None or made_from_rates(space))
+    return has_rates and space.allows_stored_rates
 
 
-def rates_for(net: Model, space: Any) -> Rates:
+def rates_for(net: Model, space: CheckedSpace) -> Rates:
     """The file's own rates, or else each node's mean of 1/slowness over the space."""
     if uses_stored_rates(net, space):
-        checked_space(space, net.nodes)
         return stored_rates(net)
-    means = mean_rates(space, net.nodes)
+    means = space.mean_rates(net.nodes)
     return {node: (Rate((means[node],)), Rate((means[node],))) for node in net.nodes}
 
 
 def to_maboss(net: Model, initial: Any, readouts: Any, space: Any) -> Any:
     starts = starts_of(net, initial)
     watched = readouts_or_sinks(net, readouts)
-    rates = rates_for(net, space)
+    rates = rates_for(net, checked_space(space, net.nodes))
     names = threshold_names(net)
     check_installed()
     check_stepwise(net)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
 from ..runs._counting import RunCounter
 from ..runs._fate import Fate
+from ..spaces._family_runs import FamilyRunSpace
 from ._contrasts import MIXED, Contrasts, Ratio, pooled
 from ._sweep_contrasts import BySize
 
@@ -99,14 +100,15 @@ def _by_oblock(
     overall, by_size, n = Ratio(0, 0), BySize(), len(names)
     for number, span, hits in results:
         group = counter.groups[number]
-        assert group.selection is not None
+        selection = cast(FamilyRunSpace, group.part).selection
+        assert selection is not None
         timings = (span.first + np.arange(span.size)) // group.per_timing
-        fillings = group.selection.fillings(
-            int(timings[0]), int(timings[-1] - timings[0]) + 1
-        ).astype(int)
+        fillings = selection.fillings(int(timings[0]), int(timings[-1] - timings[0]) + 1).astype(
+            int
+        )
         runs = [np.bincount(timings - timings[0], weights) for weights in (hits, None)]
         overall = pooled(overall, Ratio(group.weight * int(hits.sum()), group.weight * span.size))
-        for start, heights in zip(group.selection.layout.starts, group.selection.layout.heights):
+        for start, heights in zip(selection.layout.starts, selection.layout.heights):
             rows, sums = heights[0], np.zeros((2, n * n))
             for i, j in itertools.combinations_with_replacement(range(sum(heights)), 2):
                 if i == j or (i // rows != j // rows and not (counter.draws and (i - j) % rows)):

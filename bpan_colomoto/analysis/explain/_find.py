@@ -20,6 +20,7 @@ from ...engines.sat._schedules import fixed_point_by_speeds, new_fixed_point
 from ...engines.sweep._tasks import TaskKind
 from ...model._model import Levels, Model
 from ...network._network import model_of
+from ...schedules._any_space import checked_space
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
@@ -32,8 +33,8 @@ from ..runs._counterexample import start_in_words
 from ..runs._fate import Fate, Outcome, reduced_fate
 from ..runs._simplest import simplest_run
 from ..runs._traces import Traces
-from ..spaces._any_space import run_space_of
 from ..spaces._attractor_space import ScheduleGroup
+from ..spaces._binding import run_space_of
 from ..spaces._family_attractors import ShapeGroup
 from ..spaces._speed_attractors import SpeedAttractorSpace
 from ..sweep._advice import advised
@@ -222,9 +223,10 @@ def find_schedule(
 
 
 def _find_fate(net: Model, outcome: Fate, space: Any, monitor: Monitor) -> Witness | None:
-    (reduced, where), run_space = reduced_fate(outcome, net), run_space_of(space, net)
+    reduced, where = reduced_fate(outcome, net)
+    run_space = run_space_of(checked_space(space, net.nodes), reduced)
     with monitor:
-        run = simplest_run(reduced, run_space, where, monitor)
+        run = simplest_run(run_space, where, monitor)
     if run is None:
         return None
     start, system = Levels(reduced.whole_start(run.start)), system_of(net.fix(outcome.mutant or {}))

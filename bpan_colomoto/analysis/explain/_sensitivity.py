@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from ..._errors import ScheduleError, check_option, whole_number
+from ..._errors import ScheduleError, check_option
 from ..._support._monitor import MAX_HOURS, Monitor
 from ...adapters.tools._dask import executor_and_workers
 from ...display._render import ShownTable
@@ -15,13 +15,13 @@ from ...display._report import Report
 from ...engines._goal import NEVER
 from ...engines.sweep._tasks import TaskKind
 from ...network._network import model_of
+from ...schedules._any_space import checked_space
 from ...schedules._notation import refuse_priorities
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
 from ..dynamics._searches import ENGINES
-from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
+from ..runs._counting import prepare_runs
 from ..runs._fate import Fate, Outcome, reduced_fate
-from ..spaces._any_space import run_space_of
 from ..sweep._advice import advised
 from ..sweep._new_phenotypes import marking_new_phenotypes
 from ..sweep._sweeper import Sweeper, check_hours
@@ -199,11 +199,10 @@ def sensitivity(
         ):
             refuse_priorities(space)
             raise ScheduleError(f"space must be Speeds or a ScheduleSpace, not {space!r}.")
-        (reduced, where), run_space = reduced_fate(outcome, model), run_space_of(space, model)
-        draws = draws_for(reduced, run_space, sample, MOST_EXACT_RUNS, DRAWS)
-        counter = RunCounter(reduced, run_space, draws, whole_number("seed", seed))
+        reduced, where = reduced_fate(outcome, model)
+        checked_runs = checked_space(space, model.nodes)
         executor, workers = executor_and_workers(executor, jobs)
-        counter.check_time(workers, max_hours)
+        counter = prepare_runs(checked_runs, reduced, sample, seed, workers, max_hours)
         with Monitor(progress) as monitor:
             return Sensitivity(
                 fate_contrasts(outcome, where, counter, space, monitor, executor, workers)

@@ -5,14 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 from ..._errors import ArgumentError, whole_number
-from ..._support._monitor import MAX_HOURS, Monitor
+from ..._support._monitor import Monitor
 from ..._support._parallel import cores
 from ...model._model import several
-from ...schedules._speeds import Speeds, given_by_name
-from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
+from ...schedules._checked_space import CheckedSpeeds
+from ...schedules._speeds import Speeds
+from ..runs._counting import prepare_runs
 from ..runs._shares import shares_of
 from ..spaces._reduced_model import FateKey
-from ..spaces._speed_runs import SpeedRunSpace
 from ._data import FatesData
 
 SLOWEST = (1, 2, 3, 6, 10)
@@ -25,13 +25,11 @@ def shares_across(
     bounds = [*dict.fromkeys(whole_number("slowest", k, 1) for k in several(slowest))]
     if not bounds:
         raise ArgumentError("slowest is empty. Give some slownesses, such as (1, 2, 3, 6).")
-    reduced, counters = data.reduced, {}
-    named = given_by_name(data.space) if isinstance(data.space, Speeds) else {}
+    counters = {}
     for k in bounds:
-        space = SpeedRunSpace(Speeds(reduced.model.nodes, named, range(1, k + 1)))
-        draws = draws_for(reduced, space, data.sample, MOST_EXACT_RUNS, DRAWS)
-        counters[k] = RunCounter(reduced, space, draws, data.seed)
-        counters[k].check_time(cores(), MAX_HOURS)
+        speeds = Speeds(data.reduced.model.nodes, data.space.named_slowness, range(1, k + 1))
+        space = CheckedSpeeds(speeds)
+        counters[k] = prepare_runs(space, data.reduced, data.sample, data.seed, cores())
     found = {}
     with Monitor(data.progress) as monitor:
         for k, counter in counters.items():

@@ -40,15 +40,15 @@ class FatesData:
         self,
         counter: RunCounter,
         against: Sequence[Mode],
-        space: Any,
         sample: int | None,
         seed: int,
         timeout: float | None,
         progress: bool,
     ) -> None:
-        """``space`` and ``sample`` are None if the user gave none."""
+        """``sample`` is None if the user gave none."""
         self.counter, self.reduced, self.run_space = counter, counter.reduced, counter.run_space
-        self.against, self.space, self.sample, self.seed = against, space, sample, seed
+        self.space = counter.run_space.space
+        self.against, self.sample, self.seed = against, sample, seed
         self.timeout, self.progress = timeout, progress
         self.search = VerdictSearch(counter)
         self._asked: dict[Mode, ModeFates] = {}
@@ -132,7 +132,7 @@ class FatesData:
                 ).matches
                 for fate in runs
             ]
-            plainest = self.run_space.shrunk(self.reduced, [*runs.values()], keeps, Monitor())
+            plainest = self.run_space.shrunk([*runs.values()], keeps, Monitor())
             self._examples |= {fate: run.schedule for fate, run in zip(runs, plainest)}
         return [self._examples.get(row.fate) for row in rows]
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import Interrupted, whole_number
-from ..._support._monitor import MAX_HOURS, Monitor, check_timeout
+from ..._support._monitor import Monitor, check_timeout
 from ...adapters.tools._dask import executor_and_workers
 from ...display._render import ShownTable
 from ...display._report import Report
@@ -20,8 +20,7 @@ from ...schedules._any_space import checked_space
 from ...schedules._priorities import Priorities
 from ..dynamics._system import system_of
 from ..modes._registry import any_priorities, named_modes
-from ..runs._counting import DRAWS, MOST_EXACT_RUNS, RunCounter, draws_for
-from ..spaces._any_space import run_space_of
+from ..runs._counting import prepare_runs
 from ..spaces._reduced_model import ReducedModel
 from ._across_speeds import SLOWEST
 from ._data import FatesData
@@ -270,27 +269,21 @@ def fates(
     """
     model = model_of(net)
     starts, watched = starts_of(model, initial), readouts_or_sinks(model, readouts)
-    given, space = space, checked_space(space, model.nodes)
-    given = None if given is None else space  # the modes can tell that none was given
+    checked = checked_space(space, model.nodes)
     modes = named_modes(model, against)
     for mode in modes:
         mode.check_fates()
     check_timeout(timeout)
     executor, workers = executor_and_workers(executor, jobs)
-    reduced, run_space = (
-        ReducedModel(system_of(model), starts, watched, {}),
-        run_space_of(space, model),
-    )
-    draws = draws_for(reduced, run_space, sample, MOST_EXACT_RUNS, DRAWS)
-    counter = RunCounter(reduced, run_space, draws, seed := whole_number("seed", seed))
-    counter.check_time(workers, MAX_HOURS)
-    data = FatesData(counter, modes, given, sample, seed, timeout, progress)
+    reduced = ReducedModel(system_of(model), starts, watched, {})
+    counter = prepare_runs(checked, reduced, sample, seed, workers)
+    data = FatesData(counter, modes, sample, whole_number("seed", seed), timeout, progress)
     data.notes += unused_note(
         model,
         start="initial" * (initial is None),
         readouts=readouts is None,
-        speeds=given is None,
-        priorities=given is None and not any_priorities(modes),
+        speeds=checked.assumed,
+        priorities=checked.assumed and not any_priorities(modes),
     )
     return completed(data, executor, workers)
 

@@ -119,7 +119,7 @@ def _dependence(data: FatesData, rows: Sequence[Share]) -> str:
     if OPEN in by_verdict:
         return f"whether timing can change {listed(by_verdict[OPEN], 3)} is open"
     if BY_START in by_verdict:
-        return f"the start decides, and timing does not: proved under {data.run_space.words}"
+        return f"the start decides, and timing does not: proved under {data.space.words}"
     return _how_far(data)
 
 
@@ -129,7 +129,7 @@ def _how_far(data: FatesData) -> str:
     assert all(own.verdict == ALWAYS for own in verdicts.values())
     if all(own.any_timing for own in verdicts.values()):
         return "always, proved for any timing"
-    proved = f"always, proved under {data.run_space.words}"
+    proved = f"always, proved under {data.space.words}"
     broken = {node: slowest_in(own.beyond.schedule) for node, own in verdicts.items() if own.beyond}
     if not broken:
         return proved

@@ -78,7 +78,7 @@ def shares(data: FatesData, ax: Axes | None) -> Axes:
     ax.set_xlim(0, 1.22 + 0.08 * len(reaching) if reaching else 1.15)
     draw.as_shares(ax, "share of runs" + ("" if data.exact else " (sampled, 95% interval)"))
     ax.set_xticks([0, 0.25, 0.5, 0.75, 1])
-    heading = f"{'' if data.complete else 'Partial: '}Fates under {data.run_space.words}"
+    heading = f"{'' if data.complete else 'Partial: '}Fates under {data.space.words}"
     draw.title(ax, heading, sum(len(fates) for _, fates in groups), len(rows), "largest")
     draw.legend(ax, ax.get_legend_handles_labels()[0])
     return ax

@@ -9,7 +9,7 @@ from ..._support._hints import hint
 from ..._support._words import MOVES, counted, listed, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short, with_levels
 from ...engines.runs._runner import substep_limit
-from ...schedules._speeds import Speeds
+from ...schedules._checked_space import CheckedSpace
 from ..runs._beyond import slowest_in
 from ..runs._counterexample import Counterexample, ending, words_of
 from ..runs._shares import Share
@@ -54,7 +54,7 @@ def _fate_table(data: FatesData, rows: Sequence[Share], most: int, examples: int
     somewhere = " from some start," if data.reduced.start_count > 1 else ""
     for row, example in zip(shown, data.examples(shown[:examples]) if len(place) > 1 else ()):
         if example is not None:
-            words = data.run_space.in_words(example)
+            words = data.space.in_words(example)
             table.notes.append(f"#{place[row.fate]} comes,{somewhere} for example, with {words}.")
     with_levels(table, (dict(zip(data.reduced.readouts, row.fate)) for row in shown))
     return cut_short(table, len(rows), "most telling")
@@ -120,11 +120,11 @@ def _verdict_table(data: FatesData) -> Table:
     notes = [f"{node} {_witness_in_words(data, own)}" for node, own in witnesses if own]
     table = Table(["read-out", "verdict", "unlike sync in"], rows, notes=notes[:_WITNESSES])
     if any(own.verdict in (ALWAYS, BY_START) and not own.any_timing for own in verdicts):
-        table.notes.append(f"These speeds are {data.run_space.words}: the proofs cover no others.")
+        table.notes.append(f"These speeds are {data.space.words}: the proofs cover no others.")
     if any(own.verdict == OPEN for own in verdicts) and data.complete:
         table.notes.append(
             f"No proof came in time. A longer {hint('timeout=', '--timeout')} may give one."
-            if data.run_space.provable
+            if data.space.provable
             else SAMPLE_NOTE
         )
     return cut_short(table, len(entries), "most telling", "verdicts()")
@@ -159,11 +159,10 @@ def scope_notes(reduced: ReducedModel) -> list[str]:
     ]
 
 
-def guess_note(space: Any, ending: str) -> list[str]:
-    """That shares rest on the speeds. ``space`` is None if the user gave none."""
-    guess = ", which are our guess" if space is None else ""
-    assumed = isinstance(space, Speeds | None)
-    return [f"The shares depend on the assumed speeds{guess}{ending}."] if assumed else []
+def guess_note(space: CheckedSpace, ending: str) -> list[str]:
+    """That shares rest on the speeds."""
+    guess = ", which are our guess" if space.assumed else ""
+    return [f"The shares depend on the assumed speeds{guess}{ending}."] if space.is_speeds else []
 
 
 def fates_report(data: FatesData) -> Report:
@@ -178,7 +177,7 @@ def fates_report(data: FatesData) -> Report:
             runs += ", so rare fates may be missing"
     elif not counter.complete:
         runs = "The bounds hold whatever the other runs give"
-    notes = [f"{runs}. Timings: {data.run_space.words}.", *scope_notes(data.reduced)]
+    notes = [f"{runs}. Timings: {data.space.words}.", *scope_notes(data.reduced)]
     if any(own.witness for own in data.search.verdicts.values()):
         notes += guess_note(
             data.space, f": {hint('across_speeds()', '--across-speeds')} shows how much"

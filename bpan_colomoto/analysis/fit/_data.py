@@ -9,13 +9,12 @@ import numpy as np
 
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
+from ..._support._switches import SWITCHES
 from ...engines._jit import Array
 from ...schedules._block_parallel import BlockParallel
-from ...schedules._fitted import FittedTimings
-from ...schedules._speeds import Speeds
-from ..runs._beyond import WIDER_SPEEDS
+from ...schedules._fitted import CheckedFit
+from ..runs._beyond import wider_spaces
 from ..runs._verdicts import OPEN
-from . import _search
 from ._observations import contradiction
 from ._population import POPULATIONS
 from ._question import Question, holds_under
@@ -49,9 +48,9 @@ class FitData:
         self.conflict = sorted(search.conflict)
         self.exact = search.found.method == "enumeration" if search.found else False
         if self.verdict == IMPOSSIBLE:
-            self.exact = self.question.size(search.order) <= _search.MOST_EXACT_RUNS
+            self.exact = self.question.size(search.order) <= SWITCHES.max_exact_runs
         self.timings = self._timings()
-        self.simplest = self.timings.schedule(self.timings.table[0]) if search.found else None
+        self.simplest = self.timings.baseline if search.found else None
         observations = self.question.observations
         if self.simplest is not None and not all(
             holds_under(o, self.simplest) for o in observations
@@ -62,7 +61,7 @@ class FitData:
         self.wider: BlockParallel | None = None
         self.looked_wider = False
 
-    def _timings(self) -> FittedTimings:
+    def _timings(self) -> CheckedFit:
         """Simplest first. In a sample, the first is shrunk from the others, and has no weight."""
         question, found = self.question, self.found
         columns = question.columns(self.search.order)
@@ -74,7 +73,7 @@ class FitData:
                 table = np.vstack([question.shrunk(self.search.order, table[0]), table])
                 weights = np.append(0, weights)
         nodes = [question.nodes[column] for column in columns]
-        return FittedTimings(question.speeds, nodes, table[:, columns], weights, self.exact)
+        return CheckedFit(question.space, nodes, table[:, columns], weights, self.exact)
 
     @property
     def bounds(self) -> tuple[float, float, float]:
@@ -131,15 +130,11 @@ class FitData:
         """Draw wider speeds, to tell whether the conflict rests on the assumed ones."""
         observations = [self.question.observations[i] for i in self.conflict]
         some, generator = range(len(observations)), np.random.default_rng(0)
-        for choices in WIDER_SPEEDS:
-            wider = Question(
-                observations, Speeds(observations[0].reduced.model.nodes, default=choices)
-            )
+        for space in wider_spaces(observations[0].reduced.model):
+            wider = Question(observations, space)
             timings = wider.drawn(_WIDER_DRAWS, generator)
             if len(hits := timings[wider.holds(some, timings, monitor)]):
                 best = wider.shrunk(some, hits[wider.simplest_first(hits)[0]])
-                self.wider = FittedTimings(wider.speeds, wider.nodes, hits, hits, False).schedule(
-                    best
-                )
+                self.wider = CheckedFit(space, wider.nodes, best[None], np.ones(1), False).baseline
                 break
         self.looked_wider = True

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from ..._errors import Interrupted, ScheduleError, TimeLimitError, whole_number
 from ..._support._monitor import Monitor
@@ -15,10 +15,11 @@ from ...display._render import ShownTable
 from ...display._report import Report
 from ...model._unused import unused_note
 from ...network._network import model_of
-from ...schedules._any_space import check_names
+from ...schedules._any_space import checked_space
 from ...schedules._block_parallel import BlockParallel
+from ...schedules._checked_space import CheckedSpeeds
 from ...schedules._fitted import FittedSpeeds
-from ...schedules._speeds import Speeds, speeds_in_words
+from ...schedules._speeds import Speeds
 from ._data import IMPOSSIBLE, FitData
 from ._observations import observations_of
 from ._question import Question
@@ -185,15 +186,14 @@ def fit(
     ('impossible', ('ends a=1', 'ends a=0'))
     """
     model, monitor = model_of(net), Monitor(progress, timeout)
-    speeds = Speeds(model.nodes) if space is None else space
-    if not isinstance(speeds, Speeds):
+    if not isinstance(space, Speeds | None):
         raise ScheduleError(f"space must be Speeds, not {shortened(repr(space))}.")
-    check_names(speeds, model.nodes)
+    speeds = cast(CheckedSpeeds, checked_space(space, model.nodes))
     executor, workers = executor_and_workers(executor, jobs)
     question = Question(observations_of(model, observations, initial), speeds)
     search = Search(question, seed := whole_number("seed", seed))
     guess = ", which is our guess" * (space is None)
-    notes = [f"Timings: {speeds_in_words(speeds)}{guess}."]
+    notes = [f"Timings: {speeds.words}{guess}."]
     notes += dict.fromkeys(note for own in question.observations for note in own.reduced.notes)
     notes += unused_note(model, speeds=space is None)
     try:

@@ -7,23 +7,24 @@ and phase among its options. Some observations are given by their places.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._support._monitor import Monitor
-from ..._support._parallel import or_threads, with_results
+from ..._support._parallel import run_tasks, threads
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
 from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import Runner, Span
-from ...engines.runs._shrinking import moduli_of, shrinking
+from ...engines.runs._shrinking import faster_timings, moduli_of, shrunk_together
 from ...engines.runs._tasks import chunks
+from ...schedules._checked_space import CheckedSpeeds
 from ...schedules._schedule import Schedule
-from ...schedules._speeds import Speeds, speeds_of
+from ...schedules._speeds import speeds_of
 from ..spaces._reduced_model import Run
 from ..spaces._speed_runs import SpeedRunSpace, chances_of
 from ._observations import Observation
@@ -62,22 +63,21 @@ def holding(
     return np.bincount(left, minlength=len(timings)) > 0, unclosed
 
 
-#: An executor or None, with the function that it is to call: ``holding``.
-_Pool = tuple[Executor | None, Callable[..., tuple[Array, bool]]]
-
-
 class Question:
     """Some observations under a ``Speeds``."""
 
-    def __init__(self, observations: Sequence[Observation], speeds: Speeds) -> None:
+    def __init__(self, observations: Sequence[Observation], space: CheckedSpeeds) -> None:
         """Refuses a period that is too long, so before any work."""
-        self.observations, self.speeds, space = observations, speeds, SpeedRunSpace(speeds)
+        self.observations = observations
+        self.space = space
+        self.speeds = speeds = space.speeds
+        self.run_spaces = [SpeedRunSpace(space, own.reduced) for own in observations]
         #: Those that percolation proves to hold under any timing, and under none.
         self.sure = [i for i, own in enumerate(observations) if own.reduced.forced.with_(own.where)]
         self.barred = [
             i for i, own in enumerate(observations) if own.reduced.forced.without(own.where)
         ]
-        runners = [own.reduced.runner(space.update_choices(own.reduced)) for own in observations]
+        runners = [run_space.runner for run_space in self.run_spaces]
         timed = [
             {
                 own.reduced.nodes[i]: i
@@ -101,17 +101,22 @@ class Question:
         self._kind = np.min_scalar_type(self.slownesses.shape[1])
         #: Whether some run closed no cycle, so that a timing may have been refused in error.
         self.unclosed = False
-        self._pool: _Pool = None, holding
+        self._executor: Executor | None = None
         self._workers = 1
 
     @contextmanager
     def using(self, executor: Executor | None, workers: int) -> Generator[None]:
-        try:
-            with or_threads(executor, workers, holding) as self._pool:
-                self._workers = workers
+        """Run the tasks of ``holds`` on an executor, or else on one pool of threads."""
+        with ExitStack() as stack:
+            if executor is None and workers > 1:
+                executor = stack.enter_context(threads(workers))
+            self._executor = executor
+            self._workers = workers
+            try:
                 yield
-        finally:
-            self._pool, self._workers = (None, holding), 1
+            finally:
+                self._executor = None
+                self._workers = 1
 
     def columns(self, some: Iterable[int]) -> list[int]:
         return sorted({column for i in some for column in self.checks[i].columns})
@@ -163,9 +168,9 @@ class Question:
             _TIMINGS_IN_A_TASK, 2 * LANES * (1 + len(timings) // (2 * LANES * self._workers + 1))
         )
         tasks = ((None, (checks, timings[i : i + size])) for i in range(0, len(timings), size))
-        pool: _Pool = self._pool if len(timings) > size else (None, holding)
+        executor = self._executor if len(timings) > size else None
         parts = [np.zeros(0, bool)]
-        with closing(with_results(*pool, tasks, 4 * self._workers, monitor)) as results:
+        with closing(run_tasks(holding, tasks, executor, 4 * self._workers, monitor)) as results:
             for _, (flags, unclosed) in results:
                 parts.append(flags)
                 self.unclosed |= unclosed
@@ -181,15 +186,11 @@ class Question:
 
     def shrunk(self, some: Sequence[int], timing: Array) -> Array:
         """A timing under which some observations still hold, and no single node can be faster."""
-        if not self.nodes:
-            return timing
-        search = shrinking(np.append(0 * timing, timing), self.slownesses)
-        candidates = next(search)
-        while True:
-            try:
-                candidates = search.send(self.holds(some, candidates[:, len(timing) :], Monitor()))
-            except StopIteration as stop:
-                return np.array(stop.value[len(timing) :])
+
+        def accepted(candidates: Mapping[int, Array]) -> dict[int, Array]:
+            return {0: self.holds(some, candidates[0], Monitor())}
+
+        return shrunk_together([faster_timings(timing, self.slownesses)], accepted)[0]
 
 
 def holds_under(observation: Observation, schedule: Schedule) -> bool:

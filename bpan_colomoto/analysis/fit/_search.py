@@ -15,6 +15,7 @@ import numpy as np
 from ..._errors import LimitError, TimeLimitError
 from ..._support._monitor import Monitor
 from ..._support._shares import interval
+from ..._support._switches import SWITCHES
 from ...engines._jit import Array
 from ...engines.sat._solver import Solver
 from ..spaces._shape_selection import stream_key
@@ -24,7 +25,7 @@ from ._population import MEMBERS, POPULATIONS, Found, Populations
 from ._proving import JointProver
 from ._question import Question
 
-MOST_EXACT_RUNS, DRAWS = 2**22, 2**16
+DRAWS = 2**16
 #: With so many of the first draws fitting, more are drawn: until there are enough, or too many.
 _COMMON, _ENOUGH, _MOST_DRAWS = 256, 2**13, 2**20
 #: Populations that meet an observation in none of so many tries get the solver's help.
@@ -152,7 +153,7 @@ class Search:
             while not self.finished:
                 yield
             self.shares[i] = self.found.share if self.found else 0.0
-        elif not self.shares[i] or self.question.size([i]) <= MOST_EXACT_RUNS:
+        elif not self.shares[i] or self.question.size([i]) <= SWITCHES.max_exact_runs:
             result = yield from self._search([i], whole=False)
             if isinstance(result, Found):
                 self.shares[i], self.fits[i] = result.share, True
@@ -162,7 +163,7 @@ class Search:
     def _enumerated(self, some: Sequence[int]) -> Found | list[int] | None:
         """None if the runs are too many, or some have no end."""
         question = self.question
-        if question.size(some) > MOST_EXACT_RUNS:
+        if question.size(some) > SWITCHES.max_exact_runs:
             return None
         before, question.unclosed, parts, total = question.unclosed, False, [], 0
         for timings in question.every(some):

@@ -11,7 +11,6 @@ from ...schedules._schedule import name_order
 from ...schedules._speeds import speeds_in_words
 from ..runs._beyond import WIDER_SPEEDS, slowest_in
 from ..runs._fate_names import rough_percent
-from ..spaces._speed_runs import SpeedRunSpace
 from ._data import FITS, IMPOSSIBLE, FitData, NodeSpeeds
 
 _NODES, _LONGEST_WORDS = 12, 150
@@ -59,7 +58,7 @@ def _all(data: FitData) -> str:
 
 def _simplest_in_words(data: FitData) -> str:
     assert data.simplest is not None
-    return SpeedRunSpace(data.question.speeds).in_words(data.simplest)
+    return data.question.space.in_words(data.simplest)
 
 
 def _fits(data: FitData) -> str:

@@ -6,7 +6,6 @@ import itertools
 from collections.abc import Generator
 from contextlib import closing
 from functools import partial
-from typing import Any
 
 from ..._support._monitor import Monitor
 from ..._support._racing import Route
@@ -15,6 +14,7 @@ from ...engines.graphs._transitions import TooManyStatesError
 from ...model._model import Model
 from ...model._starts import Starts
 from ...model._trap_spaces import settled
+from ...schedules._checked_space import CheckedSpace
 from ...schedules._mode_names import ASYNCHRONOUS
 from ..runs._counting import RunCounter
 from ._boolean_tools import by_tool
@@ -51,7 +51,9 @@ class Asynchronous(SetMode):
     def check_fates(self) -> None:
         _maboss.check_installed()
 
-    def fates(self, counter: RunCounter, space: Any, seed: int, progress: bool) -> ModeFates:
+    def fates(
+        self, counter: RunCounter, space: CheckedSpace, seed: int, progress: bool
+    ) -> ModeFates:
         return maboss_fates(counter.reduced, space, seed, progress)
 
 

@@ -14,7 +14,6 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice
 from time import monotonic
-from typing import Any
 
 from ..._errors import LimitError, TimeLimitError
 from ..._support._monitor import Monitor
@@ -35,6 +34,7 @@ from ...adapters.tools._maboss_runs import Job, Snapshot, snapshot
 from ...model._circuit import Builder, Circuit
 from ...model._encodings import van_ham_circuit
 from ...model._model import Model
+from ...schedules._checked_space import CheckedSpace
 from ..spaces._reduced_model import FateKey, ReducedModel
 from ._mode import FATES_SECONDS, ModeFates
 
@@ -45,7 +45,9 @@ _CHECKED_RUNS = 300
 _CHECK_SECONDS = 3
 
 
-def maboss_fates(reduced: ReducedModel, space: Any, seed: int, progress: bool) -> ModeFates:
+def maboss_fates(
+    reduced: ReducedModel, space: CheckedSpace, seed: int, progress: bool
+) -> ModeFates:
     """Return the share of MaBoSS's runs that end at each level of the read-outs."""
     net = reduced.system.net
     readouts = reduced.readouts
@@ -141,7 +143,7 @@ def _has_settled(
     return True
 
 
-def _rates_in_words(net: Model, space: Any, rates: Rates) -> str:
+def _rates_in_words(net: Model, space: CheckedSpace, rates: Rates) -> str:
     if not _maboss.uses_stored_rates(net, space):
         return "the mean speeds of these timings"
     unknown = listed((node for node in without_rates(net) if node in rates), most=3)

@@ -9,8 +9,10 @@ from functools import partial
 from ..._errors import TimeLimitError
 from ..._support._monitor import Monitor
 from ...engines.runs._properties import Ending
+from ...model._model import Model
 from ...model._where import Where
 from ...schedules._block_parallel import BlockParallel
+from ...schedules._checked_space import CheckedSpeeds
 from ...schedules._schedule import Schedule
 from ...schedules._speeds import Speeds
 from ..spaces._reduced_model import ReducedModel, Run
@@ -31,39 +33,47 @@ WIDER_SPEEDS = (
 _DRAWS, _MILDER_SECONDS = 2**14, 1
 
 
+def wider_spaces(net: Model) -> Iterator[CheckedSpeeds]:
+    """Yield the spaces that are tried outside the user's, narrowest first."""
+    for slownesses in WIDER_SPEEDS:
+        yield CheckedSpeeds(Speeds(net.nodes, default=slownesses))
+
+
 def breaking_runs(
     reduced: ReducedModel, wanted: Sequence[Where], monitor: Monitor
 ) -> Iterator[tuple[int, Run]]:
     """The place of each ``where`` that some drawn run lacks, with that run, shrunk."""
-    left, monitor = dict(enumerate(wanted)), monitor.silent()
-    spaces: list[SpeedRunSpace] = []
-    for choices in WIDER_SPEEDS:
+    left = dict(enumerate(wanted))
+    monitor = monitor.silent()
+    narrower: list[CheckedSpeeds] = []
+    for space in wider_spaces(reduced.model):
         if not left:
             return
-        spaces.append(wider := SpeedRunSpace(Speeds(reduced.model.nodes, default=choices)))
         reduced = reduced.on([*dict.fromkeys(node for where in left.values() for node in where)])
-        counter = RunCounter(reduced, wider, draws_for(reduced, wider, None, _DRAWS, _DRAWS), 0)
+        wider = SpeedRunSpace(space, reduced)
+        counter = RunCounter(wider, draws_for(wider, None, _DRAWS, _DRAWS), 0)
         distinct = counter.finish(monitor).distinct()
         for i, where in [*left.items()]:
-            breaks = partial(
-                reduced.run_property(Ending.WITH, where).broken, baselines=distinct.ends
-            )
+            run_property = reduced.run_property(Ending.WITH, where)
+            breaks = partial(run_property.broken, baselines=distinct.ends)
             if (broken := breaks(distinct.ends)).any():
                 drawn = wider, counter.run(distinct.firsts[broken.argmax()])
-                space, run = _milder(reduced, left.pop(i), spaces[:-1], monitor) or drawn
-                yield i, space.shrunk(reduced, [run], [breaks], Monitor())[0]
+                run_space, run = _milder(reduced, left.pop(i), narrower, monitor) or drawn
+                yield i, run_space.shrunk([run], [breaks], Monitor())[0]
+        narrower.append(space)
 
 
 def _milder(
-    reduced: ReducedModel, where: Where, spaces: Sequence[SpeedRunSpace], monitor: Monitor
+    reduced: ReducedModel, where: Where, spaces: Sequence[CheckedSpeeds], monitor: Monitor
 ) -> tuple[SpeedRunSpace, Run] | None:
     """A run that breaks it in a narrower space, where it was too rare to be drawn."""
     named = [NamedRunProperty(Ending.WITH, where)]
     for space in spaces[:3]:
+        run_space = SpeedRunSpace(space, reduced)
         with suppress(TimeLimitError):
-            for _, (run,) in [*decided(reduced, space, named, monitor.within(_MILDER_SECONDS))]:
+            for _, (run,) in [*decided(run_space, named, monitor.within(_MILDER_SECONDS))]:
                 if run is not None:
-                    return space, run
+                    return run_space, run
     return None
 
 

@@ -13,19 +13,22 @@ import numpy as np
 
 from ..._errors import LimitError, whole_number
 from ..._support._hints import hint
-from ..._support._monitor import Monitor
-from ..._support._parallel import or_threads, with_results
+from ..._support._monitor import MAX_HOURS, Monitor
+from ..._support._parallel import run_tasks
+from ..._support._switches import SWITCHES
 from ..._support._words import counted, duration
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
 from ...engines.runs._runner import Runner, Span
 from ...engines.runs._tasks import RunTask, counted_ends
 from ...schedules._block_parallel import BlockParallel
-from ..spaces._listed_runs import ListedRunSpace
+from ...schedules._checked_space import SYNCHRONOUS_SPACE, CheckedSpace
+from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import ReducedModel, Run
 from ..spaces._run_space import RunSpace
 
-MOST_EXACT_RUNS, DRAWS, MOST_SYNCHRONOUS_STARTS = 2**22, 100_000, 2**20
+DRAWS = 100_000
+MOST_SYNCHRONOUS_STARTS = 2**20
 _Result = TypeVar("_Result")
 _SECONDS_PER_OPERATION = 2e-9
 #: What a batch is thought to take, to refuse long work and to size the tasks.
@@ -36,11 +39,12 @@ _MOST_RUNS_IN_A_TASK = 2**21
 class RunCounter:
     """The distinct ends of the runs so far, each with that of the synchronous and baseline runs."""
 
-    def __init__(
-        self, reduced: ReducedModel, run_space: RunSpace, draws: int | None, seed: int
-    ) -> None:
-        self.reduced, self.run_space, self.draws = reduced, run_space, draws
-        self.groups = run_space.groups(reduced, draws, seed)
+    def __init__(self, run_space: RunSpace, draws: int | None, seed: int) -> None:
+        self.run_space = run_space
+        self.reduced = run_space.reduced
+        self.draws = draws
+        self._baseline = run_space.baseline
+        self.groups = run_space.groups(draws, seed)
         self.size = sum(group.size for group in self.groups)
         self.done = self.substeps = 0
         self._weights: dict[bytes, float] = {}
@@ -49,7 +53,7 @@ class RunCounter:
     @cached_property
     def _beside(self) -> tuple[Runner, ...]:
         """The synchronous runner, and the baseline's where that is another."""
-        schedules = dict.fromkeys([BlockParallel(), self.run_space.baseline])
+        schedules = dict.fromkeys([BlockParallel(), self._baseline])
         return tuple(map(self.reduced.under, schedules))
 
     @property
@@ -65,7 +69,7 @@ class RunCounter:
         """Each group's number, with parts of it that take about so long."""
         for number, group in enumerate(self.groups):
             runner = group.runner
-            most = _MOST_RUNS_IN_A_TASK if group.rows is None else runner.chunk
+            most = _MOST_RUNS_IN_A_TASK if group.part.in_kernel else runner.chunk
             size = min(
                 most, runner.chunk * max(1, int(seconds / _seconds(runner)) * LANES // runner.chunk)
             )
@@ -86,10 +90,9 @@ class RunCounter:
             ((number, span), RunTask(self.groups[number].runner, span, beside))
             for number, span in self.spans(seconds)
         )
-        with (
-            or_threads(executor, workers if self.seconds > 0.01 else 1, function) as pool,
-            closing(with_results(*pool, tasks, 4 * workers, monitor)) as results,
-        ):
+        n_threads = workers if self.seconds > 0.01 else 1
+        results = run_tasks(function, tasks, executor, 4 * workers, monitor, n_threads)
+        with closing(results):
             for (number, span), result in results:
                 yield number, span, result
                 monitor.tick(span.size)
@@ -149,23 +152,21 @@ class RunCounter:
         every = self.draws is None and (self.complete or not self.done)
         if every or not 1 < self.reduced.start_count <= MOST_SYNCHRONOUS_STARTS:
             return None
-        return RunCounter(self.reduced, ListedRunSpace([BlockParallel()]), None, 0)
+        return RunCounter(run_space_of(SYNCHRONOUS_SPACE, self.reduced), None, 0)
 
     @cached_property
     def synchronous(self) -> RunCounter | None:
         return (counter := self.synchronous_counter()) and counter.finish(Monitor())
 
     def run(self, first: tuple[int, int]) -> Run:
-        return self.run_space.run(self.reduced, self.groups[first[0]], first[1])
+        return self.groups[first[0]].run(first[1])
 
     @property
     def total_weight(self) -> float:
         """That of all the runs, followed or not."""
         if self.draws is not None:
             return self.draws
-        return sum(
-            float(x.size * x.weight if x.rows else x.runner.total_weight) for x in self.groups
-        )
+        return sum(group.total_weight for group in self.groups)
 
 
 class DistinctEnds(NamedTuple):
@@ -184,14 +185,24 @@ def _seconds(runner: Runner) -> float:
     return _SECONDS_PER_OPERATION * runner.cost * substeps
 
 
-def run_count(reduced: ReducedModel, run_space: RunSpace) -> int:
-    return run_space.count(reduced) * reduced.start_count
-
-
-def draws_for(
-    reduced: ReducedModel, run_space: RunSpace, sample: int | None, most_exact: int, usual: int
-) -> int | None:
-    """How many runs to draw; None if all are to be followed."""
+def draws_for(run_space: RunSpace, sample: int | None, max_exact: int, default: int) -> int | None:
+    """Return how many runs to draw; None if all are to be simulated."""
     if sample is not None:
         return whole_number("sample", sample, 1)
-    return None if run_count(reduced, run_space) <= most_exact else usual
+    return None if run_space.run_count <= max_exact else default
+
+
+def prepare_runs(
+    space: CheckedSpace,
+    reduced: ReducedModel,
+    sample: int | None,
+    seed: int,
+    workers: int,
+    max_hours: float | None = MAX_HOURS,
+) -> RunCounter:
+    """Choose between all the runs and a sample, and refuse work that would take too long."""
+    run_space = run_space_of(space, reduced)
+    draws = draws_for(run_space, sample, SWITCHES.max_exact_runs, DRAWS)
+    counter = RunCounter(run_space, draws, whole_number("seed", seed))
+    counter.check_time(workers, max_hours)
+    return counter

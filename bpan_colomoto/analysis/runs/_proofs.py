@@ -11,7 +11,6 @@ import itertools
 import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -21,11 +20,10 @@ from ...engines.proofs._paths import one_of
 from ...engines.proofs._prover import Prover, refuting_runs
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
-from ...engines.runs._setup import RunSetup
 from ...engines.sat._solver import Solver
 from ..spaces._reduced_model import ReducedModel, Run
 from ..spaces._run_space import RunSpace
-from ._counting import RunCounter, run_count
+from ._counting import RunCounter
 
 #: So few runs are followed rather than reasoned about, and up to so many beside the reasoning.
 FEW_RUNS, MANY_RUNS = 2**16, 2**34
@@ -52,23 +50,23 @@ _Worker = Iterator[dict[int, ProofResult]]
 
 
 def decided(
-    reduced: ReducedModel,
     run_space: RunSpace,
     properties: Sequence[NamedRunProperty],
     monitor: Monitor,
 ) -> Generator[tuple[int, ProofResult]]:
     """The place of each property with its result, as they come. Those out of reach never do."""
     monitor.tick()
+    reduced = run_space.reduced
     left = {}
     for i, named in enumerate(properties):
         if for_any_timing(reduced, named):
             yield i, ProofResult()
-        elif run_space.provable:
+        elif run_space.space.provable:
             left[i] = named
     with ExitStack() as stack:
         queue: list[tuple[float, int, float, _Worker]] = []
         for group in _groups(reduced, left):
-            own = _Group(reduced, run_space, group, left, monitor, stack)
+            own = _Group(run_space, group, left, monitor, stack)
             if own.runs <= FEW_RUNS:
                 queue.append((0, len(queue), 1, own.following()))
                 continue
@@ -120,7 +118,6 @@ class _Group:
 
     def __init__(
         self,
-        whole: ReducedModel,
         run_space: RunSpace,
         members: list[int],
         left: Mapping[int, NamedRunProperty],
@@ -128,31 +125,21 @@ class _Group:
         stack: ExitStack,
     ) -> None:
         """``left`` is kept up to date by the caller, with the properties that are still open."""
-        self._reduced = whole.on([*dict.fromkeys(n for i in members for n in left[i].where)])
-        self._properties = {i: self._reduced.run_property(*left[i]) for i in members}
-        self._run_space, self._left, self._monitor, self._stack = (
-            run_space,
-            left,
-            monitor.silent(),
-            stack,
-        )
-        self.runs = run_count(self._reduced, run_space)
-
-    @cached_property
-    def _setup(self) -> RunSetup:
-        return replace(
-            self._reduced.setup, update_choices=tuple(self._run_space.update_choices(self._reduced))
-        )
+        self._run_space = run_space.on([*dict.fromkeys(n for i in members for n in left[i].where)])
+        self._properties = {i: self._run_space.reduced.run_property(*left[i]) for i in members}
+        self._left = left
+        self._monitor = monitor.silent()
+        self._stack = stack
+        self.runs = self._run_space.run_count
 
     @cached_property
     def _prover(self) -> Prover:
-        reduced, run_space = self._reduced, self._run_space
-        update_times = zip(self._setup.update_times, reduced.update_times(run_space.baseline))
-        baseline = [own.index(times) if len(own) > 1 else 0 for own, times in update_times]
+        run_space = self._run_space
+        baseline = run_space.timing_of(run_space.baseline).tolist()
         solver = self._stack.enter_context(Solver(self._monitor))
-        literals = [one_of(solver, len(own)) for own in self._setup.update_times]
-        run_space.restrict(reduced, solver, literals)
-        return Prover(self._setup, baseline, literals, solver, self._monitor)
+        literals = [one_of(solver, len(offered)) for offered in run_space.setup.update_times]
+        run_space.constrain(solver, literals)
+        return Prover(run_space.setup, baseline, literals, solver, self._monitor)
 
     def proving(self, i: int) -> _Worker:
         try:
@@ -163,7 +150,7 @@ class _Group:
         except StopIteration as stop:
             if stop.value is None:
                 yield {i: ProofResult()}
-            elif run := self._run_space.run_of(self._reduced, self._setup, stop.value[0]):
+            elif run := self._run_space.run_of(stop.value[0]):
                 yield {i: ProofResult(run)}
         except TimeLimitError:
             raise
@@ -174,9 +161,7 @@ class _Group:
         """Draw more runs, or follow them all where that can be done."""
         for seed in itertools.count(2**32):
             every = self.runs <= 8 * _EXTRA_DRAWS or (self.runs <= MANY_RUNS and seed > 2**32)
-            counter = RunCounter(
-                self._reduced, self._run_space, None if every else _EXTRA_DRAWS, seed
-            )
+            counter = RunCounter(self._run_space, None if every else _EXTRA_DRAWS, seed)
             for _ in counter.advance(self._monitor):
                 distinct = counter.distinct()
                 results = {}

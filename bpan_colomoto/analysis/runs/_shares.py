@@ -9,8 +9,9 @@ import numpy as np
 
 from ..._support._shares import interval
 from ...engines._jit import Array
-from ..spaces._reduced_model import FateKey
+from ..spaces._reduced_model import MARKS, FateKey
 from ._counting import DistinctEnds, RunCounter
+from ._results import EndRows, results_of
 
 
 class Share(NamedTuple):
@@ -28,47 +29,56 @@ class Share(NamedTuple):
 def shares_of(
     counter: RunCounter, distinct: DistinctEnds, also: Iterable[FateKey] = ()
 ) -> list[Share]:
-    """A row for each fate of a run, of a synchronous run, or in ``also``; the commonest first."""
-    fate, weights = counter.reduced.fate, distinct.weights.tolist()
-    own: dict[FateKey, float] = {}
+    """Return a row for each fate of a run, of a synchronous run, or in ``also``.
+
+    The commonest comes first.
+    """
     firsts: dict[FateKey, tuple[int, int]] = {}
-    for ends, weight, first in zip(distinct.ends.tolist(), weights, distinct.firsts):
-        key = fate(ends)
-        own[key] = own.get(key, 0) + weight
-        firsts.setdefault(key, first)
-    total, beside = sum(weights), synchronous_shares(counter, distinct)
+    for ends, first in zip(distinct.ends.tolist(), distinct.firsts):
+        firsts.setdefault(counter.reduced.fate(ends), first)
+    total = float(distinct.weights.sum())
 
-    def bounds(weight: float) -> tuple[float, float]:
+    def bounds(share: float) -> tuple[float, float]:
         if counter.draws is not None:
-            return interval(round(weight), round(total))
+            return interval(round(share * total), round(total))
         if counter.complete:
-            return weight / total, weight / total
-        return weight / counter.total_weight, 1 - (total - weight) / counter.total_weight
+            return share, share
+        simulated = total / counter.total_weight
+        return share * simulated, 1 - (1 - share) * simulated
 
-    rows = [
-        Share(
-            key,
-            own.get(key, 0) / total,
-            *bounds(own.get(key, 0)),
-            beside.get(key, 0.0),
-            firsts.get(key),
-        )
-        for key in dict.fromkeys([*own, *beside, *also])
+    return [
+        Share(fate, share, *bounds(share), synchronous, firsts.get(fate))
+        for fate, share, synchronous in _fate_rows(counter, distinct, also)
     ]
-    return sorted(rows, key=lambda row: (-row.share, -row.synchronous, [*map(str, row.fate)]))
-
-
-def synchronous_ends(counter: RunCounter, distinct: DistinctEnds) -> tuple[Array, Array]:
-    """The ends of the synchronous runs from the same starts, with their weights."""
-    distinct = counter.synchronous.distinct() if counter.synchronous else distinct
-    weights = np.ones(1) if counter.reduced.start_count == 1 else distinct.weights
-    return distinct.synchronous[: len(weights)], weights
 
 
 def synchronous_shares(counter: RunCounter, distinct: DistinctEnds) -> dict[FateKey, float]:
-    ends, weights = (part.tolist() for part in synchronous_ends(counter, distinct))
-    sums: dict[FateKey, float] = {}
-    for key, weight in zip(map(counter.reduced.fate, ends), weights):
-        sums[key] = sums.get(key, 0) + weight
-    total = sum(weights)
-    return {key: weight / total for key, weight in sums.items()}
+    """Return the share of each fate among the synchronous runs."""
+    return {fate: share for fate, _, share in _fate_rows(counter, distinct, ()) if share}
+
+
+def end_rows(
+    counter: RunCounter, distinct: DistinctEnds, mutant: int = 0
+) -> tuple[EndRows, EndRows]:
+    """Return the ends of the runs, and of the synchronous runs from the same initial states."""
+
+    def rows(ends: Array, weights: Array) -> EndRows:
+        return EndRows(np.full(len(ends), mutant), counter.reduced.levels(ends), weights)
+
+    beside = counter.synchronous.distinct() if counter.synchronous else distinct
+    weights = np.ones(1) if counter.reduced.start_count == 1 else beside.weights
+    return rows(distinct.ends, distinct.weights), rows(beside.synchronous[: len(weights)], weights)
+
+
+def _fate_rows(
+    counter: RunCounter, distinct: DistinctEnds, also: Iterable[FateKey]
+) -> Iterable[tuple[FateKey, float, float]]:
+    """Return each fate with its share of the runs, and of the synchronous runs."""
+    runs, synchronous = end_rows(counter, distinct)
+    codes = {mark: code for code, mark in MARKS.items()}
+    levels = np.array([[codes.get(str(end), end) for end in fate] for fate in also], np.int16)
+    nothing = np.zeros(len(levels), np.int64)
+    unseen = EndRows(nothing, levels.reshape(-1, len(counter.reduced.readouts)), nothing)
+    results = results_of([runs, unseen], [synchronous], np.array([counter.draws is None]))
+    fates = [tuple(MARKS.get(code, code) for code in row) for row in results.levels.tolist()]
+    return zip(fates, results.share.tolist(), results.synchronous.tolist())

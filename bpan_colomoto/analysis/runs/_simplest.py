@@ -11,9 +11,8 @@ from ..._errors import LimitError
 from ..._support._monitor import Monitor
 from ..._support._words import shortened
 from ...engines.runs._properties import Ending
-from ..spaces._reduced_model import ReducedModel, Run
+from ..spaces._reduced_model import Run
 from ..spaces._run_space import RunSpace
-from ._counting import run_count
 from ._proofs import NamedRunProperty, ProofResult, decided
 
 #: Before a part of more runs than this, it is asked whether any timing at all has the fate.
@@ -21,9 +20,7 @@ _WORTH_ASKING = 2**18
 _FIRST_SECONDS = 2.0
 
 
-def simplest_run(
-    reduced: ReducedModel, run_space: RunSpace, where: Mapping[str, Any], monitor: Monitor
-) -> Run | None:
+def simplest_run(run_space: RunSpace, where: Mapping[str, Any], monitor: Monitor) -> Run | None:
     """A run with the fate, with the fewest slowed nodes and then the shortest period.
 
     None means that no run of the space has it, and that is proved.
@@ -32,13 +29,13 @@ def simplest_run(
     some: Run | None = None
 
     def search(part: RunSpace, own: Monitor) -> ProofResult | None:
-        with closing(decided(reduced, part, never, own)) as results:
+        with closing(decided(part, never, own)) as results:
             return next((result for _, result in results), None)
 
-    for i, part in enumerate(run_space.simplest_first(reduced)):
+    for i, part in enumerate(run_space.simplest_first()):
         monitor.stage(f"Trying {part.words}")
         try:
-            if some is None and (run_count(reduced, part) > _WORTH_ASKING or i % 8 == 7):
+            if some is None and (part.run_count > _WORTH_ASKING or i % 8 == 7):
                 seconds = max(_FIRST_SECONDS, (time.monotonic() - started) / 2)
                 with suppress(LimitError):  # the whole is too hard, but its parts may not be
                     whole = search(run_space, monitor.within(seconds))
@@ -58,6 +55,6 @@ def simplest_run(
                 f"fate.{known}"
             ) from None
         if (run := result.counterexample) is not None:
-            reduced.confirm(run, where, monitor)
+            run_space.reduced.confirm(run, where, monitor)
             return run
     return None

@@ -89,7 +89,7 @@ class VerdictSearch:
     ) -> list[NamedRunProperty]:
         """Decide properties, and give those to try next: another start may have another end."""
         reduced, following = self._reduced, []
-        with closing(decided(reduced, self._run_space, properties, monitor)) as results:
+        with closing(decided(self._run_space, properties, monitor)) as results:
             for i, (run,) in results:
                 (node,) = properties[i].where
                 if run is None:
@@ -129,18 +129,19 @@ class VerdictSearch:
         """Shrink runs that end otherwise than their baselines, and replay both."""
         if not runs:
             return
-        run_space, shared = self._run_space, self._reduced.on([*runs])
+        run_space = self._run_space.on([*runs])
+        shared = run_space.reduced
         usual = shared.ends([Run(start, run_space.baseline) for start, _ in runs.values()], monitor)
         differs = [
             partial(_differs(i).broken, baselines=usual[i : i + 1]) for i in range(len(runs))
         ]
-        for node, run in zip(runs, run_space.shrunk(shared, [*runs.values()], differs, monitor)):
-            witness = self._pair(shared, node, run, run_space.in_words(run.schedule))
+        for node, run in zip(runs, run_space.shrunk([*runs.values()], differs, monitor)):
+            witness = self._pair(shared, node, run, run_space.space.in_words(run.schedule))
             self.verdicts[node] = Verdict(TIMING, witness=witness, any_timing=False)
 
     def _pair(self, reduced: ReducedModel, node: str, run: Run, words: str) -> Counterexample:
         baseline = self._run_space.baseline
-        timings = (baseline, self._run_space.in_words(baseline)), (run.schedule, words)
+        timings = (baseline, self._run_space.space.in_words(baseline)), (run.schedule, words)
         return replayed(reduced.on([node]), run.start, timings, lambda x: x[0] != x[1], Monitor())
 
 

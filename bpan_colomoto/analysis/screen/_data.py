@@ -14,9 +14,9 @@ from ...engines._jit import Array
 from ...model._percolation import Percolation, percolation_of_mutants
 from ...model._starts import starts_of
 from ..modes._lockstep import OtherFates, other_fates, seconds_to_wait
+from ..runs._results import Results, concatenated
 from ..spaces._reduced_model import MARKS, FateKey
 from ._mutants import Mutants
-from ._results import Results, concatenated
 from ._settings import ScreenSettings
 
 _LANES_BY_WIRES = 2**24

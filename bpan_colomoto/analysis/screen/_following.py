@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,7 +17,7 @@ import numpy as np
 
 from ..._errors import LimitError
 from ..._support._monitor import Monitor
-from ..._support._parallel import or_threads, with_results
+from ..._support._parallel import run_tasks
 from ..._support._workers import WorkerPool
 from ...engines._jit import Array
 from ...engines.runs._mutant_kernel import WholeMachine
@@ -26,12 +26,13 @@ from ...engines.runs._runner import UNKNOWN
 from ...model._percolation import flags_of
 from ...model._starts import starts_of
 from ...schedules._block_parallel import BlockParallel
+from ...schedules._checked_space import SYNCHRONOUS_SPACE
 from ..dynamics._system import system_of
-from ..runs._counting import MOST_SYNCHRONOUS_STARTS, RunCounter, run_count
-from ..spaces._listed_runs import ListedRunSpace
+from ..runs._counting import MOST_SYNCHRONOUS_STARTS, RunCounter
+from ..runs._results import EndRows, Results, results_of
+from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import WholeModel
 from ._data import ScreenData
-from ._results import EndRows, Results, results_of
 from ._settings import MOST_EXACT_EACH, ScreenSettings, plain_results
 
 #: Fewer mutants are done sooner one by one than the loop over them is compiled.
@@ -116,12 +117,15 @@ class Following:
 
     def _together(self, numbers: Array) -> None:
         """Survey mutants that only pin nodes, and do those that need no runs of their own."""
-        settings, rows, run_space = self._settings, self._mutants.rows, self._settings.run_space
+        settings, rows = self._settings, self._mutants.rows
         starts = starts_of(settings.net, settings.conditions[self._condition])
         whole = WholeModel(system_of(settings.net), starts, settings.readouts, {})
+        run_space = run_space_of(settings.space, whole)
         changes = [(whole.system.index[node], level) for node, level in self._mutants.pins]
         machine, counts = whole_machine(whole.setup, changes), np.ones((len(rows), 2))
-        sizes = np.array([(len(own), run_space.own_choices(n)) for n, own in starts.items()], float)
+        sizes = np.array(
+            [(len(own), run_space.free_choices(n)) for n, own in starts.items()], float
+        )
         tasks = self._tasks(
             numbers, self._pace.setting_up / 300, lambda own: (machine, rows[own], sizes)
         )
@@ -133,8 +137,8 @@ class Following:
         self._standing_for = np.bincount(self._firsts, minlength=len(rows))
         self._monitor.tick(int(self._standing_for[0]) - 1)
 
-        timings = (run_space.own_choices(whole.nodes[i]) for i in whole.setup.timed)
-        common = min(run_space.count(whole) // np.prod([*timings], dtype=object), 2**62)
+        timings = (run_space.free_choices(whole.nodes[i]) for i in whole.setup.timed)
+        common = min(run_space.count // np.prod([*timings], dtype=object), 2**62)
         exact = (counts.prod(axis=1) <= MOST_EXACT_EACH / common) & (settings.sample is None)
         self._by_percolation(self._left(numbers), exact)
         with suppress(LimitError):  # the nodes that do not matter may make the period too long
@@ -157,16 +161,15 @@ class Following:
         self, whole: WholeModel, machine: WholeMachine, numbers: Array, exact: Array, starts: Array
     ) -> None:
         """Runs of the whole model give the same shares if they are the same draws, or are all."""
-        settings, run_space = self._settings, self._settings.run_space
-        every = settings.sample is None and run_count(whole, run_space) <= MOST_EXACT_EACH
+        settings = self._settings
+        run_space = run_space_of(settings.space, whole)
+        every = settings.sample is None and run_space.run_count <= MOST_EXACT_EACH
         if settings.draws > _MOST_SHARED_RUNS:
             return
-        runs = _shared(
-            RunCounter(whole, run_space, None if every else settings.draws, settings.seed)
-        )
+        runs = _shared(RunCounter(run_space, None if every else settings.draws, settings.seed))
         numbers = numbers[exact[numbers] == every]
         if whole.start_count <= MOST_EXACT_EACH:
-            beside = _shared(RunCounter(whole, ListedRunSpace([BlockParallel()]), None, 0))
+            beside = _shared(RunCounter(run_space_of(SYNCHRONOUS_SPACE, whole), None, 0))
         else:
             synchronous = whole.under(BlockParallel())
             beside = [own._replace(instead=synchronous) for own in runs]
@@ -213,8 +216,4 @@ class Following:
         executor: Executor | None,
         threads: int,
     ) -> Iterator[tuple[Array, Any]]:
-        with (
-            or_threads(executor, threads, function) as pool,
-            closing(with_results(*pool, tasks, 4 * self._workers, self._monitor)) as results,
-        ):
-            yield from results
+        return run_tasks(function, tasks, executor, 4 * self._workers, self._monitor, threads)

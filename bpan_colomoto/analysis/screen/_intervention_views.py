@@ -84,19 +84,17 @@ class _Wording:
 def interventions_report(search: InterventionSearch, rows: Rows, complete: bool) -> Report:
     """The mutants by verdict, led by those that are proved."""
     data, fate, words = search.data, where_in_words(search.where), _Wording(search, rows)
-    sometimes, run_space = rows.verdicts == IS_SOMETIMES, search.data.settings.run_space
+    sometimes, space = rows.verdicts == IS_SOMETIMES, search.data.settings.space
     robust = words.group(rows.any_timing == 1, True)
     proved = words.group((rows.verdicts == IS_ALWAYS) & (rows.any_timing < 1), True)
     undecided = words.group(rows.verdicts == IS_OPEN, True)
     fragile = words.group(sometimes & (rows.synchronous == 1), False)
     sentences = words.sentences(robust, fate, "proved for any timing", False)
-    sentences += words.sentences(proved, fate, f"proved under {run_space.words}", bool(sentences))
+    sentences += words.sentences(proved, fate, f"proved under {space.words}", bool(sentences))
     if not len(rows.mutants):
         sentences.append(f"No run that was followed gives {fate}, in any mutant.")
     elif not sentences:
-        sentences.append(
-            f"No intervention is proved to give {fate} always, under {run_space.words}."
-        )
+        sentences.append(f"No intervention is proved to give {fate} always, under {space.words}.")
     if len(fragile):
         some = counted(len(fragile), "other works", "others work")
         sentences.append(f"{some} synchronously, but not under every timing.")
@@ -105,7 +103,7 @@ def interventions_report(search: InterventionSearch, rows: Rows, complete: bool)
         sentences.append(f"{len(undecided):,} {'is' if len(undecided) == 1 else 'are'} open.")
         notes.append(
             f"A longer {hint('timeout=', '--timeout')} may decide the open ones."
-            if run_space.provable
+            if space.provable
             else SAMPLE_NOTE
         )
     if (rows.matched_by[rows.verdicts == IS_ALWAYS] > 0).any():

@@ -26,6 +26,7 @@ from ..runs._beyond import breaking_runs
 from ..runs._counterexample import Counterexample, DeferredCounterexample, replayed
 from ..runs._proofs import NamedRunProperty, decided, for_any_timing
 from ..runs._verdicts import ALWAYS, OPEN
+from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import MARKS, UNCLOSED, FateKey, ReducedModel, Run
 from ._data import Case, ScreenData
 
@@ -58,7 +59,7 @@ class InterventionSearch:
     def __init__(self, data: ScreenData, where: Where) -> None:
         """Take what percolation and the screen's own runs decide."""
         self.data, self.where, self._named = data, where, NamedRunProperty(Ending.WITH, where)
-        results, run_space = data.results, data.settings.run_space
+        results, space = data.results, data.settings.space
         codes, fits = {mark: code for code, mark in MARKS.items()}, results.share >= 0
         for node, wanted in where.items():
             column = results.levels[:, data.settings.readouts.index(node)]
@@ -67,9 +68,9 @@ class InterventionSearch:
             np.where(results.sums(own * ~fits) > 0, results.sums(own * fits), 1.0)
             for own in (results.share, results.synchronous)
         )
-        followed = results.share + results.synchronous * (run_space.baseline == BlockParallel())
+        followed = results.share + results.synchronous * (space.baseline == BlockParallel())
         fails = results.sums(followed * (~fits & (results.levels[:, 0] != UNKNOWN))) > 0
-        every = results.exact & (results.sums(results.share * ~fits) == 0) & run_space.provable
+        every = results.exact & (results.sums(results.share * ~fits) == 0) & space.provable
         self._for_any = self._percolated(~fails)
         self._verdicts = np.select(
             [self._for_any | every, fails], [IS_ALWAYS, IS_SOMETIMES], IS_OPEN
@@ -150,7 +151,8 @@ class InterventionSearch:
                 self._beyond[number] = run
         else:
             own = monitor.within(_FIRST_SECONDS * 8 ** self._tries[number])
-            for _, result in decided(reduced, self.data.settings.run_space, [self._named], own):
+            run_space = run_space_of(self.data.settings.space, reduced)
+            for _, result in decided(run_space, [self._named], own):
                 if result.counterexample is None:
                     self._verdicts[number] = IS_ALWAYS
                     return
@@ -169,16 +171,18 @@ class InterventionSearch:
         )
 
     def _witness(self, case: Case) -> Counterexample:
-        run_space, reduced = self.data.settings.run_space, self._reduced(case)
+        space, reduced = self.data.settings.space, self._reduced(case)
         run = self._refuted.get(self._number(case)) or self._failing_run(case, reduced)
         if run.schedule != BlockParallel():
             broken = reduced.run_property(*self._named).broken
-            (run,) = run_space.shrunk(reduced, [run], [lambda ends: broken(ends, ends)], Monitor())
-        return self._replayed(case, run, run_space.in_words(run.schedule))
+            (run,) = run_space_of(space, reduced).shrunk(
+                [run], [lambda ends: broken(ends, ends)], Monitor()
+            )
+        return self._replayed(case, run, space.in_words(run.schedule))
 
     def _failing_run(self, case: Case, reduced: ReducedModel) -> Run:
         """One of those that the screen saw, found again. A synchronous one is the plainest."""
-        settings, baseline = self.data.settings, self.data.settings.run_space.baseline
+        settings, baseline = self.data.settings, self.data.settings.space.baseline
         failing = (row for row in self.data.rows(case) if self._fails(row.fate))
         synchronous = baseline == BlockParallel() and any(row.synchronous for row in failing)
         if synchronous and reduced.start_count == 1:

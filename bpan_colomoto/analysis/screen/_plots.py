@@ -59,7 +59,7 @@ def screen(data: ScreenData, ax: Axes | None) -> Axes:
     ax.set_xlim(0, 1)
     exact = all(data.results.exact[data.numbers[condition][m]] for condition, m in cases)
     draw.as_shares(ax, "share of runs" + ("" if exact else " (sampled)"))
-    heading = f"{'' if data.complete else 'Partial: '}Fates under {data.settings.run_space.words}"
+    heading = f"{'' if data.complete else 'Partial: '}Fates under {data.settings.space.words}"
     draw.title(ax, heading, len(cases), data.done, "most telling")
     draw.legend(ax, handles)
     return ax

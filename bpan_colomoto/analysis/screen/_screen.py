@@ -97,7 +97,7 @@ class Screen(ShownTable):
         check_option("condition", condition, settings.conditions)
         mutation = data.mutants.mutation(data.mutants.number_of(mutant))
         counter, against = settings.counter(str(condition), mutation), [MODES[SYNCHRONOUS]]
-        question = settings.space, settings.sample, settings.seed, data.timeout, data.progress
+        question = settings.sample, settings.seed, data.timeout, data.progress
         return completed(FatesData(counter, against, *question), None, 1)
 
     def interventions(
@@ -244,8 +244,8 @@ def screen(
     model = model_of(net)
     watched = readouts_or_sinks(model, readouts)
     laid = conditions_of(model, initial, conditions)
-    space = None if space is None else checked_space(space, model.nodes)
-    settings = ScreenSettings(model, laid, watched, space, sample, whole_number("seed", seed))
+    checked = checked_space(space, model.nodes)
+    settings = ScreenSettings(model, laid, watched, checked, sample, whole_number("seed", seed))
     check_timeout(timeout)
     executor, workers = executor_and_workers(executor, jobs)
     pace = pace_of(settings)
@@ -261,7 +261,7 @@ def screen(
         model,
         start="initial" * (initial is None and conditions is None),
         readouts=readouts is None,
-        speeds=space is None,
+        speeds=checked.assumed,
         mutants=targets is not None and candidates is None,
     )
     try:

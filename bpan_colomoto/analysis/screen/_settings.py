@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
-from functools import cached_property
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..._support._monitor import Monitor
 from ...model._model import Model
+from ...schedules._checked_space import CheckedSpace
 from ..runs._counting import RunCounter, draws_for
-from ..runs._shares import synchronous_ends
-from ..spaces._any_space import run_space_of
+from ..runs._results import Results, results_of
+from ..runs._shares import end_rows
+from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import ReducedModel, reduced_mutant
-from ..spaces._run_space import RunSpace
 from ._mutants import Mutation
-from ._results import EndRows, Results, results_of
 
 MOST_EXACT_EACH, DRAWS_EACH = 2**16, 2_000
 
@@ -29,13 +28,9 @@ class ScreenSettings:
     net: Model
     conditions: Mapping[str, Mapping[Any, Any]]
     readouts: tuple[str, ...]
-    space: Any
+    space: CheckedSpace
     sample: int | None
     seed: int
-
-    @cached_property
-    def run_space(self) -> RunSpace:
-        return run_space_of(self.space, self.net)
 
     @property
     def draws(self) -> int:
@@ -46,12 +41,9 @@ class ScreenSettings:
         return reduced_mutant(self.net, mutation, self.conditions[condition], only or self.readouts)
 
     def counter(self, condition: str, mutation: Mutation) -> RunCounter:
-        reduced, run_space = self.reduced(condition, mutation), self.run_space
-        draws = draws_for(reduced, run_space, self.sample, MOST_EXACT_EACH, DRAWS_EACH)
-        return RunCounter(reduced, run_space, draws, self.seed)
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        run_space = run_space_of(self.space, self.reduced(condition, mutation))
+        draws = draws_for(run_space, self.sample, MOST_EXACT_EACH, DRAWS_EACH)
+        return RunCounter(run_space, draws, self.seed)
 
 
 def plain_results(
@@ -62,11 +54,8 @@ def plain_results(
     runs, beside, exact = [], [], []
     for i, mutation in enumerate(mutations):
         counter = settings.counter(condition, mutation).finish(monitor or Monitor())
-        distinct, levels = counter.distinct(), counter.reduced.levels
-        runs.append(
-            EndRows(np.full(len(distinct.ends), i), levels(distinct.ends), distinct.weights)
-        )
-        ends, weights = synchronous_ends(counter, distinct)
-        beside.append(EndRows(np.full(len(ends), i), levels(ends), weights))
+        own_ends, synchronous_ends = end_rows(counter, counter.distinct(), i)
+        runs.append(own_ends)
+        beside.append(synchronous_ends)
         exact.append(counter.draws is None)
     return results_of(runs, beside, np.array(exact))

@@ -84,9 +84,9 @@ def method_note(data: ScreenData) -> str:
     settings, exact = data.settings, data.done_exactly
     draws = f"{counted(settings.draws, 'draw')} each with seed {settings.seed}"
     if exact == data.done:
-        return f"Shares are exact. Timings: {settings.run_space.words}."
+        return f"Shares are exact. Timings: {settings.space.words}."
     some = f"{exact:,} are exact, and the others sampled" if exact else "Sampled"
-    return f"{some}: {draws}. Timings: {settings.run_space.words}."
+    return f"{some}: {draws}. Timings: {settings.space.words}."
 
 
 def partial_note(data: ScreenData) -> str:

@@ -1,200 +1,216 @@
-"""The timings of a ``ScheduleSpace``.
-
-A rotation changes where a start ends, so a limit class stands for each of its step classes.
-"""
+"""The runs under a ``ScheduleSpace``."""
 
 from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from ..._errors import LimitError
 from ..._support._monitor import Monitor
-from ..._support._words import counted, listed
+from ..._support._words import counted
 from ...engines._jit import Array
 from ...engines.runs._runner import check_run_period
 from ...engines.runs._setup import ALWAYS_DUE, EVERY_SUBSTEP, UpdateChoices
+from ...engines.runs._shrinking import Shrinking
 from ...engines.sat._solver import Solver
 from ...model._circuit import FALSE
-from ...schedules._block_parallel import BlockParallel, brief
-from ...schedules._family import Family
+from ...schedules._block_parallel import BlockParallel
+from ...schedules._checked_space import CheckedFamily
 from ...schedules._schedule import Schedule, UpdateTimes
 from ...schedules._shape_layout import ShapeLayout
-from ._reduced_model import ReducedModel, Run
-from ._run_space import RunFilter, RunGroup, RunSpace
+from ._run_space import RunGroup, RunSpace
 from ._shape_selection import ShapeSelection, drawn_selections, stream_key
 from ._speed_runs import speed_choices
 
-_MOST_LAYOUTS_ENCODED = 300
-_MOST_GROUPS = 20_000
+_MAX_LAYOUTS_ENCODED = 300
+_MAX_GROUPS = 20_000
 
 
+@dataclass(frozen=True, eq=False)
 class FamilyRunSpace(RunSpace):
-    """The step classes of a family, or ``only`` those of one shape."""
+    """The runs under the step classes of a family, or under a selection from one of its shapes."""
 
-    def __init__(self, family: Family, only: ShapeLayout | None = None) -> None:
-        self.family = family = family.grouped("step")
-        self._only, first = only, only or next(family.simplest_first())
-        self.baseline = self._made(first, first.unrank(0))
-        bounds = [f"{name}={value}" for name, value in family.bounds().items() if value is not None]
-        self.words = f"the {family.family} schedules of {counted(len(family.nodes), 'node')}"
-        if bounds:
-            self.words += f" with {listed(bounds)}"
+    space: CheckedFamily
+    selection: ShapeSelection | None = None
 
-    def _made(self, layout: ShapeLayout, filling: Iterable[int]) -> Schedule:
-        return brief(self.family.maker(layout)(tuple(filling)).canonical("step"))
+    @property
+    def words(self) -> str:
+        if self.selection is None:
+            return self.space.words
+        layout = self.selection.layout
+        if self.space.family.parallel:
+            return f"{counted(layout.cells, 'slowed node')} at period {layout.period}"
+        return counted(layout.period, "block")
 
-    def count(self, reduced: ReducedModel) -> int:
-        return self._only.count if self._only else self.family.size()[0]
+    @property
+    def baseline(self) -> Schedule:
+        if self.selection is None:
+            return self.space.baseline
+        return self.space.member(self.selection.layout, self.selection.layout.unrank(0))
 
-    def groups(self, reduced: ReducedModel, draws: int | None, seed: int) -> list[RunGroup]:
-        """A group for each shape, as shapes differ in period."""
-        if self._only:
-            key = None if draws is None else stream_key(seed)
-            return [self.group(reduced, ShapeSelection(self._only, draws or self._only.count, key))]
+    @property
+    def count(self) -> int:
+        return self.selection.layout.count if self.selection else self.space.family.size()[0]
+
+    def simplest_first(self) -> Iterator[FamilyRunSpace]:
+        for layout in self.space.family.simplest_first():
+            yield replace(self, selection=ShapeSelection(layout, layout.count))
+
+    def groups(self, draws: int | None, seed: int) -> list[RunGroup]:
+        """Each shape has a group, since shapes differ in period."""
+        return [self._group(selection) for selection in self._selections(draws, seed)]
+
+    def _selections(self, draws: int | None, seed: int) -> list[ShapeSelection]:
+        family = self.space.family
+        if self.selection and draws is None:
+            return [self.selection]
+        if self.selection and draws:
+            return [ShapeSelection(self.selection.layout, draws, stream_key(seed))]
         if draws is None:
-            return [
-                self.group(reduced, ShapeSelection(m, m.count))
-                for m in self.family.simplest_first()
-            ]
-        if (
-            self.family.size()[1]
-            and len(selections := drawn_selections(self.family, draws, seed)) <= _MOST_GROUPS
-        ):
-            check_run_period(max(selection.layout.period for selection in selections))
-            return [self.group(reduced, selection) for selection in selections]
-        raise LimitError(
-            f"Schedules of {len(self.family.nodes)} nodes have periods too long and too many to "
-            "finish. Bound the space with max_slowed= or max_period=, or use Speeds."
-        )
+            return [ShapeSelection(layout, layout.count) for layout in family.simplest_first()]
+        _, is_counted = family.size()
+        selections = drawn_selections(family, draws, seed) if is_counted else []
+        if not 0 < len(selections) <= _MAX_GROUPS:
+            raise LimitError(
+                f"Schedules of {len(family.nodes)} nodes have periods too long and too many to "
+                "finish. Bound the space with max_slowed= or max_period=, or use Speeds."
+            )
+        check_run_period(max(selection.layout.period for selection in selections))
+        return selections
 
-    def group(self, reduced: ReducedModel, selection: ShapeSelection) -> RunGroup:
-        """The runs of one shape. A node's column says when it is updated."""
-        layout, n = selection.layout, len(reduced.nodes)
-        columns = [((len(m), (c,)), h) for m in layout.heights for c, h in enumerate(m)]
-        offered: UpdateChoices = ((EVERY_SUBSTEP, *(times for times, _ in columns)),)
-        update_times = np.repeat(np.arange(1, len(columns) + 1), [height for _, height in columns])
-        place = {node: i for i, node in enumerate(reduced.nodes)}
-        kept = np.array([place.get(name, n) for name in self.family.names])
+    def _group(self, selection: ShapeSelection) -> RunGroup:
+        """Make the group of one shape, whose runner offers each node a choice of column."""
+        offered = (EVERY_SUBSTEP, *(times for times, _ in _columns(selection.layout)))
+        runner = self.reduced.runner([(offered,)] * len(self.reduced.nodes))
+        part = replace(self, selection=selection)
+        if selection.key is not None:
+            return RunGroup(part, runner, selection.size, stream_key(selection.key))
+        weight = self.space.family.weight(selection.layout)
+        return RunGroup(part, runner, part.run_count, None, weight)
 
-        def rows(first: int, count: int) -> Array:
-            table = np.zeros((count, n + 1), np.int16)
-            table[np.arange(count)[:, None], kept[selection.fillings(first, count)]] = update_times
-            return table[:, :n]
+    def timings(self, first: int, count: int, seed: int | None) -> Array:
+        assert self.selection is not None
+        heights = [height for _, height in _columns(self.selection.layout)]
+        slot_choices = np.repeat(np.arange(1, len(heights) + 1), heights)
+        n_kept = len(self.reduced.nodes)
+        kept = {node: i for i, node in enumerate(self.reduced.nodes)}
+        columns = np.array([kept.get(name, n_kept) for name in self.space.family.names])
+        table = np.zeros((count, n_kept + 1), np.int16)  # the last column takes the dropped nodes
+        fillings = self.selection.fillings(first, count)
+        table[np.arange(count)[:, None], columns[fillings]] = slot_choices
+        return table[:, :n_kept]
 
-        drawn = selection.key is not None
-        return RunGroup(
-            reduced.runner([offered] * n),
-            selection.size if drawn else selection.size * reduced.start_count,
-            stream_key(selection.key or 0) if drawn else None,
-            1 if drawn else self.family.weight(layout),
-            rows,
-            lambda index: self._made(layout, selection.fillings(index, 1)[0].tolist()),
-            selection,
-        )
+    def schedule_at(self, index: int, group: RunGroup) -> Schedule:
+        assert self.selection is not None
+        (filling,) = self.selection.fillings(index // group.per_timing, 1).tolist()
+        return self.space.member(self.selection.layout, filling)
 
     @cached_property
     def _layouts(self) -> list[ShapeLayout] | None:
-        """The layouts, unless they are too many to tell the solver of."""
-        if self._only:
-            return [self._only]
-        layouts = [*itertools.islice(self.family.simplest_first(), _MOST_LAYOUTS_ENCODED + 1)]
-        return layouts if len(layouts) <= _MOST_LAYOUTS_ENCODED else None
+        """The layouts, unless they are too many to encode for the solver."""
+        if self.selection:
+            return [self.selection.layout]
+        layouts = [*itertools.islice(self.space.family.simplest_first(), _MAX_LAYOUTS_ENCODED + 1)]
+        return layouts if len(layouts) <= _MAX_LAYOUTS_ENCODED else None
 
-    def update_choices(self, reduced: ReducedModel) -> list[UpdateChoices]:
-        family = self.family
+    @property
+    def choices(self) -> list[UpdateChoices]:
+        family = self.space.family
         if self._layouts is None:
-            sizes = set(
-                range(1, min(family.most_slowed, family.max_period or family.most_slowed) + 1)
-            )
+            largest = min(family.most_slowed, family.max_period or family.most_slowed)
+            sizes = set(range(1, largest + 1))
         else:
             sizes = {1, *(len(matrix) for layout in self._layouts for matrix in layout.heights)}
-        offered, named = speed_choices(tuple(sorted(sizes))), set(family.names)
-        return [offered if node in named else ALWAYS_DUE for node in reduced.nodes]
+        offered = speed_choices(tuple(sorted(sizes)))
+        named = set(family.names)
+        return [offered if node in named else ALWAYS_DUE for node in self.reduced.nodes]
 
-    def _room(self, layout: ShapeLayout) -> Counter[UpdateTimes]:
-        """How many nodes have each choice of update times in a layout."""
-        room = Counter[UpdateTimes](
-            {(len(m), (c,)): h for m in layout.heights for c, h in enumerate(m)}
-        )
-        room[EVERY_SUBSTEP] += layout.n - layout.cells
-        return room
-
-    def restrict(
-        self, reduced: ReducedModel, solver: Solver, update_times: list[list[int]]
-    ) -> None:
-        """Some layout has room for the nodes. Those that were dropped fill the rest of it."""
+    def constrain(self, solver: Solver, literals: list[list[int]]) -> None:
+        """Some layout must have slots for the kept nodes. The dropped nodes fill the rest."""
         if self._layouts is None:
             return
         takers: dict[UpdateTimes, list[int]] = {}
-        for node, offered, taken in zip(reduced.nodes, self.update_choices(reduced), update_times):
-            for times, literal in zip(
-                itertools.chain(*offered), taken if node in self.family.names else ()
-            ):
-                takers.setdefault(times, []).append(literal)
-        counts = {
-            times: [*solver.count_at_least(xs, len(xs)), FALSE] for times, xs in takers.items()
+        for node, offered, chosen in zip(self.reduced.nodes, self.setup.update_times, literals):
+            if node in self.space.family.names:
+                for times, literal in zip(offered, chosen):
+                    takers.setdefault(times, []).append(literal)
+        counters = {
+            times: [*solver.count_at_least(chosen, len(chosen)), FALSE]
+            for times, chosen in takers.items()
         }
-        solver.require(
-            *(
-                solver.all_of(
-                    at_least[min(room[times] + 1, len(at_least) - 1)] ^ 1
-                    for times, at_least in counts.items()
-                )
-                for room in map(self._room, self._layouts)
+
+        def fits_in(layout: ShapeLayout) -> int:
+            capacity = _capacity(layout)
+            return solver.all_of(
+                at_least[min(capacity[times] + 1, len(at_least) - 1)] ^ 1
+                for times, at_least in counters.items()
             )
-        )
 
-    def member(self, reduced: ReducedModel, update_times: Sequence[UpdateTimes]) -> Schedule | None:
-        place = {name: i for i, name in enumerate(self.family.names)}
-        given = {place[n]: times for n, times in zip(reduced.nodes, update_times) if n in place}
-        wanted = Counter(given.values())
-        for layout in self._layouts or itertools.islice(self.family.simplest_first(), _MOST_GROUPS):
-            if wanted <= self._room(layout):
-                spare, filling = (i for i in range(layout.n) if i not in given), []
-                for matrix in layout.heights:
-                    for c, height in enumerate(matrix):
-                        own = [i for i, times in given.items() if times == (len(matrix), (c,))]
-                        filling += [*own, *itertools.islice(spare, height - len(own))]
-                return self._made(layout, filling)
-        return None
+        solver.require(*map(fits_in, self._layouts))
 
-    def shrunk(
-        self,
-        reduced: ReducedModel,
-        runs: Sequence[Run],
-        keeps: Sequence[RunFilter],
-        monitor: Monitor,
-    ) -> list[Run]:
-        """Make one o-block or one node fast at a time, for as long as that will do."""
-        plainest = []
-        for run, fits in zip(runs, keeps):
-            while candidates := [Run(run.start, mu) for mu in self._faster(run.schedule)]:
-                kept = fits(reduced.ends(candidates, monitor))
-                if not kept.any():
-                    break
-                run = candidates[int(kept.argmax())]
-            plainest.append(run)
-        return plainest
+    def schedule_of(self, timing: Array) -> Schedule | None:
+        family = self.space.family
+        index = {name: i for i, name in enumerate(family.names)}
+        kept = zip(self.reduced.nodes, self.update_times(timing))
+        given = {index[node]: times for node, times in kept if node in index}
+        needed = Counter(given.values())
+        layouts = self._layouts or itertools.islice(family.simplest_first(), _MAX_GROUPS)
+        layout = next((layout for layout in layouts if needed <= _capacity(layout)), None)
+        if layout is None:
+            return None
+        dropped = (i for i in range(layout.n) if i not in given)
+        filling = []
+        for column_times, height in _columns(layout):
+            column = [i for i, times in given.items() if times == column_times]
+            filling += [*column, *itertools.islice(dropped, height - len(column))]
+        return self.space.member(layout, filling)
 
-    def simplest_first(self, reduced: ReducedModel) -> Iterator[RunSpace]:
-        for layout in self.family.simplest_first():
-            part = FamilyRunSpace(self.family, layout)
-            part.words = counted(layout.period, "block")
-            if self.family.parallel:
-                part.words = f"{counted(layout.cells, 'slowed node')} at period {layout.period}"
-            yield part
+    def simpler(self, schedule: Schedule) -> Shrinking[Schedule]:
+        """The candidates are schedules, since a timing does not say who shares an o-block."""
+        while faster := [*self._faster(schedule)]:
+            accepted = yield np.fromiter(faster, object)
+            if not accepted.any():
+                break
+            schedule = faster[int(accepted.argmax())]
+        return schedule
+
+    def candidate_ends(self, starts: Array, candidates: Array, monitor: Monitor) -> Array:
+        """Schedules of different periods are simulated apart, as their joint period may be long."""
+        ends = np.empty((len(candidates), len(self.reduced.readouts)), np.int16)
+        periods = np.array([schedule.period for schedule in candidates])
+        for period in np.unique(periods):
+            rows = periods == period
+            choices, timings = self.reduced.choices_of(candidates[rows].tolist())
+            runs = np.hstack([starts[rows], timings])
+            ends[rows] = self.reduced.runner(choices).ends_of(runs, monitor)
+        return ends
 
     def _faster(self, schedule: Schedule) -> Iterator[Schedule]:
-        """The members in which one o-block, or one node of it, has become fast."""
+        """Yield the members in which one o-block, or one node of it, has become fast."""
         if not isinstance(schedule, BlockParallel):
             return
-        for gone in [*schedule.oblocks, *((node,) for node in schedule.nodes)]:
-            rows = [tuple(n for n in oblock if n not in gone) for oblock in schedule.oblocks]
-            rows = [row for row in rows if len(row) > 1]
-            if self.family.allows(tuple(sorted(map(len, rows)))):
-                yield BlockParallel(rows).canonical("step")
+        for fast in [*schedule.oblocks, *((node,) for node in schedule.nodes)]:
+            rest = [tuple(n for n in oblock if n not in fast) for oblock in schedule.oblocks]
+            oblocks = [oblock for oblock in rest if len(oblock) > 1]
+            if self.space.family.allows(tuple(sorted(map(len, oblocks)))):
+                yield BlockParallel(oblocks).canonical("step")
+
+
+def _columns(layout: ShapeLayout) -> list[tuple[UpdateTimes, int]]:
+    """Return the update times and the height of each column of a layout."""
+    columns: list[tuple[UpdateTimes, int]] = []
+    for heights in layout.heights:
+        columns += [((len(heights), (phase,)), height) for phase, height in enumerate(heights)]
+    return columns
+
+
+def _capacity(layout: ShapeLayout) -> Counter[UpdateTimes]:
+    """Count the nodes that have each choice of update times in a layout."""
+    capacity = Counter(dict(_columns(layout)))
+    capacity[EVERY_SUBSTEP] += layout.n - layout.cells
+    return capacity

@@ -1,22 +1,31 @@
-"""The timings that a question ranges over: what every kind of space must provide."""
+"""The runs that a question ranges over: what every kind of space must provide.
+
+Inside a ``RunSpace`` and the engines, a schedule is a *timing*: a row with, for each node of the
+reduced model, an index among its ``choices``. Outside, it is a ``Schedule``, which also says what
+the dropped nodes do. ``timing_of`` and ``schedule_of`` convert between the two.
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
 
 from ..._support._monitor import Monitor
 from ...engines._jit import Array
 from ...engines.runs._runner import Runner, Span
 from ...engines.runs._setup import RunSetup, UpdateChoices
+from ...engines.runs._shrinking import Shrinking, shrunk_together
 from ...engines.sat._solver import Solver
+from ...schedules._checked_space import CheckedSpace
 from ...schedules._schedule import Schedule, UpdateTimes
-from ...schedules._wording import slowed_in_words
 from ._reduced_model import ReducedModel, Run
-from ._shape_selection import ShapeSelection
 
-#: Tells from the ends of candidate runs which of them will do.
+#: Tells from the ends of candidate runs which of them are acceptable.
 RunFilter = Callable[[Array], Array]
 
 
@@ -24,96 +33,151 @@ RunFilter = Callable[[Array], Array]
 class RunGroup:
     """The runs of a question that one runner takes."""
 
+    #: The part of the question's space that has the schedules of these runs.
+    part: RunSpace
     runner: Runner
     size: int
-    #: The seed of its draws; None if its runs are counted off.
+    #: The seed of its draws; None if its runs are enumerated.
     seed: int | None
     #: How many schedules each of its timings stands for.
     weight: int = 1
-    #: Where nodes do not choose by themselves: some timings' choices, and the schedule of one.
-    rows: Callable[[int, int], Array] | None = None
-    schedule: Callable[[int], Schedule] | None = None
-    #: For a ScheduleSpace, the schedules of its shape.
-    selection: ShapeSelection | None = None
-    #: If timings weigh differently: the weights of some, of which the mean over all is 1.
-    weights: Callable[[int, int], Array] | None = None
 
     @property
     def per_timing(self) -> int:
+        """How many consecutive runs share a timing."""
         return self.runner.starts if self.seed is None else 1
 
+    @property
+    def total_weight(self) -> float:
+        """The weight of all its runs, if they are enumerated."""
+        return float(self.runner.total_weight if self.part.in_kernel else self.size * self.weight)
+
     def span(self, first: int, size: int) -> Span:
-        if self.rows is None:
+        """Return some consecutive runs as the engine takes them."""
+        if self.part.in_kernel:
             return Span(first, size, self.seed)
-        low, high = first // self.per_timing, (first + size - 1) // self.per_timing
-        weights = self.weights(low, high + 1 - low) if self.weights else None
-        return Span(first, size, self.seed, self.rows(low, high + 1 - low), weights)
+        first_timing = first // self.per_timing
+        n_timings = (first + size - 1) // self.per_timing + 1 - first_timing
+        timings = self.part.timings(first_timing, n_timings, self.seed)
+        weights = self.part.weights(first_timing, n_timings) if self.seed is None else None
+        return Span(first, size, self.seed, timings, weights)
+
+    def run(self, index: int) -> Run:
+        start = self.part.reduced.start_of(self.runner.run_at(index, self.seed))
+        return Run(start, self.part.schedule_at(index, self))
 
 
+@dataclass(frozen=True, eq=False)
 class RunSpace(ABC):
-    """A space of schedules as the runs engine and the prover take it."""
+    """The runs of one reduced model under a space, as the runs engine and the prover take them."""
 
-    #: The plainest member. Timing matters where a run ends otherwise than under this one.
-    baseline: Schedule
-    #: What a proof covers, as it follows "under".
-    words: str
-    #: False for a sample of some space, of which only percolation can prove anything.
-    provable = True
+    space: CheckedSpace
+    reduced: ReducedModel
 
+    #: Whether the kernel draws and enumerates the timings, so that ``timings`` is not needed.
+    in_kernel: ClassVar[bool] = False
+
+    def on(self, readouts: Sequence[str]) -> Self:
+        """Return the same space with other read-outs."""
+        reduced = self.reduced.on(readouts)
+        return self if reduced is self.reduced else replace(self, reduced=reduced)
+
+    @property
+    def words(self) -> str:
+        """The description of its schedules, which for a part differs from that of the space."""
+        return self.space.words
+
+    @property
+    def baseline(self) -> Schedule:
+        return self.space.baseline
+
+    @property
     @abstractmethod
-    def count(self, reduced: ReducedModel) -> int:
-        """How many timings there are to follow from each start, or a large lower bound."""
+    def count(self) -> int:
+        """How many timings there are to simulate, or a large lower bound."""
 
-    def own_choices(self, node: str) -> int:
-        """The factor by which a node multiplies that count, if it is kept and can move."""
+    @property
+    def run_count(self) -> int:
+        return self.count * self.reduced.start_count
+
+    def free_choices(self, node: str) -> int:
+        """Return the factor by which a node multiplies ``count``, if it is kept and can change."""
         return 1
 
+    @property
     @abstractmethod
-    def groups(self, reduced: ReducedModel, draws: int | None, seed: int) -> list[RunGroup]:
-        """All the runs, plainest first; or some drawn ones."""
+    def choices(self) -> list[UpdateChoices]:
+        """The update times that each node may have. Every member is a combination of them."""
+
+    @cached_property
+    def setup(self) -> RunSetup:
+        return replace(self.reduced.setup, update_choices=tuple(self.choices))
+
+    @cached_property
+    def runner(self) -> Runner:
+        return Runner(self.setup)
 
     @abstractmethod
-    def update_choices(self, reduced: ReducedModel) -> list[UpdateChoices]:
-        """Choices for each node that hold every timing."""
+    def constrain(self, solver: Solver, literals: list[list[int]]) -> None:
+        """Rule out the combinations that are no member, given a literal for each choice."""
 
     @abstractmethod
-    def restrict(
-        self, reduced: ReducedModel, solver: Solver, update_times: list[list[int]]
-    ) -> None:
-        """Rule out combinations of those choices that are no member."""
+    def schedule_of(self, timing: Array) -> Schedule | None:
+        """Return a member that has a timing, if there is one."""
+
+    def run_of(self, row: Array) -> Run | None:
+        """Return the run with the engine's row of choices, unless its timing is no member."""
+        schedule = self.schedule_of(row[len(self.reduced.nodes) :])
+        return None if schedule is None else Run(self.reduced.start_of(row), schedule)
+
+    def timing_of(self, schedule: Schedule) -> Array:
+        """Return the timing of a member."""
+        nodes = zip(self.setup.update_times, self.reduced.update_times(schedule))
+        return np.array([offered.index(times) if offered[1:] else 0 for offered, times in nodes])
+
+    def update_times(self, timing: Array) -> list[UpdateTimes]:
+        return [offered[i] for offered, i in zip(self.setup.update_times, timing.tolist())]
 
     @abstractmethod
-    def member(self, reduced: ReducedModel, update_times: Sequence[UpdateTimes]) -> Schedule | None:
-        """A member that gives the nodes these update times, if there is one."""
+    def groups(self, draws: int | None, seed: int) -> list[RunGroup]:
+        """Return all the runs, simplest first; or some drawn ones."""
+
+    def timings(self, first: int, count: int, seed: int | None) -> Array:
+        """Return consecutive timings of a group of this part, unless it is ``in_kernel``."""
+        raise NotImplementedError
+
+    def weights(self, first: int, count: int) -> Array | None:
+        """Return the weights of enumerated timings, whose mean is 1; None if all weigh the same."""
+        return None
 
     @abstractmethod
+    def schedule_at(self, index: int, group: RunGroup) -> Schedule:
+        """Return the schedule of one run of a group of this part."""
+
+    @abstractmethod
+    def simplest_first(self) -> Iterator[RunSpace]:
+        """Yield parts that cover the space. What each adds is simpler than what later ones add."""
+
+    @abstractmethod
+    def simpler(self, schedule: Schedule) -> Shrinking[Schedule]:
+        """Offer ever simpler candidates, and return the simplest that was accepted."""
+
+    def candidate_ends(self, starts: Array, candidates: Array, monitor: Monitor) -> Array:
+        """Simulate some candidates of ``simpler``, each from its row of initial choices."""
+        return self.runner.ends_of(np.hstack([starts, candidates]), monitor)
+
     def shrunk(
-        self,
-        reduced: ReducedModel,
-        runs: Sequence[Run],
-        keeps: Sequence[RunFilter],
-        monitor: Monitor,
+        self, runs: Sequence[Run], filters: Sequence[RunFilter], monitor: Monitor
     ) -> list[Run]:
-        """The runs with schedules in which no single node can be made faster."""
+        """Simplify each run's schedule, until its filter accepts no single faster node."""
+        starts = np.array([self.reduced.start_choices(run.start) for run in runs])
 
-    @abstractmethod
-    def simplest_first(self, reduced: ReducedModel) -> Iterator[RunSpace]:
-        """Parts that cover the space. What is new in each is simpler than what later ones add."""
+        def accepted(candidates: Mapping[int, Array]) -> dict[int, Array]:
+            sizes = [len(rows) for rows in candidates.values()]
+            repeated = starts[list(candidates)].repeat(sizes, axis=0)
+            ends = self.candidate_ends(repeated, np.concatenate([*candidates.values()]), monitor)
+            parts = np.split(ends, np.cumsum(sizes)[:-1])
+            return {i: filters[i](part) for i, part in zip(candidates, parts)}
 
-    def in_words(self, schedule: Schedule) -> str:
-        """A schedule as a biologist would say it."""
-        return slowed_in_words(schedule, {})
-
-    def run(self, reduced: ReducedModel, group: RunGroup, index: int) -> Run:
-        """One run of a group."""
-        row = group.runner.run_at(index, group.seed)
-        if group.schedule is not None:
-            return Run(reduced.start_of(row), group.schedule(index // group.per_timing))
-        run = self.run_of(reduced, group.runner.setup, row)
-        assert run is not None
-        return run
-
-    def run_of(self, reduced: ReducedModel, setup: RunSetup, row: Array) -> Run | None:
-        choices = row[len(reduced.nodes) :].tolist()
-        schedule = self.member(reduced, [own[i] for own, i in zip(setup.update_times, choices)])
-        return None if schedule is None else Run(reduced.start_of(row), schedule)
+        schedules = shrunk_together([self.simpler(run.schedule) for run in runs], accepted)
+        return [Run(run.start, schedule) for run, schedule in zip(runs, schedules)]

@@ -20,7 +20,7 @@ from ..._errors import (
 )
 from ..._support._hints import hint
 from ..._support._monitor import Monitor
-from ..._support._parallel import threads, with_results
+from ..._support._parallel import run_tasks, threads
 from ..._support._words import counted, duration, number
 from ..._support._workers import WorkerPool
 from ...adapters._signs import signed_inputs
@@ -218,7 +218,7 @@ class Sweeper:
         with ExitStack() as stack:
             executor = self._executor or self._local_executor(groups, stack)
             ahead = 4 * self.workers if self.exhaustive else self.workers + 1
-            finished = with_results(executor, _tasks.run, tasks(), ahead, monitor)
+            finished = run_tasks(_tasks.run, tasks(), executor, ahead, monitor)
             try:
                 for (group, start, size), counts in stack.enter_context(closing(finished)):
                     sizer.record(size * self.seconds_per_schedule(group.period), counts.seconds)

@@ -43,9 +43,11 @@ def _evaluate(gates: Array, rows: Array, first: int) -> None:
 
 @inlined
 def _update(
-    outputs: Array, bit_dials: Array, dials: Array, turns: Array, rows: Array, now: int, then: int,
+    program: Wiring, outputs: Array, turns: Array, rows: Array, now: int, then: int,
     batches: Array, base: int,
 ) -> None:  # fmt: skip
+    bit_dials = program.bit_dials
+    dials = program.dials
     for bit in range(len(outputs)):
         first = np.uint64(bit_dials[bit])
         due = load(batches, base + dials[first, 0] + turns[np.uint64(dials[first, 1])])
@@ -137,7 +139,9 @@ def follow(
 
     A batch is left after ``limit`` of them, or once only so many stragglers have long kept it.
     """
-    gates, outputs, bit_dials, dials, moduli, watched = program[:6]
+    gates = program.gates
+    outputs = program.outputs
+    watched = program.watched
     bits, count = outputs.shape[1], len(watched)
     odd = 1 + bits + gates.shape[1]
     marks, ended = odd + bits, len(rows) - 2 * count
@@ -170,9 +174,9 @@ def follow(
                 store(rows, i + count, load(rows, i + count) & load(rows, i))
             next_mark += period * (1 + t // period // 2)
         base = b * batches.shape[1]
-        _update(outputs[t & 1], bit_dials, dials, turns, rows, now, then, batches, base)
+        _update(program, outputs[t & 1], turns, rows, now, then, batches, base)
         _note_moves(watched, rows, now, then, ended + count)
-        _turn(turns, moduli)
+        _turn(turns, program.moduli)
         t, within, budget = t + 1, (within + 1 if within + 1 < period else 0), budget - 1
     clock[BATCH], clock[SUBSTEP], clock[NEXT_MARK] = b, t, next_mark
 
@@ -182,12 +186,14 @@ def trace(
     program: Wiring, batches: Array, runs: int, weights: Array, rows: Array, rises: Array
 ) -> None:
     """Add to ``rises[t, i]`` by how much substep t - 1 raises watched node i, over all runs."""
-    gates, outputs, bit_dials, dials, moduli, watched = program[:6]
+    gates = program.gates
+    outputs = program.outputs
+    watched = program.watched
     bits = outputs.shape[1]
     odd = 1 + bits + gates.shape[1]
     lanes = np.empty((1, WORDS), np.uint64)
     for b in range(len(batches)):
-        base, turns = b * batches.shape[1], np.zeros_like(moduli)
+        base, turns = b * batches.shape[1], np.zeros_like(program.moduli)
         rows[:] = 0
         _copy(batches, base, rows, 1, bits)
         for t in range(len(rises)):
@@ -199,5 +205,5 @@ def trace(
                         weight = weight_of(lanes, b, runs, weights)
                         rises[t, i] += sign * weight * (1 << bit - watched[i, 0])
             _evaluate(gates[t & 1], rows, 1 + bits)
-            _update(outputs[t & 1], bit_dials, dials, turns, rows, now, then, batches, base)
-            _turn(turns, moduli)
+            _update(program, outputs[t & 1], turns, rows, now, then, batches, base)
+            _turn(turns, program.moduli)

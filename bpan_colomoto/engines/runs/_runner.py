@@ -146,10 +146,11 @@ class Runner:
         batch = self.filled(Span(index - index % LANES, LANES, seed))[0][0]
         lane = batch[:, index % LANES // 64] >> np.uint64(index % 64) & np.uint64(1)
         # A lane took the option that sets the most rows, among those whose rows are all set.
-        groups, options, settings, rows = self._choices[:4]
-        sizes = np.diff(settings)
-        scores = np.where(np.diff(np.append(0, lane[rows].cumsum())[settings]) == sizes, sizes, -1)
-        firsts = options[groups]
+        choices = self._choices
+        sizes = np.diff(choices.settings)
+        n_set = np.diff(np.append(0, lane[choices.rows].cumsum())[choices.settings])
+        scores = np.where(n_set == sizes, sizes, -1)
+        firsts = choices.options[choices.groups]
         ranked = scores * len(sizes) + np.arange(len(sizes))
         best: Array = np.maximum.reduceat(ranked, firsts[:-1]) % len(sizes) - firsts[:-1]
         return best.astype(np.int32)
@@ -226,7 +227,10 @@ class Runner:
 
         A modulus sets the rows of its multiples too, so the least whose rows are all set is it.
         """
-        groups, options, settings, rows = (part.tolist() for part in self._choices[:4])
+        groups = self._choices.groups.tolist()
+        options = self._choices.options.tolist()
+        settings = self._choices.settings.tolist()
+        rows = self._choices.rows.tolist()
         for choice in range(self.nodes, 2 * self.nodes):
             left = ~np.zeros_like(batches[:, 0])
             for group in range(groups[choice], groups[choice + 1]):

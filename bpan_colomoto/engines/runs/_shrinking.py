@@ -1,80 +1,83 @@
-"""Making runs as plain as they can be while they keep an end."""
+"""Making schedules as simple as they can be while they keep some property."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Sequence
-from typing import Any
+from collections.abc import Callable, Generator, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..._support._monitor import Monitor
 from .._jit import Array
-from ._runner import Runner
 
 _RANDOM_CANDIDATES = 24
-_MOST_CANDIDATES_OF_A_NODE = 40
+_MAX_CANDIDATES_PER_NODE = 40
 
-#: Gives candidate runs, is told which of them keep the end, and returns the plainest.
-_Shrinking = Generator[Array, Array, Array]
+_Result = TypeVar("_Result")
+#: A search that yields candidates, is sent which of them are accepted, and returns the simplest.
+Shrinking = Generator[Array, Array, _Result]
 
 
-def shrunk_runs(
-    runner: Runner,
-    runs: Sequence[Array],
-    keeps: Sequence[Callable[[Array], Array]],
-    monitor: Monitor,
-) -> list[Array]:
-    """Speed nodes up until no single one can be. Choices are listed by ascending modulus.
+def shrunk_together(
+    searches: Sequence[Shrinking[_Result]],
+    judge: Callable[[Mapping[int, Array]], Mapping[int, Array]],
+) -> list[_Result]:
+    """Run some searches to their ends.
 
-    ``keeps[i]`` tells from their ends which candidates will do for run i. The candidates of all
-    the runs go through the kernel together.
+    ``judge`` takes the candidates of each unfinished search, by its index, and tells which are
+    accepted. It gets them all at once, so that they can go through the kernel together.
     """
-    moduli = moduli_of(runner.setup.update_times)
-    searches = {i: shrinking(run, moduli) for i, run in enumerate(runs)}
-    candidates = {i: next(search) for i, search in searches.items()}
-    plainest = list(runs)
-    while candidates:
-        ends = runner.ends_of(np.concatenate([*candidates.values()]), monitor)
-        parts = np.split(ends, np.cumsum([*map(len, candidates.values())])[:-1])
-        for i, part in zip([*candidates], parts):
+    results: dict[int, _Result] = {}
+    verdicts: Mapping[int, Any] = dict.fromkeys(range(len(searches)))  # None starts a generator
+    while verdicts:
+        candidates = {}
+        for i, accepted in verdicts.items():
             try:
-                candidates[i] = searches[i].send(keeps[i](part))
+                candidates[i] = searches[i].send(accepted)
             except StopIteration as stop:
-                plainest[i] = stop.value
-                del candidates[i]
-    return plainest
+                results[i] = stop.value
+        verdicts = judge(candidates) if candidates else {}
+    return [results[i] for i in range(len(searches))]
 
 
 def moduli_of(choices: Sequence[Sequence[tuple[int, Any]]]) -> Array:
-    """A row for each node with the modulus of each of its choices, and then zeros."""
+    """Return a row for each node with the modulus of each of its choices, padded with zeros."""
     moduli = np.zeros((len(choices), max(map(len, choices), default=1)), np.int64)
-    for row, own in zip(moduli, choices):
-        row[: len(own)] = [modulus for modulus, _ in own]
+    for row, node_choices in zip(moduli, choices):
+        row[: len(node_choices)] = [modulus for modulus, _ in node_choices]
     return moduli
 
 
-def shrinking(run: Array, moduli: Array) -> _Shrinking:
-    """Try many nodes at once, and then each alone, until no single change will do."""
-    n, generator = len(moduli), np.random.default_rng(0)
-    nodes = np.arange(n)
+def faster_timings(timing: Array, moduli: Array, held: Sequence[int] = ()) -> Shrinking[Array]:
+    """Speed nodes up until no single one can be. Choices must be listed by ascending modulus.
+
+    The nodes in ``held`` keep their choices.
+    """
+    n_nodes = len(moduli)
+    movable = ~np.isin(np.arange(n_nodes), held)
+    generator = np.random.default_rng(0)
     rates = np.geomspace(1, 0.04, _RANDOM_CANDIDATES)[:, None]
-    while True:
-        # Many nodes at a time, for as long as that works. The first try takes them all.
+    while movable.any():
+        # Many nodes at a time, for as long as that works. The first candidate takes them all.
         while True:
-            candidates = np.tile(run, (_RANDOM_CANDIDATES, 1))
-            candidates[:, n:][generator.random((_RANDOM_CANDIDATES, n)) < rates] = 0
-            gains = (candidates != run).sum(axis=1) * (yield candidates)
-            run = candidates[gains.argmax()] if gains.any() else run
+            sped_up = movable & (generator.random((_RANDOM_CANDIDATES, n_nodes)) < rates)
+            candidates = np.where(sped_up, 0, timing)
+            accepted = yield candidates
+            gains = np.where(accepted, (candidates != timing).sum(axis=1), 0)
+            if gains.any():
+                timing = candidates[gains.argmax()]
             if gains.max() < 2:
                 break
-        faster = (moduli > 0) & (moduli < moduli[nodes, run[n:]][:, None])
-        faster[:, max(_MOST_CANDIDATES_OF_A_NODE, moduli[:, 0].max()) :] = False
-        update_times, slowed = np.nonzero(faster.T)
-        if not len(slowed):
-            return run
-        candidates = np.tile(run, (len(slowed), 1))
-        candidates[np.arange(len(slowed)), n + slowed] = update_times
-        kept = yield candidates
-        if not kept.any():
-            return run
-        run = candidates[kept.argmax()]
+        # Then each node alone, at each of its faster choices.
+        current = moduli[np.arange(n_nodes), timing]
+        is_faster = movable[:, None] & (moduli > 0) & (moduli < current[:, None])
+        is_faster[:, max(_MAX_CANDIDATES_PER_NODE, moduli[:, 0].max()) :] = False
+        choices, nodes = np.nonzero(is_faster.T)
+        if not len(nodes):
+            break
+        candidates = np.tile(timing, (len(nodes), 1))
+        candidates[np.arange(len(nodes)), nodes] = choices
+        accepted = yield candidates
+        if not accepted.any():
+            break
+        timing = candidates[accepted.argmax()]
+    return timing

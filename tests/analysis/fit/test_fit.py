@@ -15,9 +15,11 @@ from naive_fates import column
 
 import bpan_colomoto as bpan
 from bpan_colomoto._support._monitor import Monitor
+from bpan_colomoto._support._switches import SWITCHES
 from bpan_colomoto.analysis.fit import _observations, _population, _question, _search
 from bpan_colomoto.analysis.fit._local_search import local_search
 from bpan_colomoto.network._network import model_of
+from bpan_colomoto.schedules._any_space import checked_space
 
 
 def mutant_of(model, fate):
@@ -143,7 +145,7 @@ def speeds_of(r):
 @pytest.fixture
 def force(monkeypatch):
     def force(method):
-        monkeypatch.setattr(_search, "MOST_EXACT_RUNS", 0)
+        monkeypatch.setattr(SWITCHES, "max_exact_runs", 0)
         monkeypatch.setattr(_search, "MOST_RUNS_FOR_A_PROOF", 0)
         monkeypatch.setattr(_search, "_COMMON", 1 if method == "draws" else math.inf)
         for module in _search, _population:
@@ -233,7 +235,7 @@ def test_the_local_search_finds_a_fit_of_many_observations():
     seen = [bpan.Fate({f"a{i}": 1}, {...: 0}) for i in range(30)]
     net = model_of(rules)
     question = _question.Question(
-        _observations.observations_of(net, seen, None), bpan.Speeds(net.nodes)
+        _observations.observations_of(net, seen, None), checked_space(None, net.nodes)
     )
     with pytest.raises(StopIteration) as stop:
         search = local_search(question, range(30), np.random.default_rng(0), Monitor(timeout=60))

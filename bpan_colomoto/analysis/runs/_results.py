@@ -1,4 +1,4 @@
-"""The shares of many mutants' fates, in arrays."""
+"""The shares of the fates of one model, or of many mutants, in arrays."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class EndRows(NamedTuple):
 
 
 class Results(NamedTuple):
-    """For each of some mutants a row per fate, in the order of ``shares_of``."""
+    """For each of some mutants a row per fate, commonest first."""
 
     #: How many rows each has, and whether all its runs were followed.
     counts: Array
