@@ -47,6 +47,8 @@ class Switches:
     # analysis.screen
 
     # analysis.fit
+    #: Up to so many runs are enumerated beside the solver, to prove that nothing fits.
+    max_runs_for_a_fit_proof: int = 2**29
 
     # analysis.sweep
     #: The least time between two saves of a checkpoint.

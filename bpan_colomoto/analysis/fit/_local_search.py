@@ -8,7 +8,7 @@ the populations miss, but it tells nothing of their share.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Generator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -23,8 +23,8 @@ _REPLACED, _GROWTH = 0.1, 0.4
 
 def local_search(
     question: Question, some: Sequence[int], generator: np.random.Generator, monitor: Monitor
-) -> Generator[None, None, Array]:
-    """A timing under which some observations hold. If there is none, it never ends."""
+) -> Iterator[Array | None]:
+    """Yield None until it has a timing under which some observations hold, which may be never."""
 
     def failures(timings: Array) -> Array:
         return ~np.array([question.holds([i], timings, monitor) for i in some]).T
@@ -49,5 +49,5 @@ def local_search(
         weights *= 1 + _GROWTH * failed.mean(axis=0)
         weights = 0.99 * weights / weights.mean() + 0.01
         if step % _ROUNDS_IN_A_TURN == 0:
-            yield
-    return np.array(timings[failed.sum(axis=1).argmin()])
+            yield None
+    yield np.array(timings[failed.sum(axis=1).argmin()])

@@ -16,6 +16,7 @@ import numpy as np
 
 from ..._support._monitor import Monitor
 from ..._support._parallel import run_tasks, threads
+from ..._support._switches import SWITCHES
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
 from ...engines.runs._properties import Ending, RunProperty
@@ -25,6 +26,7 @@ from ...engines.runs._tasks import chunks
 from ...schedules._checked_space import CheckedSpeeds
 from ...schedules._schedule import Schedule
 from ...schedules._speeds import speeds_of
+from ..runs._proofs import Claim
 from ..spaces._reduced_model import Run
 from ..spaces._speed_runs import SpeedRunSpace, chances_of
 from ._observations import Observation
@@ -175,6 +177,22 @@ class Question:
                 parts.append(flags)
                 self.unclosed |= unclosed
         return np.concatenate(parts)
+
+    def claim(self, observation: int) -> Claim:
+        """Return the claim that a schedule refutes by explaining an observation."""
+        return self.run_spaces[observation], self.checks[observation].never
+
+    def first_fit(
+        self, some: Sequence[int], monitor: Monitor
+    ) -> Iterator[Array | list[int] | None]:
+        """Enumerate the timings until one fits. If none does, yield the observations."""
+        if self.size(some) > SWITCHES.max_runs_for_a_fit_proof:
+            return
+        for timings in self.every(some):
+            hits = timings[self.holds(some, timings, monitor)]
+            yield hits[0] if len(hits) else None
+        if not self.unclosed:
+            yield [*some]
 
     def simplest_first(self, timings: Array) -> Array:
         """The order of some timings: by how many nodes are slowed, and then by how much."""

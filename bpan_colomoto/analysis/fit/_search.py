@@ -6,23 +6,24 @@ that one seed gives one result.
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack
 
 import numpy as np
 
-from ..._errors import LimitError, TimeLimitError
 from ..._support._monitor import Monitor
 from ..._support._shares import interval
 from ..._support._switches import SWITCHES
 from ...engines._jit import Array
 from ...engines.sat._solver import Solver
+from ..runs._proofs import JointProver
+from ..runs._turns import Method, in_turns
 from ..spaces._shape_selection import stream_key
 from ._local_search import local_search
 from ._observations import contradiction
 from ._population import MEMBERS, POPULATIONS, Found, Populations
-from ._proving import JointProver
 from ._question import Question
 
 DRAWS = 2**16
@@ -34,15 +35,14 @@ _FEW_TRIES, _PATIENCE, _MOST_TRIES = 3, 8, 96
 _LAST_TURNS = 200
 #: Of so many observations, how many a timing meets tells how near it is to a fit.
 _MANY = 10
-#: Up to so many runs are followed beside the solver.
-MOST_RUNS_FOR_A_PROOF = 2**29
 #: A pair is suspect if so many draws would meet it, were its two independent, and none does.
 _SUSPICIOUS, _MOST_SUSPECTS = 10, 3
 
 #: Gives the timings that fit, or observations that no timing meets together.
 _Search = Generator[None, None, Found | list[int]]
-#: Gives one timing that fits, or such observations; or None if it cannot tell.
-_Decision = Generator[None, None, Array | list[int] | None]
+#: Yields None while it works. At last it yields one timing that fits, or such observations, unless
+#: it cannot tell.
+_Decision = Iterator[Array | list[int] | None]
 
 
 class Search:
@@ -139,13 +139,16 @@ class Search:
     def _pair(self, pair: list[int]) -> Generator[None]:
         while self.stuck_at is None and not self.finished:
             yield
-        deciding = self._deciding(pair, pair[0])
-        try:
-            while not self.conflict and not self.found:
-                yield next(deciding)
-        except StopIteration as stop:
-            if isinstance(stop.value, list):
+        if self.conflict or self.found:
+            return
+        for answer in self._deciding(pair, pair[0]):
+            if isinstance(answer, list):
                 self._settle(pair)
+            if answer is not None:
+                return
+            yield
+            if self.conflict or self.found:
+                return
 
     def _alone(self, i: int) -> Generator[None]:
         """Where the first draws do not tell enough of an observation, search for it alone."""
@@ -214,14 +217,13 @@ class Search:
                 if whole:
                     self.high, self.stuck_at = min(self.high, populations.upper_bound), i
                 deciding = deciding or self._deciding(some, i)
-                try:
-                    for _ in range(starts + populations.tries // _PATIENCE):
-                        next(deciding)
-                except StopIteration as stop:
-                    if isinstance(known := stop.value, list):
-                        return known
-                    if known is not None:
-                        self._note(known, some, whole)
+                answers = itertools.islice(deciding, starts + populations.tries // _PATIENCE)
+                answer = next((answer for answer in answers if answer is not None), None)
+                if isinstance(answer, list):
+                    return answer
+                if answer is not None:
+                    known = answer
+                    self._note(known, some, whole)
             yield
         populations.move()
         return populations.found()
@@ -237,41 +239,34 @@ class Search:
             )
 
     def _deciding(self, some: Sequence[int], first: int) -> _Decision:
-        """Several methods take turns, as each is far the fastest on some questions."""
-        workers = [self._solving(some, first), self._following(some)]
+        """The solver, enumeration and a local search take turns."""
+        question = self.question
+        methods = [self._solving(some, first), question.first_fit(some, self._monitor)]
         if len(some) >= _MANY:
             generator = np.random.default_rng(stream_key(self._seed, first))
-            workers.append(local_search(self.question, some, generator, self._monitor))
-        while workers:
-            for worker in [*workers]:
-                try:
-                    yield next(worker)
-                except StopIteration as stop:
-                    if stop.value is not None:
-                        return stop.value  # type: ignore[no-any-return]
-                    workers.remove(worker)
-        return None
-
-    def _following(self, some: Sequence[int]) -> _Decision:
-        question = self.question
-        if question.size(some) > MOST_RUNS_FOR_A_PROOF:
-            return None
-        for timings in question.every(some):
-            if len(hits := timings[question.holds(some, timings, self._monitor)]):
-                return hits[:1].ravel()
-            yield
-        return None if question.unclosed else [*some]
+            methods.append(local_search(question, some, generator, self._monitor))
+        return in_turns([Method(steps) for steps in methods])
 
     def _solving(self, some: Sequence[int], first: int) -> _Decision:
+        """The solver is told of an observation only once it has offered a timing that fails it."""
+        question = self.question
         solver = self._stack.enter_context(Solver(self._monitor, repeatable=True))
-        try:
-            return (
-                yield from JointProver(self.question, solver, self._monitor).solving(some, first)
-            )
-        except TimeLimitError:
-            raise
-        except LimitError:
-            return None
+        prover = JointProver(solver, self._monitor)
+        for node, chances in zip(question.nodes, question.chances):
+            prover.share(node, len(chances))
+        told = [first]
+        while result := (yield from prover.decide([question.claim(i) for i in told])):
+            if result.counterexample is None:
+                yield told
+                return
+            timing = question.fastest(1)
+            timing[0] = [prover.choice(node) for node in question.nodes]
+            failed = next((i for i in some if not question.holds([i], timing, self._monitor)), None)
+            if failed is None:
+                yield timing[0]
+            if failed is None or failed in told:  # then some of its runs close no cycle
+                return
+            told.append(failed)
 
     def _conflict_among(self, some: Sequence[int]) -> Generator[None, None, list[int]]:
         """Some of these observations that no timing meets together; none if one meets them all."""
@@ -280,7 +275,10 @@ class Search:
             return []
         result: Found | Array | list[int] | None = self._enumerated(some)
         if result is None:
-            result = yield from self._deciding(some, some[0])
+            for result in self._deciding(some, some[0]):
+                if result is not None:
+                    break
+                yield
         if result is None:
             result = yield from self._search(some, whole=False)
         return result if isinstance(result, list) else []

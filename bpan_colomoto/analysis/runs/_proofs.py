@@ -6,7 +6,6 @@ runs are followed in between, since they find rare counterexamples far faster th
 
 from __future__ import annotations
 
-import heapq
 import itertools
 import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
@@ -18,12 +17,14 @@ from ..._errors import LimitError, TimeLimitError
 from ..._support._monitor import Monitor
 from ...engines.proofs._paths import one_of
 from ...engines.proofs._prover import Prover, refuting_runs
-from ...engines.runs._properties import Ending
+from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import UNKNOWN
 from ...engines.sat._solver import Solver
+from ...model._circuit import TRUE
 from ..spaces._reduced_model import ReducedModel, Run
 from ..spaces._run_space import RunSpace
 from ._counting import RunCounter
+from ._turns import Method, in_turns
 
 #: So few runs are followed rather than reasoned about, and up to so many beside the reasoning.
 FEW_RUNS, MANY_RUNS = 2**16, 2**34
@@ -45,47 +46,89 @@ class ProofResult(NamedTuple):
     counterexample: Run | None = None
 
 
+#: A property of the runs of one reduced model.
+Claim = tuple[RunSpace, RunProperty]
 #: Works in slices, and after each gives what it has found.
-_Worker = Iterator[dict[int, ProofResult]]
+_Steps = Iterator[dict[int, ProofResult]]
+
+
+class JointProver:
+    """One solver, in which any number of reduced models share one choice of schedule."""
+
+    def __init__(self, solver: Solver, monitor: Monitor) -> None:
+        self._solver = solver
+        self._monitor = monitor
+        self._literals: dict[str, list[int]] = {}
+        self._provers: dict[RunSpace, Prover] = {}
+
+    def share(self, node: str, n_choices: int) -> list[int]:
+        """Return the literal of each choice of update times of a node, for all the models."""
+        if n_choices == 1:
+            return [TRUE]
+        if node not in self._literals:
+            self._literals[node] = one_of(self._solver, n_choices)
+        return self._literals[node]
+
+    def choice(self, node: str) -> int:
+        """Return the choice of a node in the latest counterexample."""
+        return self._solver.value(self._literals[node]).bit_length() - 1
+
+    def _prover(self, run_space: RunSpace) -> Prover:
+        if run_space not in self._provers:
+            setup = run_space.setup
+            offers = zip(run_space.reduced.nodes, setup.update_times)
+            literals = [self.share(node, len(offered)) for node, offered in offers]
+            run_space.constrain(self._solver, literals)
+            baseline = run_space.timing_of(run_space.baseline).tolist()
+            self._provers[run_space] = Prover(
+                setup, baseline, literals, self._solver, self._monitor
+            )
+        return self._provers[run_space]
+
+    def decide(self, claims: Sequence[Claim]) -> Generator[None, None, ProofResult | None]:
+        """Find one schedule under which every claim is refuted, or prove that there is none.
+
+        The counterexample is that of the first claim. None means that the solver cannot tell.
+        """
+        try:
+            provers = [(self._prover(run_space), claimed) for run_space, claimed in claims]
+            rows = yield from refuting_runs(provers)
+        except TimeLimitError:
+            raise
+        except LimitError:  # too deep to unroll, or too long a period
+            return None
+        if rows is None:
+            return ProofResult()
+        run = claims[0][0].run_of(rows[0])
+        return None if run is None else ProofResult(run)
 
 
 def decided(
-    run_space: RunSpace,
-    properties: Sequence[NamedRunProperty],
-    monitor: Monitor,
+    run_space: RunSpace, properties: Sequence[NamedRunProperty], monitor: Monitor
 ) -> Generator[tuple[int, ProofResult]]:
-    """The place of each property with its result, as they come. Those out of reach never do."""
+    """Yield the index of each property with its result. One that is out of reach never comes."""
     monitor.tick()
-    reduced = run_space.reduced
     left = {}
     for i, named in enumerate(properties):
-        if for_any_timing(reduced, named):
+        if for_any_timing(run_space.reduced, named):
             yield i, ProofResult()
         elif run_space.space.provable:
             left[i] = named
     with ExitStack() as stack:
-        queue: list[tuple[float, int, float, _Worker]] = []
-        for group in _groups(reduced, left):
-            own = _Group(run_space, group, left, monitor, stack)
-            if own.runs <= FEW_RUNS:
-                queue.append((0, len(queue), 1, own.following()))
-                continue
-            queue.append((_HEAD_START, len(queue), _PART, own.following()))
-            queue += [(0, len(queue) + k, 1, own.proving(i)) for k, i in enumerate(group)]
-        heapq.heapify(queue)
-        while queue and left:
-            spent, order, part, worker = heapq.heappop(queue)
-            started = time.perf_counter()
-            try:
-                results = next(worker)
-            except StopIteration:
-                continue
+        methods = []
+        for members in _groups(run_space.reduced, left):
+            group = _Group(run_space, members, left, monitor, stack)
+            if group.runs <= FEW_RUNS:
+                methods.append(Method(group.following()))
+            else:
+                methods.append(Method(group.following(), _HEAD_START, _PART))
+                methods += [Method(group.proving(i)) for i in members]
+        for results in in_turns(methods, time.perf_counter):
             for i, result in results.items():
                 if left.pop(i, None):
                     yield i, result
-            heapq.heappush(
-                queue, (spent + (time.perf_counter() - started) / part, order, part, worker)
-            )
+            if not left:
+                return
 
 
 def for_any_timing(reduced: ReducedModel, named: NamedRunProperty) -> bool:
@@ -133,31 +176,20 @@ class _Group:
         self.runs = self._run_space.run_count
 
     @cached_property
-    def _prover(self) -> Prover:
-        run_space = self._run_space
-        baseline = run_space.timing_of(run_space.baseline).tolist()
-        solver = self._stack.enter_context(Solver(self._monitor))
-        literals = [one_of(solver, len(offered)) for offered in run_space.setup.update_times]
-        run_space.constrain(solver, literals)
-        return Prover(run_space.setup, baseline, literals, solver, self._monitor)
+    def _prover(self) -> JointProver:
+        return JointProver(self._stack.enter_context(Solver(self._monitor)), self._monitor)
 
-    def proving(self, i: int) -> _Worker:
+    def proving(self, i: int) -> _Steps:
+        attempt = self._prover.decide([(self._run_space, self._properties[i])])
         try:
-            attempt = refuting_runs([(self._prover, self._properties[i])])
             while i in self._left:
                 next(attempt)
                 yield {}
         except StopIteration as stop:
-            if stop.value is None:
-                yield {i: ProofResult()}
-            elif run := self._run_space.run_of(stop.value[0]):
-                yield {i: ProofResult(run)}
-        except TimeLimitError:
-            raise
-        except LimitError:  # too deep to unroll, or too long a period
-            return
+            if stop.value is not None:
+                yield {i: stop.value}
 
-    def following(self) -> _Worker:
+    def following(self) -> _Steps:
         """Draw more runs, or follow them all where that can be done."""
         for seed in itertools.count(2**32):
             every = self.runs <= 8 * _EXTRA_DRAWS or (self.runs <= MANY_RUNS and seed > 2**32)

@@ -146,7 +146,7 @@ def speeds_of(r):
 def force(monkeypatch):
     def force(method):
         monkeypatch.setattr(SWITCHES, "max_exact_runs", 0)
-        monkeypatch.setattr(_search, "MOST_RUNS_FOR_A_PROOF", 0)
+        monkeypatch.setattr(SWITCHES, "max_runs_for_a_fit_proof", 0)
         monkeypatch.setattr(_search, "_COMMON", 1 if method == "draws" else math.inf)
         for module in _search, _population:
             monkeypatch.setattr(module, "MEMBERS", 128)
@@ -237,8 +237,6 @@ def test_the_local_search_finds_a_fit_of_many_observations():
     question = _question.Question(
         _observations.observations_of(net, seen, None), checked_space(None, net.nodes)
     )
-    with pytest.raises(StopIteration) as stop:
-        search = local_search(question, range(30), np.random.default_rng(0), Monitor(timeout=60))
-        while True:
-            next(search)
-    assert question.holds(range(30), stop.value.value[None], Monitor()).all()
+    search = local_search(question, range(30), np.random.default_rng(0), Monitor(timeout=60))
+    timing = next(timing for timing in search if timing is not None)
+    assert question.holds(range(30), timing[None], Monitor()).all()
