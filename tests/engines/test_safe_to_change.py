@@ -53,3 +53,31 @@ def test_a_fault_in_cutting_the_model_down_does_not_confirm_itself(monkeypatch):
     monkeypatch.setattr(_reduced_model, "narrowed_setup", faulty)
     with pytest.raises(bpan.BpanError, match="Simulation does not confirm"):
         bpan.fates(race, {...: 0})
+
+
+RACE = {"on": "1", "a": "on & !b", "b": "on & !a", "free": "free", "out": "a & !b"}
+START = {"free": (0, 1), ...: 0}
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        lambda: bpan.fates(RACE, START, ["out"]),
+        lambda: bpan.fates(RACE | {"out": "a & !b & free"}, START, ["out"]),
+        lambda: bpan.screen(RACE, START, ["out"], {"m": {"on": 1}}).interventions({"out": 1}),
+        lambda: bpan.find_schedule(RACE, bpan.Fate({"out": 0}, START)),
+        lambda: bpan.fit(RACE, [bpan.Fate({"out": 0})], START),
+    ],
+    ids=["always", "start", "interventions", "find_schedule", "fit"],
+)
+def test_a_fault_that_hides_a_race_gives_an_error_and_no_proof(question, monkeypatch):
+    """The faulty reduction holds ``b`` off, so that ``a`` seems to win under every schedule."""
+    reduce = _reduced_model.narrowed_setup
+
+    def faulty(machine, watched, starts, pinned):
+        return reduce(machine, watched, starts, [*pinned, [*RACE].index("b")])
+
+    question()
+    monkeypatch.setattr(_reduced_model, "narrowed_setup", faulty)
+    with pytest.raises(bpan.BpanError, match="Simulation does not confirm a proof"):
+        question()

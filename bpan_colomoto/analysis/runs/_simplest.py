@@ -13,6 +13,7 @@ from ..._support._words import shortened
 from ...engines.runs._properties import Ending
 from ..spaces._reduced_model import Run
 from ..spaces._run_space import RunSpace
+from ._cross_check import CrossCheck
 from ._proofs import NamedRunProperty, ProofResult, decided
 
 #: Before a part of more runs than this, it is asked whether any timing at all has the fate.
@@ -40,7 +41,7 @@ def simplest_run(run_space: RunSpace, where: Mapping[str, Any], monitor: Monitor
                 with suppress(LimitError):  # the whole is too hard, but its parts may not be
                     whole = search(run_space, monitor.within(seconds))
                     if whole and (some := whole.counterexample) is None:
-                        return None
+                        break
             result = search(part, monitor)
             if result is None:
                 raise LimitError("Some runs close no cycle, so their fate cannot be told.")
@@ -57,4 +58,5 @@ def simplest_run(run_space: RunSpace, where: Mapping[str, Any], monitor: Monitor
         if (run := result.counterexample) is not None:
             run_space.reduced.confirm(run, where, monitor)
             return run
+    CrossCheck(run_space.space, run_space.reduced).confirm(never[0])
     return None

@@ -18,6 +18,7 @@ from ..spaces._reduced_model import FateKey, ReducedModel, Run
 from ._beyond import breaking_runs
 from ._counterexample import Counterexample, replayed
 from ._counting import DistinctEnds, RunCounter
+from ._cross_check import CrossCheck
 from ._proofs import NamedRunProperty, decided, for_any_timing
 
 ALWAYS, TIMING, BY_START, OPEN = "always", "timing", "start", "open"
@@ -40,6 +41,7 @@ class VerdictSearch:
     def __init__(self, counter: RunCounter) -> None:
         self._counter, self._reduced, self._run_space = counter, counter.reduced, counter.run_space
         self.verdicts = dict.fromkeys(self._reduced.readouts, Verdict())
+        self._cross_check = CrossCheck(self._run_space.space, self._reduced)
         #: The runs that only a proof found, by their fates.
         self.rare: dict[FateKey, Run] = {}
 
@@ -109,6 +111,7 @@ class VerdictSearch:
         return following
 
     def _accept(self, named: NamedRunProperty) -> None:
+        self._cross_check.confirm(named)
         ((node, value),) = named.where.items()
         if named.kind is Ending.WITH:
             any_timing = for_any_timing(self._reduced, named) or None

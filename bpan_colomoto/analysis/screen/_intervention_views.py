@@ -70,6 +70,8 @@ class _Wording:
         """The best of a group, each with why it fails or adds nothing."""
         rows, cells = self._rows, []
         for i in group[:_ROWS]:
+            if rows.verdicts[i] == IS_ALWAYS:
+                self._search.cross_check((self._condition(i), int(rows.mutants[i])))
             shares = (Figure(percent(column[i])) for column in (rows.share, rows.synchronous))
             label = self._data.mutants.label(rows.mutants[i]) + self._under(i)
             cells.append((shortened(label, 48), *shares, shortened(self._remark(i), 88)))

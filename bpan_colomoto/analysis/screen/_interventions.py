@@ -24,6 +24,7 @@ from ...schedules._block_parallel import BlockParallel
 from ...schedules._wording import slowed_in_words
 from ..runs._beyond import breaking_runs
 from ..runs._counterexample import Counterexample, DeferredCounterexample, replayed
+from ..runs._cross_check import CrossCheck
 from ..runs._proofs import NamedRunProperty, decided, for_any_timing
 from ..runs._verdicts import ALWAYS, OPEN
 from ..spaces._binding import run_space_of
@@ -37,6 +38,9 @@ IS_ALWAYS, IS_OPEN, IS_SOMETIMES = range(3)
 _FIRST_SECONDS = 0.05
 #: A mutant with a part that always works waits behind this many sizes, or tries, of the others.
 _DELAY = 4
+#: Besides those that are displayed, so many proofs are cross-checked, each with so many runs.
+_SAMPLED_PROOFS = 6
+_RUNS_PER_PROOF = 4
 
 
 class Rows(NamedTuple):
@@ -77,6 +81,7 @@ class InterventionSearch:
         )
         #: By result: a run that fails, which the prover found; and one with wider speeds.
         self._refuted, self._beyond = dict[int, Run](), dict[int, Run]()
+        self._cross_checked: set[int] = set()
         #: By result: how often its time ran out, and whether nothing more can be found.
         self._tries = np.zeros(len(fails), int)
         self._finished = self._for_any | fails | (self._share + self._synchronous == 0)
@@ -159,6 +164,13 @@ class InterventionSearch:
                 self._refuted[number], self._verdicts[number] = result.counterexample, IS_SOMETIMES
         self._finished[number] = True
 
+    def cross_check(self, case: Case) -> None:
+        """Check the proof of a case that always gives the fate, before it is reported."""
+        if self._number(case) not in self._cross_checked:
+            check = CrossCheck(self.data.settings.space, self._reduced(case), _RUNS_PER_PROOF)
+            check.confirm(self._named)
+            self._cross_checked.add(self._number(case))
+
     def witness(self, case: Case) -> Counterexample:
         """For a case that only sometimes gives the fate."""
         return DeferredCounterexample(partial(self._witness, case))
@@ -212,6 +224,9 @@ class InterventionSearch:
         tables = [Rows(*[none] * len(Rows._fields))]
         tables += [self._rows_under(i, own) for i, own in enumerate(self.data.begun)]
         rows = Rows(*map(np.concatenate, zip(*tables)))
+        proved = np.flatnonzero(rows.verdicts == IS_ALWAYS)
+        for i in proved[:: 1 + len(proved) // _SAMPLED_PROOFS]:
+            self.cross_check((self.data.begun[rows.conditions[i]], int(rows.mutants[i])))
         order = np.lexsort([rows.verdicts, -rows.share])
         return Rows(*(column[order] for column in rows))
 
