@@ -10,7 +10,8 @@ from ._output import show
 from ._reading import executor_in
 from ._scanning import add_outcome, add_scan, outcome_in, scan_in
 
-NAME, PURPOSE = "sensitivity", "find which nodes' speeds decide an outcome"
+NAME = "sensitivity"
+PURPOSE = "find which nodes' speeds decide an outcome"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -10,13 +10,14 @@ from ._output import show
 from ._reading import executor_in, readouts_in
 from ._scanning import add_scan, scan_in
 
-NAME, PURPOSE = "sweep", "analyse a model under every schedule"
+NAME = "sweep"
+PURPOSE = "count the share of schedules that has each phenotype"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_scan(parser)
     parser.add_argument(
-        "--checkpoint", metavar="FILE", help="keep the work here, and resume from it"
+        "--checkpoint", metavar="FILE", help="save the work here, and resume from it"
     )
     parser.add_argument("--save", metavar="FILE", help="save the landscape as JSON")
     parser.add_argument("--phenotypes", action="store_true", help="in CSV, write the phenotypes")

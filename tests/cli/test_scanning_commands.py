@@ -40,6 +40,14 @@ def test_a_new_phenotype(run):
     assert (shares["share"], shares["baseline"]) == (pytest.approx(1 / 3), 0)
 
 
+def test_not_negates_the_outcome(run):
+    Path("switch.bnet").write_text("a, b\nb, a\n")
+    flags = "switch.bnet phenotype --where 'a=*' --not --format json"
+    assert json.loads(run(f"sensitivity {flags}"))["share"] == pytest.approx(2 / 3)
+    found = json.loads(run(f"find {flags}"))
+    assert (found["schedule"], found["phenotype"]) == ("{(a,b)}", None)
+
+
 @pytest.mark.parametrize(
     ("line", "words"),
     [

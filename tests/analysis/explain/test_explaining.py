@@ -72,6 +72,21 @@ def test_sensitivity_gives_shares_of_schedules(seed, n):
             check(row, pair, ["apart", "together"], hits)
 
 
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("engine", ["exhaustive", "sat"])
+def test_sensitivity_of_a_negated_outcome_counts_the_other_schedules(seed, engine):
+    model, results = under_every_schedule(2 * seed, 3)
+    for outcome in outcomes(model):
+        lacks = {oblocks: not shows(model, found, outcome) for oblocks, found in results.items()}
+        result = bpan.sensitivity(model.network(), ~outcome, engine=engine)
+        assert result.outcome == ~outcome
+        assert result.share == pytest.approx(mean(list(lacks.values())))
+        for node, row in result.to_frame().iterrows():
+            fast = [hit for oblocks, hit in lacks.items() if (node,) in oblocks]
+            slowed = [hit for oblocks, hit in lacks.items() if (node,) not in oblocks]
+            assert [row["fast"], row["slowed"]] == pytest.approx([mean(fast), mean(slowed)])
+
+
 def test_the_cell_cycle():
     net = bpan.load(FAURE)
 
