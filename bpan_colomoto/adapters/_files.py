@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from .._errors import ArgumentError, LimitError, ModelError
 from .._support._hints import hint
@@ -16,12 +16,18 @@ from ._rule_lines import TextLine, content_lines, rule_entries, without_header
 from ._text import Source, check_size, decode
 from .biolqm._reader import read_mnet
 from .bnet._bnet import read_bnet
+from .bnet._casq import casq_entries
 from .booleannet._reader import is_booleannet, read_booleannet
 from .boolsim._reader import ARROW, read_boolsim
 from .cellcollective._reader import EXPRESSIONS, EXTERNALS, is_exported, read_cell_collective
+from .cellnopt._reactions import check_not_reactions
+from .cellnopt._sif import is_signed_sif, read_sif
+from .cnet._reader import is_cnet, read_cnet
+from .tabularqual._transitions import TRANSITIONS, is_transition_table, read_transitions
 
 _ZIP_SIGNATURES = (b"PK\3\4", b"PK\5\6", b"PK\7\10")
 _XML_ROOT = re.compile(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<![^>]*>)*+<(?:[\w.-]+:)?([\w.-]+)")
+_BMA_JSON = re.compile(r'(?is)\s*\{.*"rangeFrom"\s*:')
 _MABOSS_NODE = re.compile(r"(?im)^[ \t]*node\s+\w+\s*\{")
 _AEON_LINE = re.compile(r"(?m)^[ \t]*(\$[ \t]*\w+[ \t]*:|\w+[ \t]*-[>|?]?\?[ \t]*\w+[ \t]*$)")
 
@@ -104,17 +110,17 @@ def _read_archive(file: ModelFile, encoding: str | None) -> Model:
 
 def _read_text(file: ModelFile, names: str, encoding: str | None) -> Model:
     """Recognise the format of a text file. The most distinctive formats are tested first."""
-
-    def beside(*candidates: str) -> Source | None:
-        sibling = file.beside(list(candidates))
-        return None if sibling is None else decode(*sibling, encoding)
-
     source = decode(file.name, file.data, encoding)
     suffix = file.suffix
     if not source.text.strip():
         raise ModelError(f"{file.name} is empty.")
     if suffix in (".sbml", ".xml", ".ginml") or re.match(r"\s*<[?!\w]", source.text):
         return _read_xml(source, suffix, names)
+    if _BMA_JSON.match(source.text):
+        from .bma._document import variables_in_json
+        from .bma._reader import read_bma
+
+        return read_bma(source, variables_in_json(source))
     if suffix == ".aeon" or (suffix != ".bnd" and _AEON_LINE.search(source.text)):
         from .aeon._reader import read_aeon
 
@@ -122,10 +128,23 @@ def _read_text(file: ModelFile, names: str, encoding: str | None) -> Model:
     if _is_maboss(source, suffix):
         from .maboss._nearby import read_with_nearby_cfg
 
-        return read_with_nearby_cfg(source, beside("{stem}.cfg", "{name}.cfg"), file.path, encoding)
+        cfg = _text_beside(file, ["{stem}.cfg", "{name}.cfg"], encoding)
+        return read_with_nearby_cfg(source, cfg, file.path, encoding)
     if suffix == ".cfg" and ";" in source.text:
         _foreign.refuse_text(source, suffix)  # as settings can look like rules
+    return _read_lines(file, source, encoding)
+
+
+def _read_lines(file: ModelFile, source: Source, encoding: str | None) -> Model:
+    """Recognise and read a format that has one statement per line."""
+    suffix = file.suffix
     lines = content_lines(source)
+    if is_cnet(lines):
+        return read_cnet(source, lines)
+    if is_transition_table(lines):
+        return read_transitions(source, _species_table(file, encoding))
+    if is_signed_sif(lines):
+        return read_sif(source, lines)
     if _has_arrows(lines):
         if suffix in (".net", ".boolsim") or re.search(r"(?m)^[^#\n]*[&^]", source.text):
             return read_boolsim(source, lines)
@@ -135,13 +154,31 @@ def _read_text(file: ModelFile, names: str, encoding: str | None) -> Model:
             "does. If it is a model of boolSim, give it the extension .net."
         )
     try:
-        externals = beside(EXTERNALS) if file.name.endswith(EXPRESSIONS) else None
+        is_export = file.name.endswith(EXPRESSIONS)
+        externals = _text_beside(file, [EXTERNALS], encoding) if is_export else None
         return _read_rules(source, lines, externals)
     except ModelError:
         _foreign.refuse_text(source, suffix)
         if suffix == ".zginml":
             raise ModelError(f"{file.name} is neither a zip archive nor XML.") from None
+        if suffix == ".cnet":
+            return read_cnet(source, lines)  # which says what is wrong with it
         raise
+
+
+def _text_beside(file: ModelFile, names: list[str], encoding: str | None) -> Source | None:
+    """Return the text of the first of some files that is in the same folder."""
+    sibling = file.beside(names)
+    return None if sibling is None else decode(*sibling, encoding)
+
+
+def _species_table(file: ModelFile, encoding: str | None) -> Source | None:
+    """Return ``m_Species.csv`` if the file is ``m_Transitions.csv`` and has it in its folder."""
+    file_name = PurePath(file.name).name
+    if not file_name.endswith(TRANSITIONS):
+        return None
+    prefix = file_name.removesuffix(TRANSITIONS).replace("{", "{{").replace("}", "}}")
+    return _text_beside(file, [f"{prefix}Species.csv"], encoding)
 
 
 def _has_arrows(lines: list[TextLine]) -> bool:
@@ -157,6 +194,11 @@ def _read_xml(source: Source, suffix: str, names: str) -> Model:
         from .ginml._graph import read_ginml
 
         return read_ginml(source)
+    if root in ("model", "analysisinput") and "RangeFrom" in source.text:
+        from .bma._document import variables_in_xml
+        from .bma._reader import read_bma
+
+        return read_bma(source, variables_in_xml(source))
     _foreign.refuse_xml(source.name, root)
     from .sbml._reader import read_sbml
 
@@ -168,6 +210,7 @@ def _read_rules(source: Source, lines: list[TextLine], externals: Source | None)
     lines = without_header(source, lines)
     if is_booleannet(lines):
         return read_booleannet(source, lines)
+    check_not_reactions(source, lines)
     exported = [is_exported(text) for _, text in lines]
     if any(exported) and (all(exported) or externals is not None):
         return read_cell_collective(source, lines, externals)
@@ -177,6 +220,8 @@ def _read_rules(source: Source, lines: list[TextLine], externals: Source | None)
             return read_mnet(source, entries)
         return read_bnet(source, entries)
     except ModelError:
-        if not any(exported):
-            raise
-    return read_cell_collective(source, lines, externals)  # an export that was edited
+        if any(exported):  # an export of Cell Collective that was edited
+            return read_cell_collective(source, lines, externals)
+        if quoted_entries := casq_entries(source, lines):
+            return read_bnet(source, quoted_entries)
+        raise

@@ -16,12 +16,13 @@ PARTIAL_MODELS = (
 )
 
 _NO_RULES = "It has interactions, but no rules. Write a rule for each node, in a .bnet file."
+_SIGNED_SIF = 'Only the SIF of CellNOpt is read, whose lines are such as "a 1 b" and "a -1 b".'
 _BY_BIOLQM = "bioLQM converts it: bioLQM {file} model.sbml"
 _BY_HAND = 'Copy its rules into a text file, one a line, such as "a, b & !c".'
 _FROM_SOURCE = "Export the model that it was made from as SBML-qual or .bnet."
 _AS_CSV = (
     "Save it as CSV, with the nodes in the first column and their rules in the second. "
-    "TabularQual converts its own sheets to SBML-qual."
+    "For a workbook of TabularQual, save the sheet Transitions as CSV."
 )
 
 
@@ -52,10 +53,9 @@ _BINARY = (
     _ForeignFormat("a Python pickle", _FROM_SOURCE, "\x80[\x02-\x05]"),
 )
 _EDGE_LIST = _ForeignFormat(
-    "a list of edges (SIF)", _NO_RULES, r"(?i)\W*source\b.*\btarget\b", (".sif",)
+    "a list of edges (SIF)", f"{_NO_RULES} {_SIGNED_SIF}", r"(?i)\W*source\b.*\btarget\b", (".sif",)
 )
 _TEXT = (
-    _ForeignFormat("in the cnet format of BNS", _BY_BIOLQM, r"\.v\s+\d", (".cnet",)),
     _ForeignFormat("a Pajek graph", _NO_RULES, r"(?i)\*(vertices|network)"),
     _ForeignFormat(
         "a Graphviz drawing", _NO_RULES, r"(strict\s+)?(di)?graph\b[^\n]*\s*\{", (".dot",)
@@ -66,10 +66,10 @@ _TEXT = (
     _ForeignFormat("a NuSMV model", _FROM_SOURCE, r"MODULE\s", (".smv",)),
     _ForeignFormat("a notebook", "Load the model file that it reads.", "", (".ipynb",)),
     _ForeignFormat(
-        "JSON",
+        "JSON other than a model of BMA",
         "Export the model as SBML-qual or .bnet. In Python, load takes a dict of rules.",
         r"""\{\s*"|\[\s*[{\["]""",
-        (".json", ".bma"),
+        (".json",),
     ),
     _ForeignFormat(
         "MaBoSS's configuration",
@@ -79,6 +79,11 @@ _TEXT = (
     ),
     _ForeignFormat(
         "a pointer of Git LFS", "Download the file itself.", r"version https://git-lfs\.", ()
+    ),
+    _ForeignFormat(
+        "a table of species",
+        "Load the table of transitions, which has the columns Target and Rule.",
+        r"(?i)\W*(species_id|name)\b.*\b(maxlevel|initiallevel)\b",
     ),
     _EDGE_LIST,
 )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from .._errors import LimitError
 from .._support._monitor import Monitor
 from .._support._words import number
-from ..model._circuit import Circuit
+from ..model._circuit import Builder, Circuit
 from ..model._formulas import extent
 from .tools._bdd import shrunk
 
@@ -15,6 +15,8 @@ from .tools._bdd import shrunk
 MAX_NAMES = 2_000_000
 #: Other tools recurse over a formula.
 MAX_DEPTH = 200
+#: Over more regulators than this, the shortest formula can have far more gates than the rule.
+_MAX_SHORTENED_REGULATORS = 6
 
 
 def _cost(rule: Circuit) -> int:
@@ -28,6 +30,14 @@ def condensed(circuit: Circuit, keep: int = 0, monitor: Monitor | None = None) -
     return shrunk(
         circuit, lambda rule: _cost(rule) > max(keep, rule.inputs), _cost, MAX_NAMES, monitor
     )
+
+
+def shortened_literal(gates: Builder, literal: int) -> int:
+    """Return an equivalent literal with a short formula, for a rule that no author wrote."""
+    support = gates.support(literal)
+    if len(support) > _MAX_SHORTENED_REGULATORS:
+        return literal
+    return gates.apply(condensed(gates.extract(literal)), support)[0]
 
 
 def writable(circuit: Circuit, nodes: Sequence[str], as_written: bool) -> Circuit:

@@ -11,6 +11,8 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
+from itertools import groupby
 from typing import Any, NoReturn
 
 from .._errors import LimitError, ModelError, suggestion, warn
@@ -56,10 +58,14 @@ class _OpenCall:
 
 
 class RuleReader:
-    """A reader of rules into a draft whose targets are declared. Other names become inputs."""
+    """A reader of rules into a draft whose targets are declared. Other names become inputs.
 
-    def __init__(self, draft: Draft, inputs: Iterable[str] = ()) -> None:
+    With ``xor``, rules may have the operator ``^``, which binds between ``&`` and ``|``.
+    """
+
+    def __init__(self, draft: Draft, inputs: Iterable[str] = (), xor: bool = False) -> None:
         self._draft = draft
+        self._symbols = _SYMBOLS | {"^": "^"} if xor else _SYMBOLS
         self._targets = frozenset(draft.levels)
         #: Names that were listed or quoted, and so are not typing errors.
         self._explicit_names = set(inputs)
@@ -115,7 +121,7 @@ class RuleReader:
             self._fail(f'the rule ends after "{words[-1]}".' if words else "the rule is empty.")
         if depth:
             self._fail('a "(" is never closed.')
-        return self._parser.literal(calls[0].tokens)
+        return self._literal(calls[0].tokens)
 
     def warn_of_likely_typos(self, file_name: str) -> None:
         """Once all rules are read, warn of undeclared inputs that are probably typing errors."""
@@ -134,6 +140,28 @@ class RuleReader:
                 f"{listed(suspects)}."
             )
 
+    def _literal(self, tokens: list[Any]) -> int:
+        """Return the literal of well-formed tokens. minibn's parser does all but ``^``."""
+        if "^" not in self._symbols or "^" not in tokens:
+            return self._parser.literal(tokens)
+        groups: list[list[Any]] = [[]]
+        for token in tokens:
+            if token == "(":
+                groups.append([])
+            elif token == ")":
+                inner = self._unbracketed_literal(groups.pop())
+                groups[-1].append(inner)
+            else:
+                groups[-1].append(token)
+        return self._unbracketed_literal(groups[0])
+
+    def _unbracketed_literal(self, tokens: list[Any]) -> int:
+        gates = self._draft.gates
+        return gates.any_of(
+            reduce(gates.differ, map(self._parser.literal, _split_at("^", term)))
+            for term in _split_at("|", tokens)
+        )
+
     def _fail(self, cause: str) -> NoReturn:
         raise ModelError(f"{self._location}: {cause}")
 
@@ -143,8 +171,8 @@ class RuleReader:
 
     def _symbol(self, word: str) -> str | None:
         """Return the operator or the bracket that a word stands for, or None for a name."""
-        if word in _SYMBOLS:
-            return _SYMBOLS[word]
+        if word in self._symbols:
+            return self._symbols[word]
         if word in self._targets:
             return None
         if len(word) == 1 and not re.match(r"\w", word):
@@ -199,7 +227,7 @@ class RuleReader:
     def _end_argument(self, call: _OpenCall) -> None:
         if call.tokens:
             name_indices = range(call.first_name, len(self._names))
-            call.arguments.append((self._parser.literal(call.tokens), name_indices))
+            call.arguments.append((self._literal(call.tokens), name_indices))
             call.tokens = []
             call.first_name = name_indices.stop
 
@@ -284,6 +312,12 @@ class RuleReader:
                 self._fail(f'"{word}" looks like {operation}. Rules use !, & and |.')
         if "//" in word:
             self._fail(f'"{word[:40]}" is no name. A comment starts with #.')
+
+
+def _split_at(operator: str, tokens: list[Any]) -> list[list[Any]]:
+    """Return the runs of tokens between the occurrences of an operator."""
+    runs = groupby(tokens, key=lambda token: token == operator)
+    return [list(run) for is_operator, run in runs if not is_operator]
 
 
 def _looks_like_operation(name: str, nodes: Mapping[str, object]) -> bool:

@@ -53,8 +53,13 @@ def read_records(path: PathLike, columns: Sequence[str]) -> list[Record]:
     return records_in_text(file.name, _decoded(file.name, read_bytes(file)), columns)
 
 
-def records_in_text(name: str, text: str, columns: Sequence[str]) -> list[Record]:
-    """Return the nonempty rows of the text of the file ``name``."""
+def records_in_text(
+    name: str, text: str, columns: Sequence[str], ignore_other_columns: bool = False
+) -> list[Record]:
+    """Return the nonempty rows of the text of the file ``name``.
+
+    Text in other columns causes a warning, unless ``ignore_other_columns`` is true.
+    """
     tables = [_split(name, text, separator) for separator in _SEPARATORS]
     tables = [table for table in tables if any(_known(row, columns) for row in table.rows)]
     if not tables:
@@ -76,7 +81,7 @@ def records_in_text(name: str, text: str, columns: Sequence[str]) -> list[Record
         for row in body:
             _check_enclosed_rows(name, row, table.separator, required)
         located = [(f"{name}, row {row.number}", row.cells) for row in body]
-        records += records_of(label, header.cells, located, columns)
+        records += records_of(label, header.cells, located, columns, ignore_other_columns)
     return records
 
 
@@ -85,6 +90,7 @@ def records_of(
     header: Sequence[Any],
     rows: Iterable[tuple[str, Sequence[Any]]],
     columns: Sequence[str],
+    ignore_other_columns: bool = False,
 ) -> Iterator[Record]:
     """Yield the records of a table, given its header and each row with its location."""
     titles = _titles(name, header, columns)
@@ -107,7 +113,7 @@ def records_of(
             n_more = len(overflows) - _MOST_ROWS_NAMED
             overflows[_MOST_ROWS_NAMED:] = [f"Further rows with this fault: {n_more:,}."]
         raise ModelError("\n".join(overflows) + " Put quotes around a cell that has the separator.")
-    if ignored:
+    if ignored and not ignore_other_columns:
         warn(f"{name}: the text under {listed(ignored)} is not read. {_all(columns)}")
 
 

@@ -6,6 +6,7 @@ import re
 import warnings
 from pathlib import Path
 
+import biodivine_aeon
 import pytest
 
 import bpan_colomoto as bpan
@@ -13,12 +14,6 @@ import bpan_colomoto as bpan
 FOLDER = Path(__file__).parents[1] / "cases"
 NOT_READ_YET = {
     "annotated.sbml",
-    "bma.json",
-    "casq-spaces.bnet",
-    "cellnopt-gates.sif",
-    "cellnopt-reactions.txt",
-    "tables.cnet",
-    "transitions.csv",
     "casq-fixed.sbml",
     "empty-math.sbml",
     "no-version.sbml",
@@ -34,6 +29,8 @@ WARNINGS = {
     "boolnet-sumlt-zero.bnet": "holds when no operand does",
     "ginsim-overlap.ginml": "two levels of M .* target is then 0",
 }
+#: The files that may be refused, with the format that the error must name.
+REFUSALS = {"cellnopt-reactions.txt": "reaction of CellNOpt"}
 ONE_OF_EACH_FORMAT = [
     "biolqm-functions.txt",
     "booleannet-plus-names.txt",
@@ -42,12 +39,24 @@ ONE_OF_EACH_FORMAT = [
     "ginsim-old-parameters.ginml",
     "maboss-logic.bnd",
     "minibn-levels.txt",
+    "formats/casq-spaces.bnet",
+    "formats/cellnopt-gates.sif",
+    "formats/tables.cnet",
+    "formats/transitions.csv",
 ]
+if hasattr(biodivine_aeon.BooleanNetwork, "from_bma_json"):
+    ONE_OF_EACH_FORMAT.append("formats/bma.json")
+else:
+    REFUSALS["bma.json"] = "AEON is too old"
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_the_right_answer(case):
     name = case["file"]
+    if name in REFUSALS:
+        with pytest.raises(bpan.ModelError, match=f"{name}.*{REFUSALS[name]}"):
+            bpan.load(case["path"])
+        return
     if "error" in case:
         with pytest.raises(bpan.ModelError) as error:
             bpan.load(case["path"])
@@ -74,10 +83,11 @@ def test_the_right_answer(case):
 def test_a_file_saved_again_reads_the_same(name):
     net = bpan.load(FOLDER / name)
     text = (FOLDER / name).read_text()
+    copy = Path(Path(name).name.upper())
     for encoding in "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252":
         for line_end in "\n", "\r\n", "\r":
-            Path(name.upper()).write_text(text.strip(), encoding=encoding, newline=line_end)
-            assert bpan.load(name.upper()) == net
+            copy.write_text(text.strip(), encoding=encoding, newline=line_end)
+            assert bpan.load(copy) == net
 
 
 @pytest.mark.parametrize("name", ONE_OF_EACH_FORMAT)
@@ -91,6 +101,7 @@ def test_a_format_is_known_by_its_content(name):
 def test_any_damage_gives_a_model_or_a_model_error(name):
     rng = random.Random(0)
     parts = re.findall(r"\w+|\s+|.", (FOLDER / name).read_text())
+    name = Path(name).name
     outcomes = set()
     for _ in range(150):
         damaged = list(parts)

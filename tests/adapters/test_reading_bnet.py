@@ -123,6 +123,7 @@ def test_names_that_python_or_minibn_would_misread():
         ("a, b\nb, a &\n", r'line 2: the rule ends after "&"'),
         ("a, (b\n", r"line 1: .*never closed"),
         ("\n\na, b c\n", r'line 3: found "c"'),
+        ("a b, a\na, a\n", "line 1: .*A name has no spaces"),
         ("a, b ^ c\n", r'line 1: "\^" is not an operator'),
         ("a, b\nb\n", r'line 2: "b" has no rule'),
         ("a, b\n\na, !b\n", "line 3: a already has a rule on line 1"),
@@ -142,6 +143,28 @@ def test_names_that_python_or_minibn_would_misread():
 def test_errors_name_the_file_the_line_and_the_cause(text, words):
     with pytest.raises(bpan.ModelError, match=rf"m\.bnet.*{words}"):
         read(text)
+
+
+CASQ = "# Created with CaSQ 1.4.4\n"
+
+
+@pytest.mark.parametrize("comment", [CASQ, ""])
+@pytest.mark.parametrize(
+    "name", ["R_Outer Membrane", "R_Golgi: trans", "R_ER (lumen)", "R_cell, host", "(S)-PI(4,5)P2^"]
+)
+def test_casqs_names_need_no_quotes(name, comment):
+    net = read(f"{comment}targets, factors\n{name}, ({name}|b)&!c\nb, !{name}\nc, (b|{name})\n")
+    rules = {name: f'("{name}" | b) & !c', "b": f'!"{name}"', "c": f'b | "{name}"'}
+    assert net == bpan.load(rules)
+
+
+@pytest.mark.parametrize("comment", [CASQ, ""])
+@pytest.mark.parametrize(
+    "rule", ["b R_Outer Membrane", "R_Outer Membrane b", "b c", "b, b", "b, 1"]
+)
+def test_a_missing_operator_in_casqs_file_is_an_error(rule, comment):
+    with pytest.raises(bpan.ModelError, match="line 3" if comment else "line"):
+        read(f"{comment}R_Outer Membrane, b\nout_1, {rule}\nb, b\n")
 
 
 def test_a_rule_is_never_run():

@@ -16,7 +16,7 @@ from ..._errors import LimitError, ModelError
 from ..._support._words import listed
 from ...model._circuit import FALSE
 from ...model._model import Draft, Rate
-from .._formula_sizes import condensed
+from .._formula_sizes import shortened_literal
 from .._overlaps import ValidStates
 from ._syntax import Program, Token
 from ._values import ExpressionEvaluator, UnsetVariableError, Value
@@ -24,8 +24,6 @@ from ._values import ExpressionEvaluator, UnsetVariableError, Value
 #: The attributes that MaBoSS itself reads. Any other is an alias.
 BUILT_IN_ATTRIBUTES = ("logic", "rate_up", "rate_down")
 _ARITHMETIC = frozenset(["+", "-", "*", "/", "<", "<=", ">", ">=", "==", "!="])
-#: Over more regulators than this, the shortest formula can have far more gates than the rule.
-_MAX_SHORTENED_REGULATORS = 6
 
 
 def switch_names(node: str) -> tuple[tuple[str, str], ...]:
@@ -95,7 +93,7 @@ class NodeReader:
         elif follows_logic and logic is not None:
             rule = logic
         if rule != logic or any(token.text in _ARITHMETIC for token in self._tokens()):
-            rule = self._shortened(rule)
+            rule = shortened_literal(gates, rule)
         rates = None if unset else (self._stored_rate(rates_up), self._stored_rate(rates_down))
         return NodeBehaviour(rule, departs_from_logic, rates, mutants)
 
@@ -106,13 +104,6 @@ class NodeReader:
 
     def _tokens(self) -> Iterator[Token]:
         return (token for program in self._programs.values() for token in program)
-
-    def _shortened(self, rule: int) -> int:
-        """Return a short, readable form of a rule that was derived from the rates."""
-        gates = self._draft.gates
-        if len(support := gates.support(rule)) > _MAX_SHORTENED_REGULATORS:
-            return rule
-        return gates.apply(condensed(gates.extract(rule)), support)[0]
 
     def _allows(self, literal: int) -> bool:
         return self._states.allow(literal, self._location)

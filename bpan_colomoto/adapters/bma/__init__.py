@@ -1,0 +1,1 @@
+"""The JSON and XML files of BMA, the BioModelAnalyzer."""

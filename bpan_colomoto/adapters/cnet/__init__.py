@@ -1,0 +1,1 @@
+"""The cnet format of BNS and CANA."""
