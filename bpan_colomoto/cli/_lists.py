@@ -1,4 +1,4 @@
-"""The lists that flags take. A node whose name holds a comma or an = is read whole."""
+"""Parsers of the lists in flags. A node name that contains a comma or an = is read whole."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..schedules._speeds import MAX_SLOWNESS
 
 
 def names_in(text: str, nodes: Collection[str] = ()) -> list[str]:
-    """The names in a list.
+    """Split a list of names.
 
     >>> names_in("a, b,c,d", ["a", "b,c", "d"])
     ['a', 'b,c', 'd']
@@ -22,33 +22,35 @@ def names_in(text: str, nodes: Collection[str] = ()) -> list[str]:
 
 
 def candidates_in(texts: Iterable[str] | None, net: Model) -> dict[str, list[int]] | None:
-    """From texts such as ``A,B=0,C=0/1`` to the levels at which each node may be held."""
+    """Read texts such as ``A,B=0,C=0/1`` as the levels at which each node may be fixed."""
     if texts is None:
         return None
     levels: dict[str, list[int]] = {}
-    for item in (item for text in texts for item in items_in(text, net.nodes)):
+    items = [item for text in texts for item in items_in(text, net.nodes)]
+    for item in items:
         if item in net.max_levels or "=" not in item:
             net.check_node(item, "--candidates")
             item = f"{item}=0/{net.max_levels[item]}"
-        for node, own in levels_in([item], net, "--candidates").items():
-            levels.setdefault(node, []).extend(several(own))
+        for node, given in levels_in([item], net, "--candidates").items():
+            levels.setdefault(node, []).extend(several(given))
     return levels
 
 
 def slowness_in(text: str, nodes: Collection[str]) -> list[tuple[tuple[str, ...], list[int]]]:
-    """Groups of nodes, each with its choices. A group of no nodes stands for the rest.
+    """Read groups of nodes with their slownesses. An empty group stands for the other nodes.
 
     >>> slowness_in("a,b=4:6,c=1,3", ["a", "b", "c"]), slowness_in("1:2", ["a"])
     ([(('a', 'b'), [4, 5, 6]), (('c',), [1, 3])], [((), [1, 2])])
     """
     groups: list[tuple[tuple[str, ...], list[int]]] = []
-    waiting: list[str] = []
+    waiting: list[str] = []  # the nodes whose slowness is still to come
     for item in items_in(text, nodes):
         node, equals, value = map(str.strip, item.rpartition("="))
         span = numbers_in(value)
-        if (not equals and span is None and not re.fullmatch(r"[-+\d.:]*", item)) or (
-            item in nodes and (span is None or waiting or ("=" in text and not groups))
-        ):
+        is_word = not equals and span is None and not re.fullmatch(r"[-+\d.:]*", item)
+        # A node may have a number as its name. It is read as a node where no slowness can stand.
+        expects_node = bool(waiting) or ("=" in text and not groups)
+        if is_word or (item in nodes and (span is None or expects_node)):
             waiting.append(item)
             continue
         if not span or len(span) > MAX_SLOWNESS or (waiting and not equals):
@@ -59,7 +61,8 @@ def slowness_in(text: str, nodes: Collection[str]) -> list[tuple[tuple[str, ...]
         if equals or not groups:
             if "..." in [*waiting, node] and waiting:
                 raise ArgumentError(f"--slowness {text}: give ... a slowness of its own.")
-            groups.append((() if node in ("", "...") and not waiting else (*waiting, node), []))
+            is_default = node in ("", "...") and not waiting
+            groups.append((() if is_default else (*waiting, node), []))
             waiting = []
         groups[-1][1].extend(span)
     if waiting:

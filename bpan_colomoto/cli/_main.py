@@ -47,14 +47,14 @@ _COMMANDS = (
 
 
 class _Parser(argparse.ArgumentParser):
-    """A parser that raises our error, and does not exit."""
+    """A parser that raises ArgumentError instead of exiting."""
 
     def error(self, message: str) -> NoReturn:
         raise ArgumentError(f"{message}. See {self.prog} --help.")
 
 
 class _CommandParser(_Parser):
-    """The parser of one command, whose positional words may also come after flags."""
+    """The parser of one command, whose positional arguments may also come after flags."""
 
     _mixing = False
 
@@ -62,12 +62,12 @@ class _CommandParser(_Parser):
         parsed, rest = super().parse_known_args(args, namespace)
         if not rest or self._mixing:
             return parsed, rest
-        self._mixing = True  # some versions of Python call this method from the next
+        self._mixing = True  # in some versions of Python, the next call calls this method
         return self.parse_known_intermixed_args(args)
 
 
 def _parser() -> argparse.ArgumentParser:
-    """The parser, whose errors are BpanErrors."""
+    """Build the parser of all commands."""
     root = _Parser(prog="bpan", description="Attractors under block-parallel update schedules.")
     root.add_argument("--version", action="version", version=f"bpan {bpan.__version__}")
     commands = root.add_subparsers(
@@ -90,7 +90,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     Parameters
     ----------
     argv : list of str, optional
-        The words after ``bpan``. By default, those of this process.
+        The arguments after ``bpan``. By default, the arguments of this process.
 
     Returns
     -------
@@ -120,12 +120,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None, arguments: argparse.Namespace) -> None:
-    """Parse the words and run the command."""
+    """Parse the arguments and run the command."""
     try:
         _parser().parse_args(argv, arguments)
         check_outputs(arguments)
         if isinstance(sys.stdout, io.TextIOWrapper):
-            encoding = None if _for_people(arguments) else "utf-8"
+            encoding = None if _prints_table(arguments) else "utf-8"
             sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
         arguments.run(arguments)
     except KeyboardInterrupt:
@@ -142,11 +142,12 @@ def _flush() -> None:
         sys.stdout.flush()
 
 
-def _for_people(arguments: argparse.Namespace) -> bool:
+def _prints_table(arguments: argparse.Namespace) -> bool:
     return getattr(arguments, "format", "table") == "table"
 
 
 def _message(error: Exception, arguments: argparse.Namespace) -> str:
+    """Return the message for an error, with flags in place of the names of arguments."""
     if isinstance(error, MemoryError):
         return "There is not enough memory."
     if isinstance(error, OSError):
@@ -157,11 +158,11 @@ def _message(error: Exception, arguments: argparse.Namespace) -> str:
         return f"The system reports an error: {explained(error)}."
     name, _, rest = str(error).partition(" ")
     if name in arguments and rest.startswith(("must be ", "gives ", "names ")):
-        return f"--{name.replace('_', '-')} {rest}"  # a call refused what this flag gave it
+        return f"--{name.replace('_', '-')} {rest}"
     return str(error)
 
 
 def _collect_rarely() -> None:
-    """In a short run, a quarter of the time would go to searching the imports for garbage."""
+    """Collect garbage rarely. During imports, collection takes a quarter of a short run."""
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)

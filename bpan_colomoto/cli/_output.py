@@ -24,7 +24,7 @@ _FILE_FLAGS = ("checkpoint", "save", "plot")
 
 
 class Undelivered(Exception):
-    """Some outputs of a result failed. The arguments are their errors."""
+    """Some outputs of a result failed. ``args`` holds their errors."""
 
 
 def say(message: str) -> None:
@@ -35,7 +35,7 @@ def say(message: str) -> None:
 
 
 def flush_or_drop(stream: TextIO | None) -> None:
-    """Flush a stream, or drop what it cannot take, on which Python would fail again at exit."""
+    """Flush a stream. If that fails, discard its content, or Python would fail again at exit."""
     if stream is None:
         return
     try:
@@ -46,7 +46,7 @@ def flush_or_drop(stream: TextIO | None) -> None:
 
 
 def check_outputs(arguments: Namespace) -> None:
-    """Refuse now what would otherwise fail, or overwrite something, only after the work."""
+    """Refuse, before the work, outputs that would fail or would overwrite an input."""
     if sys.stdout is None and "format" in arguments:
         raise ArgumentError("Standard output is closed, so the result would be lost.")
     picture = getattr(arguments, "plot", None)
@@ -68,7 +68,7 @@ def check_outputs(arguments: Namespace) -> None:
 def until_interrupted(
     arguments: Namespace, work: Callable[[], _Result], deliver: Callable[[_Result], None]
 ) -> None:
-    """Deliver a result; after Ctrl-C the part that was found, with no plot."""
+    """Run ``work`` and deliver its result. After Ctrl-C, deliver the partial result, unplotted."""
     try:
         result = work()
     except Interrupted as interruption:
@@ -87,9 +87,9 @@ def show(
     tables: dict[str, Callable[[], pandas.DataFrame]],
     second: bool = False,
 ) -> None:
-    """Save, print and draw a result, as the flags ask. One that fails does not stop the others.
+    """Save, print and draw a result, as the flags ask. Each is tried even if another fails.
 
-    JSON has all of its tables; CSV has the first, or the ``second``.
+    JSON has the ``facts`` and all the ``tables``. CSV has the first table, or the ``second``.
     """
 
     def save() -> None:

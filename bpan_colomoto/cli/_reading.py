@@ -1,4 +1,4 @@
-"""From parsed flags to the arguments of calls."""
+"""Conversion of parsed flags to the arguments of the package's functions."""
 
 from __future__ import annotations
 
@@ -18,13 +18,18 @@ from ._output import say
 
 
 def model_in(arguments: Namespace) -> bpan.Network:
+    """Load the model, and apply the stored mutants and the levels of ``--fix``."""
     stepwise = False if arguments.jump else None
-    options = arguments.names, stepwise, arguments.encoding
-    net = bpan.load(arguments.model, *options, cfg=arguments.cfg)
+    net = bpan.load(
+        arguments.model, arguments.names, stepwise, arguments.encoding, cfg=arguments.cfg
+    )
     stored = net.perturbations
-    for name in (text for text in arguments.fix or () if text in stored):
-        net = net.fix(name)
-    texts = [text for text in arguments.fix or () if text not in stored]
+    texts = []
+    for text in arguments.fix or ():
+        if text in stored:
+            net = net.fix(text)
+        else:
+            texts.append(text)
     return net.fix(mutation_in(texts, model_of(net), "--fix"))
 
 
@@ -39,8 +44,9 @@ def _as_stored(arguments: Namespace) -> bool:
 
 
 def initial_in(arguments: Namespace, net: bpan.Network) -> dict[Any, Any] | None:
-    """The start of a command. With --as-stored, levels are laid over the file's own."""
-    model, texts = model_of(net), arguments.start
+    """Return the initial states. With --as-stored, the given levels override the file's."""
+    model = model_of(net)
+    texts = arguments.start
     if _as_stored(arguments) and model.initial_states.keys().isdisjoint(texts or ()):
         if (name := model.main_state) is not None:
             texts = [name, *(texts or ())]
@@ -50,7 +56,7 @@ def initial_in(arguments: Namespace, net: bpan.Network) -> dict[Any, Any] | None
         elif not model.outputs and not model.distinct_rates:
             warn("--as-stored: the file stores no start, no outputs and no rates.")
     start = start_in(texts, net)
-    if arguments.format != "table":  # in which the result says so itself
+    if arguments.format != "table":  # a table already has this note
         for note in overruled_note(starts_of(model, start)):
             say(note)
     return start
@@ -59,18 +65,21 @@ def initial_in(arguments: Namespace, net: bpan.Network) -> dict[Any, Any] | None
 def start_in(
     texts: list[str] | None, net: bpan.Network, flag: str = "--from"
 ) -> dict[Any, Any] | None:
-    """Stored states, with the levels that the flags give laid over them."""
+    """Merge the stored states that ``texts`` names, and override them with its levels."""
     if texts is None:
         return None
     model = model_of(net)
     stored = model.initial_states
-    start = {n: v for text in texts if text in stored for n, v in stored[text].items()}
+    start: dict[Any, Any] = {}
+    for text in texts:
+        start.update(stored.get(text, {}))
     start |= levels_in([text for text in texts if text not in stored], model, flag, stored)
-    starts_of(model, start, flag)
+    starts_of(model, start, flag)  # checks the names and the levels
     return start
 
 
 def speeds_in(arguments: Namespace, net: bpan.Network) -> bpan.Speeds | None:
+    """Return the speeds of ``--slowness`` or ``--as-stored``, or None for the default."""
     if arguments.slowness is None:
         stored = _as_stored(arguments) and model_of(net).distinct_rates
         return bpan.Speeds.from_rates(net) if stored else None
@@ -84,8 +93,14 @@ def speeds_in(arguments: Namespace, net: bpan.Network) -> bpan.Speeds | None:
 
 
 def space_in(nodes: Any, arguments: Namespace) -> bpan.ScheduleSpace:
-    bounds = arguments.max_period, arguments.max_slowed, arguments.shape
-    return bpan.ScheduleSpace(nodes, arguments.family, arguments.up_to, *bounds)
+    return bpan.ScheduleSpace(
+        nodes,
+        arguments.family,
+        arguments.up_to,
+        max_period=arguments.max_period,
+        max_slowed=arguments.max_slowed,
+        shapes=arguments.shape,
+    )
 
 
 def executor_in(arguments: Namespace) -> AbstractContextManager[Any]:

@@ -1,4 +1,4 @@
-"""The flags of the commands that follow a start."""
+"""The flags of the commands that simulate from initial states."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def add_runs(parser: ArgumentParser, usual_draws: str) -> None:
-    """The model, the start, the timings and the workers."""
+    """Add the flags for the model, the initial states, the schedules and the workers."""
     add_model(parser)
     add_start(parser)
     add_readouts(parser)
@@ -44,7 +44,7 @@ def add_work(parser: ArgumentParser, seconds: int, limited: str) -> None:
 
 
 def runs_in(arguments: Namespace) -> dict[str, Any]:
-    """The arguments that fates and screen share."""
+    """Return the arguments that fates and screen share."""
     net = model_in(arguments)
     if arguments.schedule and arguments.slowness:
         raise ArgumentError("Give --schedule or --slowness, not both.")
@@ -59,20 +59,22 @@ def runs_in(arguments: Namespace) -> dict[str, Any]:
 
 
 def with_plain_witnesses(frame: pandas.DataFrame, arguments: Namespace) -> pandas.DataFrame:
-    """In JSON a witness is an object. In CSV it is its sentence."""
+    """Convert witnesses to objects for JSON. In CSV, a witness is written as its sentence."""
     if arguments.format != "json":
         return frame
-    names = "start", "schedules", "values"
+
+    def plain(witness: Any) -> dict[str, Any] | None:
+        if witness is None:
+            return None
+        return {"start": witness.start, "schedules": witness.schedules, "values": witness.values}
+
     return frame.assign(
-        **{
-            column: [w and {name: getattr(w, name) for name in names} for w in frame[column]]
-            for column in ("witness", "beyond")
-        }
+        witness=[*map(plain, frame["witness"])], beyond=[*map(plain, frame["beyond"])]
     )
 
 
 class TextAndPlot(NamedTuple):
-    """A text and a plot, for a table that has neither of its own."""
+    """A text and a plot, for a plain DataFrame that is shown like a result."""
 
     text: str
     plot: Callable[[], Any]

@@ -18,7 +18,8 @@ from ._lists import names_in
 from ._options import add_format, add_space
 from ._reading import space_in
 
-NAME, PURPOSE = "schedules", "count, list or sample schedules"
+NAME = "schedules"
+PURPOSE = "count, list or sample schedules"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -42,17 +43,17 @@ def _nodes_in(text: str) -> int | list[str] | bpan.Network:
 
 
 def run(arguments: Namespace) -> None:
-    """Write the members as they come, since they may be too many to hold."""
+    """Write the members one by one, since they may not fit in memory."""
     space = space_in(_nodes_in(arguments.nodes), arguments)
     if arguments.action == "count":
         sys.set_int_max_str_digits(0)
         forms = {"table": "{}", "csv": "count\n{}", "json": '{{"count": {}}}'}
         print(forms[arguments.format].format(space.count))
         return
-    listing = arguments.action == "list"
-    members = iter(
-        space if listing else space.sample(whole_number("-k", arguments.size), arguments.seed)
-    )
+    if arguments.action == "list":
+        members = iter(space)
+    else:
+        members = iter(space.sample(whole_number("-k", arguments.size), arguments.seed))
     if arguments.format == "table":
         sys.stdout.writelines(f"{mu}\n" for mu in members)
     elif arguments.format == "csv":
