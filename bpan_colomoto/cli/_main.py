@@ -30,7 +30,7 @@ from . import (
     _sensitivity,
     _sweep,
 )
-from ._output import Undelivered, check_outputs, flush_or_drop, say
+from ._output import Undelivered, check_outputs, flush_or_drop, is_closed_pipe, say
 
 _COMMANDS = (
     _fates,
@@ -107,9 +107,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             _run(argv, arguments)
     except KeyboardInterrupt:
         return 130
-    except BrokenPipeError:  # as under `| head`
-        return 0
     except (BpanError, MemoryError, OSError, Undelivered) as failure:
+        if is_closed_pipe(failure):
+            return 0
         for error in failure.args if isinstance(failure, Undelivered) else [failure]:
             say(_message(error, arguments))
         return 2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import io
 import os
 import sys
@@ -54,15 +55,31 @@ def check_outputs(arguments: Namespace) -> None:
         raise ArgumentError(f"--plot {picture}: the extension must be .png, .svg or .pdf.")
     taken = {}
     if "model" in arguments:
-        taken[os.path.realpath(as_path(arguments.model))] = "the model"
+        taken[_identity(arguments.model)] = "the model"
     if "experiments" in arguments:
-        taken[os.path.realpath(as_path(arguments.experiments))] = "the experiments"
+        taken[_identity(arguments.experiments)] = "the experiments"
     for name in _FILE_FLAGS:
         if (path := getattr(arguments, name, None)) is not None:
             check_output(path, reread=name == "checkpoint")
-            owner = taken.setdefault(os.path.realpath(as_path(path)), f"the file of --{name}")
+            owner = taken.setdefault(_identity(path), f"the file of --{name}")
             if owner != f"the file of --{name}":
                 raise ArgumentError(f"--{name} {path} would overwrite {owner}.")
+
+
+def _identity(name: str) -> tuple[int, int] | str:
+    """Identify a file, also where the file system ignores the case of names."""
+    path = as_path(name)
+    with contextlib.suppress(OSError):
+        if (status := path.stat()).st_ino:
+            return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))
+
+
+def is_closed_pipe(error: Exception) -> bool:
+    """Tell whether an error means that the reader of the output has left, as ``head`` does."""
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        return error.filename is None
+    return isinstance(error, BrokenPipeError)
 
 
 def until_interrupted(
@@ -116,10 +133,9 @@ def show(
     for deliver in save, print_out, draw:
         try:
             deliver()
-        except BrokenPipeError:  # as under `| head`
-            pass
         except (BpanError, OSError, MemoryError) as error:
-            failures.append(error)
+            if not is_closed_pipe(error):
+                failures.append(error)
     if failures:
         raise Undelivered(*failures)
 

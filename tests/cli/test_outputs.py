@@ -64,9 +64,29 @@ def test_an_output_overwrites_neither_the_model_nor_another(refusal):
     assert Path("m.bnet").read_text() == "a, !a\n"
 
 
+def test_another_name_of_the_model_is_not_overwritten(refusal):
+    """A link stands for a name in another case, which is the same file on macOS and Windows."""
+    Path("m.bnet").write_text("a, !a\n")
+    if not Path("M.BNET").exists():
+        Path("M.BNET").hardlink_to("m.bnet")
+    assert "overwrite the model" in refusal("sweep", "m.bnet", "--save", "M.BNET")
+
+
+def test_a_closed_pipe_on_windows_is_not_an_error(monkeypatch, capsys):
+    def closed(lines):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(sys.stdout, "writelines", closed)
+    assert main(["schedules", "list", "3"]) == 2
+    with monkeypatch.context() as windows:
+        windows.setattr(sys, "platform", "win32")
+        assert main(["schedules", "list", "3"]) == 0
+
+
 def test_a_tilde_is_the_home_folder(monkeypatch, tmp_path):
     (home := tmp_path / "home").mkdir()
     monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setenv("USERPROFILE", str(home))
     assert main(["convert", RAF, "~/a,b.bnet"]) == 0
     assert main(["schedules", "count", "~/a,b.bnet", "--max-period", "1"]) == 0
     flags = ["--save=~/land.json", "--plot=~/land.svg", "--checkpoint=~/work.json"]
