@@ -60,7 +60,7 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, partial: Any) -> None:
         super().__init__(
-            "What was found so far is this exception's .partial "
+            "The result so far is in this exception's .partial "
             "(in a notebook: import sys; sys.last_value.partial)."
         )
         self.partial = partial

@@ -34,14 +34,14 @@ class Compiling:
         if not cached and not self._warned:
             self._warned = True
             warn(
-                "No folder can keep the compiled kernels, so every run compiles them again. Set "
-                "NUMBA_CACHE_DIR to a folder that only you can write."
+                "The compiled kernels cannot be saved, so every run compiles them again. Set "
+                "NUMBA_CACHE_DIR to a folder that only you can write to."
             )
         if cached and self.watchers and not self._announced and sys.stderr is not None:
             self._announced = True
             prefix = "bpan: " if on_command_line() else ""
             with contextlib.suppress(OSError, ValueError):
-                text = "Compiling the kernels. That takes some seconds, and only the first time."
+                text = "Compiling the kernels. This takes a few seconds, the first time only."
                 print(prefix + text, file=sys.stderr, flush=True)
 
     def stop(self) -> None:

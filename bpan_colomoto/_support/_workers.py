@@ -72,7 +72,7 @@ class _Worker:
             with contextlib.suppress(EOFError, pickle.UnpicklingError):
                 while True:
                     self.messages.put(pickle.load(process.stdout))
-        death = f"the process died (status {process.returncode}), as when it runs out of memory"
+        death = f"the process died (status {process.returncode}), possibly from lack of memory"
         self.messages.put(("error", WorkerError(death)))
 
     def send(self, job: object) -> None:

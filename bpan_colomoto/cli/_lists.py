@@ -60,7 +60,7 @@ def slowness_in(text: str, nodes: Collection[str]) -> list[tuple[tuple[str, ...]
             )
         if equals or not groups:
             if "..." in [*waiting, node] and waiting:
-                raise ArgumentError(f"--slowness {text}: give ... a slowness of its own.")
+                raise ArgumentError(f"--slowness {text}: give the slowness of ... separately.")
             is_default = node in ("", "...") and not waiting
             groups.append((() if is_default else (*waiting, node), []))
             waiting = []

@@ -68,7 +68,11 @@ class _CommandParser(_Parser):
 
 def _parser() -> argparse.ArgumentParser:
     """Build the parser of all commands."""
-    root = _Parser(prog="bpan", description="Attractors under block-parallel update schedules.")
+    root = _Parser(
+        prog="bpan",
+        description="Find how the behaviour of a logical model depends on its update schedule.",
+        epilog="bpan COMMAND --help lists the options of a command.",
+    )
     root.add_argument("--version", action="version", version=f"bpan {bpan.__version__}")
     commands = root.add_subparsers(
         dest="command", required=True, metavar="COMMAND", parser_class=_CommandParser
@@ -77,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     for command in _COMMANDS:
         purpose = command.PURPOSE
         parser = commands.add_parser(
-            command.NAME, help=purpose, description=purpose.capitalize() + "."
+            command.NAME, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
         )
         parser.set_defaults(run=command.run)
         command.add_arguments(parser)

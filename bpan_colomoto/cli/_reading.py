@@ -54,7 +54,7 @@ def initial_in(arguments: Namespace, net: bpan.Network) -> dict[Any, Any] | None
             names = listed(f'"{name}"' for name in model.initial_states)
             raise ArgumentError(f"--as-stored: the file stores {names}. Name one with --from.")
         elif not model.outputs and not model.distinct_rates:
-            warn("--as-stored: the file stores no start, no outputs and no rates.")
+            warn("--as-stored: the file stores no initial state, no outputs and no rates.")
     start = start_in(texts, net)
     if arguments.format != "table":  # a table already has this note
         for note in overruled_note(starts_of(model, start)):
@@ -87,7 +87,9 @@ def speeds_in(arguments: Namespace, net: bpan.Network) -> bpan.Speeds | None:
     named: dict[Any, list[int]] = {}
     for nodes, choices in groups:
         if named.setdefault(nodes, choices) != choices:
-            raise ArgumentError(f"--slowness gives {listed(nodes) or 'the rest'} two choices.")
+            raise ArgumentError(
+                f"--slowness gives {listed(nodes) or 'the other nodes'} two choices."
+            )
     default = named.pop((), [1, 2, 3])
     return bpan.Speeds(net, named, default)
 

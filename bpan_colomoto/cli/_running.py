@@ -24,9 +24,9 @@ def add_runs(parser: ArgumentParser, usual_draws: str) -> None:
     add(
         "--schedule",
         action="append",
-        help=f"a timing in place of slownesses, {EXAMPLE}; repeatable",
+        help=f"use this schedule instead of slownesses, {EXAMPLE}; repeatable",
     )
-    draws = f"draw K runs (default: exact if cheap, else {usual_draws})"
+    draws = f"sample K runs (default: all runs if they are few, otherwise {usual_draws})"
     add("--sample", type=int, metavar="K", help=draws)
     add_work(parser, 10, "the proofs")
 
@@ -34,11 +34,11 @@ def add_runs(parser: ArgumentParser, usual_draws: str) -> None:
 def add_work(parser: ArgumentParser, seconds: int, limited: str) -> None:
     add_format(parser)
     add = parser.add_argument
-    add("--plot", metavar="FILE", help="also draw the result, as .png, .svg or .pdf")
-    add("--seed", type=int, default=0)
-    timeout = f"the most seconds for {limited} (default: {seconds})"
+    add("--plot", metavar="FILE", help="also plot the result to a .png, .svg or .pdf file")
+    add("--seed", type=int, default=0, help="the seed of the random sample (default: 0)")
+    timeout = f"the time limit in seconds for {limited} (default: {seconds})"
     add("--timeout", type=float, default=seconds, help=timeout)
-    add("--jobs", type=int, metavar="N", help="how many cores to use (default: all)")
+    add("--jobs", type=int, metavar="N", help="the number of cores to use (default: all)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--quiet", action="store_true", help="show no progress")
 

@@ -23,12 +23,14 @@ PURPOSE = "count, list or sample schedules"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("action", choices=["count", "list", "sample"])
-    parser.add_argument("nodes", metavar="NODES", help="a number, names such as a,b,c, or a model")
+    parser.add_argument("action", choices=["count", "list", "sample"], help="what to print")
+    parser.add_argument(
+        "nodes", metavar="NODES", help="a number of nodes, names such as a,b,c, or a model"
+    )
     add_space(parser, None)
     add_format(parser)
-    parser.add_argument("-k", "--size", type=int, default=10, help="how many to draw (default: 10)")
-    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("-k", "--size", type=int, default=10, help="the sample size (default: 10)")
+    parser.add_argument("--seed", type=int, default=0, help="the seed of the sample (default: 0)")
 
 
 def _nodes_in(text: str) -> int | list[str] | bpan.Network:

@@ -55,7 +55,7 @@ class BlockParallel(Schedule):
     def __init__(self, oblocks: Iterable[Sequence[str | int | None]] = ()) -> None:
         if isinstance(oblocks, str) or not is_iterable(oblocks):
             raise ScheduleError(
-                f"Expected a list of o-blocks, not {oblocks!r}. Text goes to parse_schedule."
+                f"Expected a list of o-blocks, not {oblocks!r}. For text, use parse_schedule."
             )
         if isinstance(oblocks, Set) and any(isinstance(item, tuple) for item in oblocks):
             oblocks = {(item,) if isinstance(item, str) else item for item in oblocks}

@@ -153,7 +153,9 @@ class Family:
         if self.parallel:
             whole = BlockParallel(whole.oblocks)
             if any(None in oblock for oblock in whole.oblocks):
-                raise ScheduleError(f"{schedule} needs idle slots, and no space holds those.")
+                raise ScheduleError(
+                    f"{schedule} needs idle slots, which a ScheduleSpace does not have."
+                )
             shape = tuple(sorted(map(len, brief(whole).oblocks)))
         else:
             if whole.period > len(self.nodes):
@@ -168,7 +170,7 @@ class Family:
         """Return the shape and the filling of a member."""
         shape, whole = self.fit(as_schedule(schedule))
         if self.up_to is not None and whole != (member := whole.canonical(self.up_to)):
-            raise ScheduleError(f"{schedule} is not a member: {member} stands for its class.")
+            raise ScheduleError(f"{schedule} is not a member: {member} represents its class.")
         index = {name: i for i, name in enumerate(self.names)}
 
         def indices(nodes: Iterable[str | None]) -> list[int]:

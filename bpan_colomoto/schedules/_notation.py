@@ -73,7 +73,7 @@ def parse_schedule(text: str) -> Schedule:
     refuse_priorities(text)
     if not isinstance(text, str):
         advice = (
-            " A list of o-blocks goes in BlockParallel." if isinstance(text, list | tuple) else ""
+            " For a list of o-blocks, use BlockParallel." if isinstance(text, list | tuple) else ""
         )
         raise ScheduleError(f"Expected a schedule or its text, not {text!r}.{advice}")
     if text.strip().lower() in _SYNCHRONOUS:
@@ -129,9 +129,9 @@ def names_priorities(given: object) -> bool:
 def refuse_priorities(given: object) -> None:
     if names_priorities(given):
         raise ScheduleError(
-            "These priority classes are no schedule: which node moves depends on the state. "
-            f"{hint('compare()', 'bpan compare')} takes them. For the same classes as blocks in "
-            'turn, write "sequential" in place of "priority".'
+            "Priority classes are not a schedule, because the node to update depends on the state. "
+            f"{hint('compare()', 'bpan compare')} accepts them. To update the same classes one "
+            'after the other, write "sequential" instead of "priority".'
         )
 
 
@@ -187,7 +187,7 @@ class _NotationReader:
             near = suggestion(self.peek(), ["synchronous"]) if self.peek()[0] in "sS" else ""
             raise ScheduleError(
                 f'"{self.peek()}" is not a schedule.{near} '
-                "The asynchronous and most-permissive modes are in compare."
+                "For the asynchronous and most-permissive modes, use compare."
             )
         blocks = [self.separated(self.member)]
         while self.take(":"):
@@ -247,7 +247,7 @@ class _NotationReader:
 class _SequentialReader(_NotationReader):
     """A reader of the text after ``sequential``, like bioLQM's UpdaterFactory and ModelGrouping."""
 
-    help = "bioLQM writes sequential a,b,c for nodes in turn, and sequential a,b:c for blocks."
+    help = "bioLQM writes sequential a,b,c for single nodes, and sequential a,b:c for blocks."
 
     def __init__(self, text: str, start: int) -> None:
         super().__init__(text)

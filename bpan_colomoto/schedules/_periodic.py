@@ -33,7 +33,7 @@ class LeftOut(Enum):
     """The treatment of nodes that are not named, in a schedule without ``...``."""
 
     REFUSED = ""
-    FOLLOW = "Nodes that are not named follow one by one, in the model's order."
+    FOLLOW = "Nodes that are not named are then updated one by one, in the model's order."
     INPUTS = "Inputs and fixed nodes need not be named."
 
 
@@ -64,11 +64,11 @@ class Periodic(Schedule):
     def __init__(self, blocks: Iterable[Any]) -> None:
         if isinstance(blocks, str | Set) or not is_iterable(blocks):
             raise ScheduleError(
-                f"Expected a list of blocks, not {blocks!r}. Text goes to parse_schedule."
+                f"Expected a list of blocks, not {blocks!r}. For text, use parse_schedule."
             )
         checked = tuple(_checked_block(block, i) for i, block in enumerate(blocks, 1))
         if not any(checked):
-            raise ScheduleError("The schedule has no node. It needs at least one block with one.")
+            raise ScheduleError("The schedule has no node. At least one block must name a node.")
         object.__setattr__(self, "_blocks", checked)
         object.__setattr__(self, "_left_out", LeftOut.REFUSED)
 
@@ -117,7 +117,7 @@ class Periodic(Schedule):
     @property
     def _note_on_the_rest(self) -> str:
         if self._open:
-            return "Nodes that are not named are updated where ... stands."
+            return "Nodes that are not named are updated in each block that has ... in it."
         return self._left_out.value
 
     def over(self, nodes: Any) -> Self:
@@ -137,7 +137,7 @@ class Periodic(Schedule):
         if rest:
             raise ScheduleError(
                 f"The schedule never updates {listed(rest)}. "
-                "Name every node, or write ... in the block where the rest belong."
+                "Name every node, or write ... in a block for all other nodes."
             )
         return self._rebuilt(blocks)
 
@@ -216,7 +216,7 @@ class BlockSequential(Periodic):
         if not all(self._blocks):
             raise ScheduleError(f"Block {self._blocks.index(frozenset()) + 1} is empty.")
         if sum(... in block for block in self._blocks) > 1:
-            raise ScheduleError("The schedule has ... twice, but the rest are updated only once.")
+            raise ScheduleError("The schedule has ... twice, but each node is updated only once.")
         check_distinct(itertools.chain(*self._tracks()[0]), "The schedule")
 
     def _rebuilt(self, blocks: list[_Block]) -> Self:

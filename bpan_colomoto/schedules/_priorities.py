@@ -180,7 +180,7 @@ def ranks_over(priorities: Priorities, net: Any) -> list[list[list[Move]]]:
     if rest and None not in named:
         raise ScheduleError(
             f"The priority classes leave out {listed(_names(rest))}. Name every move, or write ... "
-            "where the rest belong."
+            "for all other moves."
         )
 
     def expanded(rank: Iterable[Group]) -> list[list[Move]]:

@@ -85,7 +85,7 @@ def checked_rank(rank: int, count: int) -> int:
     """Check a rank among ``count`` members. A negative rank counts from the end."""
     rank = whole_number("A rank", rank, least=None)
     if not -count <= rank < count:
-        raise RankError(f"The space has {counted(count, 'member')}, so no rank {rank}.")
+        raise RankError(f"The space has {counted(count, 'member')}, so rank {rank} does not exist.")
     return rank % count
 
 
@@ -297,7 +297,7 @@ class Schedule(Shown, ABC):
             marks = ["●" if node in block else "·" for block in blocks]
             rows.append((node, *marks))
         table = Table(["substep", *map(str, range(len(blocks)))], rows)
-        notes = []
+        notes = ["●: the node is updated at this substep."] if rows else []
         if self.period > len(blocks):
             notes.append(f"The first {len(blocks)} substeps are shown.")
         if self._note_on_the_rest:

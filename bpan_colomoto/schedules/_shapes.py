@@ -57,7 +57,7 @@ class Shapes(ABC):
                         "--max-slowed, a small --max-period or --shape",
                     )
                     raise LimitError(
-                        f"This space has too many kinds of shape to count. Bound it with {bounds}."
+                        f"This space has too many shapes to count. Restrict it with {bounds}."
                     )
                 branches = list(self._branches(top))
                 waiting.append((top, branches))

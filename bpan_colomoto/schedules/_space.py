@@ -222,6 +222,8 @@ def _checked_shapes(shapes: Iterable[Iterable[int]], n: int) -> tuple[Shape, ...
     distinct = set()
     for shape in given:
         if sum(shape) > n:
-            raise ScheduleError(f"The shape {tuple(shape)} needs {sum(shape)} nodes, of {n}.")
+            raise ScheduleError(
+                f"The shape {tuple(shape)} needs {sum(shape)} nodes, but there are only {n}."
+            )
         distinct.add(tuple(sorted(size for size in shape if size > 1)))
     return tuple(sorted(distinct, key=simplicity))

@@ -200,7 +200,7 @@ class Speeds(Shown):
         speeds = self._speeds(schedule)
         rank = 0
         if schedule != (member := brief(schedule_with(speeds))):
-            raise ScheduleError(f"{schedule} is not a member, but {member} has its substeps.")
+            raise ScheduleError(f"{schedule} is not a member, but {member} has the same substeps.")
         for node, choices in self._slowness.items():
             k, phase = speeds[node]
             rank = rank * sum(choices) + sum(choices[: choices.index(k)]) + phase
@@ -276,14 +276,14 @@ class Speeds(Shown):
 
     def _report(self) -> Report:
         headline = (
-            f"{counted(self.count, 'timing')} of {counted(len(self._slowness), 'node')}: "
+            f"{counted(self.count, 'schedule')} of {counted(len(self._slowness), 'node')}: "
             f"{speeds_in_words(self)}."
         )
         rows = [(_in_words(choices), listed(nodes, 8)) for choices, nodes in _groups(self)]
         table = cut_short(
             Table(["slowness", "nodes"], rows[:MAX_ROWS]), len(rows), source=".slowness"
         )
-        note = "A node of slowness k is updated at one substep in k, at any phase."
+        note = "A node of slowness k is updated once in k substeps, at any phase."
         return Report(headline, [table], [note])
 
 
@@ -332,7 +332,7 @@ def speeds_in_words(space: Speeds) -> str:
     exceptions = [f"{_in_words(choices)} for {listed(nodes, 4)}" for choices, nodes in others[:4]]
     if len(others) > 4:
         n_more = sum(len(nodes) for _, nodes in others[4:])
-        exceptions.append(f"their own for {counted(n_more, 'more node')}")
+        exceptions.append(f"other values for {counted(n_more, 'more node')}")
     return f"slowness {_in_words(usual)}, but {'; '.join(exceptions)}"
 
 
@@ -362,8 +362,7 @@ def _choices(given: Any, whose: str) -> tuple[int, ...]:
             )
         if int(k) > MAX_SLOWNESS:
             raise LimitError(
-                f"The slowness {k} of {whose} makes the period too long to finish: "
-                f"the limit is {MAX_SLOWNESS:,}."
+                f"The slowness {k} of {whose} makes the period too long: the limit is {MAX_SLOWNESS:,}."
             )
         choices.add(int(k))
     if not choices:

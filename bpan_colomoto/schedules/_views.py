@@ -42,5 +42,7 @@ def space_report(space: Family, first: Sequence[tuple[Schedule, int]]) -> Report
     ]
     table = Table(["rank", "member", "weight"], rows)
     if size > len(rows):
-        table.notes.append(f"The first {len(rows)} members. A weight is the size of the class.")
+        table.notes.append(f"The first {len(rows)} members are shown.")
+    if space.up_to is not None:
+        table.notes.append("weight: the number of schedules in the member's class.")
     return Report(headline, [table] if rows else [])

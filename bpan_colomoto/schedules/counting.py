@@ -50,8 +50,8 @@ def partitions(n: int) -> Iterator[dict[int, int]]:
     """
     if whole_number("n", n, 1) > _MAX_N:
         raise LimitError(
-            f"The partitions of {n} are too many to walk: the limit is n={_MAX_N}. "
-            "ScheduleSpace(n).count does not walk them."
+            f"The partitions of {n} are too many to list: the limit is n={_MAX_N}. "
+            "ScheduleSpace(n).count counts without listing them."
         )
     waiting: list[tuple[tuple[int, ...], int]] = [((), n)]
     while waiting:

@@ -121,7 +121,7 @@ def test_slowness(net, texts, slowness, default):
         ("A=1.5", "not a positive whole number"),
         ("A=3:1", "not a positive whole number"),
         ("A=0", "1 or more|positive"),
-        ("A,...=2", "a slowness of its own"),
+        ("A,...=2", "slowness of ... separately"),
         ("A,=2", "not a node|not the name"),
         ("a=2", 'Did you mean "A"'),
         ("A=2,A=3", "two choices"),

@@ -93,7 +93,7 @@ def test_blocks_leave_out_only_what_cannot_change():
     ("make", "words"),
     [
         (lambda: parse_schedule("sequential a[+]:b:a[-]"), "one direction only"),
-        (lambda: parse_schedule("priority a:b"), "priority classes are no schedule"),
+        (lambda: parse_schedule("priority a:b"), "Priority classes are not a schedule"),
         (lambda: parse_schedule("sequential a//b"), "character 14.*bioLQM writes"),
         (lambda: parse_schedule("sequential a b"), "character 14"),
         (lambda: parse_schedule("sequential a/a"), '"a" twice'),

@@ -119,7 +119,7 @@ def test_any_text_is_a_schedule_or_a_schedule_error(text):
         (lambda: parse_schedule("{(a,b),()}"), "O-block 2 is empty"),
         (lambda: parse_schedule("{(_,_)}"), "only idle slots"),
         (lambda: parse_schedule("{(a,b}"), "character 6"),
-        (lambda: parse_schedule("asynchronous"), "in compare"),
+        (lambda: parse_schedule("asynchronous"), "use compare"),
         (lambda: BlockParallel(["ab"]), "ordered list"),
         (lambda: BlockParallel([{"a", "b"}]), "ordered list"),
         (lambda: BlockSequential([{"a"}, {"a", "b"}]), '"a" twice'),

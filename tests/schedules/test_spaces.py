@@ -136,7 +136,7 @@ def test_a_schedule_outside_the_space_is_told_why():
     assert "{(b,a)}" not in space
     assert 3 not in space
     for text, words in (
-        ("(b,a)", "stands for its class"),
+        ("(b,a)", "represents its class"),
         ("(a,_)", "idle"),
         ("(a,x)", "not a node"),
     ):

@@ -30,7 +30,7 @@ def test_membership():
     assert "{(z,_)}" not in SPACE
     assert "{(a,b)}" not in SPACE
     assert SPACE.weight("{(a,b)}") == Fraction(1, 24)
-    with pytest.raises(bpan.ScheduleError, match=r"\{\(a,_\),\(_,b\)\} has its substeps"):
+    with pytest.raises(bpan.ScheduleError, match=r"\{\(a,_\),\(_,b\)\} has the same substeps"):
         SPACE.index("{(a,b)}")
     with pytest.raises(IndexError):
         SPACE[60]
