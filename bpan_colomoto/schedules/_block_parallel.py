@@ -88,6 +88,8 @@ class BlockParallel(Schedule):
 
     @property
     def _note_on_the_rest(self) -> str:
+        if not self._oblocks:
+            return "All nodes are updated together."
         return "Nodes that are not named are updated at every substep."
 
     def over(self, nodes: Any) -> BlockParallel:

@@ -18,7 +18,7 @@ from .._errors import LimitError, ScheduleError, is_iterable, whole_number
 from .._support._hints import hint
 from .._support._words import counted, listed, shortened
 from ..display._render import Shown
-from ..display._report import MAX_ROWS, Report, Table, cut_short
+from ..display._report import MAX_HEADLINE, MAX_ROWS, Report, Table, cut_short
 from ._block_parallel import BlockParallel, brief, unchecked
 from ._notation import as_schedule
 from ._schedule import Schedule, checked_rank, node_name, node_names, unnamed
@@ -275,10 +275,10 @@ class Speeds(Shown):
         return f"<Speeds of {counted(len(self._slowness), 'node')}: {speeds_in_words(self)}>"
 
     def _report(self) -> Report:
-        headline = (
-            f"{counted(self.count, 'schedule')} of {counted(len(self._slowness), 'node')}: "
-            f"{speeds_in_words(self)}."
-        )
+        size = f"{counted(self.count, 'schedule')} of {counted(len(self._slowness), 'node')}"
+        headline = f"{size}: {speeds_in_words(self)}."
+        if len(headline) > MAX_HEADLINE:
+            headline = f"{size}."
         rows = [(_in_words(choices), listed(nodes, 8)) for choices, nodes in _groups(self)]
         table = cut_short(
             Table(["slowness", "nodes"], rows[:MAX_ROWS]), len(rows), source=".slowness"
@@ -362,7 +362,8 @@ def _choices(given: Any, whose: str) -> tuple[int, ...]:
             )
         if int(k) > MAX_SLOWNESS:
             raise LimitError(
-                f"The slowness {k} of {whose} makes the period too long: the limit is {MAX_SLOWNESS:,}."
+                f"The slowness {k} of {whose} makes the period too long: "
+                f"the limit is {MAX_SLOWNESS:,}."
             )
         choices.add(int(k))
     if not choices:

@@ -24,6 +24,12 @@ def members(count: int, space: Family) -> str:
     return counted(count, *_UNITS[space.up_to])
 
 
+def _abridged(schedule: Schedule) -> str:
+    """Cut out the middle of a long text, since consecutive members differ at its end."""
+    text = str(schedule)
+    return text if len(text) <= 70 else f"{text[:25]}…{text[-44:]}"
+
+
 def space_report(space: Family, first: Sequence[tuple[Schedule, int]]) -> Report:
     """Report the size of a space, and its first members with their weights."""
     size, exact = space.size()
@@ -37,7 +43,7 @@ def space_report(space: Family, first: Sequence[tuple[Schedule, int]]) -> Report
         f"of the {family} family on {counted(len(space.nodes), 'node')}{bounds}."
     )
     rows = [
-        (Figure(rank), shortened(brief(mu), 90), Figure(number(weight)))
+        (Figure(rank), _abridged(brief(mu)), Figure(number(weight)))
         for rank, (mu, weight) in enumerate(first)
     ]
     table = Table(["rank", "member", "weight"], rows)

@@ -181,9 +181,9 @@ def test_the_text_of_priority_classes():
         (lambda: bpan.fates({"a": "b", "b": "!a"}, against="priority a:b[+]"), r"out b\[-\]"),
         (lambda: bpan.fates(FAURE, against=["genral"]), 'Did you mean "general"'),
         (lambda: bpan.load(FAURE).priorities["any"], "The model stores none"),
-        (lambda: bpan.Dynamics(FAURE, bpan.Priorities("...")), r"compare\(\) takes them"),
-        (lambda: bpan.sweep(FAURE, bpan.Priorities("...")), r"compare\(\) takes them"),
-        (lambda: bpan.fates(FAURE, space=bpan.Priorities("...")), r"compare\(\) takes them"),
+        (lambda: bpan.Dynamics(FAURE, bpan.Priorities("...")), r"compare\(\) accepts them"),
+        (lambda: bpan.sweep(FAURE, bpan.Priorities("...")), r"compare\(\) accepts them"),
+        (lambda: bpan.fates(FAURE, space=bpan.Priorities("...")), r"compare\(\) accepts them"),
     ],
 )
 def test_bad_priority_classes(call, words):
