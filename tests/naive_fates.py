@@ -14,12 +14,12 @@ import bpan_colomoto as bpan
 
 def speed_timings(choices):
     """The substeps and the chance of each timing, from each node's slownesses."""
-    speeds = [[(k, p) for k in own for p in range(k)] for own in choices.values()]
+    speeds = [[(k, p) for k in allowed for p in range(k)] for allowed in choices.values()]
     for timing in itertools.product(*speeds):
         period = math.lcm(*(k for k, _ in timing))
         blocks = [{n for n, (k, p) in zip(choices, timing) if t % k == p} for t in range(period)]
         chance = math.prod(
-            Fraction(1, k * len(own)) for (k, _), own in zip(timing, choices.values())
+            Fraction(1, k * len(allowed)) for (k, _), allowed in zip(timing, choices.values())
         )
         yield blocks, chance
 
@@ -66,15 +66,15 @@ class Truth:
             usual = fate(model, start, [model.nodes], readouts)
             self.synchronous[usual] += Fraction(1, len(self.starts))
             for blocks, chance in timings:
-                own = fate(model, start, blocks, readouts)
+                end = fate(model, start, blocks, readouts)
                 weight = chance / len(self.starts)
-                self.shares[own] += weight
-                self.ends[start].add(own)
-                self.changed.update({n: weight for n, a, b in zip(readouts, own, usual) if a != b})
+                self.shares[end] += weight
+                self.ends[start].add(end)
+                self.changed.update({n: weight for n, a, b in zip(readouts, end, usual) if a != b})
 
     def verdict(self, node):
         i = self.readouts.index(node)
-        by_start = [{own[i] for own in ends} for ends in self.ends.values()]
+        by_start = [{end[i] for end in ends} for ends in self.ends.values()]
         if max(map(len, by_start)) > 1:
             return "timing", None
         values = set().union(*by_start)

@@ -42,13 +42,17 @@ def public(module, prefix):
         thing = getattr(module, name)
         if inspect.ismodule(thing):
             yield from public(thing, thing.__name__) if module is bpan else ()
-        elif callable(thing) and ours(thing) and (module is not bpan.counting or own(thing)):
+        elif (
+            callable(thing)
+            and ours(thing)
+            and (module is not bpan.counting or is_in_counting(thing))
+        ):
             yield f"{prefix}.{name}"
             members = inspect.getmembers(thing) if inspect.isclass(thing) else ()
             yield from (f"{prefix}.{name}.{m}" for m, v in members if m[0] != "_" and ours(v))
 
 
-def own(function):
+def is_in_counting(function):
     return function.__module__ == bpan.counting.__name__
 
 

@@ -58,16 +58,16 @@ def calls():
     by_users = {"Dynamics", "Speeds", "ScheduleSpace", "Priorities", "Fate", "Phenotype"}
     by_users |= {"NewPhenotype", "NewFixedPoint", "BlockParallel", "BlockSequential", "Periodic"}
     public = ((name, getattr(bpan, name)) for name in bpan.__all__)
-    yield from ((n, own) for n, own in public if inspect.isfunction(own) or n in by_users)
+    yield from ((n, value) for n, value in public if inspect.isfunction(value) or n in by_users)
     yield from ((name, getattr(bpan.counting, name)) for name in bpan.counting.__all__)
-    for own in objects:
-        for name, member in inspect.getmembers(type(own), callable):
+    for result in objects:
+        for name, member in inspect.getmembers(type(result), callable):
             if (
                 name[0] != "_"
                 and name not in dir(dict)
                 and "bpan_colomoto" in str(getattr(member, "__module__", ""))
             ):
-                yield f"{type(own).__name__}.{name}", getattr(own, name)
+                yield f"{type(result).__name__}.{name}", getattr(result, name)
 
 
 def odd_calls():
@@ -75,7 +75,9 @@ def odd_calls():
         parameters = inspect.signature(call).parameters
         good = {p: GOOD.get(f"{name}.{p}", GOOD.get(p)) for p in parameters if p in GOOD}
         good |= {p: GOOD[f"{name}.{p}"] for p in parameters if f"{name}.{p}" in GOOD}
-        good |= {p: None for p, own in parameters.items() if own.default is own.empty} | good
+        good |= {
+            p: None for p, parameter in parameters.items() if parameter.default is parameter.empty
+        } | good
         for parameter in parameters.keys() - {"ax"}:
             yield name, parameter, call, good
 

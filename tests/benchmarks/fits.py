@@ -74,10 +74,12 @@ def recovery():
         seconds, r = best_time(partial(fit, net, seen, {...: 0}), 1)
         mutants = mutants_named(net, truth)
         guesses = (
-            commonest(net, {...: 0}, readouts, mutants, own)
-            for own in (r.space or None, None, "synchronous")
+            commonest(net, {...: 0}, readouts, mutants, space)
+            for space in (r.space or None, None, "synchronous")
         )
-        scores.append([statistics.mean(own[m][0] == truth[m] for m in truth) for own in guesses])
+        scores.append(
+            [statistics.mean(guess[m][0] == truth[m] for m in truth) for guess in guesses]
+        )
         print(
             f"{key}, {len(net.nodes)} nodes, {len(seen)} seen: "
             f"{r.verdict} in {seconds:.1f} s, {np.round(scores[-1], 2)}"

@@ -50,7 +50,9 @@ def timed_in(checkout, name):
 def side_by_side(other, names):
     checkouts = Path(bpan.__file__).parents[1], other.resolve()
     for name, turns in names.items():
-        ours, theirs = zip(*([timed_in(own, name) for own in checkouts] for _ in range(turns)))
+        ours, theirs = zip(
+            *([timed_in(checkout, name) for checkout in checkouts] for _ in range(turns))
+        )
         assert len({digest for _, digest in ours + theirs}) == 1
         here = min(ours)[0]
         there = min(theirs)[0]
