@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from ..._support._shares import interval
-from ...schedules._speeds import Speeds
 from ..runs._fate import Outcome
 from ..spaces._attractor_space import Space
+from ..spaces._space_words import SpaceWords
 
 #: In a space of speeds, the size of a pair whose nodes are both slowed, but not equally.
 MIXED = 0
@@ -28,6 +28,10 @@ class Ratio(NamedTuple):
         return self.shown / self.total if self.total else float("nan")
 
 
+#: The ratios of each node and each pair, by size. See ``Contrasts.by_size``.
+BySize = dict[tuple[str, ...], dict[int, Ratio]]
+
+
 class Difference(NamedTuple):
     """A difference of two shares, and how far a sample may have missed it."""
 
@@ -41,12 +45,13 @@ class Contrasts:
 
     outcome: Outcome
     space: Space
+    words: SpaceWords = field(compare=False)
     #: The number of draws; None if the shares are exact.
     sample: int | None
     overall: Ratio
     #: For a node, or for two that share an o-block, the ratio at each size of that o-block. In a
     #: space of speeds: for a node, or for two that are both slowed, at each slowness above 1.
-    by_size: Mapping[tuple[str, ...], Mapping[int, Ratio]]
+    by_size: BySize
     #: The nodes of the space whose own timing cannot matter, as inputs and fixed nodes.
     idle: tuple[str, ...] = ()
     #: For a new fixed point: how much of ``overall`` has one whose phenotype is new too.
@@ -74,7 +79,7 @@ class Contrasts:
     @cached_property
     def baseline_nodes(self) -> list[str]:
         """The idle nodes that are fast in some schedules, and slowed in others."""
-        if self.unit == "run" and isinstance(self.space, Speeds):
+        if self.unit == "run" and self.words.independent:
             return []  # nodes draw by themselves, so slowing an idle one changes no run
         return [node for node in self.idle if all(side.total for side in self.contrast(node))]
 

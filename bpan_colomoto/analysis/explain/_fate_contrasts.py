@@ -1,14 +1,13 @@
-"""How the share of runs with a fate depends on the timing of each node and pair."""
+"""How the share of runs with a fate depends on the speed of each node and pair."""
 
 from __future__ import annotations
 
-import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -17,106 +16,116 @@ from ...engines._jit import Array
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import Span
 from ...engines.runs._tasks import hits_by_run, hits_by_traits
-from ...model._where import Where
+from ...engines.sweep._sensitivity_counts import MatrixCounts
+from ...model._model import Model
+from ...schedules._any_space import checked_space
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
-from ..runs._counting import RunCounter
-from ..runs._fate import Fate
+from ..runs._counting import RunCounter, prepare_runs
+from ..runs._fate import Fate, reduced_fate
+from ..spaces._attractor_space import Space
 from ..spaces._family_runs import FamilyRunSpace
-from ._contrasts import MIXED, Contrasts, Ratio, pooled
-from ._sweep_contrasts import BySize
+from ..spaces._space_words import space_words
+from ._contrasts import BySize, Contrasts, Ratio, pooled
+from ._size_ratios import OblockCounts, Trait, by_slowness
+
+#: For each task, the number of its group, its runs, and what it counted.
+_Results = Iterable[tuple[int, Span, Array]]
 
 
 def fate_contrasts(
     outcome: Fate,
-    where: Where,
-    counter: RunCounter,
-    space: Speeds | ScheduleSpace,
-    monitor: Monitor,
+    net: Model,
+    space: Space,
+    sample: int | None,
+    seed: int,
     executor: Executor | None,
     workers: int,
+    max_hours: float | None,
+    progress: bool,
 ) -> Contrasts:
-    """Follow the runs, and count those with the fate by the timing of nodes and pairs."""
-    reduced = counter.reduced
+    """Simulate the runs, and count those with the fate by the speeds of nodes and pairs."""
+    reduced, where = reduced_fate(outcome, net)
+    checked = checked_space(space, net.nodes)
+    counter = prepare_runs(checked, reduced, sample, seed, workers, max_hours)
     run_property = reduced.run_property(Ending.WITH, where)
-    function = hits_by_traits if isinstance(space, Speeds) else hits_by_run
-    monitor.stage("Running", counter.size, "runs")
-    with closing(
-        counter.results(partial(function, run_property), (), monitor, executor, workers)
-    ) as results:
-        if isinstance(space, Speeds):
-            overall, by_size = _by_slowness(counter, space, sum(table for _, _, table in results))
-        else:
-            overall, by_size = _by_oblock(counter, space, results)
+    count_hits = partial(hits_by_traits if checked.is_speeds else hits_by_run, run_property)
+    with Monitor(progress) as monitor:
+        monitor.stage("Simulating", counter.size, "runs")
+        with closing(counter.results(count_hits, (), monitor, executor, workers)) as results:
+            if isinstance(space, Speeds):
+                overall, by_size = _by_slowness(counter, space, results)
+            else:
+                overall, by_size = _by_oblock(counter, space, results)
     timed = {reduced.nodes[i] for i in reduced.setup.timed}
-    idle = tuple(node for node in space.nodes if node not in timed)
     return Contrasts(
-        outcome, space, counter.draws, overall, by_size, idle, unit="run", notes=reduced.notes
+        outcome=outcome,
+        space=space,
+        words=space_words(space, net.nodes),
+        sample=counter.draws,
+        overall=overall,
+        by_size=by_size,
+        idle=tuple(node for node in space.nodes if node not in timed),
+        unit="run",
+        notes=reduced.notes,
     )
 
 
-def _by_slowness(counter: RunCounter, space: Speeds, triangles: Any) -> tuple[Ratio, BySize]:
-    """A node that was dropped is independent of the fate, so its chances multiply in."""
-    reduced, setup = counter.reduced, counter.groups[0].runner.setup
-    traits = [
-        (node, group[0][0])
-        for node, offered in zip(reduced.nodes, setup.update_choices)
-        for group in offered
-    ]
-    timed = {reduced.nodes[i] for i in setup.timed}
-    place = {trait: i for i, trait in enumerate(traits, 1) if trait[0] in timed}
-    # Exact weights are scaled to stay whole. Draws are not, since intervals go by their number.
-    scale = 1 if counter.draws else math.lcm(*map(len, space.slowness.values())) ** 2
+def _by_slowness(counter: RunCounter, space: Speeds, results: _Results) -> tuple[Ratio, BySize]:
+    """Read the ratios off the table of ``hits_by_traits``.
+
+    The fate is independent of a node whose speed cannot matter. So each slowness of that node takes
+    an equal part of the weight.
+    """
+    triangles = np.asarray(sum(table for _, _, table in results))
     shown, total = np.maximum(triangles, triangles.transpose(0, 2, 1)).tolist()
+    nodes = counter.reduced.nodes
+    setup = counter.groups[0].runner.setup
+    traits: list[Trait] = []
+    for node, offered in zip(nodes, setup.update_choices):
+        traits += [(node, phases[0][0]) for phases in offered]
+    timed = {nodes[i] for i in setup.timed}
+    index_of = {trait: index for index, trait in enumerate(traits, 1) if trait[0] in timed}
+    # Exact weights are scaled to stay integers. Draws are not, since intervals use their number.
+    scale = 1 if counter.draws else math.lcm(*map(len, space.slowness.values())) ** 2
 
-    def ratio(*own: tuple[str, int]) -> Ratio:
-        row, column, *_ = *(place.get(trait, 0) for trait in own), 0, 0
-        ways = math.prod(len(space.slowness[trait[0]]) for trait in own if trait not in place)
-        return Ratio(
-            *((2 * scale * round(t[row][column]) + ways) // (2 * ways) for t in (shown, total))
-        )
+    def rounded_part(weight: float, parts: int) -> int:
+        return (2 * scale * round(weight) + parts) // (2 * parts)
 
-    overall, by_size = ratio(), BySize()
-    slow = {node: [(node, k) for k in choices if k > 1] for node, choices in space.slowness.items()}
-    for a, b in itertools.combinations_with_replacement(filter(slow.get, space.nodes), 2):
-        groups: dict[int, list[Ratio]] = {}
-        for own in zip(slow[a]) if a == b else itertools.product(slow[a], slow[b]):
-            groups.setdefault(own[0][1] if own[0][1] == own[-1][1] else MIXED, []).append(
-                ratio(*own)
-            )
-        sizes = {size: pooled(*ratios) for size, ratios in groups.items()}
-        if min(space.slowness[a][0], space.slowness[b][0]) > 1:  # rounding must leave no run fast
-            size, rest = [*sizes][-1], pooled(*[*sizes.values()][:-1])
-            sizes[size] = Ratio(max(0, overall.shown - rest.shown), overall.total - rest.total)
-        by_size[(a,) if a == b else (a, b)] = sizes
+    def ratio_of(wanted: Sequence[Trait]) -> Ratio:
+        row = index_of.get(wanted[0], 0)
+        column = index_of.get(wanted[-1], 0)
+        untimed = [node for node, k in wanted if (node, k) not in index_of]
+        parts = math.prod(len(space.slowness[node]) for node in untimed)
+        return Ratio(*(rounded_part(table[row][column], parts) for table in (shown, total)))
+
+    overall = Ratio(rounded_part(shown[0][0], 1), rounded_part(total[0][0], 1))
+    by_size = by_slowness(space.slowness, ratio_of)
+    for group, sizes in by_size.items():
+        if all(1 not in space.slowness[node] for node in group):  # rounding must leave no run fast
+            *other_sizes, last_size = sizes
+            others = pooled(*(sizes[size] for size in other_sizes))
+            remaining_hits = max(0, overall.shown - others.shown)
+            sizes[last_size] = Ratio(remaining_hits, overall.total - others.total)
     return overall, by_size
 
 
 def _by_oblock(
-    counter: RunCounter, space: ScheduleSpace, results: Iterable[tuple[int, Span, Array]]
+    counter: RunCounter, space: ScheduleSpace, results: _Results
 ) -> tuple[Ratio, BySize]:
-    """A drawn filling's rows are its o-blocks. In a class, a node has each partner in turn."""
-    names, place = family_of(space).names, {node: i for i, node in enumerate(space.nodes)}
-    overall, by_size, n = Ratio(0, 0), BySize(), len(names)
+    """Count each run with the filling of its schedule, as a sweep counts each schedule."""
+    names = family_of(space).names
+    counts = OblockCounts(names)
+    overall = Ratio(0, 0)
     for number, span, hits in results:
         group = counter.groups[number]
         selection = cast(FamilyRunSpace, group.part).selection
         assert selection is not None
-        timings = (span.first + np.arange(span.size)) // group.per_timing
-        fillings = selection.fillings(int(timings[0]), int(timings[-1] - timings[0]) + 1).astype(
-            int
-        )
-        runs = [np.bincount(timings - timings[0], weights) for weights in (hits, None)]
+        schedule_of_run = (span.first + np.arange(span.size)) // group.per_timing
+        first = int(schedule_of_run[0])
+        fillings = selection.fillings(first, int(schedule_of_run[-1]) + 1 - first)
+        matrices = MatrixCounts(selection.layout.heights, len(names), selection.key is not None)
+        matrices.add(fillings[schedule_of_run - first], hits.astype(bool))
+        counts.add(matrices, group.weight)
         overall = pooled(overall, Ratio(group.weight * int(hits.sum()), group.weight * span.size))
-        for start, heights in zip(selection.layout.starts, selection.layout.heights):
-            rows, sums = heights[0], np.zeros((2, n * n))
-            for i, j in itertools.combinations_with_replacement(range(sum(heights)), 2):
-                if i == j or (i // rows != j // rows and not (counter.draws and (i - j) % rows)):
-                    pairs = fillings[:, start + i] * n + fillings[:, start + j]
-                    sums += [np.bincount(pairs, own, n * n) for own in runs]
-            for pair in np.flatnonzero(sums[1]).tolist():
-                nodes = tuple(sorted({names[pair // n], names[pair % n]}, key=place.__getitem__))
-                weight = group.weight // (1 if len(nodes) == 1 or counter.draws else rows)
-                sizes, own = by_size.setdefault(nodes, {}), (weight * int(x) for x in sums[:, pair])
-                sizes[len(heights)] = pooled(sizes.get(len(heights), Ratio(0, 0)), Ratio(*own))
-    return overall, by_size
+    return overall, counts.by_size(space.nodes)

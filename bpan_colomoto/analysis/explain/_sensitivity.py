@@ -2,32 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from concurrent.futures import Executor
-from contextlib import closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ..._errors import ScheduleError, check_option
-from ..._support._monitor import MAX_HOURS, Monitor
+from ..._support._monitor import MAX_HOURS
+from ..._support._shares import interval
 from ...adapters.tools._dask import executor_and_workers
 from ...display._render import ShownTable
 from ...display._report import Report
-from ...engines._goal import NEVER
-from ...engines.sweep._tasks import TaskKind
 from ...network._network import model_of
-from ...schedules._any_space import checked_space
 from ...schedules._notation import refuse_priorities
 from ...schedules._space import ScheduleSpace, family_of
 from ...schedules._speeds import Speeds
 from ..dynamics._searches import ENGINES
-from ..runs._counting import prepare_runs
-from ..runs._fate import Fate, Outcome, reduced_fate
-from ..sweep._advice import advised
-from ..sweep._new_phenotypes import marking_new_phenotypes
+from ..runs._fate import Fate, Outcome
 from ..sweep._sweeper import Sweeper, check_hours
-from ._contrasts import Contrasts, Ratio
+from ._contrasts import MIXED, Contrasts, Ratio
 from ._fate_contrasts import fate_contrasts
-from ._goals import checked_outcome
 from ._sensitivity_views import sensitivity_report
 from ._sweep_contrasts import sweep_contrasts
 
@@ -88,9 +84,10 @@ class Sensitivity(ShownTable):
             schedules is NaN. In a sample, each share also has its 95% interval, as ``fast_low``,
             ``fast_high`` and so on.
         """
-        from . import _sensitivity_tables
+        import pandas
 
-        return _sensitivity_tables.node_sensitivity(self._contrasts)
+        columns = self._share_columns([(node,) for node in self.space.nodes], "fast", "slowed")
+        return pandas.DataFrame(columns, pandas.Index(self.space.nodes, name="node"))
 
     def pairs(self) -> pandas.DataFrame:
         """A row per pair of nodes, with the share of schedules that show the outcome.
@@ -101,9 +98,32 @@ class Sensitivity(ShownTable):
             As :meth:`to_frame`, for two nodes ``apart`` and ``together`` in one o-block. In
             :class:`Speeds` they are together when both are slowed, and ``size_2`` is for both at 2.
         """
-        from . import _sensitivity_tables
+        import pandas
 
-        return _sensitivity_tables.pair_sensitivity(self._contrasts)
+        pairs = self._contrasts.pairs
+        index = pandas.MultiIndex.from_tuples(pairs, names=["first", "second"])
+        return pandas.DataFrame(self._share_columns(pairs, "apart", "together"), index)
+
+    def _share_columns(
+        self, groups: Sequence[tuple[str, ...]], outside: str, inside: str
+    ) -> dict[str, Any]:
+        """Return, for nodes or pairs, the two named sides, their difference, and each size."""
+        columns: dict[str, Any] = {}
+
+        def add_shares(name: str, ratios: Sequence[Ratio]) -> None:
+            columns[name] = np.array([ratio.share for ratio in ratios], float)
+            if self.sampled:
+                bounds = np.array([interval(*ratio) for ratio in ratios]).reshape(-1, 2)
+                columns[f"{name}_low"], columns[f"{name}_high"] = bounds.T
+
+        contrasts = [self._contrasts.contrast(*group) for group in groups]
+        add_shares(outside, [ratio for ratio, _ in contrasts])
+        add_shares(inside, [ratio for _, ratio in contrasts])
+        columns["difference"] = columns[inside] - columns[outside]
+        by_size = [self._contrasts.by_size.get(group, {}) for group in groups]
+        for size in sorted(set().union(*by_size) - {MIXED}):
+            add_shares(f"size_{size}", [sizes.get(size, Ratio(0, 0)) for sizes in by_size])
+        return columns
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw what slowing each node changes, against the baseline; and the same for pairs.
@@ -187,6 +207,9 @@ def sensitivity(
     True
     """
     model = model_of(net)
+    if space is not None and not isinstance(space, Speeds | ScheduleSpace):
+        refuse_priorities(space)
+        raise ScheduleError(f"space must be Speeds or a ScheduleSpace, not {space!r}.")
     if isinstance(space, ScheduleSpace) and not family_of(space).parallel:
         raise ScheduleError(
             "sensitivity needs a block-parallel space: only there are nodes slowed."
@@ -194,38 +217,12 @@ def sensitivity(
     if isinstance(outcome, Fate):
         check_option("engine", engine, ENGINES)
         check_hours(max_hours)
-        if not isinstance(
-            space := Speeds(model) if space is None else space, Speeds | ScheduleSpace
-        ):
-            refuse_priorities(space)
-            raise ScheduleError(f"space must be Speeds or a ScheduleSpace, not {space!r}.")
-        reduced, where = reduced_fate(outcome, model)
-        checked_runs = checked_space(space, model.nodes)
         executor, workers = executor_and_workers(executor, jobs)
-        counter = prepare_runs(checked_runs, reduced, sample, seed, workers, max_hours)
-        with Monitor(progress) as monitor:
-            return Sensitivity(
-                fate_contrasts(outcome, where, counter, space, monitor, executor, workers)
-            )
-    sweeper = Sweeper(model, space, engine, jobs, executor)
-    checked = checked_outcome(outcome, sweeper)
-    with advised(sweeper):
-        groups = sweeper.groups(sample, seed, max_hours)
-    counts, shown, total, new = sweep_contrasts(sweeper.attractor_space), 0, 0, 0
-    with Monitor(progress) as monitor:
-        goal = checked.goal(monitor) or NEVER
-        if checked.hidden:
-            goal = marking_new_phenotypes(goal, sweeper, progress)
-        unit = "classes" if sample is None else "draws"
-        monitor.stage("Sweeping", sum(group.size for group in groups), unit)
-        with closing(sweeper.results(groups, TaskKind.SENSITIVITY, goal, monitor)) as results:
-            for result in results:
-                weight = result.group.represents.weight
-                shown, total = shown + weight * result.counts.hits, total + weight * result.size
-                new += weight * result.counts.fitting_new
-                counts.add(result)
-    nodes, settled = sweeper.space.nodes, sweeper.system.net
-    idle = tuple(node for node in nodes if node in settled.fixed or node in settled.inputs)
-    shown_new = new if checked.hidden and goal.known is not None else None
-    overall, by_size = Ratio(shown, total), counts.by_size(nodes)
-    return Sensitivity(Contrasts(outcome, sweeper.space, sample, overall, by_size, idle, shown_new))
+        space = Speeds(model) if space is None else space
+        contrasts = fate_contrasts(
+            outcome, model, space, sample, seed, executor, workers, max_hours, progress
+        )
+    else:
+        sweeper = Sweeper(model, space, engine, jobs, executor)
+        contrasts = sweep_contrasts(outcome, sweeper, sample, seed, max_hours, progress)
+    return Sensitivity(contrasts)

@@ -1,145 +1,165 @@
-"""From what tasks count to the ratio of each node and pair, by the size of its o-block."""
+"""How the share of schedules with an outcome on attractors depends on each node and pair."""
 
 from __future__ import annotations
 
 import itertools
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing
 from functools import cache
+from typing import cast
 
 import numpy as np
 
+from ..._support._monitor import Monitor
+from ...engines._goal import NEVER
 from ...engines._jit import Array
 from ...engines.sweep._sensitivity_counts import MatrixCounts, SlownessRows
 from ...engines.sweep._speeds import period_of
-from ..spaces._attractor_space import AttractorSpace, ScheduleGroup
-from ..spaces._family_attractors import FamilyAttractorSpace, ShapeGroup
-from ..spaces._periods import PeriodWeight, Slownesses, by_period, raised
+from ...engines.sweep._tasks import TaskKind
+from ..runs._fate import Outcome
+from ..spaces._attractor_space import ScheduleGroup
+from ..spaces._family_attractors import FamilyAttractorSpace
+from ..spaces._periods import Slownesses, by_period, raised
+from ..spaces._space_words import space_words
 from ..spaces._speed_attractors import SlownessGroup, SpeedAttractorSpace
-from ..sweep._sweeper import TaskResult
-from ._contrasts import MIXED, Ratio
+from ..sweep._advice import advised
+from ..sweep._new_phenotypes import marking_new_phenotypes
+from ..sweep._sweeper import Sweeper, TaskResult
+from ._contrasts import BySize, Contrasts, Ratio
+from ._goals import checked_outcome
+from ._size_ratios import OblockCounts, Trait, by_slowness
 
-BySize = dict[tuple[str, ...], dict[int, Ratio]]
-#: Slownesses that some idle nodes must have, each with that node's choices.
-_Forced = tuple[tuple[Slownesses, int], ...]
 _ROWS_AT_ONCE = 4096
 
 
-def sweep_contrasts(plan: AttractorSpace) -> _ByMatrix | _BySlowness:
-    if isinstance(plan, SpeedAttractorSpace):
-        return _BySlowness(plan)
-    assert isinstance(plan, FamilyAttractorSpace)
-    return _ByMatrix(plan)
+def sweep_contrasts(
+    outcome: Outcome,
+    sweeper: Sweeper,
+    sample: int | None,
+    seed: int,
+    max_hours: float | None,
+    progress: bool,
+) -> Contrasts:
+    """Analyse the schedules, and count those with the outcome by the speeds of nodes and pairs."""
+    checked = checked_outcome(outcome, sweeper)
+    with advised(sweeper):
+        groups = sweeper.groups(sample, seed, max_hours)
+    shown = total = shown_new = 0
+
+    def summed(results: Iterable[TaskResult]) -> Iterator[TaskResult]:
+        nonlocal shown, total, shown_new
+        for result in results:
+            weight = result.group.represents.weight
+            shown += weight * result.counts.hits
+            shown_new += weight * result.counts.fitting_new
+            total += weight * result.size
+            yield result
+
+    nodes = sweeper.space.nodes
+    space = sweeper.attractor_space
+    with Monitor(progress) as monitor:
+        goal = checked.goal(monitor) or NEVER
+        if checked.hidden:
+            goal = marking_new_phenotypes(goal, sweeper, progress)
+        unit = "classes" if sample is None else "draws"
+        monitor.stage("Sweeping", sum(group.size for group in groups), unit)
+        with closing(sweeper.results(groups, TaskKind.SENSITIVITY, goal, monitor)) as results:
+            if isinstance(space, SpeedAttractorSpace):
+                by_size = _by_slowness(space, sample is None, summed(results), nodes)
+            else:
+                by_size = _by_oblock(cast(FamilyAttractorSpace, space), summed(results), nodes)
+    percolated = sweeper.system.net
+    return Contrasts(
+        outcome=outcome,
+        space=sweeper.space,
+        words=space_words(sweeper.space, sweeper.net.nodes),
+        sample=sample,
+        overall=Ratio(shown, total),
+        by_size=by_size,
+        idle=tuple(node for node in nodes if node in percolated.fixed or node in percolated.inputs),
+        shown_new=shown_new if checked.hidden and goal.known is not None else None,
+    )
 
 
-class _ByMatrix:
-    """Sums what tasks count in a ``ScheduleSpace``, by pair of nodes and size of o-block."""
-
-    def __init__(self, plan: FamilyAttractorSpace) -> None:
-        self._names = plan.family.names
-        self._counts: Counter[tuple[int, int, int, int]] = Counter()
-
-    def add(self, result: TaskResult) -> None:
-        group, sensitivity_counts = result.group, result.counts.sensitivity_counts
-        assert isinstance(group, ShapeGroup) and isinstance(sensitivity_counts, MatrixCounts)
-        heights = group.layout.heights
-        for (matrix, a, b, hit), count in sensitivity_counts.counts.items():
-            # In a class, a node shares its row with each of another column's nodes in turn.
-            rows = heights[matrix][0] if a != b and group.key is None else 1
-            self._counts[a, b, len(heights[matrix]), hit] += count * group.represents.weight // rows
-
-    def by_size(self, nodes: Sequence[str]) -> BySize:
-        names, place = self._names, {node: i for i, node in enumerate(nodes)}
-        found: BySize = {}
-        for a, b, size, _ in sorted(self._counts):
-            pair = tuple(sorted({names[a], names[b]}, key=place.__getitem__))
-            hits, misses = self._counts[a, b, size, 1], self._counts[a, b, size, 0]
-            found.setdefault(pair, {})[size] = Ratio(hits, hits + misses)
-        return found
+def _by_oblock(
+    space: FamilyAttractorSpace, results: Iterable[TaskResult], nodes: Sequence[str]
+) -> BySize:
+    counts = OblockCounts(space.family.names)
+    for result in results:
+        matrices = cast(MatrixCounts, result.counts.sensitivity_counts)
+        counts.add(matrices, result.group.represents.weight)
+    return counts.by_size(nodes)
 
 
-class _BySlowness:
-    """Layout: a *trait* is a listed node with one of its slownesses above 1, and trait 0 always
-    holds. A table has, for each two traits, the weight that shows the outcome and all the weight.
+def _by_slowness(
+    space: SpeedAttractorSpace, exact: bool, results: Iterable[TaskResult], nodes: Sequence[str]
+) -> BySize:
+    """Read the ratios off tables that have a row and a column for each trait of a listed node.
 
-    Idle nodes are listed only in a sample. Otherwise there is a table for each period of the listed
-    nodes and each period of the whole, and the idle nodes' weight is multiplied in at the end.
+    A sample lists every node. An exact sweep does not list the idle nodes: the weight of their
+    speeds that give each period is multiplied in here.
     """
+    listed = space.listed if exact else list(space.choices)
+    traits = [(node, k) for node in listed for k in space.choices[node] if k > 1]
+    tables = _trait_tables(results, [(listed.index(node), k) for node, k in traits])
+    index_of = {trait: index for index, trait in enumerate(traits, 1)}
+    idle_choices = [space.choices[node] for node in space.idle] if exact else []
 
-    def __init__(self, plan: SpeedAttractorSpace) -> None:
-        self._plan = plan
-        self._listed: list[str] = []
-        self._traits: list[tuple[int, int]] = []
-        self._tables: dict[tuple[int, int], Array] = {}
-        self._group: ScheduleGroup | None = None
-        self._parts: list[tuple[Array, Array, Array]] = []
-        self._rows = 0
+    @cache
+    def table_given(forced: tuple[tuple[Slownesses, int], ...]) -> list[list[list[int]]]:
+        """Sum the tables, where some idle nodes, given by their choices, have a set slowness."""
+        free = list(idle_choices)
+        for choices, _ in forced:
+            free.remove(choices)
+        idle = by_period([*zip(free, free), *((choices, (k,)) for choices, k in forced)])
+        total = np.zeros((2, len(traits) + 1, len(traits) + 1), object if exact else np.int64)
+        for (listed_period, period), table in tables.items():
+            if speeds := raised(listed_period, idle).get(period):
+                total += table * speeds.weight
+        return list(total.tolist())
 
-    def add(self, result: TaskResult) -> None:
-        assert isinstance(result.counts.sensitivity_counts, SlownessRows)
-        if self._group is None:
-            exact = isinstance(result.group, SlownessGroup)
-            self._listed = self._plan.listed if exact else [*self._plan.choices]
-            choices = enumerate(self._plan.choices[node] for node in self._listed)
-            self._traits = [(place, k) for place, own in choices for k in own if k > 1]
-        if result.group is not self._group or self._rows > _ROWS_AT_ONCE:
-            self._flush()
-        self._group = result.group
-        self._parts += result.counts.sensitivity_counts.parts
-        self._rows += sum(len(rows) for rows, _, _ in result.counts.sensitivity_counts.parts)
+    def ratio_of(wanted: Sequence[Trait]) -> Ratio | None:
+        forced = tuple((space.choices[node], k) for node, k in wanted if (node, k) not in index_of)
+        shown, total = table_given(forced)
+        row = index_of.get(wanted[0], 0)
+        column = index_of.get(wanted[-1], 0)
+        return Ratio(shown[row][column], total[row][column]) if total[row][column] else None
 
-    def _flush(self) -> None:
-        if self._group is None:
-            return
-        rows, shown, total = map(np.concatenate, zip(*self._parts))
-        self._parts, self._rows = [], 0
-        places, slowness = np.array(self._traits, int).reshape(-1, 2).T
-        has = np.column_stack([np.ones(len(rows)), rows[:, places] == slowness])
-        table = np.stack([(has.T * counts) @ has for counts in (shown, total)]).astype(np.int64)
-        key, group = (1, 1), self._group
+    return by_slowness({node: space.choices[node] for node in nodes}, ratio_of)
+
+
+def _trait_tables(
+    results: Iterable[TaskResult], traits: Sequence[tuple[int, int]]
+) -> dict[tuple[int, int], Array]:
+    """Return a table for each period of the listed nodes and each period of all the nodes.
+
+    For every two traits, a table has the weight of the schedules with the outcome, and that of all
+    schedules. Trait 0 always holds. The others are positions in a row, each with a slowness.
+    """
+    positions, slownesses = np.array(traits, int).reshape(-1, 2).T
+    tables: dict[tuple[int, int], Array] = {}
+    for group, parts in _buffered(results):
+        rows, shown, total = map(np.concatenate, zip(*parts))
+        has_trait = np.column_stack([np.ones(len(rows)), rows[:, positions] == slownesses])
+        products = [(has_trait.T * counts) @ has_trait for counts in (shown, total)]
+        table = np.stack(products).astype(np.int64)
+        periods = 1, 1
         if isinstance(group, SlownessGroup):
-            key = period_of(group.sizes), group.period
+            periods = period_of(group.sizes), group.period
             table = table.astype(object) * (group.represents.weight // group.idle.weight)
-        self._tables[key] = self._tables.get(key, 0) + table
-
-    def by_size(self, nodes: Sequence[str]) -> BySize:
-        """Read each node's and each pair's ratio off the tables."""
-        self._flush()
-        choices, listed = self._plan.choices, set(self._listed)
-        idle = [choices[node] for node in choices if node not in listed]
-        trait = {(self._listed[place], k): i for i, (place, k) in enumerate(self._traits, 1)}
-
-        @cache
-        def table_given(forced: _Forced) -> list[list[list[int]]]:
-            timings = _idle_timings(idle, forced)
-            weights = ((raised(own, timings).get(whole), own, whole) for own, whole in self._tables)
-            parts = (self._tables[own, whole] * w.weight for w, own, whole in weights if w)
-            return np.asarray(sum(parts, 0 * next(iter(self._tables.values())))).tolist()  # type: ignore[no-any-return]
-
-        # Each slowness of each node: its trait, and what it asks of the idle nodes.
-        slow = {
-            node: [
-                (k, trait[node, k], ()) if node in listed else (k, 0, ((choices[node], k),))
-                for k in choices[node]
-                if k > 1
-            ]
-            for node in nodes
-        }
-        found: BySize = {}
-        for a, b in itertools.combinations_with_replacement(nodes, 2):
-            sizes: dict[int, Ratio] = {}
-            for (j, row, first), (k, column, second) in itertools.product(slow[a], slow[b]):
-                shown, total = table_given(first if a == b else first + second)
-                if (a != b or j == k) and total[row][column]:
-                    old = sizes.get(size := k if j == k else MIXED, (0, 0))
-                    sizes[size] = Ratio(old[0] + shown[row][column], old[1] + total[row][column])
-            if sizes:
-                found[(a,) if a == b else (a, b)] = sizes
-        return found
+        tables[periods] = tables.get(periods, 0) + table
+    return tables
 
 
-def _idle_timings(idle: list[Slownesses], forced: _Forced) -> dict[int, PeriodWeight]:
-    free = list(idle)
-    for choices, _ in forced:
-        free.remove(choices)
-    return by_period([*zip(free, free), *((choices, (k,)) for choices, k in forced)])
+def _buffered(
+    results: Iterable[TaskResult],
+) -> Iterator[tuple[ScheduleGroup, list[tuple[Array, Array, Array]]]]:
+    """Join the counts of small tasks of one group, because each matrix product has a fixed cost."""
+    for group, group_results in itertools.groupby(results, key=lambda result: result.group):
+        parts: list[tuple[Array, Array, Array]] = []
+        for result in group_results:
+            if sum(len(rows) for rows, _, _ in parts) > _ROWS_AT_ONCE:
+                yield group, parts
+                parts = []
+            parts += cast(SlownessRows, result.counts.sensitivity_counts).parts
+        yield group, parts

@@ -58,7 +58,8 @@ class MatrixCounts:
                         pairs.append((matrix, cell, other))
             start += len(cells)
         self._pairs = np.array(pairs, np.uint32).reshape(-1, 3)
-        self._matrices = len(heights)
+        self.heights = heights
+        self.paired = paired
         self._n = n
         self.counts: Counter[PairKey] = Counter()
 
@@ -67,7 +68,7 @@ class MatrixCounts:
         if rows.size < self._n**2:  # number only the nodes that occur, to keep the array small
             nodes, renumbered = np.unique(rows, return_inverse=True)
             rows = renumbered.reshape(rows.shape).astype(rows.dtype)
-        counts = np.zeros((self._matrices, len(nodes), len(nodes), 2), np.int64)
+        counts = np.zeros((len(self.heights), len(nodes), len(nodes), 2), np.int64)
         _count_pairs(rows, hits, self._pairs, counts)
         seen = np.nonzero(counts)
         matrix, left, right, shown = seen
