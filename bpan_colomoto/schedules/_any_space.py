@@ -20,8 +20,7 @@ def checked_space(space: Any, nodes: Sequence[str]) -> CheckedSpace:
     if space is None:
         return CheckedSpeeds(Speeds(nodes), assumed=True)
     if isinstance(space, Speeds):
-        unnamed(space.nodes, nodes, "The space")
-        return CheckedSpeeds(space)
+        return CheckedSpeeds(space, other_nodes=unnamed(space.nodes, nodes, "The space"))
     if isinstance(space, ScheduleSpace):
         check_names(space, nodes)
         if not space:

@@ -39,6 +39,11 @@ class CheckedSpace(ABC):
         """The description of the space, as it follows "under"."""
 
     @property
+    def schedule_words(self) -> str:
+        """The description of its schedules, as it follows "32% of"."""
+        return self.words
+
+    @property
     @abstractmethod
     def baseline(self) -> Schedule:
         """The simplest member. Timing matters where a run ends otherwise than under this one."""
@@ -77,14 +82,23 @@ class CheckedSpeeds(CheckedSpace):
     is_speeds = True
     provable = True
 
-    def __init__(self, speeds: Speeds, assumed: bool = False) -> None:
+    def __init__(
+        self, speeds: Speeds, assumed: bool = False, other_nodes: Sequence[str] = ()
+    ) -> None:
+        """``other_nodes`` are the nodes of the model that the space leaves fast."""
+        self._other_nodes = other_nodes
         self.speeds = speeds
         self.assumed = assumed
         self.allows_stored_rates = assumed or made_from_rates(speeds)
 
     @cached_property
     def words(self) -> str:
-        return speeds_in_words(self.speeds)
+        nodes = [*self.speeds.nodes, *self._other_nodes]
+        return speeds_in_words(Speeds(nodes, self.speeds.slowness, default=1))
+
+    @property
+    def schedule_words(self) -> str:
+        return f"the schedules with {self.words}"
 
     @cached_property
     def least_slowness(self) -> dict[str, int]:

@@ -73,7 +73,7 @@ def test_results_with_nothing_to_show():
     assert none.to_frame().empty
     assert str(dyn.fixedpoints()) == "0 fixed points."
     assert dyn.fixedpoints().to_frame().empty
-    assert str(alone).startswith("No node's speed")
+    assert "No node's speed is seen to matter" in str(alone)
     assert alone.pairs().empty
     for result in none, alone, bpan.BlockParallel():
         result.plot().figure.savefig(io.BytesIO(), format="svg")

@@ -1,4 +1,4 @@
-"""How often an outcome shows, by the timing of each node and pair."""
+"""The share of schedules with an outcome, by the speed of each node and each pair of nodes."""
 
 from __future__ import annotations
 
@@ -9,16 +9,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..._support._shares import interval
+from ...schedules._checked_space import CheckedSpace
 from ..runs._fate import Outcome
 from ..spaces._attractor_space import Space
-from ..spaces._space_words import SpaceWords
 
 #: In a space of speeds, the size of a pair whose nodes are both slowed, but not equally.
 MIXED = 0
 
 
 class Ratio(NamedTuple):
-    """Of ``total`` schedules, draws or weight, ``shown`` show the outcome."""
+    """A weight of schedules or runs, ``total``, of which ``shown`` have the outcome."""
 
     shown: int
     total: int
@@ -28,12 +28,13 @@ class Ratio(NamedTuple):
         return self.shown / self.total if self.total else float("nan")
 
 
-#: The ratios of each node and each pair, by size. See ``Contrasts.by_size``.
+#: For a node, or for two nodes in one o-block, the ratio at each size of that o-block. In
+#: ``Speeds``: for a node, or for two nodes that are both slowed, at each slowness above 1.
 BySize = dict[tuple[str, ...], dict[int, Ratio]]
 
 
 class Difference(NamedTuple):
-    """A difference of two shares, and how far a sample may have missed it."""
+    """A difference of two shares, with its sampling error."""
 
     points: float
     margin: float
@@ -41,22 +42,20 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True)
 class Contrasts:
-    """All that one call of ``sensitivity`` counted."""
+    """The counts of one call of ``sensitivity``, and the differences that follow from them."""
 
     outcome: Outcome
     space: Space
-    words: SpaceWords = field(compare=False)
+    checked: CheckedSpace = field(compare=False)
     #: The number of draws; None if the shares are exact.
     sample: int | None
     overall: Ratio
-    #: For a node, or for two that share an o-block, the ratio at each size of that o-block. In a
-    #: space of speeds: for a node, or for two that are both slowed, at each slowness above 1.
     by_size: BySize
-    #: The nodes of the space whose own timing cannot matter, as inputs and fixed nodes.
+    #: The nodes of the space whose speed cannot matter, such as inputs and fixed nodes.
     idle: tuple[str, ...] = ()
     #: For a new fixed point: how much of ``overall`` has one whose phenotype is new too.
     shown_new: int | None = field(default=None, compare=False)
-    #: What the shares are of.
+    #: What the shares count: "schedule" or "run".
     unit: str = "schedule"
     notes: Sequence[str] = ()
 
@@ -65,63 +64,62 @@ class Contrasts:
         return self.sample is not None
 
     def contrast(self, *nodes: str) -> tuple[Ratio, Ratio]:
-        """The ratio when a node is fast, or two are apart; and when slowed, or together."""
+        """Return the ratios of a node when fast and slowed, or of a pair apart and together."""
         inside = pooled(*self.by_size.get(nodes, {}).values())
-        return Ratio(self.overall.shown - inside.shown, self.overall.total - inside.total), inside
+        outside = Ratio(self.overall.shown - inside.shown, self.overall.total - inside.total)
+        return outside, inside
 
     @property
     def pairs(self) -> list[tuple[str, ...]]:
         """The pairs that are together in some schedule, in the order of the nodes."""
-        place = {node: i for i, node in enumerate(self.space.nodes)}
+        position = {node: i for i, node in enumerate(self.space.nodes)}
         pairs = (group for group in self.by_size if len(group) == 2)
-        return sorted(pairs, key=lambda pair: (place[pair[0]], place[pair[1]]))
+        return sorted(pairs, key=lambda pair: (position[pair[0]], position[pair[1]]))
 
     @cached_property
     def baseline_nodes(self) -> list[str]:
         """The idle nodes that are fast in some schedules, and slowed in others."""
-        if self.unit == "run" and self.words.independent:
-            return []  # nodes draw by themselves, so slowing an idle one changes no run
+        if self.unit == "run" and self.checked.is_speeds:
+            return []  # speeds are independent, so slowing an idle node changes no run
         return [node for node in self.idle if all(side.total for side in self.contrast(node))]
 
     @cached_property
-    def baseline(self) -> tuple[Ratio, Ratio] | None:
-        """The contrast of those nodes, taken together: what slowing does when the node does not."""
+    def baseline_change(self) -> Difference | None:
+        """The change from slowing those nodes, pooled. It is due to the rest of the schedule."""
         if not self.baseline_nodes:
             return None
         fast, slowed = zip(*map(self.contrast, self.baseline_nodes))
-        return pooled(*fast), pooled(*slowed)
+        return self._difference(pooled(*fast), pooled(*slowed))
 
     def change(self, *nodes: str) -> Difference | None:
-        """What slowing does to the share: for one node, beyond the baseline."""
-        own = self._difference(*self.contrast(*nodes))
-        if own is None or len(nodes) > 1 or self._base is None:
-            return own
-        return Difference(own.points - self._base.points, math.hypot(own.margin, self._base.margin))
+        """Return the change from slowing a pair, or from slowing a node minus the baseline."""
+        change = self._difference(*self.contrast(*nodes))
+        baseline = self.baseline_change
+        if change is None or len(nodes) > 1 or baseline is None:
+            return change
+        margin = math.hypot(change.margin, baseline.margin)
+        return Difference(change.points - baseline.points, margin)
 
     def effect(self, *nodes: str) -> float:
-        """Positive if the timing of a node or a pair surely moves the share."""
+        """Return the size of a change minus its margin, which is positive if the change is sure."""
         change = self.change(*nodes)
         return -math.inf if change is None else abs(change.points) - change.margin
 
     def ranked(self, size: int) -> list[tuple[str, ...]]:
-        """The nodes (size 1) or the pairs (size 2) with no idle node, by their effect."""
+        """Return the nodes (size 1) or the pairs (size 2) with no idle node, by their effect."""
         groups = self.pairs if size == 2 else [(node,) for node in self.space.nodes]
         candidates = filter(set(self.idle).isdisjoint, groups)
         return sorted(candidates, key=lambda group: -self.effect(*group))
-
-    @cached_property
-    def _base(self) -> Difference | None:
-        return None if self.baseline is None else self._difference(*self.baseline)
 
     def _difference(self, outside: Ratio, inside: Ratio) -> Difference | None:
         if not (outside.total and inside.total):
             return None
         margin = 0.0
-        if self.sampled:  # both half-widths, so that noise among many nodes does not lead
-            (a, b), (c, d) = interval(*outside), interval(*inside)
-            margin = (b - a + d - c) / 2
+        if self.sampled:  # both half-widths are added, so that noise among many nodes does not lead
+            margin = sum(high - low for low, high in (interval(*outside), interval(*inside))) / 2
         return Difference(inside.share - outside.share, margin)
 
 
 def pooled(*ratios: Ratio) -> Ratio:
+    """Return the ratio of several disjoint sets of schedules together."""
     return Ratio(sum(ratio.shown for ratio in ratios), sum(ratio.total for ratio in ratios))

@@ -25,7 +25,6 @@ from ..runs._counting import RunCounter, prepare_runs
 from ..runs._fate import Fate, reduced_fate
 from ..spaces._attractor_space import Space
 from ..spaces._family_runs import FamilyRunSpace
-from ..spaces._space_words import space_words
 from ._contrasts import BySize, Contrasts, Ratio, pooled
 from ._size_ratios import OblockCounts, Trait, by_slowness
 
@@ -61,7 +60,7 @@ def fate_contrasts(
     return Contrasts(
         outcome=outcome,
         space=space,
-        words=space_words(space, net.nodes),
+        checked=checked,
         sample=counter.draws,
         overall=overall,
         by_size=by_size,
@@ -121,7 +120,7 @@ def _by_oblock(
         group = counter.groups[number]
         selection = cast(FamilyRunSpace, group.part).selection
         assert selection is not None
-        schedule_of_run = (span.first + np.arange(span.size)) // group.per_timing
+        schedule_of_run = (span.first + np.arange(span.size, dtype=np.int64)) // group.per_timing
         first = int(schedule_of_run[0])
         fillings = selection.fillings(first, int(schedule_of_run[-1]) + 1 - first)
         matrices = MatrixCounts(selection.layout.heights, len(names), selection.key is not None)

@@ -1,4 +1,4 @@
-"""Which nodes' speeds decide whether an outcome shows."""
+"""Which nodes' speeds decide whether an outcome occurs."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from ..runs._fate import Fate, Outcome
 from ..sweep._sweeper import Sweeper, check_hours
 from ._contrasts import MIXED, Contrasts, Ratio
 from ._fate_contrasts import fate_contrasts
-from ._sensitivity_views import sensitivity_report
+from ._sensitivity_views import plot_sensitivity, sensitivity_report
 from ._sweep_contrasts import sweep_contrasts
 
 if TYPE_CHECKING:
@@ -40,12 +40,12 @@ class Sensitivity(ShownTable):
 
     @property
     def outcome(self) -> Outcome:
-        """The outcome."""
+        """The outcome that was counted."""
         return self._contrasts.outcome
 
     @property
     def space(self) -> ScheduleSpace | Speeds:
-        """The schedules."""
+        """The space of schedules."""
         return self._contrasts.space
 
     @property
@@ -60,29 +60,29 @@ class Sensitivity(ShownTable):
 
     @property
     def share(self) -> float:
-        """The share of all the schedules that show the outcome."""
+        """The share of all the schedules that give the outcome."""
         return self._contrasts.overall.share
 
     @property
     def baseline(self) -> float | None:
-        """The ``difference`` of the inputs and of the nodes that end up constant; None with none.
+        """The ``difference`` of the nodes whose speed cannot matter; None if there is none.
 
-        Their timing changes nothing but the rest of the schedule, so a node matters only as far as
-        its own difference departs from this.
+        These are the inputs and the nodes that percolation fixes. Slowing them changes only the
+        rest of the schedule. So a node matters only as far as its difference departs from this.
         """
-        sides = self._contrasts.baseline
-        return None if sides is None else sides[1].share - sides[0].share
+        change = self._contrasts.baseline_change
+        return None if change is None else change.points
 
     def to_frame(self) -> pandas.DataFrame:
-        """A row per node, with the share of schedules that show the outcome.
+        """Return one row per node, with the shares of schedules that give the outcome.
 
         Returns
         -------
         pandas.DataFrame
             The columns are ``fast``, ``slowed``, their ``difference``, and ``size_2``,
-            ``size_3``... for the size of the node's o-block, which is its slowness. A share of no
-            schedules is NaN. In a sample, each share also has its 95% interval, as ``fast_low``,
-            ``fast_high`` and so on.
+            ``size_3``... for the size of the node's o-block, which is its slowness. A share is NaN
+            if the space has no such schedule. In a sample, each share also has its 95% interval,
+            as ``fast_low``, ``fast_high`` and so on.
         """
         import pandas
 
@@ -90,7 +90,7 @@ class Sensitivity(ShownTable):
         return pandas.DataFrame(columns, pandas.Index(self.space.nodes, name="node"))
 
     def pairs(self) -> pandas.DataFrame:
-        """A row per pair of nodes, with the share of schedules that show the outcome.
+        """Return one row per pair of nodes, with the shares of schedules that give the outcome.
 
         Returns
         -------
@@ -126,7 +126,7 @@ class Sensitivity(ShownTable):
         return columns
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw what slowing each node changes, against the baseline; and the same for pairs.
+        """Draw the change from slowing each node, against the baseline, and the shares of pairs.
 
         Parameters
         ----------
@@ -138,9 +138,7 @@ class Sensitivity(ShownTable):
         matplotlib.axes.Axes
             The first panel.
         """
-        from . import _sensitivity_plots
-
-        return _sensitivity_plots.sensitivity(self._contrasts, ax)
+        return plot_sensitivity(self._contrasts, ax)
 
     def _report(self) -> Report:
         return sensitivity_report(self._contrasts)
@@ -159,43 +157,43 @@ def sensitivity(
     max_hours: float | None = MAX_HOURS,
     progress: bool = True,
 ) -> Sensitivity:
-    """For each node and pair of nodes, the share of schedules that show an outcome, by its timing.
+    """Compare the share of schedules with an outcome when each node is fast, and when slowed.
 
     Parameters
     ----------
     net : Network
         Or anything that :func:`load` takes.
     outcome : Outcome
-        What to look for, such as ``NewPhenotype()``.
+        What to look for, such as ``NewPhenotype()``. ``~outcome`` counts its absence.
     space : ScheduleSpace or Speeds, optional
         The schedules, which must be block-parallel; by default, all of those. For a
         :class:`Fate` the default is ``Speeds(net)``.
     sample : int, optional
-        Draw this many schedules in place of taking them all. A :class:`Fate` draws runs: by
-        default 100,000, unless 2**22 cover it.
+        Draw this many schedules instead of analysing all of them. For a :class:`Fate` it draws
+        runs: by default 100,000, if there are more than 2**22 runs.
     seed : int
         The seed of the draws.
     jobs : int, optional
         How many cores to use; all, by default.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        Runs the work, as on a cluster.
+        Runs the work, for example on a cluster.
     engine : {"auto", "exhaustive", "sat"}
         As for :func:`sweep`.
     max_hours : float or None
-        Refuse work that is estimated to take longer. None refuses none.
+        Refuse work that is estimated to take longer. None sets no limit.
     progress : bool
         Whether long work shows a progress bar.
 
     Returns
     -------
     Sensitivity
-        Its shares are of schedules, not of classes; in :class:`Speeds`, they are by weight.
+        Its shares are of schedules, not of classes; in :class:`Speeds`, they are probabilities.
         For a :class:`Fate` they are of runs.
 
     Raises
     ------
     LimitError
-        If the work would not finish, with its size and calls that do.
+        If the work would not finish. The message gives its size, and what to try instead.
     ScheduleError
         If the space is not block-parallel.
 
@@ -212,7 +210,7 @@ def sensitivity(
         raise ScheduleError(f"space must be Speeds or a ScheduleSpace, not {space!r}.")
     if isinstance(space, ScheduleSpace) and not family_of(space).parallel:
         raise ScheduleError(
-            "sensitivity needs a block-parallel space: only there are nodes slowed."
+            "sensitivity needs a block-parallel space, because the other families slow no node."
         )
     if isinstance(outcome, Fate):
         check_option("engine", engine, ENGINES)

@@ -16,11 +16,11 @@ from ...engines._jit import Array
 from ...engines.sweep._sensitivity_counts import MatrixCounts, SlownessRows
 from ...engines.sweep._speeds import period_of
 from ...engines.sweep._tasks import TaskKind
+from ...schedules._any_space import checked_space
 from ..runs._fate import Outcome
 from ..spaces._attractor_space import ScheduleGroup
 from ..spaces._family_attractors import FamilyAttractorSpace
 from ..spaces._periods import Slownesses, by_period, raised
-from ..spaces._space_words import space_words
 from ..spaces._speed_attractors import SlownessGroup, SpeedAttractorSpace
 from ..sweep._advice import advised
 from ..sweep._new_phenotypes import marking_new_phenotypes
@@ -72,7 +72,7 @@ def sweep_contrasts(
     return Contrasts(
         outcome=outcome,
         space=sweeper.space,
-        words=space_words(sweeper.space, sweeper.net.nodes),
+        checked=checked_space(sweeper.space, sweeper.net.nodes),
         sample=sample,
         overall=Ratio(shown, total),
         by_size=by_size,

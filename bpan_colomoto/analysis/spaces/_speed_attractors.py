@@ -103,7 +103,9 @@ class SpeedAttractorSpace(AttractorSpace):
         check_memory(40 * draws, f"Ordering {counted(draws, 'draw')}", "Draw fewer.")
         longest = self.periods[-1]
         nodes = tuple(self.node_index[node] for node in self.choices)
-        stream = SpeedDraws(nodes, tuple(self.choices.values()), stream_key(seed), np.arange(draws))
+        stream = SpeedDraws(
+            nodes, tuple(self.choices.values()), stream_key(seed), np.arange(draws, dtype=np.int64)
+        )
         complexity = np.concatenate(
             [
                 np.count_nonzero(slowness > 1, axis=1) * (longest + 1) + periods

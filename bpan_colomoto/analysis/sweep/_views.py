@@ -11,9 +11,9 @@ from ..._support._hints import hint
 from ..._support._shares import interval
 from ..._support._words import MOVES, counted, listed, number, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short, headline_of, with_levels
+from ...schedules._any_space import checked_space
 from ..dynamics._advice import FEW_NODES
 from ..dynamics._views import STAR, estimate
-from ..spaces._space_words import space_words
 from ._data import LandscapeData, Occurrence, PhenotypeRow, Status
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def _levels(result: LandscapeData, row: PhenotypeRow) -> dict[str, int | str]:
 
 
 def _headline(result: LandscapeData, top_row: PhenotypeRow) -> str:
-    schedules = space_words(result.space, result.nodes).schedules
+    schedules = shortened(checked_space(result.space, result.nodes).schedule_words, 80)
     scope = f"Of {schedules}"
     if result.sampled:
         scope = f"Sampled: of {counted(result.weight, 'draw')} from {schedules}"
@@ -106,7 +106,7 @@ def _notes(result: LandscapeData) -> Iterator[str]:
         yield f"The sample (seed {result.seed}) can miss rare phenotypes. robustness gives proofs."
         if any(row.certain for row in result.phenotype_rows):
             yield "A phenotype is certain if a steady state has it: then every schedule has it."
-    elif space_words(result.space, result.nodes).independent:
+    elif checked_space(result.space, result.nodes).is_speeds:
         yield f"Shares weight the {counted(result.schedules, 'schedule')} by their probability."
     else:
         yield f"Shares are of {counted(result.schedules, 'schedule')}."

@@ -112,7 +112,7 @@ def _substeps(batch: Batch) -> kernel.Substeps:
 def _scratch(model: kernel.FlipTable) -> kernel.Scratch:
     capacity = len(model.alive) + kernel.LAP_STATES
     return kernel.Scratch(
-        np.full(len(model.flips), kernel.DEAD),
+        np.full(len(model.flips), kernel.DEAD, np.uint32),
         np.zeros(capacity * (kernel.KEPT_SETS + 2), np.uint32),
         np.empty((5, capacity), np.uint32),
         np.zeros(len(model.flips), np.uint32),

@@ -45,7 +45,7 @@ def shared_work(machine: Machine, batch: Batch) -> tuple[Array, Array, Array, Ar
         _merge(columns, influences, _labels(batch.widths), representatives)
     timed = np.unique(influences)
     masks = np.zeros(columns.shape[1], np.int64)
-    masks[timed] = 1 << np.arange(len(timed))
+    masks[timed] = 1 << np.arange(len(timed), dtype=np.int64)
     weights = np.zeros_like(representatives)
     bits = len(timed)
     keys = _order_keys(columns, masks, _openings(batch.widths, bits), representatives, weights)
@@ -60,7 +60,9 @@ def _agreeing(bits: int) -> Array:
     """Tabulate how many first masks two keys share, by the leading zeros of their XOR."""
     fields = (63 - _INDEX_BITS) // bits
     spare = 64 - _INDEX_BITS - fields * bits
-    agreeing: Array = np.minimum(np.maximum(np.arange(65) - spare, 0) // bits, fields)
+    agreeing: Array = np.minimum(
+        np.maximum(np.arange(65, dtype=np.int64) - spare, 0) // bits, fields
+    )
     agreeing[agreeing == fields] += 2  # past the key, neighbours often still agree
     return agreeing
 

@@ -46,7 +46,9 @@ class SpeedRanks:
         """Return the slownesses and the phases of ``size`` ranks, from ``first`` on."""
         phasings = phasings_of(self.sizes)
         rank, offset = divmod(first, phasings)
-        arrangement, phase_rank = np.divmod(offset + np.arange(size), min(phasings, _NEVER_REACHED))
+        arrangement, phase_rank = np.divmod(
+            offset + np.arange(size, dtype=np.int64), min(phasings, _NEVER_REACHED)
+        )
         slowness = [_arrangement(self.sizes, rank + i) for i in range(arrangement[-1] + 1)]
         shape = len(slowness), len(self.nodes)
         radices = np.array([*map(_phase_radices, slowness)], np.int64).reshape(shape)[arrangement]

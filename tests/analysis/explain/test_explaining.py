@@ -3,7 +3,6 @@
 import itertools
 import math
 import random
-import re
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -112,9 +111,12 @@ def test_a_node_that_does_what_the_input_does_is_not_said_to_matter(exact):
     change = exact.to_frame()["difference"].round(3)
     assert (change["p27"], change["CycD"], round(exact.baseline, 3)) == (0.029, 0.028, 0.028)
     headline, *tables, notes = str(exact).split("\n\n")
-    assert re.findall(r"(\w+) \(", headline) == ["CycB", "cdh1", "Cdc20"]
-    assert "+2.8 points" in headline
-    assert "6.4%, its phenotype is new too" in headline
+    assert headline == (
+        "30.4% of the block-parallel schedules of 10 nodes give a new fixed point. "
+        "CycB, cdh1 and Cdc20 matter most."
+    )
+    assert "+2.8 points" in notes
+    assert "6.4% of schedules give such a fixed point whose phenotype is new too" in notes
     assert "CycD" in notes
     assert not any("CycD" in table for table in tables)
     panel = exact.plot()
@@ -137,7 +139,7 @@ def test_inputs_and_fixed_nodes_never_lead(sample):
     net = bpan.load({"a": "!a", "input": "input", "mutant": "a"}).fix({"mutant": 1})
     result = bpan.sensitivity(net, NewFixedPoint(), bpan.Speeds(net, {"a": 1}), sample)
     assert result.baseline > 0.2
-    assert str(result).removeprefix("Sampled: ").startswith("No node")
+    assert "No node's speed is seen to matter." in str(result)
 
 
 def test_a_new_fixed_point_can_be_an_old_oscillation():
@@ -153,7 +155,7 @@ def test_sampled_sensitivity_has_intervals_that_cover_the_exact_shares(exact):
     truth = exact.pairs()["together"]
     assert truth.between(pairs["together_low"], pairs["together_high"]).mean() > 0.85
     leader = (exact.to_frame()["difference"] - exact.baseline).abs().idxmax()
-    assert str(exact).startswith(leader)
+    assert f"fixed point. {leader}, " in str(exact)
     assert str(sampled).startswith("Sampled")
     with ThreadPoolExecutor(3) as pool:
         assert bpan.sensitivity(FAURE, NewFixedPoint(), sample=100_000, executor=pool) == sampled

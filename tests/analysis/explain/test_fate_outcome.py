@@ -34,7 +34,9 @@ def question(seed):
     seen = sorted({*itertools.chain(*ends.values())}, key=str)
     unusual = [fate for fate in seen if fate not in next(iter(ends.values()))]
     fate = rng.choice(unusual or [*seen, (0,) * len(readouts), ("*",) * len(readouts)])
-    shares = {mu: (weights[mu], Fraction(own.count(fate), len(starts))) for mu, own in ends.items()}
+    shares = {
+        mu: (weights[mu], Fraction(fates.count(fate), len(starts))) for mu, fates in ends.items()
+    }
     return model, bpan.Fate(dict(zip(readouts, fate)), initial), space, shares
 
 
@@ -66,8 +68,12 @@ def test_sensitivity_gives_shares_of_runs(seed):
     model, outcome, space, shares = question(seed)
 
     def share(holds):
-        own = [pair for mu, pair in shares.items() if holds(mu)]
-        return float(sum(w * s for w, s in own) / sum(w for w, _ in own)) if own else math.nan
+        selected = [pair for mu, pair in shares.items() if holds(mu)]
+        return (
+            float(sum(w * s for w, s in selected) / sum(w for w, _ in selected))
+            if selected
+            else math.nan
+        )
 
     def size(mu, node):
         return next((len(o) for o in mu.oblocks if node in o), 1)

@@ -19,7 +19,7 @@ def test_slowing_an_input_changes_lengths_and_no_behaviour():
     land = bpan.sweep(FAURE, Speeds(["CycD"], default=(1, 7)))
     assert land.to_frame()["new_fixed_points"].max() == 7
     assert headline(land) == (
-        "Of all schedules with slowness 1, but 1 or 7 for CycD, 100% have the same 2 phenotypes."
+        "Of the schedules with slowness 1, but 1 or 7 for CycD, 100% have the same 2 phenotypes."
     )
     assert "50.0% have a new fixed point" in flat(land)
     legend = land.plot().figure.axes[1].get_legend()
@@ -29,8 +29,8 @@ def test_slowing_an_input_changes_lengths_and_no_behaviour():
 def test_the_headline_counts_what_is_gained_and_what_is_lost():
     """The synchronous oscillation of a switch is lost when the two nodes take turns."""
     assert headline(bpan.sweep(SWITCH)) == (
-        "Of all block-parallel schedules, 0% have a new phenotype and 66.7% lose the synchronous "
-        "phenotype #2. 1 of 3 phenotypes depends on timing."
+        "Of the block-parallel schedules of 2 nodes, 0% have a new phenotype and 66.7% lose the "
+        "synchronous phenotype #2. 1 of 3 phenotypes depends on timing."
     )
 
 
@@ -53,10 +53,10 @@ def test_a_phenotype_that_every_schedule_loses_has_a_row_with_share_0(sample):
 @pytest.mark.parametrize(
     ("space", "words"),
     [
-        (ScheduleSpace(3, "sequential"), "sequential schedules,"),
-        (ScheduleSpace(3, max_slowed=2), "block-parallel schedules with at most 2 slowed nodes,"),
-        (ScheduleSpace(3, shapes=[(2,), (3,)]), "schedules with o-blocks of size 2 or 3,"),
-        (ScheduleSpace(2, max_period=2), "schedules of 0 and 1 with period at most 2,"),
+        (ScheduleSpace(3, "sequential"), "sequential schedules of 3 nodes,"),
+        (ScheduleSpace(3, max_slowed=2), "block-parallel schedules of 3 nodes with max_slowed=2,"),
+        (ScheduleSpace(3, shapes=[(2,), (3,)]), "schedules of 3 nodes with shapes=((2,), (3,)),"),
+        (ScheduleSpace(2, max_period=2), "schedules of 2 nodes with max_period=2,"),
         (Speeds(3), "schedules with slowness 1 to 3 for every node,"),
         (Speeds(3, {"2": 4}), "schedules with slowness 1 to 3, but 4 for 2,"),
     ],
