@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from .._errors import ArgumentError, warn
 from .._support._files import PathLike, as_path, check_output, write_atomically, write_together
 from .._support._words import listed
+from ..model._annotations import annotation_kinds
 from ..model._encodings import target_circuit, threshold_names, van_ham_circuit
 from ..model._formulas import formula, infix
 from ..model._model import Model
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
     import networkx
 
 WORD_CONSTANTS = ("false", "true")
+#: In a .mnet file, a colon before a number gives a level.
+_MNET = _names.MINIBN._replace(tool=".mnet", pattern=r"[^\W\d](?:[.-]*(?:\w|:[^\W\d_]))*")
 _PLAIN_NAME = re.compile(r"\w(?:[\w.:-]*\w)?")
 
 
@@ -55,10 +59,7 @@ def rules(net: Model) -> dict[str, str | dict[int, str]]:
         text = node if plain and not node.isdecimal() else json.dumps(node, ensure_ascii=False)
         return text if k == 1 else f"{text}:{k}"
 
-    thresholds = [(node, k) for node in net.nodes for k in range(1, net.max_levels[node] + 1)]
-    circuit = writable(target_circuit(net), [node for node, _ in thresholds], net.is_boolean)
-    syntax = infix([atom(*threshold) for threshold in thresholds])
-    texts = [formula(circuit, literal, syntax) for literal in circuit.outputs]
+    texts = _threshold_rules(net, [atom(node, k) for node, k in _thresholds(net)])
     result: dict[str, str | dict[int, str]] = {}
     for node, span in net.spans.items():
         by_level = {level: texts[index] for level, index in enumerate(span, 1)}
@@ -66,36 +67,79 @@ def rules(net: Model) -> dict[str, str | dict[int, str]]:
     return result
 
 
+def _thresholds(net: Model) -> list[tuple[str, int]]:
+    """Each node with each of its levels above 0."""
+    return [(node, k) for node in net.nodes for k in range(1, net.max_levels[node] + 1)]
+
+
+def _threshold_rules(net: Model, atoms: Sequence[str]) -> list[str]:
+    """The text of each "target ≥ k", given the text of each "level ≥ k"."""
+    owners = [node for node, _ in _thresholds(net)]
+    circuit = writable(target_circuit(net), owners, net.is_boolean)
+    syntax = infix(atoms)
+    return [formula(circuit, literal, syntax) for literal in circuit.outputs]
+
+
 def checked_suffix(path: PathLike) -> str:
+    """The extension of a file to write, which must be that of a format that can be written."""
     suffix = as_path(path).suffix.lower()
-    if suffix not in (".bnd", ".bnet", ".sbml", ".xml"):
+    if suffix not in (".aeon", ".bnd", ".bnet", ".mnet", ".sbml", ".xml"):
         raise ArgumentError(
-            f"{path}: the extension must be .bnd, .bnet or .sbml, to choose the format."
+            f"{path}: the extension must be .aeon, .mnet, .bnd, .bnet or .sbml, "
+            "to choose the format."
         )
     return suffix
 
 
 def save(net: Model, path: PathLike) -> None:
+    """Write a model in the format of the path's extension, and warn of what the format drops."""
     suffix = checked_suffix(path)
     if suffix == ".bnd":
         _save_maboss(net, path)
-    elif suffix == ".bnet":
-        _save_bnet(net, path)
+    elif suffix in (".sbml", ".xml"):
+        ids = _sbml_ids(net)
+        write_atomically(path, _sbml(net, ids))
+        _biolqm.warn_if_misread(net, ids, str(path))
     else:
-        write_atomically(path, _sbml(net))
+        write = {".aeon": _aeon_text, ".bnet": _bnet_text, ".mnet": _mnet_text}[suffix]
+        write_atomically(path, write(net))
+        _warn_of_losses(net, path, keeps_levels=suffix == ".mnet")
 
 
-def _save_bnet(net: Model, path: PathLike) -> None:
-    write_atomically(path, write_bnet(_rules_for(net, _names.BNET)))
+def _warn_of_losses(net: Model, path: PathLike, keeps_levels: bool) -> None:
+    """List, in one warning, all that a file of bare rules lacks."""
     lost = [count for count, _ in net.stored()]
     # Rates of 1 are what MaBoSS gives to bare rules, so those are not lost.
     if net.varying_rates or any(rate != 1 for rate in net.distinct_rates):
         lost.append("rates")
+    if keeps_levels and not net.stepwise and not net.is_boolean:
+        lost.append("jumps between levels")
+    lost += annotation_kinds(net.annotations)
     if lost:
         warn(
-            f"{path} holds the rules alone, without the model's {listed(lost)}. "
+            f"{path} holds the rules alone, without the model's {listed(lost, most=20)}. "
             "A .sbml file keeps all."
         )
+
+
+def _bnet_text(net: Model) -> str:
+    return write_bnet(_rules_for(net, _names.BNET))
+
+
+def _aeon_text(net: Model) -> str:
+    from .tools import _aeon
+
+    return _aeon.aeon_text(to_aeon(net))
+
+
+def _mnet_text(net: Model) -> str:
+    """A rule for each level, ascending, because the last rule that holds gives the target."""
+    names = dict(zip(net.nodes, _names.safe_names(net.nodes, _MNET)))
+    atoms = [
+        names[node] if net.max_levels[node] == 1 else f"{names[node]}:{level}"
+        for node, level in _thresholds(net)
+    ]
+    return _minibn.mnet_text(dict(zip(atoms, _threshold_rules(net, atoms))))
 
 
 def _save_maboss(net: Model, path: PathLike) -> None:
@@ -110,7 +154,11 @@ def _save_maboss(net: Model, path: PathLike) -> None:
         warn(f"{path}, with its .cfg: {' '.join(losses)}")
 
 
-def _sbml(net: Model) -> str:
+def _sbml_ids(net: Model) -> dict[str, str]:
+    return dict(zip(net.nodes, _names.safe_names(net.nodes, _names.SBML)))
+
+
+def _sbml(net: Model, ids: Mapping[str, str]) -> str:
     from .sbml._writer import write_sbml
 
     if not net.stepwise and not net.is_boolean:
@@ -118,7 +166,7 @@ def _sbml(net: Model) -> str:
             "This multi-valued model jumps to its targets. The SBML file says so in an annotation "
             "that load honours, but other tools may move one level at a time."
         )
-    return write_sbml(net)
+    return write_sbml(net, ids)
 
 
 def to_minibn(net: Model) -> Any:
@@ -141,7 +189,10 @@ def to_aeon(net: Model) -> Any:
 
 
 def to_biolqm(net: Model) -> Any:
-    return _biolqm.model_of_sbml(_sbml(net))
+    """Hand over the rules alone: bioLQM fails on some links, and on a layout that lacks a node."""
+    _biolqm.check_levels(net)
+    ids = _biolqm.surviving_ids(_sbml_ids(net))
+    return _biolqm.model_of_sbml(_sbml(replace(net, annotations={}), ids))
 
 
 def influence_graph(net: Model) -> networkx.MultiDiGraph:

@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "output",
         metavar="OUTPUT",
-        help="a .bnet, .sbml or .bnd file; the last gets a .cfg beside it",
+        help="a .sbml, .bnet, .mnet, .aeon or .bnd file; a .bnd also gets a .cfg",
     )
     parser.add_argument("--schedule", help="write this schedule's step as a synchronous model")
 

@@ -121,7 +121,7 @@ def network_of(step: Circuit, machine: Machine, net: Model) -> Model:
     for node, word, top in zip(net.nodes, machine.words, machine.tops):
         draft.targets[node] = thresholds_of_word(draft.gates, image[word.start : word.stop], top)
     draft.targets |= _fixed(net)
-    stepped = draft.finish(stepwise=False, initial=net.initial_levels)
+    stepped = draft.finish(stepwise=False, initial=net.initial_levels).annotated(net.annotations)
     # A mutant of the step would not be the step of the mutant, so only the states are kept.
     return stepped.storing(net.initial_states).fix(net.fixed)
 

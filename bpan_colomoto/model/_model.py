@@ -13,6 +13,7 @@ from .._errors import LimitError, ModelError, UnknownNameError, suggestion
 from .._support._hints import hint
 from .._support._words import counted, listed
 from ..schedules._priorities import Priorities
+from ._annotations import NO_ANNOTATION, Annotations
 from ._changes import Change, Clamp, ConditionalClamp, Mutant, rewritten
 from ._circuit import Builder, Circuit
 
@@ -74,6 +75,9 @@ class Rate(NamedTuple):
     conditions: Circuit = Circuit(0, (), ())
 
 
+_NO_ANNOTATIONS: Any = Levels()
+
+
 @dataclass(frozen=True)
 class Model:
     """A network as plain data. Users see it through ``Network``, which documents it."""
@@ -94,6 +98,8 @@ class Model:
     outputs: tuple[str, ...] = ()
     # The nodes to which the file gave uneven or joint chances, which the state "default" lacks.
     uneven_starts: tuple[str, ...] = ()
+    # Models that differ only in their annotations are equal. The default is shared, and immutable.
+    annotations: Annotations = field(default=_NO_ANNOTATIONS, compare=False, repr=False)
 
     @cached_property
     def inputs(self) -> tuple[str, ...]:
@@ -188,6 +194,12 @@ class Model:
             perturbations=Levels(mutants or {}),
             priorities=StoredSets(priorities or {}),
         )
+
+    def annotated(self, annotations: Annotations) -> Model:
+        """This model with more annotations. Empty ones are left out."""
+        kept = {subject: item for subject, item in annotations.items() if item != NO_ANNOTATION}
+        merged: Any = Levels({**self.annotations, **kept})  # type: ignore[arg-type]
+        return replace(self, annotations=merged)
 
     def stored(self) -> list[tuple[str, Collection[str]]]:
         """Each kind of thing that the file stores by name: its count in words, and the names."""

@@ -12,22 +12,16 @@ import pytest
 import bpan_colomoto as bpan
 
 FOLDER = Path(__file__).parents[1] / "cases"
-NOT_READ_YET = {
-    "annotated.sbml",
-    "casq-fixed.sbml",
-    "empty-math.sbml",
-    "no-version.sbml",
-}
 CASES = [
     case | {"path": folder / case["file"]}
     for folder in (FOLDER, FOLDER / "formats")
     for case in json.loads((folder / "cases.json").read_text())
-    if case["file"] not in NOT_READ_YET
 ]
 WARNINGS = {
     "boolnet-repeated-operand.bnet": "counts a repeated operand once",
     "boolnet-sumlt-zero.bnet": "holds when no operand does",
     "ginsim-overlap.ginml": "two levels of M .* target is then 0",
+    "empty-math.sbml": "Lig is read as an input",
 }
 #: The files that may be refused, with the format that the error must name.
 REFUSALS = {"cellnopt-reactions.txt": "reaction of CellNOpt"}

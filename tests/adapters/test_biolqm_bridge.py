@@ -2,17 +2,25 @@
 
 There, a perturbation changes a node's function and nothing else; the export marks an input as
 constant, and writes no transition for it; and ``load`` and ``save`` assert that they succeeded.
+Its SBML import strips ``s_`` from ids, holds the levels 0 to 9, and gives level 1 for an ``<or>``
+of three or more operands.
 """
 
+import itertools
+import operator
 import sys
 import types
+import warnings
 from pathlib import Path
 from types import SimpleNamespace
+from xml.etree import ElementTree
 
+import naive
 import pytest
 from naive import same_dynamics
 
 import bpan_colomoto as bpan
+from bpan_colomoto.model._levels import exactly
 from bpan_colomoto.model._model import Draft
 
 
@@ -53,17 +61,62 @@ class JavaModel:
         return min(max(state[index], low), high)
 
 
+QUAL = "{http://www.sbml.org/sbml/level3/version1/qual/version1}"
+COMPARISONS = {"eq": operator.eq, "geq": operator.ge, "lt": operator.lt}
+
+
+def value_of(math, level, state):
+    """What bioLQM's diagram of a term gives: the term's level where it holds, and else 0."""
+    head, *operands = math
+    name = head.tag.rpartition("}")[2]
+    if name in COMPARISONS:
+        holds = COMPARISONS[name](state[operands[0].text.strip()], int(operands[1].text))
+        return level if holds else 0
+    values = [value_of(operand, level, state) for operand in operands]
+    if name == "and":
+        return min(values)
+    assert name == "or"
+    return min(1, max(values)) if len(values) > 2 else max(values)
+
+
+def imported(filename):
+    """The network that bioLQM makes of an SBML file, from a table of all its states."""
+    root = ElementTree.parse(filename)
+    species = root.iter(f"{QUAL}qualitativeSpecies")
+    tops = {item.get(f"{QUAL}id"): int(item.get(f"{QUAL}maxLevel")) for item in species}
+    assert max(tops.values()) <= 9
+    names = {key: key.removeprefix("s_") for key in tops}
+    assert len(set(names.values())) == len(names)
+    rows = list(itertools.product(*(range(top + 1) for top in tops.values())))
+    draft = Draft()
+    levels = [draft.declare(names[key], top) for key, top in tops.items()]
+    for transition in root.iter(f"{QUAL}transition"):
+        target = next(transition.iter(f"{QUAL}output")).get(f"{QUAL}qualitativeSpecies")
+        default = int(next(transition.iter(f"{QUAL}defaultTerm")).get(f"{QUAL}resultLevel"))
+        conditions = []
+        for row in rows:
+            values = [
+                value_of(term[0][0], int(term.get(f"{QUAL}resultLevel")), dict(zip(tops, row)))
+                for term in transition.iter(f"{QUAL}functionTerm")
+            ]
+            is_row = draft.gates.all_of(exactly(draft.gates, *pair) for pair in zip(levels, row))
+            conditions.append((next(filter(None, [default, *values]), 0), is_row))
+        draft.set_by_level(names[target], conditions)
+    return bpan.Network(draft.finish())
+
+
 @pytest.fixture
 def biolqm(monkeypatch):
     def save(model, filename, format=None):
         assert format == "sbml"
-        model.net.save(filename)
+        with warnings.catch_warnings(action="ignore"):
+            model.net.save(filename)
         assert Path(filename).read_text().count("<qual:transition") == 1
         return filename
 
     module = types.ModuleType("biolqm")
     module.save = save
-    module.load = lambda filename: JavaModel(bpan.load(filename))
+    module.load = lambda filename: JavaModel(imported(filename))
     module.is_biolqm_object = lambda thing: type(thing) is JavaModel
     monkeypatch.setitem(sys.modules, "biolqm", module)
     monkeypatch.delitem(sys.modules, "ginsim", raising=False)
@@ -78,6 +131,57 @@ def test_a_model_goes_there_and_back(biolqm, net):
     back = bpan.load(net.to_biolqm())
     assert same_dynamics(back, net)
     assert back.inputs == ("dose", "u")
+
+
+def test_the_stand_in_misreads_a_wide_or_as_biolqm_does():
+    bpan.load({"M": "a | b | c"}).save("m.sbml")
+    text = Path("m.sbml").read_text().replace('maxLevel="1"', 'maxLevel="2"', 1)
+    Path("m.sbml").write_text(text.replace('resultLevel="1"', 'resultLevel="2"'))
+    assert bpan.load("m.sbml").rules["M"][2] == "a | b | c"
+    assert imported("m.sbml").rules["M"][2] == "0"
+
+
+def test_a_wide_or_keeps_its_level(biolqm):
+    net = bpan.load({"M": {2: "a | b | c"}})
+    assert same_dynamics(net.to_biolqm().net, net)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_biolqm_reads_a_random_model_right(biolqm, seed):
+    twin = naive.random_model(seed, 4, multivalued=True, stepwise=True)
+    twin.fixed = {}
+    net = twin.network()
+    assert same_dynamics(net.to_biolqm().net, net)
+
+
+def depth(element):
+    return 1 + max(map(depth, element), default=0)
+
+
+def test_operands_are_paired_in_a_balanced_tree():
+    net = bpan.load({"M": {2: " | ".join(f"x{i}" for i in range(256))}})
+    net.save("m.sbml")
+    (term,) = ElementTree.parse("m.sbml").iter(f"{QUAL}functionTerm")
+    assert depth(term[0][0]) == 8 + 2
+    assert bpan.load("m.sbml").rules == net.rules
+
+
+def test_the_bridge_keeps_names_that_start_with_s(biolqm):
+    net = bpan.load({"s_phase": "phase & !s_s_phase"})
+    assert net.to_biolqm().net.nodes == ("s_phase", "phase", "s_s_phase")
+    assert bpan.load(net.to_biolqm()).rules == net.rules
+    with pytest.warns(bpan.BpanWarning, match="from s_phase and s_s_phase.* nodes called phase"):
+        net.save("m.sbml")
+    assert bpan.load("m.sbml") == net
+
+
+def test_the_bridge_refuses_a_level_above_9(biolqm):
+    assert bpan.load({"M": {9: "a"}}).to_biolqm().net.max_levels == {"M": 9, "a": 1}
+    net = bpan.load({"M": {10: "a"}})
+    with pytest.raises(bpan.ModelError, match=r"levels 0 to 9.* M \(10\)"):
+        net.to_biolqm()
+    with pytest.warns(bpan.BpanWarning, match="levels 0 to 9"):
+        net.save("m.sbml")
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import re
 import libsbml
 import pytest
 from published_models import FOLDER, needs_models, published, quietly
+from round_trips import SUFFIXES, faults_of_round_trip, same_rules
 
 import bpan_colomoto as bpan
 
@@ -79,3 +80,20 @@ def test_every_normalised_file_loads_with_its_nodes():
     assert len(paths) >= 189
     for path in paths:
         assert set(quietly(path).nodes) == set(re.findall(r"\bv_\w+", path.read_text())), path.name
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "originals/008.cellcollective.sbml",
+        "originals/119.sbml",
+        "originals/172.multivalued.sbml",
+        "ginsim/ap_boundary.zginml",
+    ],
+)
+def test_a_round_trip_through_each_format(name, tmp_path):
+    """One file of each tool. ``benchmarks/converting.py`` checks them all."""
+    net = quietly(FOLDER / name)
+    for suffix in SUFFIXES:
+        assert faults_of_round_trip(FOLDER / name, net, tmp_path / f"m.{suffix}") == []
+    assert not same_rules(net, net.fix({net.nodes[-1]: 0}))

@@ -16,6 +16,7 @@ from colomoto import minibn
 from hypothesis import HealthCheck, given, settings, strategies as st
 
 import bpan_colomoto as bpan
+from bpan_colomoto.cli import main
 
 FAURE = "pyboolnet:faure_cellcycle"
 jumping_warns = pytest.mark.filterwarnings("ignore:This multi-valued model jumps")
@@ -77,6 +78,34 @@ def test_sbml_is_valid_and_round_trips(seed):
     assert naive.same_dynamics(net, again)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_mnet_and_aeon_files_read_back_the_same(seed):
+    net = naive.random_model(seed, 4, multivalued=seed % 3, stepwise=True).network()
+    for name in "m.mnet", "m.aeon", "m.bnet":
+        net.save(name)
+    for again in bpan.load("m.mnet"), bpan.load(minibn.MultiValuedNetwork("m.mnet")):
+        assert list(again.max_levels.items()) == list(net.max_levels.items())
+        assert naive.same_dynamics(again, bpan.load(net.rules))
+    encoded = bpan.load("m.bnet")
+    for again in bpan.load("m.aeon"), bpan.load(biodivine_aeon.BooleanNetwork.from_file("m.aeon")):
+        assert naive.same_dynamics(bpan.load({n: again.rules[n] for n in encoded.nodes}), encoded)
+
+
+def test_mnet_keeps_levels_and_names():
+    net = bpan.load({"TGFβ": {1: "IL-2", 3: "0"}, "IL-2": "!TGFβ:2 | a:b"})
+    net.save("m.mnet")
+    assert Path("m.mnet").read_text(encoding="utf-8").startswith("TGFβ:1 <- IL-2\n")
+    assert bpan.load("m.mnet") == net
+    with pytest.warns(bpan.BpanWarning, match="without the model's jumps between levels"):
+        bpan.load(net, stepwise=False).save("m.mnet")
+
+
+@pytest.mark.parametrize("suffix", ["aeon", "mnet"])
+def test_the_command_line_converts_to(suffix):
+    assert main(["convert", FAURE, f"m.{suffix}"]) == 0
+    assert len(bpan.Dynamics(f"m.{suffix}").attractors()) == 2
+
+
 def test_aeon_gets_the_signs():
     bn = bpan.load({"a": "!b", "b": "a & !c | !a & c", "c": "c"}).to_aeon()
     assert {"b -| a", "a -? b", "c -> c"} <= set(bn.to_aeon().splitlines())
@@ -133,8 +162,9 @@ def test_any_names_round_trip(names):
     edges = set(bpan.Dynamics(net).stg().edges)
     net.save("m.sbml")
     net.save("m.bnet")
+    net.save("m.mnet")
     assert bpan.load("m.sbml") == bpan.load(net.rules) == net
-    for model in "m.bnet", net.to_minibn(), net.to_mpbn(), net.to_aeon():
+    for model in "m.bnet", "m.mnet", net.to_minibn(), net.to_mpbn(), net.to_aeon():
         assert set(bpan.Dynamics(model).stg().edges) == edges
 
 

@@ -13,6 +13,7 @@ from ...model._model import Draft, Model
 from .._overlaps import ValidStates
 from .._rule_text import RuleReader
 from .._text import Source
+from ._annotations import graph_annotations
 from ._xml import Element, root_of
 
 
@@ -113,7 +114,7 @@ class RegulatoryGraph:
                 f"{source.name}: expressions for two levels of {listed(self._clashes)} can hold at "
                 "once. As in GINsim the target is then 0, and not the higher level."
             )
-        self.model = self._draft.finish()
+        self.model = self._draft.finish().annotated(graph_annotations(graph))
 
     def _set_target(self, name: str, node: Element) -> None:
         """A parameter that applies gives the target. Otherwise the expressions do."""

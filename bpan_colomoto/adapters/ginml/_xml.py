@@ -16,8 +16,8 @@ from .._text import Source, declared_as_utf8
 
 #: One that only names a DTD. With it in place, expat would drop an unknown entity in silence.
 _DOCTYPE = re.compile(r"""<!DOCTYPE(?:[^>\["']++|"[^"]*+"|'[^']*+')*+(?:\[\s*+\]\s*+)?>""")
-#: Drawing and notes, which are most of a file.
-_IGNORED = re.compile(r"annotation|.*visualsetting|.*style")
+#: The drawing of edges, which is much of a file.
+_IGNORED = ("edgevisualsetting", "edgestyle")
 
 
 @dataclass(slots=True)
@@ -29,6 +29,8 @@ class Element:
     source: Source
     line: int
     children: list[Element] = field(default_factory=list)
+    #: The text within a ``<comment>``.
+    content: str = ""
 
     @property
     def location(self) -> str:
@@ -64,14 +66,22 @@ def root_of(source: Source) -> Element:
     parser = expat.ParserCreate()
     document = Element("", {}, source, 1)
     parents: list[Element | None] = [document]
+    texts: list[str] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         parent = parents[-1]
         element = None
-        if parent is not None and (parent is document or not _IGNORED.fullmatch(tag)):
+        if parent is not None and (parent is document or tag not in _IGNORED):
             element = Element(tag, attributes, source, parser.CurrentLineNumber)
             parent.children.append(element)
         parents.append(element)
+        if tag == "comment":
+            texts.clear()
+
+    def end(tag: str) -> None:
+        element = parents.pop()
+        if tag == "comment" and element is not None:
+            element.content = "".join(texts)
 
     def doctype(*declaration: object) -> None:
         raise ModelError(
@@ -81,7 +91,9 @@ def root_of(source: Source) -> Element:
         )
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda tag: parents.pop()
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = texts.append
+    parser.buffer_text = True
     parser.StartDoctypeDeclHandler = doctype
     try:
         parser.Parse(text.encode(errors="replace"), True)

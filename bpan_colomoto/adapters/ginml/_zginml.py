@@ -10,6 +10,7 @@ from ...model._changes import Change, Clamp, ConditionalClamp, Mutant, Override
 from ...model._model import Model
 from .._archives import Archive
 from .._text import Source
+from ._annotations import annotation_of
 from ._graph import RegulatoryGraph
 from ._priorities import read_priorities
 from ._xml import Element, root_of
@@ -30,7 +31,10 @@ def read_zginml(archive: Archive, path: PurePosixPath) -> Model:
     states = archive.beside(path, "initialState")
     mutants = archive.beside(path, "mutant") or archive.beside(path, "perturbation")
     priorities = read_priorities(net, archive.beside(path, "reg2dyn_parameters"))
-    return net.storing(_states(net, states), _mutants(graph, mutants), priorities)
+    named = _mutant_elements(mutants)
+    changes = {name: _mutant(graph, element) for name, element in named.items()}
+    net = net.annotated({("mutant", name): annotation_of([named[name]]) for name in named})
+    return net.storing(_states(net, states), changes, priorities)
 
 
 def _states(net: Model, source: Source | None) -> dict[str, _State]:
@@ -63,7 +67,8 @@ def _state(net: Model, element: Element, strays: list[str]) -> _State:
     return state
 
 
-def _mutants(graph: RegulatoryGraph, source: Source | None) -> dict[str, Mutant]:
+def _mutant_elements(source: Source | None) -> dict[str, Element]:
+    """The first mutant of each name."""
     if source is None or not source.text.strip():
         return {}
     root = root_of(source)
@@ -72,13 +77,14 @@ def _mutants(graph: RegulatoryGraph, source: Source | None) -> dict[str, Mutant]
         [mutant for parent in lists for mutant in parent.children_named("mutant")]
     )
     source.warn_if_guessed(named)
-    return {name: _mutant(graph, element) for name, element in named.items()}
+    return named
 
 
 def _mutant(graph: RegulatoryGraph, element: Element) -> Mutant:
     """A mutant that cannot be read is refused when it is used, so that the rest can be."""
     try:
-        return Mutant(tuple(_change(graph, child) for child in element.children))
+        changes = [child for child in element.children if child.tag != "annotation"]
+        return Mutant(tuple(_change(graph, change) for change in changes))
     except ModelError as error:
         # Without the file's name, so that a copy of the file gives an equal model.
         return Mutant(fault=str(error).partition(f"{element.source.name}, ")[2].partition(": ")[2])

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ..._support._words import counted, listed
+from ...model._annotations import annotation_kinds
 from ...model._changes import Clamp
 from ...model._model import Model
 from ._input import SAMPLES, BooleanNode, MabossInput, maboss_input, stored_rates, without_rates
@@ -111,7 +112,8 @@ def _losses(net: Model, state_name: str | None, switches: Mapping[str, str]) -> 
     renamed = [f'"{old}" is ${new}' for old, new in switches.items() if old != new]
     sentences = {
         "It lacks the model's {}, which a .sbml file keeps.": [
-            counted(len(names), *nouns) for nouns, names in left_out.items() if names
+            *(counted(len(names), *nouns) for nouns, names in left_out.items() if names),
+            *annotation_kinds(net.annotations),
         ],
         "Among the mutants, {}.": renamed,
         "The rates of {} depend on the state: they are listed as numbers, with no variable.": [

@@ -17,12 +17,10 @@ from ...model._model import Draft, Model
 from .._foreign import PARTIAL_MODELS
 from .._overlaps import ValidStates
 from .._text import Source
+from ._annotations import pop_options, read_annotations
 from ._mathml import Postfix, levels_tested, literal_of, program_of
-from ._stored import with_stored
+from ._stored import with_stored, with_unplaced
 from ._xml_scan import checked_xml
-
-#: The namespace of the annotations that keep what SBML-qual has no word for.
-NAMESPACE = "urn:bpan-colomoto:1"
 
 _OPAQUE_ID = re.compile(r"S_\d+|(path_\d+_)?c?sa\d+")
 
@@ -42,8 +40,8 @@ class _Rule:
 
 def read_sbml(source: Source, names: str) -> Model:
     """Read an SBML-qual file. ``names`` is ``"auto"``, ``"id"`` or ``"name"``."""
-    text, counts = checked_xml(source)
-    document = libsbml.readSBMLFromString(text)
+    xml = checked_xml(source)
+    document = libsbml.readSBMLFromString(xml.text)
     model = document.getModel()
     qual = None if model is None else model.getPlugin("qual")
     if qual is None or not qual.getNumQualitativeSpecies():
@@ -51,17 +49,22 @@ def read_sbml(source: Source, names: str) -> Model:
             f"{source.name} is SBML with no qual part: it has no qualitative species. "
             "Reaction models are not supported; CaSQ can turn some into SBML-qual."
         )
-    _check_all_was_read(source, qual, counts)
+    _check_all_was_read(source, qual, xml.counts)
     species = _species(source, qual)
     rules = _rules(source, qual, species)
-    if _is_by_boolnet(model, qual):
+    if _is_by_boolnet(model, qual) or "Created with CaSQ" in model.getNotesString():
+        # Both tools write a knock-out as a constant species with an initial level.
         for key, item in species.items():
             if key not in rules and item.getConstant() and item.isSetInitialLevel():
                 rules[key] = _Rule(source.location(item.getLine()), item.getInitialLevel())
-    ours = _our_options(model)
-    if names == "auto" and ours.get("names") == "name":
-        names = "name"
-    node_of = _names(source, species, names)
+    ours = pop_options(model)
+    options = {key: pop_options(item) for key, item in species.items()}
+    if names == "auto" and ours.get("names") in ("name", "id"):
+        node_of = _names(source, species, ours["names"])
+        node_of = {key: options[key].get("node", node) for key, node in node_of.items()}
+        _check_distinct(source, species, node_of)
+    else:
+        node_of = _names(source, species, names)
 
     draft = Draft()
     levels = {
@@ -75,7 +78,10 @@ def read_sbml(source: Source, names: str) -> Model:
     net = draft.finish(ours.get("stepwise") != "false", initial)
     if "stored" in ours:
         net = with_stored(net, ours["stored"], node_of, source.name)
-    return net.fix(_fixed(source, species, node_of, net))
+    if "unplaced" in ours:
+        net = with_unplaced(net, ours["unplaced"], source.name)
+    net = net.annotated(read_annotations(model, node_of, xml.namespaces))
+    return net.fix(_fixed(source, species, options, node_of, net))
 
 
 def _check_all_was_read(source: Source, qual: Any, counts: Counter[str]) -> None:
@@ -102,17 +108,6 @@ def _is_by_boolnet(model: Any, qual: Any) -> bool:
     return compartments == ["default"] and all(
         n.startswith("Interactions targeting") for n in names
     )
-
-
-def _our_options(element: Any) -> dict[str, str]:
-    """The attributes of our annotation of an element."""
-    annotation = element.getAnnotation() if element.isSetAnnotation() else None
-    for i in range(0 if annotation is None else annotation.getNumChildren()):
-        child = annotation.getChild(i)  # type: ignore[union-attr]
-        if child.getURI() == NAMESPACE:
-            count = child.getAttributesLength()
-            return {child.getAttrName(k): child.getAttrValue(k) for k in range(count)}
-    return {}
 
 
 def _species(source: Source, qual: Any) -> dict[str, Any]:
@@ -146,6 +141,18 @@ def _names(source: Source, species: dict[str, Any], names: str) -> dict[str, str
         node_of[key] = name if names == "name" or (names == "auto" and replaces_id) else key
     source.warn_if_guessed(node_of.values())
     return node_of
+
+
+def _check_distinct(source: Source, species: dict[str, Any], node_of: dict[str, str]) -> None:
+    """Refuse two species for one node, as when an editor copied one with our annotation."""
+    first_key: dict[str, str] = {}
+    for key, node in node_of.items():
+        if first_key.setdefault(node, key) != key:
+            raise ModelError(
+                f"{source.location(species[key].getLine())}: {first_key[node]} and {key} both "
+                f'stand for the node "{node}". Load the file with '
+                + hint('names="id".', "--names id.")
+            )
 
 
 def _rules(source: Source, qual: Any, species: dict[str, Any]) -> dict[str, _Rule]:
@@ -270,12 +277,16 @@ def _conditions(
 
 
 def _fixed(
-    source: Source, species: dict[str, Any], node_of: dict[str, str], net: Model
+    source: Source,
+    species: dict[str, Any],
+    options: dict[str, dict[str, str]],
+    node_of: dict[str, str],
+    net: Model,
 ) -> dict[str, int]:
     """The nodes that our annotation fixes, and those whose only level is 0."""
     fixed = {}
     for key, item in species.items():
-        level = _our_options(item).get("fixed")
+        level = options[key].get("fixed")
         if item.isSetMaxLevel() and item.getMaxLevel() == 0:
             level = "0"
         if level is not None:

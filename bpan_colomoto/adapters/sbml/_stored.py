@@ -10,6 +10,7 @@ from typing import Any
 
 from ..._errors import warn
 from ..._support._words import shortened
+from ...model._annotations import Annotation, Annotations
 from ...model._changes import Change, Clamp, ConditionalClamp, Mutant, Override
 from ...model._circuit import Circuit
 from ...model._model import Levels, Model, Rate
@@ -22,7 +23,7 @@ _MISFITS = (LookupError, TypeError, ValueError, AttributeError, OverflowError, R
 
 
 def stored_text(net: Model, ids: Mapping[str, str]) -> str:
-    """The JSON, with no character that XML would have to escape within single quotes."""
+    """The JSON of a model's states, mutants, priority classes, rates and outputs."""
 
     def by_id(values: Mapping[str, Any]) -> dict[str, Any]:
         return {ids[node]: value for node, value in values.items()}
@@ -56,7 +57,39 @@ def stored_text(net: Model, ids: Mapping[str, str]) -> str:
         "outputs": [ids[node] for node in net.outputs],
         "uneven_starts": [ids[node] for node in net.uneven_starts],
     }
-    return re.sub(r"[&<>']", lambda found: f"\\u{ord(found[0]):04x}", json.dumps(body))
+    return _json(body)
+
+
+def unplaced_text(annotations: Annotations) -> str:
+    """The JSON of annotations that no element can carry, such as those of a mutant."""
+    items = []
+    for subject, annotation in annotations.items():
+        fields = {name: value for name, value in annotation._asdict().items() if value}
+        items.append([subject, fields])
+    return _json(items)
+
+
+def _json(value: object) -> str:
+    """JSON with no character that could be taken for markup."""
+    return re.sub(r"[&<>']", lambda found: f"\\u{ord(found[0]):04x}", json.dumps(value))
+
+
+def with_unplaced(net: Model, text: str, location: str) -> Model:
+    """Add the annotations that ``unplaced_text`` wrote. If they are damaged, warn and add none.
+
+    Their XML is unchecked, so they get subjects that no element will take.
+    """
+    annotations = {}
+    try:
+        for subject, fields in json.loads(text):
+            links = tuple(map(str, fields.pop("links", ())))
+            texts = {name: str(value) for name, value in fields.items() if name != "box"}
+            key = tuple(map(str, subject if subject[0] == "unplaced" else ["unplaced", *subject]))
+            annotations[key] = Annotation(links=links, box=(), **texts)
+    except _MISFITS:
+        warn(f"{location}: the notes that our annotation stores are damaged, and are left out.")
+        return net
+    return net.annotated(annotations)
 
 
 def _oldest_version_for(net: Model) -> int:

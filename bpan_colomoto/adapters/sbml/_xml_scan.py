@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 from xml.parsers import expat
 
 from ..._errors import LimitError, ModelError
@@ -42,39 +42,48 @@ _NOTHING = "an empty apply"
 _REPEATABLE = ("qualitativeSpecies", "transition", "input", "output", "functionTerm")
 
 
-def checked_xml(source: Source) -> tuple[str, Counter[str]]:
-    """The text for libsbml, and how many of each element of SBML-qual it must find there.
+_ESCAPED_ENTITY = re.compile(rb"&amp;(?=(?:amp|lt|gt|quot|apos|#\w+);)")
+_CORE = re.compile(r"http://www\.sbml\.org/sbml/level(?P<level>\d)/version(?P<version>\d)/core")
 
-    The text is declared as UTF-8, and has every element still on its line.
-    """
-    data = bytearray(declared_as_utf8(source).encode(errors="replace"))
-    scan = _Scan(source)
-    for start, last in scan.run(bytes(data)):
-        stop = data.index(b">", last) + 1
-        data[start:stop] = re.sub(rb"[^\n]", b" ", data[start:stop])
-    if scan.undeclared is not None:
-        # libsbml reads a package only if the root declares it.
-        root = scan.root
-        prefix = scan.undeclared
-        at = root + len(re.split(rb"[\s/>]", data[root : root + 200])[0])
-        data[at:at] = f' xmlns:{prefix}="{_QUAL}" {prefix}:required="true"'.encode()
-    return data.decode(), scan.counts
+
+class CheckedXml(NamedTuple):
+    """An SBML file that is ready for libsbml."""
+
+    #: The text, declared as UTF-8, with every element still on its line.
+    text: str
+    #: How many of each element of SBML-qual libsbml must find.
+    counts: Counter[str]
+    #: The namespace of each prefix that is declared outside notes and annotations.
+    namespaces: dict[str, str]
+
+
+def checked_xml(source: Source) -> CheckedXml:
+    """Check a file, and mend the habits of other tools that libsbml would misread."""
+    data = declared_as_utf8(source).encode(errors="replace")
+    scan = _Scan(source, data)
+    scan.run()
+    pieces = []
+    done = 0
+    for start, stop, replacement in sorted(scan.edits):
+        pieces += [data[done:start], replacement]
+        done = stop
+    return CheckedXml(b"".join([*pieces, data[done:]]).decode(), scan.counts, scan.namespaces)
 
 
 class _Scan:
     """One pass of expat, which checks and counts what libsbml would skip in silence."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, data: bytes) -> None:
         """Set the handlers up. Nothing is parsed yet."""
         self._source = source
+        self._data = data
         #: Each open element, with the names of its children so far and the offset of its tag.
         self._open: list[tuple[str, list[str], int]] = []
-        self._redundant: list[tuple[int, int]] = []
+        #: Stretches of the data that do not overlap, each with what libsbml is to see instead.
+        self.edits: list[tuple[int, int, bytes]] = []
         self.counts: Counter[str] = Counter()
-        #: Where the root's tag starts, and a prefix for qual if only other elements declare it.
-        self.root = 0
-        self.undeclared: str | None = None
-        self._declared = False
+        self.namespaces: dict[str, str] = {}
+        self._qual_is_declared = False
         self._output = ""
         #: How many notes or annotations, and how many function terms, are open.
         self._notes = 0
@@ -87,17 +96,23 @@ class _Scan:
         self._parser.StartDoctypeDeclHandler = self._doctype
         self._parser.StartNamespaceDeclHandler = self._namespace
 
-    def run(self, data: bytes) -> list[tuple[int, int]]:
-        """Check the file. Give the first and the last tag of each stretch to hide from libsbml.
-
-        CellNOpt writes an <apply> that only wraps one value, and an empty one as a condition.
-        """
+    def run(self) -> None:
+        """Check the file, and collect the edits."""
         try:
-            self._parser.Parse(data, True)
+            self._parser.Parse(self._data, True)
         except expat.ExpatError as error:
             cause = f"the XML is broken ({expat.ErrorString(error.code)})."
             raise ModelError(f"{self._source.location(error.lineno)}: {cause}") from None
-        return self._redundant
+
+    def _hide(self, first_tag: int, last_tag: int) -> None:
+        """Blank the data from one tag to the end of another, but keep its line breaks."""
+        stop = self._data.index(b">", last_tag) + 1
+        self.edits.append((first_tag, stop, b"\n" * self._data.count(b"\n", first_tag, stop)))
+
+    def _add_to_root(self, root: int, attributes: str) -> None:
+        """Add attributes to the root, whose tag is at the offset ``root``."""
+        after_name = root + len(re.split(rb"[\s/>]", self._data[root : root + 200])[0])
+        self.edits.append((after_name, after_name, f" {attributes}".encode()))
 
     def _fail(self, cause: str) -> NoReturn:
         raise ModelError(f"{self._source.location(self._parser.CurrentLineNumber)}: {cause}")
@@ -106,11 +121,23 @@ class _Scan:
         self._fail("the file has a DOCTYPE, which can declare XML entities. SBML needs none.")
 
     def _namespace(self, prefix: str | None, uri: str) -> None:
-        if uri == _QUAL and not self._declared:
-            self._declared = True
-            if self._open:
-                self.root = self._open[0][2]
-                self.undeclared = prefix or "bpan-qual"
+        if prefix and not self._notes:
+            self.namespaces[prefix] = uri
+        if uri == _QUAL and not self._qual_is_declared:
+            self._qual_is_declared = True
+            if self._open:  # libsbml reads a package only if the root declares it
+                prefix = prefix or "bpan-qual"
+                declaration = f'xmlns:{prefix}="{_QUAL}" {prefix}:required="true"'
+                self._add_to_root(self._open[0][2], declaration)
+
+    def _check_root(self, space: str, tag: str, attributes: dict[str, str]) -> None:
+        """Refuse other XML. Take a missing level or version from the namespace."""
+        if tag != "sbml":
+            self._fail(f"the file is XML, but holds <{tag}> and not <sbml>.")
+        if core := _CORE.fullmatch(space):
+            for name, value in core.groupdict().items():
+                if name not in attributes:
+                    self._add_to_root(self._parser.CurrentByteIndex, f'{name}="{value}"')
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         """Check that an element may stand where it does."""
@@ -118,8 +145,8 @@ class _Scan:
         if len(self._open) >= _MOST_NESTED:
             location = self._source.location(self._parser.CurrentLineNumber)
             raise LimitError(f"{location}: elements nest deeper than {_MOST_NESTED:,}, the limit.")
-        if not self._open and tag != "sbml":
-            self._fail(f"the file is XML, but holds <{tag}> and not <sbml>.")
+        if not self._open:
+            self._check_root(space, tag, attributes)
         parent, siblings, _ = self._open[-1] if self._open else ("", [], 0)
         if tag in ("notes", "annotation"):
             self._notes += 1
@@ -149,20 +176,36 @@ class _Scan:
                 self._check_number("".join(self._text).strip())
         if tag in ("notes", "annotation"):
             self._notes -= 1
+            if not self._notes:
+                self._protect(start, self._parser.CurrentByteIndex)
         elif tag == "functionTerm":
             self._terms -= 1
 
+    def _protect(self, start: int, stop: int) -> None:
+        """Escape text that looks like an entity once more, in notes or an annotation.
+
+        libsbml does not escape the ampersand of such text when it gives the XML back as a string.
+        """
+        escaped, count = _ESCAPED_ENTITY.subn(b"&amp;amp;", self._data[start:stop])
+        if count:
+            self.edits.append((start, stop, escaped))
+
     def _end_expression(self, tag: str, children: list[str], start: int) -> None:
+        """Hide an <apply> that only wraps one value, or is an empty condition, as CellNOpt's is."""
         parent, siblings, _ = self._open[-1]
         end = self._parser.CurrentByteIndex
-        if not children:
+        if not children and tag == "apply":
             if parent != "math":
-                self._fail(f"<{tag}> is empty.")
+                self._fail("<apply> is empty.")
             siblings[0] = _NOTHING
+        elif not children:
+            is_one_tag = self._data[start:end].endswith(b"/>")
+            self._hide(start, start if is_one_tag else end)
         elif children[0] == _NOTHING:
-            self._redundant.append((start, end))
+            self._hide(start, end)
         elif tag == "apply" and children[0] in _VALUES:
-            self._redundant += [(start, start), (end, end)]
+            self._hide(start, start)
+            self._hide(end, end)
 
     def _check_number(self, number: str) -> None:
         """libsbml reads a malformed number as 0, or as its first digits."""

@@ -108,6 +108,16 @@ def to_aeon(rules: Mapping[str, str], signs: Sequence[Set[tuple[int, int]]] | No
     return model
 
 
+def aeon_text(model: Any) -> str:
+    """The .aeon file of a network, if AEON can parse it again."""
+    text: str = model.to_aeon()
+    for line in text.splitlines():
+        if line.startswith("$") and depth_of(line) > DEEPEST:
+            node = line[1:].partition(":")[0]
+            raise LimitError(f"The rule of {node} is too long for AEON to parse.")
+    return text
+
+
 def all_in_attractors(job: tuple[Mapping[str, str], Sequence[Sequence[int]]]) -> Iterator[bool]:
     """Whether asynchronous updates can lead back to each state from all that it reaches."""
     biodivine_aeon.LOG_LEVEL = biodivine_aeon.LOG_NOTHING

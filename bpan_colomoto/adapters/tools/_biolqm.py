@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..._errors import ModelError
+from ..._errors import ModelError, warn
+from ..._support._words import listed
+from ...model._model import Model
 from ._imports import import_quietly
 
+#: bioLQM's decision diagrams have ten leaves.
+_TOP_LEVEL = 9
+#: bioLQM's SBML import removes this from the start of an id.
+_STRIPPED = "s_"
 _AT_LEVEL = (
     '<math xmlns="http://www.w3.org/1998/Math/MathML">'
     '<apply><eq/><ci>{}</ci><cn type="integer">{}</cn></apply></math>'
@@ -24,6 +31,42 @@ def _biolqm(purpose: str) -> Any:
             f"{purpose} needs bioLQM, which cannot be loaded here ({error}). It comes with the "
             "CoLoMoTo image. Elsewhere, exchange the model with GINsim as SBML-qual."
         ) from error
+
+
+def _too_high(net: Model) -> str:
+    """A sentence on the nodes whose levels bioLQM cannot hold, or an empty string."""
+    nodes = [f"{node} ({top})" for node, top in net.max_levels.items() if top > _TOP_LEVEL]
+    if not nodes:
+        return ""
+    return f"bioLQM holds only the levels 0 to {_TOP_LEVEL}, which is too few for {listed(nodes)}."
+
+
+def check_levels(net: Model) -> None:
+    """Refuse a model that has levels that bioLQM cannot hold."""
+    if cause := _too_high(net):
+        raise ModelError(f"{cause} to_minibn() encodes the levels as Boolean nodes.")
+
+
+def surviving_ids(ids: Mapping[str, str]) -> dict[str, str]:
+    """The SBML ids that bioLQM's import turns into the given ones."""
+    return {
+        node: _STRIPPED + key if key.startswith(_STRIPPED) else key for node, key in ids.items()
+    }
+
+
+def warn_if_misread(net: Model, ids: Mapping[str, str], file_name: str) -> None:
+    """Warn of the ids and levels in an SBML file that bioLQM, and so GINsim, would misread."""
+    causes = [_too_high(net)]
+    if stripped := [key for key in ids.values() if key.startswith(_STRIPPED)]:
+        shortened_ids = {key.removeprefix(_STRIPPED) for key in stripped}
+        clashes = [key for key in ids.values() if key in shortened_ids and key not in stripped]
+        clash = f", and then has two nodes called {listed(clashes)}" if clashes else ""
+        causes.append(
+            f'bioLQM removes "{_STRIPPED}" from {listed(stripped)}{clash}. '
+            "to_biolqm() keeps such names."
+        )
+    if any(causes):
+        warn(f"{file_name} is valid SBML, but {' '.join(filter(None, causes))}")
 
 
 def is_java_model(model: object) -> bool:
@@ -90,6 +133,7 @@ def _with_rules(data: bytes, targets: dict[str, list[int]]) -> bytes:
 
 
 def model_of_sbml(text: str) -> Any:
+    """Load the text of an SBML-qual file in bioLQM."""
     biolqm = _biolqm("to_biolqm()")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.sbml")

@@ -125,6 +125,17 @@ def to_minibn(rules: Mapping[str, str]) -> Any:
     return _minibn().BooleanNetwork(dict(rules))
 
 
+def mnet_text(rules: Mapping[str, str]) -> str:
+    """The lines of a .mnet file, in the order of the rules. minibn would sort a whole network."""
+    network = _minibn().MultiValuedNetwork()
+    lines = []
+    for head, rule in rules.items():
+        network.clear()
+        network.append(head, rule)
+        lines.append(network.source())
+    return "".join(lines)
+
+
 def asynchronous_dynamics(general: bool) -> Callable[..., Any]:
     minibn = _minibn()
     mode: type = minibn.GeneralAsynchronousDynamics if general else minibn.FullyAsynchronousDynamics

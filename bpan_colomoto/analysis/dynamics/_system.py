@@ -171,7 +171,12 @@ class ScheduledSystem:
         return [Levels(self.system.decode(state)) for state in (first, *later)]
 
 
-@lru_cache(maxsize=8)
 def system_of(net: Model) -> System:
     """Return the system of a model. It is cached, so that many schedules share one encoding."""
+    # Equal models may differ in their annotations, which a result's network must keep.
+    return _cached_system(net, id(net.annotations) if net.annotations else 0)
+
+
+@lru_cache(maxsize=8)
+def _cached_system(net: Model, annotations_id: int) -> System:
     return System(net)
