@@ -53,6 +53,8 @@ def fate_under(model, start, mu, readouts):
 
 
 class Truth:
+    """The shares and the verdicts of a question, from every one of its runs."""
+
     def __init__(self, model, initial, readouts, timings):
         self.model = model
         self.readouts = readouts

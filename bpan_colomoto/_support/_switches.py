@@ -41,6 +41,10 @@ class Switches:
     max_counted_attractor_states: int = 1_000_000
 
     # analysis.runs
+    #: Up to this many runs, a property is decided by simulating them all, with no solver.
+    max_runs_without_prover: int = 2**16
+    #: Up to this many initial states, the synchronous shares beside a sample are exact.
+    max_synchronous_starts: int = 2**20
     #: ``fates``, ``fit`` and ``sensitivity`` simulate every run if there are at most so many.
     max_exact_runs: int = 2**22
 

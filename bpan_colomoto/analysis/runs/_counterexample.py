@@ -1,4 +1,4 @@
-"""A run that ends otherwise than some other, or than was asked."""
+"""A run that ends differently from another run, or from what was claimed."""
 
 from __future__ import annotations
 
@@ -23,38 +23,40 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Counterexample(ShownTable):
-    """One start that ends otherwise under one schedule than under another. It has been replayed."""
+    """An initial state whose fate differs between two schedules, checked by simulation."""
 
-    #: The whole start.
+    #: The initial level of every node.
     start: Mapping[str, int]
-    #: The timings. In the last, no single node can be made faster and keep its end.
+    #: The schedules. In the last one, making any single node faster changes the fate.
     schedules: tuple[Schedule, ...]
-    #: Where the start ends under each schedule.
+    #: The fate of the initial state under each schedule.
     values: tuple[Any, ...]
+    #: Each schedule in words.
     _words: tuple[str, ...]
+    #: What ``values`` are the levels of, as the subject of a sentence.
     _subject: str
     # A plain default would be a class attribute, which would hide that of a deferred one.
     _traces: Traces | None = field(default_factory=lambda: None, kw_only=True)
 
     @property
     def schedule(self) -> Schedule:
-        """The last of the schedules: the timing that makes the difference."""
+        """The last of the schedules, which is the one that changes the fate."""
         return self.schedules[-1]
 
     def to_frame(self) -> pandas.DataFrame:
-        """The runs themselves, until the nodes that matter have closed their cycles.
+        """Return the states of the runs, until the read-outs and their regulators cycle.
 
         Returns
         -------
         pandas.DataFrame
-            A row per schedule and substep, from the start at 0: ``schedule``, ``substep``,
+            A row per schedule and substep, with the initial state at 0: ``schedule``, ``substep``,
             ``committed`` and a column per node. A run is committed from the first state from which
-            percolation gives its end, whatever the timing is from then on.
+            percolation proves its fate for every order of later updates.
         """
         return self._runs.to_frame()
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the runs side by side: the nodes that differ, where they part, and each commitment.
+        """Draw the runs side by side, marking where they diverge and where each is committed.
 
         Parameters
         ----------
@@ -81,7 +83,7 @@ class Counterexample(ShownTable):
         return self._key() == other._key() if isinstance(other, Counterexample) else NotImplemented
 
     def __lt__(self, other: Counterexample) -> bool:
-        """By its text, so that a table can be sorted."""
+        """Compare by text, so that a table can be sorted."""
         return repr(self) < repr(other) if isinstance(other, Counterexample) else NotImplemented
 
     def __hash__(self) -> int:
@@ -89,7 +91,7 @@ class Counterexample(ShownTable):
 
     def __repr__(self) -> str:
         parts = zip(self.values, self._words, self.schedules)
-        return "; ".join(f"{end_in_words(v)} with {words}: {mu}" for v, words, mu in parts)
+        return "; ".join(f"{end_in_words(value)} with {words}: {mu}" for value, words, mu in parts)
 
     def __str__(self) -> str:
         return repr(self)
@@ -103,7 +105,7 @@ class Counterexample(ShownTable):
 
 
 class DeferredCounterexample(Counterexample):
-    """One that is shrunk and replayed when it is first read. A large screen has very many."""
+    """A counterexample that is shrunk and replayed when first read, as a screen has very many."""
 
     def __init__(self, make: Callable[[], Counterexample]) -> None:
         vars(self)["_make"] = make
@@ -111,14 +113,15 @@ class DeferredCounterexample(Counterexample):
     def __getattr__(self, name: str) -> Any:
         if name not in _FIELDS:
             raise AttributeError(name)
-        vars(self).update(vars(vars(self)["_make"]()))
+        counterexample = vars(self)["_make"]()
+        vars(self).update(vars(counterexample))
         return vars(self)[name]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return object.__new__, (Counterexample,), {name: getattr(self, name) for name in _FIELDS}
 
 
-_FIELDS = frozenset(own.name for own in fields(Counterexample))
+_FIELDS = frozenset(attribute.name for attribute in fields(Counterexample))
 
 
 def replayed(
@@ -129,9 +132,10 @@ def replayed(
     monitor: Monitor,
     by_node: bool = False,
 ) -> Counterexample:
-    """The counterexample of some schedules with their words, once their fates are seen to refute.
+    """Simulate some schedules, check that their fates refute a claim, and return the result.
 
-    Its values are those of the one read-out, or ``by_node`` a mapping of them all.
+    ``timings`` has each schedule with its description. The values of the counterexample are the
+    levels of the only read-out or, with ``by_node``, mappings from each read-out to its level.
     """
     schedules, words = zip(*timings)
     fates = [reduced.replayed(Run(start, schedule), monitor) for schedule in schedules]
@@ -139,29 +143,33 @@ def replayed(
         raise BpanError(
             f"Simulation does not confirm {Run(start, schedules[-1])}. Please report this."
         )
-    values = tuple(Levels(zip(reduced.readouts, fate)) if by_node else fate[0] for fate in fates)
     subject = "the run" if by_node else reduced.readouts[0]
-    whole = Levels(reduced.whole_start(start))
+    whole_start = Levels(reduced.whole_start(start))
     ends = [dict(zip(reduced.readouts, fate)) for fate in fates]
-    traces = Traces(reduced, whole, schedules, words, ends)
-    return Counterexample(whole, schedules, values, words, subject, _traces=traces)
+    values = tuple(Levels(end) if by_node else end[subject] for end in ends)
+    traces = Traces(reduced, whole_start, schedules, words, ends)
+    return Counterexample(whole_start, schedules, values, words, subject, _traces=traces)
 
 
 def start_in_words(start: Mapping[str, int]) -> str:
+    """Describe an initial state in a sentence, by the nodes that are not at 0."""
     raised = [f"{node}={level}" for node, level in start.items() if level]
     rest = ", and all else at 0" if len(raised) < len(start) else ""
     return f"The start has {listed(raised, 30)}{rest}." if raised else "The start is all 0."
 
 
 def end_in_words(value: Any) -> str:
+    """Return a level, or a mapping from node to level, as text."""
     if isinstance(value, Mapping):
         return ", ".join(f"{node}={level}" for node, level in value.items())
     return str(value)
 
 
 def ending(value: Any) -> str:
+    """Return the predicate of a sentence that says how a read-out ends."""
     return "oscillates" if value == MOVES else f"ends at {end_in_words(value)}"
 
 
 def words_of(counterexample: Counterexample) -> tuple[str, ...]:
+    """Return each schedule of a counterexample in words."""
     return counterexample._words  # noqa: SLF001

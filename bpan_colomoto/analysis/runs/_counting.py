@@ -1,7 +1,8 @@
-"""Following all the runs of a question, or some drawn ones, and counting their ends."""
+"""Simulating all the runs of a question, or a sample of them, and counting their ends."""
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor
@@ -27,32 +28,41 @@ from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import ReducedModel, Run
 from ..spaces._run_space import RunSpace
 
+#: The default size of a sample of runs.
 DRAWS = 100_000
-MOST_SYNCHRONOUS_STARTS = 2**20
 _Result = TypeVar("_Result")
 _SECONDS_PER_OPERATION = 2e-9
-#: What a batch is thought to take, to refuse long work and to size the tasks.
-_TYPICAL_SUBSTEPS, _TYPICAL_STEPS = 100, 6
+#: The assumed length of a run, for refusing long work and for sizing the tasks.
+_TYPICAL_SUBSTEPS = 100
+_TYPICAL_STEPS = 6
 _MOST_RUNS_IN_A_TASK = 2**21
 
 
 class RunCounter:
-    """The distinct ends of the runs so far, each with that of the synchronous and baseline runs."""
+    """Simulates the runs of a question, and sums the weights of those that end alike.
+
+    Each run is paired with two reference runs from the same initial state: one synchronous, and one
+    under the baseline of the space. Runs are counted together if all three ends agree.
+    """
 
     def __init__(self, run_space: RunSpace, draws: int | None, seed: int) -> None:
         self.run_space = run_space
         self.reduced = run_space.reduced
+        #: The size of the sample; None if all runs are enumerated.
         self.draws = draws
         self._baseline = run_space.baseline
         self.groups = run_space.groups(draws, seed)
         self.size = sum(group.size for group in self.groups)
-        self.done = self.substeps = 0
+        #: The number of runs simulated so far, and the substeps that their batches took.
+        self.done = 0
+        self.substeps = 0
+        # Both are keyed by the bits of the ends. A first run is a group's number and an index.
         self._weights: dict[bytes, float] = {}
         self._firsts: dict[bytes, tuple[int, int]] = {}
 
     @cached_property
-    def _beside(self) -> tuple[Runner, ...]:
-        """The synchronous runner, and the baseline's where that is another."""
+    def _references(self) -> tuple[Runner, ...]:
+        """The runner of the synchronous schedule, then that of the baseline if it differs."""
         schedules = dict.fromkeys([BlockParallel(), self._baseline])
         return tuple(map(self.reduced.under, schedules))
 
@@ -62,32 +72,31 @@ class RunCounter:
 
     @property
     def seconds(self) -> float:
-        """A rough time on one core."""
-        return sum(_seconds(group.runner) * -(-group.size // LANES) for group in self.groups)
+        """An estimate of the time of all the runs on one core."""
+        return sum(_batch_seconds(group.runner) * -(-group.size // LANES) for group in self.groups)
 
     def spans(self, seconds: float) -> Iterator[tuple[int, Span]]:
-        """Each group's number, with parts of it that take about so long."""
+        """Yield spans of runs that each take about ``seconds``, with the number of their group."""
         for number, group in enumerate(self.groups):
             runner = group.runner
-            most = _MOST_RUNS_IN_A_TASK if group.part.in_kernel else runner.chunk
-            size = min(
-                most, runner.chunk * max(1, int(seconds / _seconds(runner)) * LANES // runner.chunk)
-            )
+            max_size = _MOST_RUNS_IN_A_TASK if group.part.in_kernel else runner.chunk
+            runs_in_time = int(seconds / _batch_seconds(runner)) * LANES
+            size = min(max_size, runner.chunk * max(1, runs_in_time // runner.chunk))
             for first in range(0, group.size, size):
                 yield number, group.span(first, min(size, group.size - first))
 
     def results(
         self,
         function: Callable[..., _Result],
-        beside: tuple[Runner, ...],
+        references: tuple[Runner, ...],
         monitor: Monitor,
         executor: Executor | None,
         workers: int,
     ) -> Generator[tuple[int, Span, _Result]]:
-        """What a function of a task and a monitor gives for each span, with its group."""
+        """Call ``function(task, monitor)`` on every span. Yield its group, span and result."""
         seconds = 0.2 if executor else min(0.02, self.seconds / workers / 4 + 0.002)
         tasks = (
-            ((number, span), RunTask(self.groups[number].runner, span, beside))
+            ((number, span), RunTask(self.groups[number].runner, span, references))
             for number, span in self.spans(seconds)
         )
         n_threads = workers if self.seconds > 0.01 else 1
@@ -100,19 +109,21 @@ class RunCounter:
     def advance(
         self, monitor: Monitor, executor: Executor | None = None, workers: int = 1
     ) -> Iterator[None]:
-        """Follow the runs, and yield after each task."""
-        beside = self._beside if self.reduced.start_count > 1 else ()
-        with closing(self.results(counted_ends, beside, monitor, executor, workers)) as results:
+        """Simulate the runs, and yield after each task."""
+        references = self._references if self.reduced.start_count > 1 else ()
+        with closing(self.results(counted_ends, references, monitor, executor, workers)) as results:
             for number, span, ends in results:
                 sums = {}
                 for key, weight in ends.weights.items():
                     self._firsts.setdefault(key, (number, ends.firsts[key]))
                     sums[key] = self._weights.get(key, 0) + weight * self.groups[number].weight
                 self._weights |= sums  # at once, so that Ctrl-C leaves no task half counted
-                self.done, self.substeps = self.done + span.size, self.substeps + ends.substeps
+                self.done += span.size
+                self.substeps += ends.substeps
                 yield
 
     def check_time(self, workers: int, max_hours: float | None) -> None:
+        """Raise a LimitError if the runs would take more than ``max_hours``."""
         if max_hours is not None and self.seconds > 3600.0 * max_hours * workers:
             period = max(group.runner.setup.period for group in self.groups)
             raise LimitError(
@@ -122,48 +133,59 @@ class RunCounter:
             )
 
     def finish(self, monitor: Monitor, executor: Executor | None = None, workers: int = 1) -> Self:
+        """Simulate all the runs."""
         deque(self.advance(monitor, executor, workers), maxlen=0)
         return self
 
     @cached_property
-    def _alone(self) -> list[Array]:
-        """From a single start, the runs beside the others need be followed only once."""
+    def _reference_ends(self) -> list[Array]:
+        """The ends of the reference runs, which from one initial state are simulated only once."""
         run = np.zeros((1, 2 * len(self.reduced.nodes)), np.int32)
-        return [runner.ends_of(run, Monitor()) for runner in self._beside]
+        return [runner.ends_of(run, Monitor()) for runner in self._references]
 
     def distinct(self) -> DistinctEnds:
+        """Return the ends of the runs so far, as a table."""
         runner = self.groups[0].runner
-        single, height = self.reduced.start_count == 1, runner.height
-        width = 8 * -(-height * (1 if single else 1 + len(self._beside)) // 64)
-        keys = np.frombuffer(b"".join(self._weights), np.uint8).reshape(-1, width)
+        one_start = self.reduced.start_count == 1
+        runs_per_key = 1 if one_start else 1 + len(self._references)
+        key_bytes = 8 * math.ceil(runner.height * runs_per_key / 64)
+        keys = np.frombuffer(b"".join(self._weights), np.uint8).reshape(-1, key_bytes)
         bits = np.unpackbits(keys, axis=1, bitorder="little")
         ends = runner.levels(bits)
-        if single:
-            beside = [np.broadcast_to(row, ends.shape) for row in self._alone]
+        if one_start:
+            references = [np.broadcast_to(row, ends.shape) for row in self._reference_ends]
         else:
-            beside = [runner.levels(bits[:, height * (i + 1) :]) for i in range(len(self._beside))]
+            references = [
+                runner.levels(bits[:, runner.height * i :]) for i in range(1, runs_per_key)
+            ]
+        weights = np.array(list(self._weights.values()))
         firsts = [self._firsts[key] for key in self._weights]
-        return DistinctEnds(
-            ends, beside[0], beside[-1], np.array([*self._weights.values()]), firsts
-        )
+        return DistinctEnds(ends, references[0], references[-1], weights, firsts)
 
     def synchronous_counter(self) -> RunCounter | None:
-        """For the synchronous run of every start, unless they are too many, or all are followed."""
-        every = self.draws is None and (self.complete or not self.done)
-        if every or not 1 < self.reduced.start_count <= MOST_SYNCHRONOUS_STARTS:
+        """Return a counter of the synchronous run from every initial state.
+
+        Return None if the reference runs already cover the initial states, or those are too many.
+        """
+        covered = self.draws is None and (self.complete or not self.done)
+        if covered or not 1 < self.reduced.start_count <= SWITCHES.max_synchronous_starts:
             return None
         return RunCounter(run_space_of(SYNCHRONOUS_SPACE, self.reduced), None, 0)
 
     @cached_property
     def synchronous(self) -> RunCounter | None:
-        return (counter := self.synchronous_counter()) and counter.finish(Monitor())
+        """The finished :meth:`synchronous_counter`, if there is one."""
+        counter = self.synchronous_counter()
+        return None if counter is None else counter.finish(Monitor())
 
     def run(self, first: tuple[int, int]) -> Run:
-        return self.groups[first[0]].run(first[1])
+        """Return the run of an entry of ``DistinctEnds.firsts``."""
+        group_number, index = first
+        return self.groups[group_number].run(index)
 
     @property
     def total_weight(self) -> float:
-        """That of all the runs, followed or not."""
+        """The weight of all the runs, including those that have not been simulated yet."""
         if self.draws is not None:
             return self.draws
         return sum(group.total_weight for group in self.groups)
@@ -173,6 +195,7 @@ class DistinctEnds(NamedTuple):
     """A row for each distinct combination of ends, and a column for each read-out."""
 
     ends: Array
+    #: The ends of the two reference runs from the same initial state.
     synchronous: Array
     baselines: Array
     weights: Array
@@ -180,7 +203,8 @@ class DistinctEnds(NamedTuple):
     firsts: list[tuple[int, int]]
 
 
-def _seconds(runner: Runner) -> float:
+def _batch_seconds(runner: Runner) -> float:
+    """Estimate the time of one batch of runs."""
     substeps = max(_TYPICAL_SUBSTEPS, _TYPICAL_STEPS * runner.setup.period)
     return _SECONDS_PER_OPERATION * runner.cost * substeps
 

@@ -8,59 +8,88 @@ from collections.abc import Mapping, Sequence
 from ..._support._words import MOVES, listed, percent
 from ..spaces._reduced_model import UNCLOSED, FateKey
 
-_ALL_NAMED, _MOST_LISTED = 4, 3
+#: Of more read-outs than this, only those that differ between the fates are named.
+_MAX_ALL_NAMED = 4
+_MAX_LISTED = 3
 
 
 def fate_names(
     readouts: Sequence[str], fates: Sequence[FateKey], tops: Mapping[str, int]
 ) -> list[str]:
-    """Each fate by its read-outs that are on. Of many read-outs, those that differ are named.
+    """Name each fate by its active read-outs. ``tops`` has each read-out's highest level.
 
-    No two get one name, and one that has less than another says so.
+    Different fates get different names. If another fate has more active read-outs, the name says
+    "only" or "without".
 
     >>> fate_names(["Death", "p53"], [(1, 0), (1, "*"), (0, 2), (0, 0)], {"Death": 1, "p53": 2})
     ['Death only', 'Death with oscillating p53', 'p53=2 only', 'all read-outs off']
     """
-    known = [fate for fate in fates if UNCLOSED not in fate]
-    places = list(range(len(readouts)))
-    if len(readouts) > _ALL_NAMED and len(known) > 1:
-        places = [i for i in places if any(fate[i] != known[0][i] for fate in known)] or places
-    shared = any(known[0][i] for i in range(len(readouts)) if i not in places)
-    active = [{i for i in places if fate[i]} for fate in known]
-
-    def name(fate: FateKey, most: int) -> str:
-        """With at most so many read-outs in each of its lists."""
-        if UNCLOSED in fate:
-            return "no cycle closed"
-        own = {i for i in places if fate[i]}
-        raised = [(readouts[i], fate[i]) for i in sorted(own) if fate[i] != MOVES]
-        moving = [readouts[i] for i in sorted(own) if fate[i] == MOVES]
-        if len(places) == 1 and not moving and (tops[readouts[places[0]]] == 1 or not own):
-            return f"{readouts[places[0]]} {'on' if own else 'off'}"
-        if not own:
-            return (
-                f"{listed((readouts[i] for i in places), most)} off"
-                if shared
-                else "all read-outs off"
-            )
-        levels = (node if tops[node] == 1 else f"{node}={level}" for node, level in raised)
-        parts = [listed(levels, most), f"oscillating {listed(moving, most)}" if moving else ""]
-        text = " with ".join(filter(None, parts))
-        more = set().union(*(other for other in active if own < other)) - own
-        if more and shared:
-            lacking = listed((readouts[i] for i in sorted(more)), most)
-            return f"{text} without {lacking.replace(' and ', ' or ')}"
-        return f"{text} only" if more else text
-
-    short = [name(fate, _MOST_LISTED) for fate in fates]
-    alike = Counter(dict(zip(fates, short)).values())
+    namer = _FateNamer(readouts, fates, tops)
+    short_names = {fate: namer.name(fate, _MAX_LISTED) for fate in fates}
+    uses = Counter(short_names.values())
     return [
-        own if alike[own] == 1 else name(fate, len(readouts)) for fate, own in zip(fates, short)
+        short_names[fate] if uses[short_names[fate]] == 1 else namer.name(fate, len(readouts))
+        for fate in fates
     ]
 
 
+class _FateNamer:
+    """Names one fate in contrast to some others."""
+
+    def __init__(
+        self, readouts: Sequence[str], fates: Sequence[FateKey], tops: Mapping[str, int]
+    ) -> None:
+        self._readouts = readouts
+        self._tops = tops
+        known = [dict(zip(readouts, fate)) for fate in fates if UNCLOSED not in fate]
+        #: The read-outs that names mention.
+        self._named = list(readouts)
+        if len(readouts) > _MAX_ALL_NAMED:
+            differing = [node for node in readouts if len({fate[node] for fate in known}) > 1]
+            self._named = differing or self._named
+        #: Whether some read-out that is not mentioned is active in every fate.
+        self._omits_active = any(known[0][node] for node in set(readouts) - set(self._named))
+        self._active_sets = [set(filter(fate.get, self._named)) for fate in known]
+
+    def name(self, fate: FateKey, max_listed: int) -> str:
+        """Return the name of a fate, with at most ``max_listed`` read-outs in each list."""
+        if UNCLOSED in fate:
+            return "no cycle closed"
+        levels = dict(zip(self._readouts, fate))
+        active = [node for node in self._named if levels[node]]
+        if not active:
+            if len(self._named) == 1 or self._omits_active:
+                return f"{listed(self._named, max_listed)} off"
+            return "all read-outs off"
+        oscillating = [node for node in active if levels[node] == MOVES]
+        constant = [
+            node if self._tops[node] == 1 else f"{node}={levels[node]}"
+            for node in active
+            if levels[node] != MOVES
+        ]
+        if constant == self._named and len(constant) == 1:
+            return f"{constant[0]} on"
+        parts = []
+        if constant:
+            parts.append(listed(constant, max_listed))
+        if oscillating:
+            parts.append(f"oscillating {listed(oscillating, max_listed)}")
+        return " with ".join(parts) + self._contrast(set(active), max_listed)
+
+    def _contrast(self, active: set[str], max_listed: int) -> str:
+        """Return the words that separate a fate from those that have more active read-outs."""
+        supersets = [other for other in self._active_sets if active < other]
+        if not supersets:
+            return ""
+        if not self._omits_active:
+            return " only"
+        extra = set().union(*supersets) - active
+        lacking = listed((node for node in self._named if node in extra), max_listed)
+        return f" without {lacking.replace(' and ', ' or ')}"
+
+
 def rough_percent(share: float) -> str:
-    """A share for a sentence.
+    """Round a share for a sentence.
 
     >>> rough_percent(0.7223), rough_percent(0.0136), rough_percent(0.996)
     ('72%', '1.4%', '99.6%')
@@ -69,6 +98,6 @@ def rough_percent(share: float) -> str:
 
 
 def sentence(text: str) -> str:
-    """With a capital, unless it starts with a node's name."""
+    """Capitalise a text, unless it starts with a node's name."""
     ours = text.startswith(("all read-outs ", "no cycle ", "oscillating ", "fate #"))
     return text[0].upper() + text[1:] if ours else text

@@ -1,7 +1,7 @@
 """Deciding properties of every run: by percolation, by enumeration, or by the prover.
 
 Properties take turns in slices of time, so that a hard one does not starve the others. Further
-runs are followed in between, since they find rare counterexamples far faster than a solver does.
+runs are simulated in between, since they find rare counterexamples far faster than a solver does.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 from ..._errors import LimitError, TimeLimitError
 from ..._support._monitor import Monitor
-from ...engines.proofs._paths import one_of
+from ..._support._switches import SWITCHES
 from ...engines.proofs._prover import Prover, refuting_runs
 from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import UNKNOWN
@@ -26,11 +26,15 @@ from ..spaces._run_space import RunSpace
 from ._counting import RunCounter
 from ._turns import Method, in_turns
 
-#: So few runs are followed rather than reasoned about, and up to so many beside the reasoning.
-FEW_RUNS, MANY_RUNS = 2**16, 2**34
+#: Up to this many runs are enumerated in turns with the prover. Of more, samples are drawn.
+_MAX_ENUMERATED_RUNS = 2**34
+#: The size of each further sample.
 _EXTRA_DRAWS = 2**19
-#: Runs get a turn only once the prover has had this many seconds, and then this part of its time.
-_HEAD_START, _PART = 0.1, 0.5
+#: The seeds of the further samples begin here, away from those that users choose.
+_FIRST_SEED = 2**32
+#: Simulation starts once the prover has had this many seconds, and gets this part of its time.
+_SIMULATION_DELAY = 0.1
+_SIMULATION_PACE = 0.5
 
 
 class NamedRunProperty(NamedTuple):
@@ -41,14 +45,14 @@ class NamedRunProperty(NamedTuple):
 
 
 class ProofResult(NamedTuple):
-    """That a property is proved, or the run that refutes it."""
+    """The run that refutes a property, or None if the property is proved."""
 
     counterexample: Run | None = None
 
 
 #: A property of the runs of one reduced model.
 Claim = tuple[RunSpace, RunProperty]
-#: Works in slices, and after each gives what it has found.
+#: A method that works in slices, and after each yields its results by the index of the property.
 _Steps = Iterator[dict[int, ProofResult]]
 
 
@@ -66,7 +70,7 @@ class JointProver:
         if n_choices == 1:
             return [TRUE]
         if node not in self._literals:
-            self._literals[node] = one_of(self._solver, n_choices)
+            self._literals[node] = self._solver.one_of(n_choices)
         return self._literals[node]
 
     def choice(self, node: str) -> int:
@@ -88,7 +92,7 @@ class JointProver:
     def decide(self, claims: Sequence[Claim]) -> Generator[None, None, ProofResult | None]:
         """Find one schedule under which every claim is refuted, or prove that there is none.
 
-        The counterexample is that of the first claim. None means that the solver cannot tell.
+        The counterexample is that of the first claim. None means that the claims are undecided.
         """
         try:
             provers = [(self._prover(run_space), claimed) for run_space, claimed in claims]
@@ -106,45 +110,47 @@ class JointProver:
 def decided(
     run_space: RunSpace, properties: Sequence[NamedRunProperty], monitor: Monitor
 ) -> Generator[tuple[int, ProofResult]]:
-    """Yield the index of each property with its result. One that is out of reach never comes."""
+    """Yield the index of each property with its result. Undecided properties are left out."""
     monitor.tick()
-    left = {}
+    undecided = {}
     for i, named in enumerate(properties):
         if for_any_timing(run_space.reduced, named):
             yield i, ProofResult()
         elif run_space.space.provable:
-            left[i] = named
+            undecided[i] = named
     with ExitStack() as stack:
         methods = []
-        for members in _groups(run_space.reduced, left):
-            group = _Group(run_space, members, left, monitor, stack)
-            if group.runs <= FEW_RUNS:
-                methods.append(Method(group.following()))
+        for members in _similar_properties(run_space.reduced, undecided):
+            group = _PropertyGroup(run_space, members, undecided, monitor, stack)
+            if group.n_runs <= SWITCHES.max_runs_without_prover:
+                methods.append(Method(group.simulating()))
             else:
-                methods.append(Method(group.following(), _HEAD_START, _PART))
+                methods.append(Method(group.simulating(), _SIMULATION_DELAY, _SIMULATION_PACE))
                 methods += [Method(group.proving(i)) for i in members]
         for results in in_turns(methods, time.perf_counter):
             for i, result in results.items():
-                if left.pop(i, None):
+                if undecided.pop(i, None):
                     yield i, result
-            if not left:
+            if not undecided:
                 return
 
 
 def for_any_timing(reduced: ReducedModel, named: NamedRunProperty) -> bool:
-    """Whether percolation proves a property."""
+    """Return whether percolation proves a property, and so for every order of updates."""
     if named.kind is Ending.AS_BASELINE:
         return all(map(reduced.forced.settling, named.where))
     proves = reduced.forced.with_ if named.kind is Ending.WITH else reduced.forced.without
     return bool(proves(named.where))
 
 
-def _groups(reduced: ReducedModel, properties: Mapping[int, NamedRunProperty]) -> list[list[int]]:
-    """Properties that rest on nearly the same nodes share a prover."""
+def _similar_properties(
+    reduced: ReducedModel, properties: Mapping[int, NamedRunProperty]
+) -> list[list[int]]:
+    """Group the properties that depend on nearly the same nodes, so that they share a prover."""
     cones = {}
     for i, named in properties.items():
         mask = sum(1 << reduced.readouts.index(node) for node in named.where)
-        cones[i] = {n for n, mark in enumerate(reduced.setup.influences) if mark & mask}
+        cones[i] = {node for node, reach in enumerate(reduced.setup.influences) if reach & mask}
     groups: list[list[int]] = []
     for i in sorted(cones, key=lambda i: -len(cones[i])):
         for group in groups:
@@ -156,55 +162,59 @@ def _groups(reduced: ReducedModel, properties: Mapping[int, NamedRunProperty]) -
     return groups
 
 
-class _Group:
+class _PropertyGroup:
     """Properties that share one reduced model, one prover and the same further runs."""
 
     def __init__(
         self,
         run_space: RunSpace,
         members: list[int],
-        left: Mapping[int, NamedRunProperty],
+        undecided: Mapping[int, NamedRunProperty],
         monitor: Monitor,
         stack: ExitStack,
     ) -> None:
-        """``left`` is kept up to date by the caller, with the properties that are still open."""
-        self._run_space = run_space.on([*dict.fromkeys(n for i in members for n in left[i].where)])
-        self._properties = {i: self._run_space.reduced.run_property(*left[i]) for i in members}
-        self._left = left
+        """The caller removes each property from ``undecided`` once it has a result."""
+        readouts = dict.fromkeys(node for i in members for node in undecided[i].where)
+        self._run_space = run_space.on(list(readouts))
+        self._properties = {i: self._run_space.reduced.run_property(*undecided[i]) for i in members}
+        self._undecided = undecided
         self._monitor = monitor.silent()
         self._stack = stack
-        self.runs = self._run_space.run_count
+        self.n_runs = self._run_space.run_count
 
     @cached_property
     def _prover(self) -> JointProver:
         return JointProver(self._stack.enter_context(Solver(self._monitor)), self._monitor)
 
     def proving(self, i: int) -> _Steps:
+        """Run the prover on one property."""
         attempt = self._prover.decide([(self._run_space, self._properties[i])])
         try:
-            while i in self._left:
+            while i in self._undecided:
                 next(attempt)
                 yield {}
         except StopIteration as stop:
             if stop.value is not None:
                 yield {i: stop.value}
 
-    def following(self) -> _Steps:
-        """Draw more runs, or follow them all where that can be done."""
-        for seed in itertools.count(2**32):
-            every = self.runs <= 8 * _EXTRA_DRAWS or (self.runs <= MANY_RUNS and seed > 2**32)
-            counter = RunCounter(self._run_space, None if every else _EXTRA_DRAWS, seed)
+    def simulating(self) -> _Steps:
+        """Simulate further samples of the runs, or all runs if they are few enough."""
+        for seed in itertools.count(_FIRST_SEED):
+            # One sample comes before a long enumeration, since it may refute the properties.
+            max_runs = 8 * _EXTRA_DRAWS if seed == _FIRST_SEED else _MAX_ENUMERATED_RUNS
+            exhaustive = self.n_runs <= max_runs
+            counter = RunCounter(self._run_space, None if exhaustive else _EXTRA_DRAWS, seed)
             for _ in counter.advance(self._monitor):
                 distinct = counter.distinct()
                 results = {}
-                for i in self._left.keys() & self._properties.keys():
+                for i in self._undecided.keys() & self._properties.keys():
                     broken = self._properties[i].broken(distinct.ends, distinct.baselines)
                     if broken.any():
                         results[i] = ProofResult(counter.run(distinct.firsts[broken.argmax()]))
-                    elif every and counter.complete and (distinct.ends != UNKNOWN).all():
+                    elif exhaustive and counter.complete and (distinct.ends != UNKNOWN).all():
                         results[i] = ProofResult()
                 yield results
-                if self._left.keys().isdisjoint(self._properties):
+                if self._undecided.keys().isdisjoint(self._properties):
                     return
-            if every:
+            if exhaustive:
                 return

@@ -1,4 +1,4 @@
-"""The share of each fate among the runs that were followed."""
+"""The share of each fate among the runs that were simulated."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The simplest timing under which some start has a fate."""
+"""The simplest schedule under which some initial state has a given fate."""
 
 from __future__ import annotations
 
@@ -16,41 +16,43 @@ from ..spaces._run_space import RunSpace
 from ._cross_check import CrossCheck
 from ._proofs import NamedRunProperty, ProofResult, decided
 
-#: Before a part of more runs than this, it is asked whether any timing at all has the fate.
-_WORTH_ASKING = 2**18
-_FIRST_SECONDS = 2.0
+#: The whole space is searched, to learn whether the fate occurs at all, before any part with more
+#: runs than this, and at regular intervals. That search gets at least ``_MIN_SECONDS``.
+_LARGE_PART = 2**18
+_WHOLE_SEARCH_INTERVAL = 8
+_MIN_SECONDS = 2.0
 
 
 def simplest_run(run_space: RunSpace, where: Mapping[str, Any], monitor: Monitor) -> Run | None:
-    """A run with the fate, with the fewest slowed nodes and then the shortest period.
+    """Return a run with the fate, with the fewest slowed nodes and then the shortest period.
 
     None means that no run of the space has it, and that is proved.
     """
-    never, started = [NamedRunProperty(Ending.WITHOUT, where)], time.monotonic()
-    some: Run | None = None
+    never = NamedRunProperty(Ending.WITHOUT, where)
+    started = time.monotonic()
+    example: Run | None = None
 
-    def search(part: RunSpace, own: Monitor) -> ProofResult | None:
-        with closing(decided(part, never, own)) as results:
+    def search(part: RunSpace, monitor: Monitor) -> ProofResult | None:
+        with closing(decided(part, [never], monitor)) as results:
             return next((result for _, result in results), None)
 
-    for i, part in enumerate(run_space.simplest_first()):
+    for n_parts, part in enumerate(run_space.simplest_first(), 1):
         monitor.stage(f"Trying {part.words}")
         try:
-            if some is None and (part.run_count > _WORTH_ASKING or i % 8 == 7):
-                seconds = max(_FIRST_SECONDS, (time.monotonic() - started) / 2)
+            whole_is_due = part.run_count > _LARGE_PART or n_parts % _WHOLE_SEARCH_INTERVAL == 0
+            if example is None and whole_is_due:
+                seconds = max(_MIN_SECONDS, (time.monotonic() - started) / 2)
                 with suppress(LimitError):  # the whole is too hard, but its parts may not be
                     whole = search(run_space, monitor.within(seconds))
-                    if whole and (some := whole.counterexample) is None:
+                    if whole and (example := whole.counterexample) is None:
                         break
             result = search(part, monitor)
             if result is None:
                 raise LimitError("Some runs close no cycle, so their fate cannot be told.")
         except LimitError as error:
-            known = (
-                f" {shortened(some.schedule, 120)} gives it, but a simpler one may too."
-                if some
-                else ""
-            )
+            known = ""
+            if example:
+                known = f" {shortened(example.schedule, 120)} gives it, but a simpler one may too."
             raise type(error)(
                 f"{error} The search had reached {part.words}, and nothing simpler gives the "
                 f"fate.{known}"
@@ -58,5 +60,5 @@ def simplest_run(run_space: RunSpace, where: Mapping[str, Any], monitor: Monitor
         if (run := result.counterexample) is not None:
             run_space.reduced.confirm(run, where, monitor)
             return run
-    CrossCheck(run_space.space, run_space.reduced).confirm(never[0])
+    CrossCheck(run_space.space, run_space.reduced).confirm(never)
     return None

@@ -18,6 +18,7 @@ import numpy as np
 from ..._errors import LimitError
 from ..._support._monitor import Monitor
 from ..._support._parallel import run_tasks
+from ..._support._switches import SWITCHES
 from ..._support._workers import WorkerPool
 from ...engines._jit import Array
 from ...engines.runs._mutant_kernel import WholeMachine
@@ -28,7 +29,7 @@ from ...model._starts import starts_of
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._checked_space import SYNCHRONOUS_SPACE
 from ..dynamics._system import system_of
-from ..runs._counting import MOST_SYNCHRONOUS_STARTS, RunCounter
+from ..runs._counting import RunCounter
 from ..runs._results import EndRows, Results, results_of
 from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import WholeModel
@@ -173,7 +174,9 @@ class Following:
         else:
             synchronous = whole.under(BlockParallel())
             beside = [own._replace(instead=synchronous) for own in runs]
-            numbers = numbers[(starts[numbers] == 1) | (starts[numbers] > MOST_SYNCHRONOUS_STARTS)]
+            numbers = numbers[
+                (starts[numbers] == 1) | (starts[numbers] > SWITCHES.max_synchronous_starts)
+            ]
         rows, seconds = self._mutants.rows, self._pace.following + self._pace.setting_up / 100
         tasks = self._tasks(
             numbers, seconds, lambda x: (whole, machine, runs, beside, every, rows[x])

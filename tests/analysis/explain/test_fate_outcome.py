@@ -11,6 +11,7 @@ import naive_fates as twin
 import pytest
 
 import bpan_colomoto as bpan
+from bpan_colomoto._support._switches import SWITCHES
 from bpan_colomoto.analysis.runs import _proofs
 from bpan_colomoto.cli import main
 
@@ -48,8 +49,8 @@ def simplicity(mu):
 def test_the_simplest_timing(seed, monkeypatch):
     model, outcome, space, shares = question(seed)
     if seed % 2:
-        monkeypatch.setattr(_proofs, "FEW_RUNS", 0)
-        monkeypatch.setattr(_proofs._Group, "following", lambda self: iter(()))
+        monkeypatch.setattr(SWITCHES, "max_runs_without_prover", 0)
+        monkeypatch.setattr(_proofs._PropertyGroup, "simulating", lambda self: iter(()))
     witness = bpan.find_schedule(model.network(), outcome, space)
     giving = [mu for mu, (_, share) in shares.items() if share]
     assert (witness is None) == (not giving)

@@ -9,6 +9,7 @@ from naive_fates import Truth, column, fate_under
 from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
+from bpan_colomoto._support._switches import SWITCHES
 from bpan_colomoto.analysis.runs import _proofs
 
 CALZONE = (
@@ -29,8 +30,8 @@ FOR_ANY_TIMING = 146, 145, 134, 133
 @pytest.fixture
 def prover_alone(monkeypatch):
     """No run is followed for a proof, and nothing is taken from what the starts force."""
-    monkeypatch.setattr(_proofs, "FEW_RUNS", 0)
-    monkeypatch.setattr(_proofs._Group, "following", lambda self: iter(()))
+    monkeypatch.setattr(SWITCHES, "max_runs_without_prover", 0)
+    monkeypatch.setattr(_proofs._PropertyGroup, "simulating", lambda self: iter(()))
     monkeypatch.setattr(_proofs, "for_any_timing", lambda *arguments: False)
 
 

@@ -74,7 +74,7 @@ def test_calzone_is_three_fates_and_a_remainder():
     theirs = peer.attractors(reachable_from=start)
     frame = f.to_frame()
     usual = set(frame.loc[~frame["lockstep"], ENDS].itertuples(index=False, name=None))
-    assert usual == {tuple(own[node] for node in ENDS) for own in theirs}
+    assert usual == {tuple(attractor[node] for node in ENDS) for attractor in theirs}
     assert len(frame) == 19
     assert "Held by nodes that keep exact step: 16 fates" in str(f)
     necrosis = f.across_speeds().iloc[0]
@@ -137,15 +137,15 @@ def test_a_witness_has_its_runs_and_a_commitment_is_final(seed):
         frame = witness.to_frame()
         assert list(frame.columns) == ["schedule", "substep", "committed", *model.nodes]
         for mu, value in zip(witness.schedules, witness.values):
-            own = frame[frame["schedule"] == mu]
-            states = list(own[model.nodes].itertuples(index=False, name=None))
-            blocks = itertools.islice(itertools.cycle(mu.over(model.nodes).blocks()), len(own) - 1)
+            run = frame[frame["schedule"] == mu]
+            states = list(run[model.nodes].itertuples(index=False, name=None))
+            blocks = itertools.islice(itertools.cycle(mu.over(model.nodes).blocks()), len(run) - 1)
             assert states == [
                 start := tuple(witness.start.values()),
                 *model.substeps(start, blocks),
             ]
-            assert own["committed"].is_monotonic_increasing
-            for state in [*itertools.compress(states, own["committed"])][:1]:
+            assert run["committed"].is_monotonic_increasing
+            for state in [*itertools.compress(states, run["committed"])][:1]:
                 assert {x[node] for x in twin.fair_ends(model, [state])} == {value}
 
 

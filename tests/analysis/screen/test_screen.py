@@ -11,7 +11,7 @@ import pytest
 from processes import cluster_that_loses_a_worker
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.runs import _counting
+from bpan_colomoto._support._switches import SWITCHES
 from bpan_colomoto.analysis.screen import _following, _settings
 
 CALZONE = (
@@ -54,7 +54,7 @@ def test_the_shortcuts_give_what_the_plain_runs_give(seed, monkeypatch):
         monkeypatch.setattr(_following, "MOST_EXACT_EACH", 8)
         monkeypatch.setattr(_settings, "MOST_EXACT_EACH", 8)
         monkeypatch.setattr(_following, "MOST_SYNCHRONOUS_STARTS", 8)
-        monkeypatch.setattr(_counting, "MOST_SYNCHRONOUS_STARTS", 8)
+        monkeypatch.setattr(SWITCHES, "max_synchronous_starts", 8)
     frames = []
     for few in 0, 10**9:
         monkeypatch.setattr(_following, "_FEW_MUTANTS", few)
