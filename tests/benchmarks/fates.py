@@ -118,12 +118,10 @@ def scaling():
     calls = [
         partial(answer, *QUESTIONS["MAPK, EGFR_stimulus"], sample=5 * DRAWS, jobs=n) for n in (1, 2)
     ]
-    one_core, two_cores = map(
-        statistics.median, zip(*([best_time(c, 1)[0] for c in calls] for _ in range(9)))
-    )
-    print(
-        f"Two cores against one: {one_core / two_cores:.2f} ({one_core:.2f} s, {two_cores:.2f} s)"
-    )
+    rounds = [[best_time(call, 1)[0] for call in calls] for _ in range(9)]
+    one_core, two_cores = map(statistics.median, zip(*rounds))
+    times = f"{one_core:.2f} s, {two_cores:.2f} s"
+    print(f"Two cores against one: {one_core / two_cores:.2f} ({times})")
     for draws in DRAWS, 10 * DRAWS:
         seconds, peak = in_new_process(weigh, draws)
         print(f"{draws:,} draws: {seconds:.2f} s, a peak of {peak / 2**20:.0f} MB")

@@ -1,4 +1,4 @@
-"""All that one call of ``fates`` found, as its tables and plots take it."""
+"""The computations behind one call of ``fates``."""
 
 from __future__ import annotations
 
@@ -6,35 +6,53 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import LimitError, ModelError, whole_number
+from ..._errors import ArgumentError, LimitError, ModelError, whole_number
 from ..._support._memory import check_memory
 from ..._support._monitor import Monitor
+from ..._support._parallel import cores
 from ..._support._workers import WorkerError
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
 from ...engines.runs._tasks import chunks
+from ...model._model import several
+from ...schedules._checked_space import CheckedSpeeds
 from ...schedules._schedule import Schedule
+from ...schedules._speeds import Speeds
 from ..modes._lockstep import OtherFates, other_fates, seconds_to_wait
 from ..modes._mode import Mode, ModeFates
-from ..runs._counting import DistinctEnds, RunCounter
+from ..runs._counting import DistinctEnds, RunCounter, prepare_runs
 from ..runs._fate_names import fate_names
 from ..runs._shares import Share, shares_of
 from ..runs._verdicts import VerdictSearch
 from ..spaces._reduced_model import UNCLOSED, FateKey
 
-#: Shrinking takes longer the more nodes matter, so only so many fates get an example.
-_LEAST_EXAMPLES, _EXAMPLES_BY_NODES = 100, 20_000
+#: Shrinking takes longer in a larger model. So the number of fates that get an example is this
+#: budget divided by the number of nodes, and at least the minimum.
+_EXAMPLE_BUDGET = 20_000
+_MIN_EXAMPLES = 100
+#: The bounds on the default length of a time course, in substeps.
+_SHORTEST_COURSE = 6
 _LONGEST_COURSE = 200
 
 
+class SharesAcrossSpeeds(NamedTuple):
+    """The shares of the fates under several bounds on the slowness."""
+
+    #: The fates of the original call come first.
+    fates: list[FateKey]
+    #: For each bound, the share of each fate.
+    columns: dict[int, list[float]]
+    exact: bool
+
+
 class FatesData:
-    """The runs, the verdicts and the other modes' fates. It is sound at any moment."""
+    """The runs, the verdicts and the other modes' fates. They are valid at every moment."""
 
     def __init__(
         self,
@@ -46,16 +64,21 @@ class FatesData:
         progress: bool,
     ) -> None:
         """``sample`` is None if the user gave none."""
-        self.counter, self.reduced, self.run_space = counter, counter.reduced, counter.run_space
+        self.counter = counter
+        self.reduced = counter.reduced
         self.space = counter.run_space.space
-        self.against, self.sample, self.seed = against, sample, seed
-        self.timeout, self.progress = timeout, progress
+        self.against = against
+        self.sample = sample
+        self.seed = seed
+        self.timeout = timeout
+        self.progress = progress
         self.search = VerdictSearch(counter)
-        self._asked: dict[Mode, ModeFates] = {}
         #: False until the runs, the proofs and the other modes have all had their turn.
         self.complete = False
-        self.notes = list[str]()
-        self._examples: dict[FateKey, Schedule | None] = {}
+        #: Notes for the end of the display.
+        self.notes: list[str] = []
+        self._mode_fates: dict[Mode, ModeFates] = {}
+        self._examples: dict[FateKey, Schedule] = {}
 
     @property
     def exact(self) -> bool:
@@ -65,98 +88,135 @@ class FatesData:
     def distinct(self) -> DistinctEnds:
         return self.counter.distinct()
 
-    def ask(self, mode: Mode) -> None:
-        """Find the fates of another mode, or why it cannot give them."""
+    def search_mode(self, mode: Mode) -> None:
+        """Find the fates of another mode, or record why it cannot give them."""
         try:
-            self._asked[mode] = mode.fates(self.counter, self.space, self.seed, self.progress)
+            self._mode_fates[mode] = mode.fates(self.counter, self.seed, self.progress)
         except (LimitError, ModelError, WorkerError) as error:
-            self._asked[mode] = ModeFates(
-                {}, False, f"The {mode.label} mode is unavailable: {error}"
-            )
+            note = f"The {mode.label} mode is unavailable: {error}"
+            self._mode_fates[mode] = ModeFates({}, complete=False, note=note)
 
     @cached_property
     def modes(self) -> dict[Mode, ModeFates]:
-        return {m: self._asked.get(m) or m.fates_so_far(self.counter) for m in self.against}
+        """What is known of the fates of each mode in ``against``."""
+        return {
+            mode: self._mode_fates.get(mode) or mode.fates_so_far(self.counter)
+            for mode in self.against
+        }
 
     @cached_property
     def shares(self) -> list[Share]:
         """A row for each fate that a run, a proof or another mode found."""
-        others = dict.fromkeys(chain(self.search.rare, *(own.found for own in self.modes.values())))
-        rows = shares_of(self.counter, self.distinct, others) if self.counter.done else []
-        return [row for row in rows if row.share or row.fate in others]
+        if not self.counter.done:
+            return []
+        by_modes = (mode_fates.found for mode_fates in self.modes.values())
+        found_elsewhere = dict.fromkeys(chain(self.search.rare, *by_modes))
+        rows = shares_of(self.counter, self.distinct, found_elsewhere)
+        return [row for row in rows if row.share or row.fate in found_elsewhere]
 
     @cached_property
     def others(self) -> OtherFates:
-        """What tells the lock-step fates. After Ctrl-C, it is not waited for long."""
+        """The fates of the two modes that decide which fates are artefacts."""
         timeout = seconds_to_wait(self.timeout, self.complete)
         with Monitor(self.progress, timeout) as monitor:
             monitor.stage("Asking the other modes")
             return other_fates(self.reduced, (row.fate for row in self.shares), monitor)
 
     def names(self, fates: Sequence[FateKey]) -> list[str]:
+        """Name some fates, in contrast to each other."""
         return fate_names(self.reduced.readouts, fates, self.reduced.system.net.max_levels)
 
     def column(self, mode: Mode) -> list[Any]:
-        """A mode's entry for each fate: a share, whether it is reached, or None if unknown."""
+        """Return a mode's entry for each fate: a share, whether it is reached, or None."""
         found, complete, _ = self.modes[mode]
-        absent = (0.0 if mode.gives_shares else False) if complete else None
-        return [found.get(row.fate, absent) for row in self.shares]
+        absent = 0.0 if mode.gives_shares else False
+        return [found.get(row.fate, absent if complete else None) for row in self.shares]
 
-    def share_where(self, rows: Array) -> float:
-        """The share of the runs in some rows of the table."""
+    def share_where(self, selected: Array) -> float:
+        """Return the share of the runs in the selected rows of ``distinct``."""
         weights = self.distinct.weights
-        return float(weights[rows].sum() / weights.sum()) if len(weights) else math.nan
+        return float(weights[selected].sum() / weights.sum()) if len(weights) else math.nan
 
     @cached_property
     def changed(self) -> list[float]:
-        """For each read-out, the share of runs that end otherwise than the synchronous run."""
-        ends, beside = self.distinct.ends, self.distinct.synchronous
-        known = (ends != UNKNOWN) & (beside != UNKNOWN)
-        return [self.share_where(column) for column in (known & (ends != beside)).T]
+        """For each read-out, the share of runs that end differently from the synchronous run."""
+        ends = self.distinct.ends
+        synchronous = self.distinct.synchronous
+        differs = (ends != UNKNOWN) & (synchronous != UNKNOWN) & (ends != synchronous)
+        return [self.share_where(column) for column in differs.T]
 
     def examples(self, rows: Sequence[Share] | None = None) -> list[Schedule | None]:
-        """A shrunk schedule for each of some fates, or of the first, if the space has one."""
-        most = max(_LEAST_EXAMPLES, _EXAMPLES_BY_NODES // len(self.reduced.nodes))
-        rows, rare = self.shares[:most] if rows is None else rows, self.search.rare
-        runs = {
-            row.fate: rare[row.fate] if row.first is None else self.counter.run(row.first)
-            for row in rows
-            if row.fate not in self._examples and (row.first or row.fate in rare)
-        }
-        endless = [fate for fate in runs if UNCLOSED in fate]
-        self._examples |= {fate: runs.pop(fate).schedule for fate in endless}
+        """Return a shrunk schedule for each row, or None where the space has none.
+
+        By default the rows are the commonest fates, as many as there is time for.
+        """
+        if rows is None:
+            rows = self.shares[: max(_MIN_EXAMPLES, _EXAMPLE_BUDGET // len(self.reduced.nodes))]
+        runs = []
+        filters = []
+        fates = []
+        for row in rows:
+            if row.fate in self._examples:
+                continue
+            run = self.counter.run(row.first) if row.first else self.search.rare.get(row.fate)
+            if run is None:
+                continue
+            if UNCLOSED in row.fate:  # each candidate would take the longest simulation
+                self._examples[row.fate] = run.schedule
+                continue
+            where = dict(zip(self.reduced.readouts, row.fate))
+            fates.append(row.fate)
+            runs.append(run)
+            filters.append(self.reduced.run_property(Ending.WITH, where).matches)
         if runs:
-            keeps = [
-                self.reduced.run_property(
-                    Ending.WITH, dict(zip(self.reduced.readouts, fate))
-                ).matches
-                for fate in runs
-            ]
-            plainest = self.run_space.shrunk([*runs.values()], keeps, Monitor())
-            self._examples |= {fate: run.schedule for fate, run in zip(runs, plainest)}
+            for fate, run in zip(fates, self.counter.run_space.shrunk(runs, filters, Monitor())):
+                self._examples[fate] = run.schedule
         return [self._examples.get(row.fate) for row in rows]
 
-    def course(self, substeps: int | None, progress: bool) -> Array:
-        """The mean level of each read-out, at the start and after each substep."""
-        counter, net = self.counter, self.reduced.system.net
+    def across_speeds(self, slowest: Any) -> SharesAcrossSpeeds:
+        """Simulate the same initial states under each bound on the slowness in ``slowest``."""
+        bounds = [whole_number("slowest", bound, 1) for bound in several(slowest)]
+        if not bounds:
+            raise ArgumentError("slowest is empty. Give some slownesses, such as (1, 2, 3, 6).")
+        counters = {}
+        for bound in bounds:
+            speeds = Speeds(
+                self.reduced.model.nodes, self.space.named_slowness, range(1, bound + 1)
+            )
+            space = CheckedSpeeds(speeds)
+            counters[bound] = prepare_runs(space, self.reduced, self.sample, self.seed, cores())
+        found = {}
+        with Monitor(self.progress) as monitor:
+            for bound, counter in counters.items():
+                monitor.stage(f"Running with slowness 1 to {bound}", counter.size, "runs")
+                rows = shares_of(counter.finish(monitor, None, cores()), counter.distinct())
+                found[bound] = {row.fate: row.share for row in rows if row.share}
+        fates = list(dict.fromkeys(chain((row.fate for row in self.shares), *found.values())))
+        columns = {}
+        for bound, shares in found.items():
+            columns[bound] = [shares.get(fate, 0.0) for fate in fates]
+        exact = all(counter.draws is None for counter in counters.values())
+        return SharesAcrossSpeeds(fates, columns, exact)
+
+    def timecourse(self, substeps: int | None, progress: bool) -> Array:
+        """Return the mean level of each read-out, initially and after each substep."""
+        counter = self.counter
+        readouts = self.reduced.readouts
         if substeps is None:
-            taken = counter.substeps / max(1, -(-counter.done // LANES))
-            substeps = min(_LONGEST_COURSE, max(6, round(taken)))
+            n_batches = max(1, math.ceil(counter.done / LANES))
+            typical_length = round(counter.substeps / n_batches)
+            substeps = min(_LONGEST_COURSE, max(_SHORTEST_COURSE, typical_length))
         substeps = whole_number("substeps", substeps)
-        check_memory(
-            32 * substeps * len(self.reduced.readouts),
-            "That time course",
-            "Ask for fewer substeps.",
-        )
-        sums = np.zeros((substeps + 1, len(self.reduced.readouts)))
+        check_memory(32 * substeps * len(readouts), "That time course", "Ask for fewer substeps.")
+        sums = np.zeros((substeps + 1, len(readouts)))
         with Monitor(progress) as monitor:
             monitor.stage("Following the time course", counter.size, "runs")
-            for number, whole in counter.spans(2 / (substeps + 100)):
+            for number, span in counter.spans(2 / (substeps + 100)):
                 group = counter.groups[number]
-                for span in chunks(group.runner, whole, group.runner.chunk):
-                    sums += group.weight * group.runner.course(span, substeps)
-                monitor.tick(whole.size)
-        means: Array = sums / counter.total_weight + [
-            net.fixed.get(n, 0) for n in self.reduced.readouts
-        ]
+                for chunk in chunks(group.runner, span, group.runner.chunk):
+                    sums += group.weight * group.runner.course(chunk, substeps)
+                monitor.tick(span.size)
+        # The engine gives a fixed node the level 0.
+        fixed_levels = [self.reduced.system.net.fixed.get(node, 0) for node in readouts]
+        means: Array = sums / counter.total_weight + fixed_levels
         return means

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
 
 from ..._errors import Interrupted, whole_number
 from ..._support._monitor import Monitor, check_timeout
@@ -21,14 +23,18 @@ from ...schedules._priorities import Priorities
 from ..dynamics._system import system_of
 from ..modes._registry import any_priorities, named_modes
 from ..runs._counting import prepare_runs
-from ..spaces._reduced_model import ReducedModel
-from ._across_speeds import SLOWEST
+from ..spaces._reduced_model import FateKey, ReducedModel
 from ._data import FatesData
 from ._views import fates_report
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
+
+    from ...display._frames import Columns
+
+#: The default bounds on the slowness in ``across_speeds``.
+SLOWEST = (1, 2, 3, 6, 10)
 
 
 class Fates(ShownTable):
@@ -71,9 +77,37 @@ class Fates(ShownTable):
             which no single node can be made faster. Of very many fates, only the commonest 100 or
             more have one.
         """
-        from . import _tables
+        from ...display._frames import joined, objects, truths
 
-        return _tables.fates(self._data)
+        data = self._data
+        rows = data.shares
+        shares = {
+            "share": np.array([row.share for row in rows], float),
+            "low": np.array([row.low for row in rows], float),
+            "high": np.array([row.high for row in rows], float),
+        }
+        modes = {}
+        for mode in data.against:
+            entries = data.column(mode)
+            modes[mode.label] = np.array(entries, float) if mode.gives_shares else truths(entries)
+        examples = data.examples()
+        examples += [None] * (len(rows) - len(examples))
+        evidence = {
+            "example": objects(examples),
+            "lockstep": truths([data.others.lockstep(row.fate) for row in rows]),
+        }
+        levels = self._level_columns([row.fate for row in rows])
+        facts = {"exact": self.exact, "complete": self.complete}
+        return joined(levels, shares, modes, evidence, yielding=[2, 0], **facts)
+
+    def _level_columns(self, fates: Sequence[FateKey]) -> Columns:
+        """Return a column for each read-out. It has integers, unless it holds "*" or "?"."""
+        columns = {}
+        for index, node in enumerate(self.readouts):
+            levels = [fate[index] for fate in fates]
+            has_marks = any(isinstance(level, str) for level in levels)
+            columns[node] = np.array(levels, object if has_marks else np.int64)
+        return columns
 
     def verdicts(self) -> pandas.DataFrame:
         """Whether each read-out depends on timing.
@@ -93,9 +127,21 @@ class Fates(ShownTable):
             ``beyond``. The witness is a :class:`Counterexample`, and so is ``beyond``: one with
             slownesses up to 64, which breaks an ``"always"`` outside the space.
         """
-        from . import _tables
+        import pandas
 
-        return _tables.verdicts(self._data)
+        from ...display._frames import joined, objects, truths
+
+        verdict, value, witness, any_timing, beyond = zip(*self._data.search.verdicts.values())
+        columns = {
+            "verdict": verdict,
+            "value": objects(value),
+            "changed": self._data.changed,
+            "witness": objects(witness),
+            "any_timing": truths(any_timing),
+            "beyond": objects(beyond),
+        }
+        frame = joined(columns, yielding=[], complete=self.complete)
+        return frame.set_axis(pandas.Index(self.readouts, name="readout"))
 
     def across_speeds(self, slowest: Iterable[int] = SLOWEST) -> pandas.DataFrame:
         """How the shares move with the guess of the speeds.
@@ -117,9 +163,11 @@ class Fates(ShownTable):
         LimitError
             If some k makes the period too long, as any above 16 does.
         """
-        from . import _tables
+        from ...display._frames import joined
 
-        return _tables.across_speeds(self._data, slowest)
+        found = self._data.across_speeds(slowest)
+        shares = cast("Columns", found.columns)
+        return joined(self._level_columns(found.fates), shares, yielding=[0], exact=found.exact)
 
     def plot_across_speeds(self, ax: Axes | None = None, slowest: Iterable[int] = SLOWEST) -> Axes:
         """Draw each fate's share against the guess of the speeds.
@@ -155,9 +203,15 @@ class Fates(ShownTable):
         pandas.DataFrame
             A column per read-out. Row t is the state after t substeps, so row 0 is the start.
         """
-        from . import _tables
+        import pandas
 
-        return _tables.course(self._data, substeps, progress)
+        from ...display._frames import joined
+
+        means = self._data.timecourse(substeps, progress)
+        index = pandas.RangeIndex(len(means), name="substep")
+        # As a column, the index takes its name first, so that a read-out "substep" gets a suffix.
+        frame = joined({"substep": index}, dict(zip(self.readouts, means.T)), yielding=[1])
+        return frame.drop(columns="substep").set_axis(index)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the share of each fate, beside the other modes, with lock-step ones set apart.
@@ -268,7 +322,8 @@ def fates(
     (True, 'timing')
     """
     model = model_of(net)
-    starts, watched = starts_of(model, initial), readouts_or_sinks(model, readouts)
+    starts = starts_of(model, initial)
+    watched = readouts_or_sinks(model, readouts)
     checked = checked_space(space, model.nodes)
     modes = named_modes(model, against)
     for mode in modes:
@@ -280,7 +335,7 @@ def fates(
     data = FatesData(counter, modes, sample, whole_number("seed", seed), timeout, progress)
     data.notes += unused_note(
         model,
-        start="initial" * (initial is None),
+        start="initial" if initial is None else "",
         readouts=readouts is None,
         speeds=checked.assumed,
         priorities=checked.assumed and not any_priorities(modes),
@@ -296,7 +351,7 @@ def completed(data: FatesData, executor: Executor | None, workers: int) -> Fates
             data.counter.finish(monitor, executor, workers)
         data.search.decide(data.distinct, data.timeout, data.progress)
         for mode in data.against:
-            data.ask(mode)
+            data.search_mode(mode)
     except KeyboardInterrupt:
         with suppress(KeyboardInterrupt):  # what the runs so far show needs no proof
             if data.counter.done:

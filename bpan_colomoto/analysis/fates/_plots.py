@@ -14,7 +14,6 @@ from ..._support._words import counted, percent
 from ...display import _drawing as draw
 from ..modes._registry import MODES
 from ..spaces._reduced_model import FateKey
-from ._across_speeds import shares_across
 from ._data import FatesData
 
 _ROWS, _LINES = 8, 8
@@ -86,7 +85,7 @@ def shares(data: FatesData, ax: Axes | None) -> Axes:
 
 def across_speeds(data: FatesData, ax: Axes | None, slowest: Any) -> Axes:
     """A line for each of the largest fates. Those of lock-step fates are dashed."""
-    fates, columns, exact = shares_across(data, slowest)
+    fates, columns, exact = data.across_speeds(slowest)
     bounds = sorted(columns)
     lines = dict(zip(fates, np.array([columns[k] for k in bounds]).T))
     groups = _groups(data, {fate: own.max() for fate, own in lines.items() if own.any()}, _LINES)
@@ -117,7 +116,7 @@ def across_speeds(data: FatesData, ax: Axes | None, slowest: Any) -> Axes:
 
 def course(data: FatesData, ax: Axes | None, substeps: int | None) -> Axes:
     """A line for each of the read-outs that change most."""
-    means, readouts = data.course(substeps, progress=False), data.reduced.readouts
+    means, readouts = data.timecourse(substeps, progress=False), data.reduced.readouts
     shown = sorted(np.argsort(-np.ptp(means, axis=0), kind="stable")[:_LINES].tolist())
     ax = draw.axes(ax, 7.5, 3.4)
     for i, colour in zip(shown, draw.PALETTE):

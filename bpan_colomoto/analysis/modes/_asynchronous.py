@@ -14,7 +14,6 @@ from ...engines.graphs._transitions import TooManyStatesError
 from ...model._model import Model
 from ...model._starts import Starts
 from ...model._trap_spaces import settled
-from ...schedules._checked_space import CheckedSpace
 from ...schedules._mode_names import ASYNCHRONOUS
 from ..runs._counting import RunCounter
 from ._boolean_tools import by_tool
@@ -51,10 +50,8 @@ class Asynchronous(SetMode):
     def check_fates(self) -> None:
         _maboss.check_installed()
 
-    def fates(
-        self, counter: RunCounter, space: CheckedSpace, seed: int, progress: bool
-    ) -> ModeFates:
-        return maboss_fates(counter.reduced, space, seed, progress)
+    def fates(self, counter: RunCounter, seed: int, progress: bool) -> ModeFates:
+        return maboss_fates(counter.reduced, counter.run_space.space, seed, progress)
 
 
 def symbolic_routes(net: Model, starts: Starts | None) -> list[Route[StateSet]]:

@@ -10,7 +10,6 @@ from ..._support._monitor import pass_on_interrupt
 from ..._support._words import shortened
 from ...model._model import Model
 from ...model._starts import Starts, starts_of
-from ...schedules._checked_space import CheckedSpace
 from ..dynamics._attractors import Attractors
 from ..runs._counting import RunCounter
 from ..spaces._reduced_model import FateKey, ReducedModel
@@ -66,9 +65,7 @@ class Mode(ABC):
     def check_fates(self) -> None:  # noqa: B027
         """Refuse, before any work, if what :meth:`fates` needs is not installed."""
 
-    def fates(
-        self, counter: RunCounter, space: CheckedSpace, seed: int, progress: bool
-    ) -> ModeFates:
+    def fates(self, counter: RunCounter, seed: int, progress: bool) -> ModeFates:
         """Return the phenotypes of the attractors that the runs' initial states reach."""
         reduced = counter.reduced
         net = self.model_for(reduced)

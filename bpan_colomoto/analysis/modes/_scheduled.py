@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from ..._support._monitor import Monitor
 from ...model._model import Model
 from ...schedules._block_parallel import BlockParallel
-from ...schedules._checked_space import CheckedSpace
 from ...schedules._schedule import Schedule
 from ..dynamics._attractors import Attractors
 from ..dynamics._searches import Search
@@ -44,9 +43,7 @@ class Synchronous(Scheduled):
     def __init__(self) -> None:
         super().__init__(BlockParallel())
 
-    def fates(
-        self, counter: RunCounter, space: CheckedSpace, seed: int, progress: bool
-    ) -> ModeFates:
+    def fates(self, counter: RunCounter, seed: int, progress: bool) -> ModeFates:
         return self.fates_so_far(counter)
 
     def fates_so_far(self, counter: RunCounter) -> ModeFates:
