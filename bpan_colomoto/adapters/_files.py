@@ -27,7 +27,7 @@ from .tabularqual._transitions import TRANSITIONS, is_transition_table, read_tra
 
 _ZIP_SIGNATURES = (b"PK\3\4", b"PK\5\6", b"PK\7\10")
 _XML_ROOT = re.compile(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<![^>]*>)*+<(?:[\w.-]+:)?([\w.-]+)")
-_BMA_JSON = re.compile(r'(?is)\s*\{.*"rangeFrom"\s*:')
+_BMA_JSON = re.compile(r'"[Rr]angeFrom"\s*:')
 _MABOSS_NODE = re.compile(r"(?im)^[ \t]*node\s+\w+\s*\{")
 _AEON_LINE = re.compile(r"(?m)^[ \t]*(\$[ \t]*\w+[ \t]*:|\w+[ \t]*-[>|?]?\?[ \t]*\w+[ \t]*$)")
 
@@ -116,7 +116,7 @@ def _read_text(file: ModelFile, names: str, encoding: str | None) -> Model:
         raise ModelError(f"{file.name} is empty.")
     if suffix in (".sbml", ".xml", ".ginml") or re.match(r"\s*<[?!\w]", source.text):
         return _read_xml(source, suffix, names)
-    if _BMA_JSON.match(source.text):
+    if _BMA_JSON.search(source.text):
         from .bma._document import variables_in_json
         from .bma._reader import read_bma
 

@@ -87,7 +87,9 @@ _TEXT = (
     ),
     _EDGE_LIST,
 )
-_SIF_LINE = re.compile(r"[\w.:/+-]+[ \t]+(-?1|[+-]|[A-Za-z][\w-]+)[ \t]+[\w.:/+-]+")
+_SIF_LINE = re.compile(
+    r"[\w.:/+-]+([ \t]+(-?1|[+-]|[A-Za-z][\w-]+)[ \t]+|[,;] *-?1 *[,;] *)[\w.:/+-]+"
+)
 _XML = {
     "html": _ForeignFormat("a web page", "Download the model's own file, or give its raw address."),
     "graphml": _ForeignFormat("a GraphML graph", _NO_RULES),

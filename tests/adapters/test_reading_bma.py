@@ -103,7 +103,7 @@ def test_missing_and_repeated_names_get_the_id():
 
 @needs_new_aeon
 def test_lower_case_keys_quoted_numbers_and_names_in_the_layout():
-    variable = {"id": "7", "rangeFrom": "0", "rangeTo": "1", "formula": "1-var(7)"}
+    variable = {"id": "7", "rangeFrom": "0", "rangeTo": 1.0, "formula": "1-var(7)"}
     relationship = {"fromVariableId": 7, "toVariableId": 7, "type": "Inhibitor"}
     document = {
         "model": {"variables": [variable], "relationships": [relationship]},

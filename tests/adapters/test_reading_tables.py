@@ -45,7 +45,7 @@ def test_a_cnet_node_with_no_row_is_off_in_bns_and_an_input_in_cana():
 
 
 def test_sif_joins_edges_by_or_and_gates_by_and():
-    net = read("a 1 AND2\n b\t-1   AND2\nAND2 1 c d\nb 1 c\nCa2+ -1 d\nb 1 c\n")
+    net = read("a 1 AND2\n b\t-1.0   AND2\nAND2 1 c d\nb 1 c\nCa2+ -1 d\nb 1 c\n")
     rules = {"a": "a", "b": "b", "c": "a & !b | b", "d": "a & !b | !Ca2+", "Ca2+": "Ca2+"}
     assert same_dynamics(net, bpan.load(rules))
 
@@ -116,6 +116,11 @@ def test_the_highest_level_that_holds_wins():
     assert net.max_levels == {"A": 2, "B": 2, "C": 1}
     for state, target in targets(net, "A"):
         assert target == (2 if state["B"] == 2 and state["C"] else min(state["B"], 1))
+
+
+def test_a_misspelt_target_is_reported():
+    with pytest.warns(bpan.BpanWarning, match=r"separate node: CRO\.$"):
+        read("Target,Level,Rule\nCro,1,u\nCRO,2,u & Cro\n")
 
 
 def test_the_table_of_species_gives_levels_and_further_nodes():

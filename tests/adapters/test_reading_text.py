@@ -132,6 +132,7 @@ def test_a_slip_in_cell_collectives_export_is_no_input(text, words):
 FOREIGN = [
     ("m.sif", "a\tactivates\tb\n", "SIF.*no rules"),
     ("m.txt", "a + b\nb - a\n", "SIF.*no rules"),
+    ("m.csv", "a,1,b\nb,-1,a\n", "list of edges"),
     ("m.csv", "source,sign,target\na,1,b\n", "list of edges"),
     ("m.txt", "a -> b\nb -| a\n", "partial model of AEON.*extension .net"),
     ("m.aeon", "a -> b\nb -| a\n$a: !b\n", "rule of b .*partial models"),

@@ -39,6 +39,8 @@ def variables_in_json(source: Source) -> dict[int, BmaVariable]:
         raise ModelError(
             f"{source.name}: the JSON nests too deeply, or has a huge number."
         ) from None
+    if not isinstance(document, dict):
+        raise ModelError(f"{source.name}: a model of BMA is a JSON object, and this file is not.")
     model = document.get("model", document)
     variables = _objects(model, "variables")
     # Some versions of BMA keep the names only in the layout.
@@ -120,6 +122,7 @@ def _variables(
 def _number(fields: _Fields, key: str, location: str) -> int:
     """Return a whole number, which may be in quotes. ``FromVariable`` may be ``FromVariableId``."""
     text = str(fields.get(key.lower(), fields.get(f"{key.lower()}id"))).strip()
-    if not re.fullmatch(r"[0-9]{1,9}", text):
+    match = re.fullmatch(r"([0-9]{1,9})(?:\.0*)?", text)
+    if match is None:
         raise ModelError(f"{location}: {key} is missing, or is not a whole number from 0 up.")
-    return int(text)
+    return int(match[1])

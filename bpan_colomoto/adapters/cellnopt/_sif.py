@@ -16,7 +16,7 @@ from .._rule_lines import TextLine
 from .._text import Source
 
 _NAME = r"[^\s=&|!]+"
-_EDGE_LINE = re.compile(rf"{_NAME}(?<![,;:])\s+[+-]?1(?:\s+{_NAME})+")
+_EDGE_LINE = re.compile(rf"{_NAME}(?<![,;:])\s+[+-]?1(?:\.0*)?(?:\s+{_NAME})+")
 _GATE = re.compile(r"and[0-9]+", re.IGNORECASE)
 
 
@@ -87,9 +87,10 @@ def _edges(source: Source, line: TextLine) -> list[_SignedEdge]:
             "reads one. Replace the space with a tab or with _."
         )
     regulator, sign, *targets = text.split()
-    if _GATE.fullmatch(regulator) and (sign == "-1" or any(map(_GATE.fullmatch, targets))):
+    is_negative = sign.startswith("-")
+    if _GATE.fullmatch(regulator) and (is_negative or any(map(_GATE.fullmatch, targets))):
         raise ModelError(
             f"{location}: in CellNOpt's SIF, an edge from the gate {regulator} must have the "
             "sign 1 and must lead to a node."
         )
-    return [_SignedEdge(location, regulator, sign == "-1", target) for target in targets]
+    return [_SignedEdge(location, regulator, is_negative, target) for target in targets]

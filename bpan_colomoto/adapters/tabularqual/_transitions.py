@@ -8,10 +8,13 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Mapping
+import unicodedata
+from collections import Counter
+from collections.abc import Mapping, Set
 from typing import NamedTuple
 
-from ..._errors import ModelError
+from ..._errors import ModelError, warn
+from ..._support._words import listed
 from ...model._levels import constant_thresholds
 from ...model._model import Draft, Model
 from .._rule_lines import TextLine, plain_text
@@ -67,8 +70,9 @@ def read_transitions(source: Source, species_table: Source | None) -> Model:
     rows = _rows(source)
     operands = [operand for row in rows for operand in _OPERAND.finditer(row.rule)]
     targets = {row.target for row in rows}
-    used_names = targets | {_name(operand) for operand in operands}
-    species = {} if species_table is None else read_species(species_table, used_names)
+    regulators = {_name(operand) for operand in operands}
+    species = {} if species_table is None else read_species(species_table, targets | regulators)
+    _warn_of_misspelt_targets(source, targets, regulators | species.keys())
     max_levels = _max_levels(rows, operands, species)
     draft = Draft()
     for node, max_level in max_levels.items():
@@ -112,6 +116,21 @@ def _rows(source: Source) -> list[_TransitionRow]:
     if not rows:
         raise ModelError(f"{source.name} has no transition below its header.")
     return rows
+
+
+def _warn_of_misspelt_targets(source: Source, targets: Set[str], other_names: Set[str]) -> None:
+    """Warn of a target that is named nowhere else, and is nearly the name of another target.
+
+    A node may have several rows, so a typing error in one of them would split the node.
+    """
+    folded = {name: unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in targets}
+    occurrences = Counter(folded.values())
+    suspects = sorted(name for name in targets - other_names if occurrences[folded[name]] > 1)
+    if suspects:
+        warn(
+            f"{source.name}: a target is spelt almost like another one, and is read as a separate "
+            f"node: {listed(suspects)}."
+        )
 
 
 def _max_levels(
