@@ -1,8 +1,10 @@
 """Loading up to ten times the largest published files, beside a peer that only parses them.
 
+The formats with no published files are measured on a ring, beside minibn on the ring's .bnet.
 Give extensions, such as ``zginml bnd``, to measure those formats alone.
 """
 
+import json
 import re
 import sys
 import tempfile
@@ -68,6 +70,31 @@ def bnd_times(copies):
     return "".join(text.replace("v_", f"v{i}_") for i in range(copies))
 
 
+def ring_files(size):
+    """One network in each further format: a node needs the next one, and not the one after."""
+    ring = [(i, i % size + 1, (i + 1) % size + 1) for i in range(1, size + 1)]
+
+    def text(header, line):
+        return header + "".join(line.format(*nodes) for nodes in ring)
+
+    bma = {"Variables": [], "Relationships": []}
+    for node, activator, inhibitor in ring:
+        bma["Variables"].append({"Id": node, "Name": f"x{node}", "RangeFrom": 0, "RangeTo": 1})
+        for regulator, kind in (activator, "Activator"), (inhibitor, "Inhibitor"):
+            bma["Relationships"].append(
+                {"FromVariable": regulator, "ToVariable": node, "Type": kind}
+            )
+    return {
+        "plain": text("", "x{0}, x{1} & !x{2}\n"),
+        "casq": text("", "x{0}_cell wall, x{1}_cell wall&!x{2}_cell wall\n"),
+        "cellcollective": text("", "x {0} = ( ( x {1} ) AND NOT ( x {2} ) )\n"),
+        "cnet": text(f".v {size}\n", ".n {0} 2 {1} {2}\n10 1\n0- 0\n-1 0\n"),
+        "sif": text("", "x{1} 1 and{0}\nx{2} -1 and{0}\nand{0} 1 x{0}\n"),
+        "csv": text("Target,Level,Rule\n", "x{0},1,x{1} >= 1 & !x{2}\n"),
+        "json": json.dumps({"Model": bma}),
+    }
+
+
 def weigh(read, path):
     """The processor time of a load, and the memory that it takes."""
     before = peak_bytes()
@@ -100,9 +127,30 @@ FORMATS = {
 }
 
 
+RING_FORMATS = ("casq", "cellcollective", "cnet", "sif", "csv", "json")
+
+
+def measure_ring(folder, extension):
+    for size in 1_000, 10_000:
+        files = ring_files(size)
+        path = Path(folder, f"ring.{extension}")
+        path.write_text(files[extension])
+        plain = Path(folder, "ring.bnet")
+        plain.write_text(files["plain"])
+        seconds, memory = in_new_process(weigh, quietly, str(path))
+        theirs, _ = in_new_process(weigh, by_minibn, str(plain))
+        print(
+            f"{path.name}, {size:,} nodes: {seconds:.2f} s, {memory:.1f} MB, "
+            f"{seconds / theirs:.1f} times the time by minibn"
+        )
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        for extension in sys.argv[1:] or FORMATS:
+        for extension in sys.argv[1:] or [*FORMATS, *RING_FORMATS]:
+            if extension in RING_FORMATS:
+                measure_ring(folder, extension)
+                continue
             make, peer = FORMATS[extension]
             for copies in 1, 10:
                 path = Path(folder, f"m.{extension}")
