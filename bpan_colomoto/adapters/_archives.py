@@ -56,7 +56,7 @@ class Archive:
         if entry.flag_bits & 1:
             raise ModelError(f"{name} is encrypted. Zip it again with no password.")
         if entry.compress_type not in _COMPRESSION_METHODS:
-            raise ModelError(f"{name} is packed by an unusual method. Zip it again with Deflate.")
+            raise ModelError(f"{name} is compressed by an unusual method. Zip it with Deflate.")
         self._remaining_bytes -= entry.file_size
         if self._remaining_bytes < 0:
             raise LimitError(f"{name} unpacks to more than {MAX_BYTES >> 20} MB, the limit.")

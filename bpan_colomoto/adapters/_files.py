@@ -101,7 +101,7 @@ def _read_archive(file: ModelFile, encoding: str | None) -> Model:
     if not models:
         raise _foreign.archive_refusal(file.name, archive.paths)
     if len(models) > 1:
-        raise ModelError(f"{file.name} holds several models: {listed(models)}. Unpack it first.")
+        raise ModelError(f"{file.name} contains several models: {listed(models)}. Unpack it first.")
     if graphs:
         return read_zginml(archive, graphs[0])
     source = archive.source(models[0])
@@ -150,8 +150,8 @@ def _read_lines(file: ModelFile, source: Source, encoding: str | None) -> Model:
             return read_boolsim(source, lines)
         _foreign.refuse_text(source, suffix)
         raise ModelError(
-            f"{file.name} has arrows and no rules, as a list of edges or a partial model of AEON "
-            "does. If it is a model of boolSim, give it the extension .net."
+            f"{file.name} has arrows but no rules, like a list of edges or a partial model of "
+            "AEON. If it is a model of boolSim, give it the extension .net."
         )
     try:
         is_export = file.name.endswith(EXPRESSIONS)

@@ -52,8 +52,9 @@ def writable(circuit: Circuit, nodes: Sequence[str], as_written: bool) -> Circui
     if total > MAX_NAMES:
         largest = nodes[extents.index(max(extents))]
         raise LimitError(
-            f"Written out, the rules would hold {number(total)} names, most of all the rule of "
-            f"{largest}; the limit is {MAX_NAMES:,}. Fix inputs, or use a shorter period."
+            f"Written out, the rules would hold {number(total)} names, and the limit is "
+            f"{MAX_NAMES:,}. The largest is the rule of {largest}. Fix inputs, or use a shorter "
+            "period."
         )
     for node, (_, depth) in zip(nodes, extents):
         if depth > MAX_DEPTH:

@@ -100,5 +100,5 @@ def _beside_url(url: str, patterns: list[str]) -> tuple[str, bytes] | None:
         sibling_url = f"{folder}/{name}{question_mark}{query}"
         with contextlib.suppress(ModelError):
             return sibling_url, download(sibling_url)[0]
-    warn(f"{url} is read alone, as {names[0]} could not be downloaded from beside it.")
+    warn(f"{url} is read alone, as {names[0]} could not be downloaded from its folder.")
     return None

@@ -60,6 +60,6 @@ def set_in_order(draft: Draft, rules: Mapping[str, list[tuple[int, int]]], locat
             lowered.append(node)
     if lowered:
         warn(
-            f"{location}: two rules of {listed(lowered)} can hold at once. As in bioLQM the later "
-            "one wins, although its level is the lower."
+            f"{location}: two rules of {listed(lowered)} can hold at once. As in bioLQM, the "
+            "later one wins, although its level is lower."
         )

@@ -101,7 +101,7 @@ def without_header(source: Source, lines: list[TextLine]) -> list[TextLine]:
     for title in lines[:n_title_lines]:
         if _could_be_rule(title.text, body):
             raise ModelError(
-                f"{source.location(title.number)}: this reads as a rule, but stands above the "
+                f"{source.location(title.number)}: this line looks like a rule, but is above the "
                 "header. Move it below, or start it with # if it is a title."
             )
     if not headers and len(body) > 1 and _could_be_unknown_header(body[0].text, body[1:]):
@@ -128,7 +128,7 @@ def rule_entries(source: Source, lines: list[TextLine]) -> list[RuleEntry]:
         if entry.separator != first.separator:
             raise ModelError(
                 f"{source.location(entry.line)}: this rule is written with {entry.separator!r}, "
-                f"but the one on line {first.line} with {first.separator!r}. Use one form."
+                f"but the one on line {first.line} with {first.separator!r}. Use one separator."
             )
     return entries
 

@@ -136,7 +136,7 @@ class RuleReader:
                 suspects.append(f'"{node}" (one name, and no operation)')
         if suspects:
             warn(
-                f"{file_name}: with no rule of its own, each of these is read as an input: "
+                f"{file_name}: each of these names has no rule, so it is read as an input: "
                 f"{listed(suspects)}."
             )
 
@@ -211,7 +211,7 @@ class RuleReader:
             call.tokens.append(")")
             return
         if not call.function:
-            self._fail('a ")" closes nothing.')
+            self._fail('a ")" has no matching "(".')
         self._end_argument(call)
         calls.pop()
         calls[-1].tokens.append(self._call_literal(call))
@@ -311,7 +311,7 @@ class RuleReader:
             if sign in word and self._targets.issuperset(word.split(sign)):
                 self._fail(f'"{word}" looks like {operation}. Rules use !, & and |.')
         if "//" in word:
-            self._fail(f'"{word[:40]}" is no name. A comment starts with #.')
+            self._fail(f'"{word[:40]}" is not a name. A comment starts with #.')
 
 
 def _split_at(operator: str, tokens: list[Any]) -> list[list[Any]]:

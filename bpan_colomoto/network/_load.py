@@ -26,20 +26,21 @@ def load(
     ----------
     model : str, Path, dict or object
         The path or URL of a file: .bnet, SBML-qual, GINsim's .zginml or .ginml, MaBoSS's .bnd,
-        .aeon, boolSim's .net, or the text of BooleanNet, bioLQM or Cell Collective.
-        Or ``"pyboolnet:NAME"``; a dict of rules; a minibn, mpbn, AEON or bioLQM object; pyboolnet
+        .aeon, .cnet, boolSim's .net, CellNOpt's .sif, BMA's JSON or XML, a CSV table of
+        transitions, or the text of BooleanNet, bioLQM or Cell Collective. It may also be
+        ``"pyboolnet:NAME"``; a dict of rules; a minibn, mpbn, AEON or bioLQM object; pyboolnet
         primes; a simulation of pyMaBoSS; or a :class:`Network`.
     names : {"auto", "id", "name"}
-        What SBML species go by. With ``"auto"``, an opaque id such as ``S_12`` gives way to the
-        species' name where that is unique. ``"id"`` and ``"name"`` force the choice.
+        How SBML species are named. With ``"auto"``, an opaque id such as ``S_12`` is replaced by
+        the species' name if that is unique. ``"id"`` and ``"name"`` force the choice.
     stepwise : bool, optional
-        Whether a multi-valued node moves one level towards its target (the default, unless the
+        Whether a multi-valued node changes by one level towards its target (the default, unless the
         file says otherwise), or jumps to it.
     encoding : str, optional
         The file's encoding, for one that is neither Unicode nor Windows-1252.
     cfg : str, Path or list of them, optional
         The .cfg files of a .bnd, read in order. By default ``m.bnd`` takes ``m.cfg`` or
-        ``m.bnd.cfg``, or else the only .cfg beside it whose name starts with ``m``.
+        ``m.bnd.cfg``, or else the only .cfg in its folder whose name starts with ``m``.
 
     Returns
     -------
@@ -63,8 +64,8 @@ def load(
     check_option("names", names, ("auto", "id", "name"))
     if not isinstance(stepwise, Hashable) or stepwise not in {None, True, False}:
         raise ArgumentError(f"stepwise must be True, False or None, not {stepwise!r}.")
-    loaded = isinstance(model, Network) and cfg is None
-    net = model_of(model) if loaded else read_model(model, names, encoding, cfg)
+    is_loaded = isinstance(model, Network) and cfg is None
+    net = model_of(model) if is_loaded else read_model(model, names, encoding, cfg)
     if stepwise not in (None, net.stepwise):
         return Network(replace(net, stepwise=bool(stepwise)))
     return model if isinstance(model, Network) else Network(net)

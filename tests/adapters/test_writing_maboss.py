@@ -55,7 +55,7 @@ def test_saving_names_the_nodes_with_varying_rates_or_uneven_starts():
     assert alike(shares("out.bnd"), shares(FOLDER / "maboss-boost.bnd"))
     with pytest.warns(bpan.BpanWarning, match="initial levels"):
         net = case("odds")
-    with pytest.warns(bpan.BpanWarning, match="starts of Ia, Ib and Ic were uneven"):
+    with pytest.warns(bpan.BpanWarning, match="probabilities of Ia, Ib and Ic were uneven"):
         net.save("out.bnd")
 
 

@@ -38,13 +38,14 @@ def read_booleannet(source: Source, lines: list[TextLine]) -> Model:
         if not random_is_node and mentions(entry.rule, "Random"):
             raise ModelError(
                 f"{source.location(entry.line)}: in the rule of {entry.target}, Random is a coin "
-                "that BooleanNet tosses at each update. Rules must be deterministic: use an input."
+                "toss: BooleanNet draws a new value at each update. Rules must be deterministic, "
+                "so use an input instead."
             )
     draft = boolean_draft(source, entries, list(initial_state))
     if len({entry.rank for entry in entries}) > 1:
         warn(
-            f"{source.name} ranks its rules. Ranks are timing, and are not read: give them as a "
-            'block-sequential schedule, such as "({a,b},{c})".'
+            f"{source.name} ranks its rules. Ranks define an update schedule, and are not read. "
+            'Give them as a block-sequential schedule, such as "({a,b},{c})".'
         )
     single_levels = {node: levels[0] for node, levels in initial_state.items() if len(levels) == 1}
     net = draft.finish(initial=single_levels)

@@ -50,7 +50,8 @@ def read_bnd(source: Source, cfgs: Sequence[Source]) -> Model:
     if departing:
         warn(
             f"{source.name}: the rates of {listed(departing)} do not just follow the logic. "
-            "Each gets the rule that its rates imply: it can change when the rate is above 0."
+            "Each such node gets the rule that its rates imply: it can change when its rate is "
+            "above 0."
         )
     return _with_settings(draft, settings, rates, mutants)
 

@@ -48,13 +48,13 @@ class CfgSettings:
         if self.non_uniform:
             warn(
                 f"{self._name}: the initial levels of {listed(sorted(self.non_uniform))} have "
-                'uneven or joint probabilities. The stored state "default" keeps only which '
-                "levels each can have, and gives all their combinations the same weight."
+                'uneven or joint probabilities. The stored state "default" keeps only the '
+                "possible levels of each node, and makes all their combinations equally likely."
             )
         if self._scheduled:
             warn(
-                f"{self._name}: a schedule sets {listed(self._scheduled)} at given times. "
-                "Rules cannot hold that, so it is left out."
+                f"{self._name}: a MaBoSS schedule sets {listed(self._scheduled)} at given times. "
+                "Rules cannot express timed events, so the schedule is ignored."
             )
         if unknown_nodes := [name for name in self._internal if name not in self._nodes]:
             warn(

@@ -63,7 +63,10 @@ class MabossInput(NamedTuple):
 def check_stepwise(net: Model) -> None:
     """Refuse a multi-valued model that does not change by one level at a time."""
     if not net.stepwise and not net.is_boolean:
-        raise ModelError("This multi-valued model jumps to its targets, and MaBoSS needs steps.")
+        raise ModelError(
+            "This multi-valued model jumps to its target levels (stepwise=False), but MaBoSS needs "
+            "steps of one level."
+        )
 
 
 def stored_rates(net: Model) -> Rates:

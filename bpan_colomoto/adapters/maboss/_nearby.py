@@ -25,14 +25,14 @@ def read_with_nearby_cfg(
         return read_bnd(source, [])
     if len(candidates) > 1:
         names = listed(file.name for file in candidates)
-        cause = f"{names} lie beside it, and none is guessed."
+        cause = f"Its folder has several candidates: {names}."
     else:
         try:
             return read_bnd(
                 source, [decode(str(candidates[0]), read_bytes(candidates[0]), encoding)]
             )
         except BpanError as error:
-            cause = f"{candidates[0].name} lies beside it, but does not fit: {error}"
+            cause = f"{candidates[0].name} is in its folder, but does not fit: {error}"
     try:
         net = read_bnd(source, [])
     except UnsetVariableError as error:

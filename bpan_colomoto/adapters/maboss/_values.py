@@ -104,7 +104,7 @@ class ExpressionEvaluator:
                 return {float.fromhex(text) if text.startswith("0x") else float(text): TRUE}
             except (OverflowError, ValueError):
                 raise ModelError(
-                    f'{self.location} holds "{text[:40]}", which is no number.'
+                    f'{self.location} has "{text[:40]}", which is not a number.'
                 ) from None
         if text in self.nodes:
             return _boolean(self.nodes[text][0])
@@ -129,7 +129,9 @@ class ExpressionEvaluator:
                 "and perhaps a base."
             )
         if math.prod(map(len, operands)) > _MAX_COMBINATIONS:
-            raise ModelError(f"{self.location} has rates that take too many values to follow.")
+            raise ModelError(
+                f"{self.location} has rates with too many different values to evaluate."
+            )
         combinations: list[tuple[tuple[Scalar, ...], int]] = [((), TRUE)]
         for operand in operands:
             combinations = [

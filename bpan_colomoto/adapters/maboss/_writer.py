@@ -120,8 +120,7 @@ def _losses(net: Model, state_name: str | None, switches: Mapping[str, str]) -> 
             node for node in net.varying_rates if node not in net.fixed
         ],
         "The rates of {} are unknown, and set to 1.": without_rates(net) if net.rates else [],
-        "The starts of {} were uneven or joint, and are now even, so shares may differ.": [
-            node for node in net.uneven_starts if node not in net.fixed
-        ],
+        "The initial probabilities of {} were uneven or joint, and are now uniform, so results "
+        "may differ.": [node for node in net.uneven_starts if node not in net.fixed],
     }
     return [text.format(listed(items, most=20)) for text, items in sentences.items() if items]
