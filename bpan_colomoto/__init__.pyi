@@ -10,7 +10,8 @@ from ._errors import (
     ScheduleError as ScheduleError,
     TimeLimitError as TimeLimitError,
 )
-from .analysis.compare._compare import Comparison as Comparison, compare as compare
+from .analysis.compare._compare import compare as compare
+from .analysis.compare._comparison import Comparison as Comparison
 from .analysis.dynamics._answers import Answer as Answer
 from .analysis.dynamics._attractors import Attractor as Attractor, Attractors as Attractors
 from .analysis.dynamics._basins import BasinEstimate as BasinEstimate

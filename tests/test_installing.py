@@ -66,4 +66,4 @@ def test_the_installed_command_runs_with_nowhere_to_write(origin):
     assert python("print(bpan.__file__)", env=env).startswith(str(site))
     compare = [site / "bin" / "bpan", "compare", "pyboolnet:faure_cellcycle", "{(Cdc20,CycA)}"]
     printed = subprocess.check_output(compare, env=env, text=True)
-    assert printed.startswith("Every mode has 1 steady state (Rb=1, cdh1=1, p27=1) and 1 oscil")
+    assert printed.startswith("3 of 5 phenotypes depend on timing. Only {(Cdc20,CycA)} has")

@@ -12,7 +12,8 @@ from ._options import EXAMPLE, add_analysis, add_limits, add_readouts, add_start
 from ._output import show, until_interrupted
 from ._reading import initial_in, model_in, readouts_in
 
-NAME, PURPOSE = "attractors", "find the attractors under one schedule"
+NAME = "attractors"
+PURPOSE = "find the attractors under one schedule"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -26,7 +27,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    """Check the read-outs first, as they are used only after the search."""
+    """Find the attractors, and show them. The read-outs are checked before the search."""
     from ..analysis.dynamics._merging import MergedAttractors
 
     net = model_in(arguments)

@@ -11,7 +11,8 @@ from ._options import EXAMPLE, add_against, add_analysis, add_limits, add_readou
 from ._output import show, until_interrupted
 from ._reading import initial_in, model_in, readouts_in, start_mpbn
 
-NAME, PURPOSE = "compare", "set schedules beside the usual update modes"
+NAME = "compare"
+PURPOSE = "compare schedules with the usual update modes"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -21,6 +22,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_against(parser, "synchronous, asynchronous and most-permissive")
     add_readouts(parser)
     add_start(parser)
+    details = "also list the attractors, the trap spaces and the shift of basins"
+    parser.add_argument("--details", action="store_true", help=details)
     add = parser.add_mutually_exclusive_group().add_argument
     add("--phenotypes", action="store_true", help="in CSV, write a row per phenotype")
     add("--summary", action="store_true", help="in CSV, write a row per mode")
@@ -56,4 +59,6 @@ def _deliver(arguments: Namespace, result: bpan.Comparison) -> None:
     }
     if arguments.format == "csv" and not arguments.phenotypes:
         del tables["phenotypes"]
+    if arguments.details:
+        result = result.details()
     show(result, arguments, facts, tables, arguments.summary)

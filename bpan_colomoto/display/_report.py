@@ -66,7 +66,8 @@ class Table:
         if self.total <= len(self.rows):
             return []
         source = f"; {self.source} has all" if self.source else ""
-        return [f"The {self.which} {len(self.rows)} of {self.total:,}{source}."]
+        template = self.which if "{}" in self.which else f"The {self.which} {{}}"
+        return [template.format(f"{len(self.rows)} of {self.total:,}") + f"{source}."]
 
 
 @dataclass
@@ -92,8 +93,8 @@ def with_levels(table: Table, rows: Iterable[Mapping[str, Any]]) -> Table:
 def cut_short(table: Table, total: int, which: str = "first", source: str = "to_frame()") -> Table:
     """Record that the whole result has ``total`` rows, which ``source`` returns.
 
-    If fewer are shown, a note says "The ``which`` 12 of 84". ``which`` must stay true when the
-    renderer drops the least important rows.
+    If fewer are shown, a note says "The ``which`` 12 of 84", or puts "12 of 84" in the place of
+    a ``{}`` in ``which``. That must stay true when the renderer drops the least important rows.
     """
     if source.endswith("()"):  # a command's CSV is to_frame(), and its JSON has every table
         source = hint(source, "--format csv" if source == "to_frame()" else "--format json")

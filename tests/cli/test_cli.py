@@ -16,7 +16,7 @@ FAURE = "pyboolnet:faure_cellcycle"
 MU = "{(Cdc20,CycA)}"
 COMMANDS = {
     "attractors": ([FAURE, MU], "5 attractors", 5, "attractors"),
-    "compare": ([FAURE, MU], "Every mode has 1 steady state", 7, "attractors"),
+    "compare": ([FAURE, MU], "3 of 5 phenotypes depend on timing", 7, "attractors"),
     "sweep": (["pyboolnet:raf"], "Of the block-parallel schedules", 2, "spectra"),
     "sensitivity": ([FAURE, "--max-slowed", "2"], "17.6% of", 10, "nodes"),
     "find": ([FAURE], "{(", 1, "moves"),

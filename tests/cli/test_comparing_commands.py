@@ -26,7 +26,13 @@ def run(capsys):
 
 def test_the_phenotypes_come_first_and_the_other_tables_stay(run):
     command = "compare", FAURE, MU, *QUICK
-    assert re.findall(r"(?m)^\w+$", run(*command)) == ["Phenotypes", "Modes", "Attractors"]
+    brief = run(*command)
+    assert brief.endswith(
+        "--details lists the attractors, the trap spaces and any shift of basins.\n"
+    )
+    titles = "\nShift of basins", "\nAttractors\n", "\nMinimal trap spaces\n"
+    detailed = run(*command, "--details")
+    assert [(title in brief, title in detailed) for title in titles] == [(False, True)] * 3
     document = json.loads(run(*command, "--format", "json"))
     assert list(document) == ["complete", "phenotypes", "attractors", "summary"]
     assert run(*command, "--format", "csv").startswith("trap_space,kind,length,timing,synchronous,")
@@ -46,7 +52,7 @@ def test_read_outs_and_a_start(run):
         "1,False,408,*,*",
     ]
     text = run("attractors", FAURE, MU, "--readouts", "CycB", "--plot", "merged.png")
-    assert text.startswith(f"5 attractors under {MU}: 2 phenotypes on CycB.")
+    assert text.startswith(f"5 attractors under {MU}: 2 phenotypes of CycB.")
     assert Path("merged.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -58,8 +64,12 @@ def test_the_hints_are_flags_that_work(run, command):
     text = run(*command)
     assert "()" not in text
     assert "readouts=" not in text
-    flags = re.search(r"(--fix '.*') To watch .* (--readouts \w+)", " ".join(text.split()))
-    again = run(*command, *shlex.split(" ".join(flags.groups())))
+    flags = shlex.split(re.search(r"--fix '.*'", text)[0])
+    if command[0] == "attractors":
+        flags += shlex.split(re.search(r"--readouts \w+", text)[0])
+    else:
+        flags += ["--readouts", "g0"]
+    again = run(*command, *flags)
     assert "1 phenotype" in again
     assert "--fix" not in again
     assert "--readouts" not in again

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..._errors import (
     ArgumentError,
@@ -15,12 +14,10 @@ from ..._errors import (
 )
 from ..._support._monitor import Stop, check_timeout, pass_on_interrupt
 from ..._support._workers import WorkerError, warm_up
-from ...display._render import ShownTable
-from ...display._report import Report
 from ...model._model import Model
 from ...model._readouts import checked_readouts
 from ...network._load import load
-from ...network._network import Network, model_of
+from ...network._network import model_of
 from ...schedules._mode_names import ASYNCHRONOUS, MOST_PERMISSIVE, SYNCHRONOUS, mode_name
 from ...schedules._notation import as_schedule, names_priorities, schedule_items
 from ...schedules._priorities import Priorities
@@ -30,21 +27,14 @@ from ..modes._mode import Mode, Query
 from ..modes._registry import MODES, any_priorities, mode_of, named_modes
 from ..modes._scheduled import Scheduled
 from ..modes._state_sets import StateSets
-from ._data import OK, ComparisonData
-from ._views import comparison_report
-
-if TYPE_CHECKING:
-    import pandas
-    from matplotlib.axes import Axes
+from ._comparison import Comparison
+from ._phenotypes import ModeAttractors
 
 
-Result = Attractors | StateSets
+class _ByLabel(dict[str, ModeAttractors]):
+    """Attractors by label. A mode, or any spelling of its text, also works as a key."""
 
-
-class _ByLabel(dict[str, Result]):
-    """Results by label. A mode, or any spelling of its text, finds its result too."""
-
-    def __missing__(self, key: Any) -> Result:
+    def __missing__(self, key: Any) -> ModeAttractors:
         label = str(Priorities(key)) if names_priorities(key) else mode_name(key) or ""
         if label in self:
             return self[label]
@@ -56,101 +46,6 @@ class _ByLabel(dict[str, Result]):
             if isinstance(result, Attractors) and result.schedule == schedule:
                 return result
         raise KeyError(f"{key!r} is not among the compared modes: {', '.join(map(str, self))}")
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Comparison(ShownTable):
-    """The phenotypes and the attractors of each mode, side by side. Made by :func:`compare`."""
-
-    network: Network
-    #: The attractors of each mode, by label. Those of a mode that failed are empty and incomplete.
-    attractors: Mapping[str, Result]
-    #: For each label, ``"ok"`` or why the mode's attractors are missing or incomplete.
-    status: Mapping[str, str]
-    #: The minimal trap spaces, each of which contains an attractor of every mode. With
-    #: ``reachable_from``, those that the most-permissive mode reaches.
-    trap_spaces: StateSets
-    _data: ComparisonData
-
-    def phenotypes(self) -> pandas.DataFrame:
-        """A row per phenotype, which says whether it depends on timing.
-
-        Returns
-        -------
-        pandas.DataFrame
-            A column per read-out, ``timing`` (some mode that finished lacks it), and a column per
-            label. That holds the share of the starts that end there where basins are counted, and
-            otherwise whether the mode has it. It is missing for a mode that stopped without it.
-
-        Examples
-        --------
-        >>> net = bpan.load("pyboolnet:faure_cellcycle")
-        >>> c = bpan.compare(net, "{(Cdc20,CycA)}", readouts=["CycA", "CycB"])
-        >>> c.phenotypes().round(2).iloc[:, :5]
-          CycA CycB  timing  synchronous  {(Cdc20,CycA)}
-        0    0    0   False          0.5             0.4
-        1    *    *   False          0.5             0.4
-        2    0    *    True          0.0             0.2
-        """
-        from . import _tables
-
-        return _tables.phenotypes(self._data)
-
-    def summary(self) -> pandas.DataFrame:
-        """A row per mode, with its counts and its ``status``.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The counts are ``attractors``, ``fixed_points``, ``new_fixed_points`` and ``cycles``.
-            ``fixed_points`` includes the new ones, which are hidden oscillations.
-        """
-        from . import _tables
-
-        return _tables.summary(self._data)
-
-    def to_frame(self) -> pandas.DataFrame:
-        """A row per attractor, grouped by ``trap_space``, with a yes-or-no column per mode.
-
-        Returns
-        -------
-        pandas.DataFrame
-            ``timing`` is that of the attractor's phenotype in :meth:`phenotypes`, and ``moving``
-            names all its nodes that move. A column per read-out follows.
-
-        Raises
-        ------
-        LimitError
-            If the attractors are too many for the memory.
-        """
-        from . import _tables
-
-        return _tables.comparison(self._data)
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the phenotypes against the modes, and how many attractors have each.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            The place to draw in, which is split into three panels. By default, a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The first panel.
-
-        Raises
-        ------
-        LimitError
-            If there are no read-outs, and over 50,000 attractors.
-        """
-        from . import _plots
-
-        return _plots.comparison(self._data, ax)
-
-    def _report(self) -> Report:
-        return comparison_report(self._data)
 
 
 def compare(
@@ -165,7 +60,7 @@ def compare(
     engine: str = "auto",
     progress: bool = True,
 ) -> Comparison:
-    """Set the phenotypes under some schedules beside those of the usual update modes.
+    """Compare the phenotypes under some schedules with those of the usual update modes.
 
     Parameters
     ----------
@@ -178,21 +73,23 @@ def compare(
         ``"general-asynchronous"`` and ``"most-permissive"`` (by mpbn), also by the names that other
         tools give them. Or priority classes: their text after ``priority``, or a stored set's name.
     readouts : list of str, optional
-        The nodes that phenotypes are cut down to. By default, all.
+        The nodes to project phenotypes onto. By default, all nodes; but for a model of over 16
+        nodes, the display and the plot use the output nodes.
     reachable_from : dict or str, optional
-        The starts, as :meth:`Dynamics.attractors` takes them. Each mode keeps what it reaches.
+        The initial states, as in :meth:`Dynamics.attractors`. Each mode keeps the attractors that
+        they reach.
     timeout, limit : number, optional
-        The most seconds, and the most attractors, for each mode. A mode that is cut short or
-        cannot be computed says so in ``status``, and the others are still reported.
+        The time limit in seconds, and the maximum number of attractors, for each mode. A mode
+        that stops early or cannot be computed says so in ``status``. The others are still reported.
     engine : str
         The engine for the schedules, as in :class:`Dynamics`.
     progress : bool
-        Whether long work shows a bar.
+        Whether to show a progress bar for long work.
 
     Returns
     -------
     Comparison
-        Its :meth:`~Comparison.phenotypes` are the answer.
+        Print it, or call :meth:`~Comparison.phenotypes` for the main table.
 
     Raises
     ------
@@ -208,61 +105,74 @@ def compare(
     [False, False, True, True, True]
     """
     warm_up("mpbn")  # which loads in its worker while the schedules are analysed
-    network, limit = load(net), checked_limit(limit)
-    net = model_of(network)
-    watched = None if readouts is None else checked_readouts(net, readouts)
+    network = load(net)
+    limit = checked_limit(limit)
+    model = model_of(network)
+    readout_nodes = None if readouts is None else checked_readouts(model, readouts)
     check_timeout(timeout)
-    starts, modes = given_starts(net, reachable_from), _modes(net, mu, against)
+    starts = given_starts(model, reachable_from)
+    modes = _modes(model, mu, against)
     check_option("engine", engine, ENGINES)
+    query = Query(starts, limit, timeout, progress, engine)
 
-    def search(mode: Mode) -> tuple[Any, str]:
-        try:
-            found = mode.attractors(net, Query(starts, limit, timeout, progress, engine))
-        except (LimitError, WorkerError) as error:
-            return StateSets(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"
-        advice = mode.advice(starts) if found.stopped is Stop.TIMEOUT else ""
-        stop = f"incomplete: stopped by {found.stopped}. {advice}"
-        return found, OK if found.complete else stop.strip()
-
-    unknown = trap_spaces = StateSets(net.nodes, [], Stop.INTERRUPT)
-    results = dict.fromkeys(modes, (unknown, "unavailable: Ctrl-C came first."))
+    # Each mode counts as interrupted until its search returns.
+    not_searched = StateSets(model.nodes, [], Stop.INTERRUPT)
+    attractors = _ByLabel(dict.fromkeys(modes, not_searched))
+    status = dict.fromkeys(modes, "unavailable: Ctrl-C came first.")
+    trap_spaces: Any = not_searched
 
     def comparison() -> Comparison:
-        found = {label: listing for label, (listing, _) in results.items()}
-        status = {label: text for label, (_, text) in results.items()}
-        data = ComparisonData(
-            net, found, status, trap_spaces, watched, starts, any_priorities(modes.values())
+        has_priority_mode = any_priorities(modes.values())
+        return Comparison(
+            network, attractors, status, trap_spaces, readout_nodes, starts, has_priority_mode
         )
-        return Comparison(network, _ByLabel(found), status, trap_spaces, data)
 
     try:
         for label in sorted(modes, key=lambda label: modes[label].slow):
-            results[label] = search(modes[label])
-            pass_on_interrupt(results[label][0].stopped)
+            attractors[label], status[label] = _search(model, modes[label], query)
+            pass_on_interrupt(attractors[label].stopped)
             if modes[label] is MODES[MOST_PERMISSIVE]:
-                trap_spaces = results[label][0]
-        if trap_spaces is unknown:
-            trap_spaces = search(MODES[MOST_PERMISSIVE])[0]
+                trap_spaces = attractors[label]
+        if trap_spaces is not_searched:
+            trap_spaces, _ = _search(model, MODES[MOST_PERMISSIVE], query)
             pass_on_interrupt(trap_spaces.stopped)
     except KeyboardInterrupt:
         raise Interrupted(comparison()) from None
     return comparison()
 
 
+def _search(net: Model, mode: Mode, query: Query) -> tuple[ModeAttractors, str]:
+    """Return the attractors of one mode, and its status."""
+    try:
+        found = mode.attractors(net, query)
+    except (LimitError, WorkerError) as error:
+        return StateSets(net.nodes, [], Stop.FAILURE), f"unavailable: {error}"
+    if found.complete:
+        return found, "ok"
+    advice = mode.advice(query.starts) if found.stopped is Stop.TIMEOUT else ""
+    return found, f"incomplete: stopped by {found.stopped}. {advice}".strip()
+
+
 def _modes(net: Model, mu: Any, against: Any) -> dict[str, Mode]:
-    """Each label's mode, from the most rigid to the loosest."""
-    named, modes = named_modes(net, against), dict[str, Mode]()
-    first = [mode for mode in named if isinstance(mode, Scheduled)]
-    for label, mode in [pair for given in (first, mu, named) for pair in _labelled(net, given)]:
-        if modes.setdefault(label, mode) != mode:
-            raise ArgumentError(f'The label "{label}" is used for two different modes.')
+    """Return the modes by label: the synchronous one, then ``mu``, then the rest of ``against``."""
+    named = named_modes(net, against)
+    synchronous = [mode for mode in named if isinstance(mode, Scheduled)]
+    modes: dict[str, Mode] = {}
+    for given in synchronous, mu, named:
+        for label, mode in _labelled(net, given):
+            if modes.setdefault(label, mode) != mode:
+                raise ArgumentError(f'The label "{label}" is used for two different modes.')
     if not modes:
         raise ArgumentError("There is nothing to compare: give a schedule, or modes in against.")
     return modes
 
 
 def _labelled(net: Model, given: Any) -> Iterator[tuple[str, Mode]]:
-    items = schedule_items(given, net.nodes)
-    for label, item in given.items() if isinstance(given, Mapping) else ((None, i) for i in items):
+    """Yield the label and the mode of each item of a mapping, of a list, or of a single mode."""
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        pairs = [(None, item) for item in schedule_items(given, net.nodes)]
+    for label, item in pairs:
         mode = mode_of(net, item)
         yield mode.label if label is None else str(label), mode

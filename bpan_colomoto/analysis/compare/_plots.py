@@ -1,73 +1,72 @@
-"""The plot of a comparison: each phenotype, the modes that have it, and then their attractors."""
+"""The plot of a comparison: each phenotype, the modes that have it, and their attractors."""
 
 from __future__ import annotations
 
 from matplotlib.axes import Axes
 
-from ..._errors import LimitError
-from ..._support._hints import fix_inputs, hint
 from ..._support._words import number
 from ...display import _drawing as draw
-from ._data import MAX_LINED_UP, ComparisonData
-from ._views import MOST_SHOWN, presence, shown_phenotypes
+from ._phenotypes import PhenotypeTable
+from ._views import presence
 
-_LOOKS = {
-    False: (draw.GREEN, "in every mode"),
+_MAX_ROWS = 30
+#: The colour and the legend of a phenotype, by whether it depends on timing.
+_STYLES = {
     True: (draw.VERMILION, "depends on timing"),
-    None: (draw.GREY, "not known of every mode"),
+    False: (draw.GREEN, "in every mode"),
+    None: (draw.GREY, "undetermined"),
 }
 
 
-def comparison(result: ComparisonData, ax: Axes | None) -> Axes:
-    """Three panels: the levels, each mode's share, and its number of attractors."""
-    if result.too_many:
-        raise LimitError(
-            f"The modes have {result.total:,} attractors, and a plot lines up {MAX_LINED_UP:,} at "
-            f"most. {fix_inputs()}, or give {hint('readouts= or limit=', '--readouts or --limit')}."
-        )
-    rows, modes = result.phenotypes.telling(MOST_SHOWN), len(result.attractors)
-    phenotypes = shown_phenotypes(result, rows)
-    nodes = len(draw.shown_nodes(phenotypes)[0])
-    widths = [max(1, 0.24 * nodes), max(2.4, 0.8 * modes), max(1.2, 0.4 * modes)]
+def comparison(phenotypes: PhenotypeTable, of_outputs: bool, ax: Axes | None) -> Axes:
+    """Draw three panels: the levels, each mode's share, and its number of attractors."""
+    rows, _ = phenotypes.selection(_MAX_ROWS, [])
+    levels = [phenotypes.phenotype(row) for row in rows]
+    n_nodes = len(draw.shown_nodes(levels)[0])
+    n_modes = len(phenotypes.results)
+    widths = [max(1.2, 0.24 * n_nodes), max(2.4, 0.8 * n_modes), max(1.6, 0.4 * n_modes)]
     ax = draw.axes(ax, sum(widths) + 3.4, 2.4 + 0.32 * len(rows))
-    ax, shares, attractors = draw.split(ax, widths)
-    handles = draw.phenotype_grid(ax, phenotypes)
+    ax, share_panel, count_panel = draw.split(ax, widths)
+    handles = draw.phenotype_grid(ax, levels)
     draw.label_rows(ax, (f"#{row}" for row in rows), "phenotype")
-    draw.title(ax, "Phenotype", len(rows), len(result.phenotypes), "most telling")
-    for panel in shares, attractors:
+    title = "Output nodes" if of_outputs else "Phenotype"
+    if len(rows) < len(phenotypes):
+        title += f"\n({len(rows)} of {len(phenotypes):,} phenotypes)"
+    draw.title(ax, title)
+    for panel in share_panel, count_panel:
         draw.label_rows(panel, [""] * len(rows), "")
-        draw.label_columns(panel, result.attractors, "update mode")
+        draw.label_columns(panel, phenotypes.results, "update mode")
         panel.tick_params(length=0)
         panel.spines[:].set_visible(False)
-    _draw_shares(shares, result, rows)
-    _draw_counts(attractors, result, rows)
-    timings = {result.depends_on_timing(row) for row in rows}
-    looks = [draw.swatch(*look) for timing, look in _LOOKS.items() if timing in timings]
-    draw.legend(attractors, [*handles, *looks])
+    _draw_shares(share_panel, phenotypes, rows)
+    _draw_counts(count_panel, phenotypes, rows)
+    verdicts = {phenotypes.depends_on_timing(row) for row in rows}
+    handles += [draw.swatch(*style) for verdict, style in _STYLES.items() if verdict in verdicts]
+    draw.legend(count_panel, handles)
     return ax
 
 
-def _draw_shares(ax: Axes, result: ComparisonData, rows: list[int]) -> None:
-    """A frame where a mode has the phenotype, filled as far as its share."""
-    table = result.phenotypes
+def _draw_shares(ax: Axes, phenotypes: PhenotypeTable, rows: list[int]) -> None:
+    """Draw a frame where a mode has the phenotype, filled as far as its share."""
     for y, row in enumerate(rows):
-        colour = _LOOKS[result.depends_on_timing(row)][0]
-        for x, label in enumerate(result.attractors):
-            if table.has(label, row):
+        colour, _ = _STYLES[phenotypes.depends_on_timing(row)]
+        for x, label in enumerate(phenotypes.results):
+            if phenotypes.has(label, row):
                 ax.barh(y, 0.9, 0.8, x - 0.45, fill=False, edgecolor=colour, linewidth=1.5)
-            if label in table.shares:
-                ax.barh(y, 0.9 * table.shares[label][row], 0.8, x - 0.45, color=colour, alpha=0.45)
-            ax.text(x, y, presence(result, label, row), ha="center", va="center", size="small")
-    starts = "states" if result.starts is None else "starts"
-    draw.title(ax, f"Share of {starts} that end there" if table.shares else "Which modes have it")
+            if label in phenotypes.shares:
+                width = 0.9 * phenotypes.shares[label][row]
+                ax.barh(y, width, 0.8, x - 0.45, color=colour, alpha=0.45)
+            ax.text(x, y, presence(phenotypes, label, row), ha="center", va="center", size="small")
+    draw.title(ax, "Share of initial states" if phenotypes.shares else "Modes that have it")
 
 
-def _draw_counts(ax: Axes, result: ComparisonData, rows: list[int]) -> None:
-    table = result.phenotypes
+def _draw_counts(ax: Axes, phenotypes: PhenotypeTable, rows: list[int]) -> None:
     for y, row in enumerate(rows):
-        for x, (label, counts) in enumerate(table.counts.items()):
-            text = number(int(counts[row])) if counts[row] else presence(result, label, row)
-            if counts[row] and label not in table.finished:
-                text = f"≥{text}"
+        for x, (label, counts) in enumerate(phenotypes.counts.items()):
+            if counts[row]:
+                at_least = "" if label in phenotypes.finished else "≥"
+                text = at_least + number(int(counts[row]))
+            else:
+                text = presence(phenotypes, label, row)
             ax.text(x, y, text, ha="center", va="center", size="small")
-    draw.title(ax, "Attractors with it")
+    draw.title(ax, "Number of attractors")

@@ -1,216 +1,314 @@
-"""The report on a comparison of update modes: the phenotypes first, and then the attractors."""
+"""The report on a comparison: a headline, the table of phenotypes, and the tables of details."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from ..._support._hints import fix_inputs, hint
-from ..._support._words import MOVES, counted, number, percent, shortened
-from ...display._report import Figure, Report, Table, cut_short, with_levels
-from ...model._readouts import sinks
-from ...model._unused import unused_note
-from ..dynamics._advice import FEW_NODES, readouts_note, starts_notes
-from ..dynamics._attractor_views import YES_OR_NO, phase_columns, phase_notes, table_of
+from ..._support._words import MOVES, counted, listed, number, percent, shortened
+from ...display._report import Figure, Report, Table, cut_short, headline_of, with_levels
+from ...schedules._mode_names import MOST_PERMISSIVE
 from ..dynamics._attractors import HIDDEN, Attractors
-from ..dynamics._phases import grouped
-from ..dynamics._rows import AttractorRow
-from ..dynamics._views import HIDDEN_NOTE, STAR, kind_of
+from ..dynamics._rows import heaviest
+from ..dynamics._views import HIDDEN_NOTE, YES_OR_NO, kind_of
 from ..modes._registry import MODES
 from ..modes._state_sets import StateSets
-from ._data import MAX_LINED_UP, OK, ComparisonData
-from ._headline import headline
+from ._alignment import AlignedAttractor
+from ._phenotypes import ModeAttractors, PhenotypeTable
 
-#: The rows of each table of a comparison, and of its plot.
-MOST_SHOWN = 30
+#: The most rows of each table of the details.
+DETAIL_ROWS = 100
 _MARKS = {True: "yes", False: "·", None: "?"}
-_SHORT_NAMES = {label: mode.heading for label, mode in MODES.items()}
+#: A headline describes this many groups of differences, and numbers the rows of the small ones.
+_GROUPS_DESCRIBED = 2
+_ROWS_NUMBERED = 3
 
 
-def comparison_report(result: ComparisonData) -> Report:
-    """Phenotypes, modes and attractors; of too many attractors, only the modes."""
-    answer, details = headline(result)
-    letters, inputs = _mode_letters(result), starts_notes(result.net, result.starts)
-    advice = inputs + (readouts_note(result.net, "{}") if result.readouts is None else [])
-    advice += unused_note(
-        result.net,
-        start="reachable_from" * (result.starts is None),
-        readouts=result.readouts is None,
-        priorities=not result.with_priorities,
-    )
-    if result.too_many:
-        note = f"{fix_inputs()}, or name {hint('readouts=', '--readouts')}."
-        if any(found.counts.hidden for found in result.attractors.values()):
-            note += " Until then, it is not known whether a new fixed point has a new phenotype."
-        return Report(answer, [_summary(result, letters)], [note, *advice])
-    rows = result.phenotypes.telling(MOST_SHOWN)
-    if not rows:
-        return Report(answer, [_summary(result, letters)], advice)
-    tables = [_phenotype_table(result, rows, letters), _summary(result, letters)]
-    tables[0].notes += [*details, *advice]
-    if result.total <= MAX_LINED_UP:
-        tables.append(_attractor_table(result, rows, letters))
-    return Report(answer, tables)
+def comparison_report(
+    phenotypes: PhenotypeTable, most: int, of_outputs: bool, whole: PhenotypeTable | None
+) -> Report:
+    """Report up to ``most`` phenotypes, with the counts of each mode's attractors under them.
+
+    If they are ``of_outputs``, ``whole`` has those of all nodes, unless these are too many.
+    """
+    described = phenotypes.differences[:_GROUPS_DESCRIBED]
+    rows, by_importance = chosen_rows(phenotypes, most)
+    table = _phenotype_table(phenotypes, rows)
+    table.footer = _count_rows(phenotypes.results)
+    table.ranking = [rows.index(row) for row in by_importance]
+    table.keep = max(table.keep, len(_numbered_rows(phenotypes)))
+    source = "phenotypes()"
+    if of_outputs:
+        source = hint("phenotypes(outputs=True)", "--format json with --readouts")
+    cut_short(table, len(phenotypes), "{} phenotypes are shown", source)
+
+    on_all_nodes = ""
+    if whole is not None and whole.differences:
+        on_all_nodes = f"On all {len(whole.nodes):,} nodes, {_dependence(whole, '')}."
+    sentences = [_difference(phenotypes, group) for group in described]
+    if not described:
+        sentences = [on_all_nodes, _basin_verdict(phenotypes)]
+    headline = headline_of(_verdict(phenotypes, of_outputs), *sentences)
+    notes = [_legend(phenotypes, rows), *_count_notes(phenotypes.results)]
+    if of_outputs:
+        readouts = hint("readouts=", "--readouts")
+        note = f"The output nodes are those that regulate no other; {readouts} chooses other nodes."
+        notes.append(note if on_all_nodes in headline else f"{note} {on_all_nodes}")
+    return Report(headline, [table], [note for note in notes if note])
 
 
-def _mode_letters(result: ComparisonData) -> dict[str, str]:
-    """A short name for each mode, to head a column."""
-    long = [label for label in result.status if label not in _SHORT_NAMES and len(label) > 16]
-    return {
-        label: f"S{long.index(label) + 1}" if label in long else _SHORT_NAMES.get(label, label)
-        for label in result.status
-    }
+def chosen_rows(phenotypes: PhenotypeTable, most: int) -> tuple[list[int], list[int]]:
+    """Return the rows of the main table, in display order and by importance."""
+    return phenotypes.selection(most, _numbered_rows(phenotypes))
 
 
-def shown_phenotypes(result: ComparisonData, rows: list[int]) -> list[dict[str, Any]]:
-    """The levels of some rows. In a large model, the nodes that regulate no other lead."""
-    large = result.readouts is None and len(result.net.nodes) > FEW_NODES
-    first = dict.fromkeys(sinks(result.net) if large else ())
-    return [first | result.phenotypes.phenotype(row) for row in rows]
+def _numbered_rows(phenotypes: PhenotypeTable) -> list[int]:
+    """Return the rows that the headline may name."""
+    described = phenotypes.differences[:_GROUPS_DESCRIBED]
+    return [row for group in described if len(group) <= _ROWS_NUMBERED for row in group]
 
 
-def presence(result: ComparisonData, label: str, row: int) -> str:
-    """The share of the starts that end in a phenotype, or else whether the mode has it."""
-    table = result.phenotypes
-    has = table.has(label, row)
-    return percent(table.shares[label][row]) if has and label in table.shares else _MARKS[has]
+def too_many_report(results: Mapping[str, ModeAttractors]) -> Report:
+    """Report only the counts, for attractors that are too many to compare on all nodes."""
+    total = counted(sum(map(len, results.values())), "attractor")
+    headline = f"The modes have {total} in all, too many to compare on every node."
+    table = Table(["", *_headings(results).values()], [], footer=_count_rows(results))
+    advice = f"{fix_inputs()}, or choose nodes with {hint('readouts=', '--readouts')}."
+    return Report(_warning(results) + headline, [table], [*_count_notes(results), advice])
 
 
-def _phenotype_table(result: ComparisonData, rows: list[int], letters: Mapping[str, str]) -> Table:
-    """Some rows of phenotypes, with each mode's share or mark."""
+def status_notes(status: Mapping[str, str]) -> list[str]:
+    """Say why modes did not finish, once for each reason."""
+    labels_by_reason = defaultdict(list)
+    for label, reason in status.items():
+        if reason != "ok":
+            labels_by_reason[reason].append(label)
+    return [
+        f"{_sentence(_modes_in_words(labels))} {'is' if len(labels) == 1 else 'are'} {reason}"
+        for reason, labels in labels_by_reason.items()
+    ]
+
+
+def presence(phenotypes: PhenotypeTable, label: str, row: int) -> str:
+    """Return the share of the initial states that reach a phenotype, or whether a mode has it."""
+    has = phenotypes.has(label, row)
+    if has and label in phenotypes.shares:
+        return percent(phenotypes.shares[label][row])
+    return _MARKS[has]
+
+
+# The headline
+
+
+def _verdict(phenotypes: PhenotypeTable, of_outputs: bool) -> str:
+    """Answer whether phenotypes depend on timing, with one template for each verdict."""
+    scope = ""
+    if of_outputs:
+        scope = f" of the {counted(len(phenotypes.nodes), 'output node').removeprefix('1 ')}"
+    if phenotypes.starts is not None:
+        scope += " reached from the initial states"
+    count = counted(len(phenotypes), "phenotype") + scope
+    n_modes = len(phenotypes.results)
+    if phenotypes.differences:
+        verdict = _dependence(phenotypes, scope)
+    elif len(phenotypes.finished) > 1:
+        modes = "both modes" if n_modes == 2 else f"all {n_modes} modes"
+        if len(phenotypes.finished) < n_modes:
+            modes = f"the {len(phenotypes.finished)} modes that finished"
+        verdict = f"{modes} have the same {count.removeprefix('1 ')}"
+    else:
+        reason = "there is only one mode" if n_modes == 1 else "too few modes finished"
+        verdict = f"found {count}; {reason} to compare"
+    return f"{_warning(phenotypes.results)}{_sentence(verdict)}."
+
+
+def _warning(results: Mapping[str, ModeAttractors]) -> str:
+    n_unfinished = sum(not result.complete for result in results.values())
+    return f"Incomplete: {counted(n_unfinished, 'mode')} did not finish. " if n_unfinished else ""
+
+
+def _dependence(phenotypes: PhenotypeTable, scope: str) -> str:
+    n_dependent = int(phenotypes.timing.sum())
+    at_least = "at least " if len(phenotypes.finished) < len(phenotypes.results) else ""
+    verb = "depends" if n_dependent == 1 else "depend"
+    total = counted(len(phenotypes), "phenotype")
+    return f"{at_least}{n_dependent:,} of {total}{scope} {verb} on timing"
+
+
+def _difference(phenotypes: PhenotypeTable, rows: list[int]) -> str:
+    """Say which modes have, or lack, a group of phenotypes: whichever names fewer modes."""
+    lacking = [label for label in phenotypes.finished if not phenotypes.has(label, rows[0])]
+    having = [label for label in phenotypes.results if label not in lacking]
+    which = f"{len(rows):,} of them"
+    if len(rows) <= _ROWS_NUMBERED:
+        which = listed(f"#{row}" for row in rows)
+    if len(phenotypes.finished) == len(phenotypes.results) and len(having) <= len(lacking):
+        return f"Only {_modes_in_words(having)} {'has' if len(having) == 1 else 'have'} {which}."
+    verb = "lacks" if len(lacking) == 1 else "lack"
+    return f"{_sentence(_modes_in_words(lacking))} {verb} {which}."
+
+
+def _basin_verdict(phenotypes: PhenotypeTable) -> str:
+    """Say whether the basins differ between schedules that have the same phenotypes."""
+    if phenotypes.share_spreads.any():
+        largest = percent(phenotypes.share_spreads.max())
+        return f"Basins differ by up to {largest} of the initial states."
+    finished = (phenotypes.results[label] for label in phenotypes.finished)
+    with_basins = [r for r in finished if isinstance(r, Attractors) and r.start_count > 1]
+    if len(with_basins) < 2 or len(phenotypes) < 2:
+        return ""
+    if len(phenotypes.shares) < len(with_basins):
+        return "Basins were not counted, and may differ."
+    return "The counted basins have the same sizes."
+
+
+def _modes_in_words(labels: Sequence[str]) -> str:
+    """Name modes as the subject of a sentence: "the synchronous mode and {(a,b)}"."""
+    named = [label for label in labels if label in MODES]
+    parts = [f"the {listed(named)} {'mode' if len(named) == 1 else 'modes'}"] if named else []
+    parts += [shortened(label, 32) for label in labels if label not in MODES]
+    return listed(parts, 3)
+
+
+def _sentence(text: str) -> str:
+    """Capitalise the start of a sentence, unless it is a user's label."""
+    is_ours = text.startswith(("the ", "at least ", "both ", "all ", "found "))
+    return text[0].upper() + text[1:] if is_ours else text
+
+
+# The main table
+
+
+def _headings(labels: Iterable[str]) -> dict[str, str]:
+    """Return a short heading for each mode's column. Long labels become S1, S2 and so on."""
+    headings = {}
+    n_long = 0
+    for label in labels:
+        if label in MODES:
+            headings[label] = MODES[label].heading
+        elif len(label) > 16:
+            n_long += 1
+            headings[label] = f"S{n_long}"
+        else:
+            headings[label] = label
+    return headings
+
+
+def _phenotype_table(phenotypes: PhenotypeTable, rows: list[int]) -> Table:
+    headings = _headings(phenotypes.results)
     cells = [
-        (
-            Figure(row),
-            YES_OR_NO[result.depends_on_timing(row)],
-            *(Figure(presence(result, label, row)) for label in letters),
-        )
+        [f"#{row}", *(Figure(presence(phenotypes, label, row)) for label in headings)]
         for row in rows
     ]
-    table = Table(["#", "timing", *letters.values()], cells, "Phenotypes")
-    phenotypes = shown_phenotypes(result, rows)
-    cut_short(
-        with_levels(table, phenotypes), len(result.phenotypes), "most telling", "phenotypes()"
-    )
-    note = "Timing is yes if some mode lacks the phenotype."
-    for label in list(result.phenotypes.shares)[:1]:
-        found = result.attractors[label]
-        assert isinstance(found, Attractors)
-        starts = counted(found.start_count, "state" if result.starts is None else "start")
-        note += f" Shares are of {starts}."
-    if any(MOVES in phenotype.values() for phenotype in phenotypes):
-        note += f" {STAR}"
-    table.notes.append(note)
-    return table
+    table = Table(["phenotype", *headings.values()], cells)
+    return with_levels(table, map(phenotypes.phenotype, rows))
 
 
-def _summary(result: ComparisonData, letters: Mapping[str, str]) -> Table:
-    """A row of counts for each mode, with a note on each that did not finish."""
-    found = result.attractors
-    known = [own.complete or len(own) > 0 for own in found.values()]
-    names = "attractors", "steady", "new fixed points", "cycles"
-    columns: dict[str, list[str]] = {"mode": [_mode_name(label, letters) for label in found]}
-    for name, counts in zip(names, zip(*((len(own), *own.counts) for own in found.values()))):
-        columns[name] = [Figure(number(n) if sure else "?") for n, sure in zip(counts, known)]
-    notes = [f"{shortened(label)} is {text}" for label, text in result.status.items() if text != OK]
-    if not result.too_many and any(own.counts.hidden for own in found.values()):
-        cycles = columns.pop("cycles")
-        columns["with a new phenotype"] = [Figure(_new_count(result, label)) for label in found]
-        columns["cycles"] = cycles
-        lacks = "has" if result.starts is None else "reaches"
-        where = "" if result.readouts is None else " of the read-outs"
-        notes += [HIDDEN_NOTE, f"A phenotype{where} is new unless the synchronous mode {lacks} it."]
-    table = table_of(columns)
-    table.title, table.notes = "Modes", notes
-    return table
+def _count_rows(results: Mapping[str, ModeAttractors]) -> list[list[str]]:
+    """Return the rows with each mode's number of attractors and of fixed points."""
+    rows = [["attractors"], ["fixed points"], ["of which new"]]
+    for result in results.values():
+        steady, hidden, _ = result.counts
+        for row, count in zip(rows, [len(result), steady + hidden, hidden]):
+            if result.complete:
+                row.append(Figure(number(count)))
+            else:
+                row.append(Figure(f"≥{number(count)}" if count else "?"))
+    return rows if any(result.counts.hidden for result in results.values()) else rows[:2]
 
 
-def _mode_name(label: str, letters: Mapping[str, str]) -> str:
-    numbered = letters[label] not in (label, _SHORT_NAMES.get(label))
-    return f"{letters[label]} = {shortened(label)}" if numbered else label
-
-
-def _new_count(result: ComparisonData, label: str) -> str:
-    """How many of a mode's new fixed points have a new phenotype."""
-    found = result.attractors[label]
-    if not isinstance(found, Attractors) or not found.counts.hidden:
-        return ""
-    hidden = (found.found.lengths == 1) & ~found.levels(found.scheduled.system.net.nodes[:1])[1]
-    rows, counts = np.unique(result.phenotypes.rows[label][hidden], return_counts=True)
-    new = [result.is_new(row) for row in rows.tolist()]
-    return "?" if None in new else number(int(counts[np.array(new)].sum()))
-
-
-@dataclass
-class _Entry:
-    """A row of the table of attractors: an attractor with its phases, and what each mode shows."""
-
-    phases: AttractorRow | None
-    cells: dict[str, str] = field(default_factory=dict)
-
-
-def _entries(result: ComparisonData) -> dict[tuple[int, ...], _Entry]:
-    """By the lines that each stands for."""
-    place_of = {
-        item: i for i, aligned in enumerate(result.alignment) for item in aligned.places.items()
-    }
-    entries: dict[tuple[int, ...], _Entry] = {}
-    for label, found in result.attractors.items():
-        if isinstance(found, StateSets):
-            for i in range(len(found)):
-                entries.setdefault((place_of[label, i],), _Entry(None)).cells[label] = "yes"
-            continue
-        basins = found.found.basins
-        for group in grouped(found, found.found.arrivals):
-            row, alignment = (
-                AttractorRow(found, group),
-                sorted(place_of[label, i] for i in group.indices),
-            )
-            entry = entries.setdefault(tuple(alignment), _Entry(row))
-            entry.cells[label] = "yes" if basins is None else number(row.total(basins))
-    return entries
-
-
-def _attractor_table(result: ComparisonData, shown: list[int], letters: Mapping[str, str]) -> Table:
-    """The attractors of the shown phenotypes. Each of those gets one before any gets two."""
-    entries, by_row = _entries(result), {row: list[tuple[int, ...]]() for row in shown}
-    for key in sorted(entries):
-        by_row.get(result.row_of(result.alignment[key[0]]), []).append(key)
-    turns = sorted((turn, row, key) for row, own in by_row.items() for turn, key in enumerate(own))
-    rows, keys = zip(*sorted((row, key) for _, row, key in turns[:MOST_SHOWN]))
-    alignment, phases = (
-        [result.alignment[key[0]] for key in keys],
-        [entries[key].phases for key in keys],
-    )
-    outside = "none" if result.trap_spaces.complete else "?"
-    kinds = [
-        own.kind if own else kind_of(aligned.attractor) for own, aligned in zip(phases, alignment)
+def _count_notes(results: Mapping[str, ModeAttractors]) -> list[str]:
+    """Explain the new fixed points, and the headings that stand for long labels."""
+    notes = [HIDDEN_NOTE] if any(result.counts.hidden for result in results.values()) else []
+    abbreviations = [
+        f"{heading} = {shortened(label)}"
+        for label, heading in _headings(results).items()
+        if label not in MODES and heading != label
     ]
+    return [*notes, "; ".join(abbreviations)] if abbreviations else notes
+
+
+def _legend(phenotypes: PhenotypeTable, rows: list[int]) -> str:
+    """Explain the symbols that the rows use, in one line."""
+    entries = []
+    for label in list(phenotypes.shares)[:1]:
+        result = phenotypes.results[label]
+        assert isinstance(result, Attractors)
+        entries.append(f"% = share of {counted(result.start_count, 'initial state')}")
+    marks = {phenotypes.has(label, row) for label in phenotypes.results for row in rows}
+    if False in marks:
+        entries.append("· = absent")
+    if None in marks:
+        entries.append("? = unknown")
+    if any(MOVES in phenotypes.phenotype(row).values() for row in rows):
+        entries.append("* = oscillates")
+    if MOST_PERMISSIVE in phenotypes.results:
+        entries.append("MP = most-permissive")
+    return "; ".join(entries)
+
+
+# The details
+
+
+def basin_shift_tables(phenotypes: PhenotypeTable) -> list[Table]:
+    """Tabulate the phenotypes whose share differs most between schedules, if any does."""
+    spreads = phenotypes.share_spreads
+    n_shifted = int(np.count_nonzero(spreads))
+    if n_shifted == 0:
+        return []
+    rows = heaviest(spreads, len(spreads), min(n_shifted, 10))
+    headings = _headings(phenotypes.results)
+    headers = ["phenotype", "difference", *(headings[label] for label in phenotypes.shares)]
+    cells = []
+    for row in rows:
+        values = [spreads[row], *(shares[row] for shares in phenotypes.shares.values())]
+        cells.append([f"#{row}", *(Figure(percent(value)) for value in values)])
+    table = Table(headers, cells, "Shift of basins, as shares of the initial states")
+    with_levels(table, map(phenotypes.phenotype, rows))
+    return [cut_short(table, n_shifted, "largest", "")]
+
+
+def attractor_table(
+    phenotypes: PhenotypeTable, shown: Sequence[int], alignment: list[AlignedAttractor], known: bool
+) -> Table:
+    """Count each mode's attractors by phenotype, trap space and kind.
+
+    Only the ``shown`` phenotypes are listed. ``known`` says whether all trap spaces were found.
+    """
+    groups = defaultdict(list)
+    for aligned in alignment:
+        key = aligned.row_in(phenotypes), aligned.trap_space, kind_of(aligned.attractor)
+        groups[key].append(aligned)
+    keys = sorted((key for key in groups if key[0] in shown), key=lambda key: shown.index(key[0]))
+    keys = keys[:DETAIL_ROWS]
+    outside = "none" if known else "?"
     columns: dict[str, list[str]] = {
-        "#": [Figure(key[0]) for key in keys],
-        "phenotype": [Figure(row) for row in rows],
-        "trap space": [Figure(aligned.trap_space or outside) for aligned in alignment],
-        "kind": kinds,
+        "phenotype": [f"#{row}" for row, _, _ in keys],
+        "trap space": [Figure(trap_space or outside) for _, trap_space, _ in keys],
+        "kind": [kind for _, _, kind in keys],
     }
-    if any(HIDDEN in kind for kind in kinds):
-        columns["new phenotype"] = [YES_OR_NO[result.is_new(row)] for row in rows]
-    columns |= phase_columns(phases)
-    absent = {
-        label: _MARKS[False if own.complete else None] for label, own in result.attractors.items()
-    }
-    cells = [
-        (*head, *(Figure(entries[key].cells.get(label, absent[label])) for label in letters))
-        for head, key in zip(zip(*columns.values()), keys)
-    ]
-    table = Table([*columns, *letters.values()], cells, "Attractors")
-    cut_short(table, len(entries), "most telling")
-    table.notes.append(
-        "A mode that has the attractor shows its whole basin, or yes. A length changes with the "
-        "step, so a new length is no new behaviour."
-    )
-    table.notes += phase_notes(filter(None, phases))
-    if outside == "none" and any(aligned.trap_space is None for aligned in alignment):
-        table.notes.append("Trap space none: the attractor has no most-permissive counterpart.")
-    return table
+    notes = ["Each mode has its number of such attractors. Cycle lengths are not comparable."]
+    if HIDDEN in columns["kind"]:
+        columns["new phenotype"] = [YES_OR_NO[phenotypes.is_new(row)] for row, _, _ in keys]
+        notes.append("A phenotype is new if the synchronous mode lacks it.")
+    if "none" in columns["trap space"]:
+        notes.append("Trap space none: the attractor has no most-permissive counterpart.")
+    rows = [list(cells) for cells in zip(*columns.values())]
+    for label, result in phenotypes.results.items():
+        absent = _MARKS[False if result.complete else None]
+        for cells, key in zip(rows, keys):
+            count = sum(label in aligned.indices for aligned in groups[key])
+            cells.append(Figure(number(count) if count else absent))
+    headers = [*columns, *_headings(phenotypes.results).values()]
+    return cut_short(Table(headers, rows, "Attractors", notes=notes), len(groups))
+
+
+def trap_space_table(trap_spaces: StateSets) -> Table:
+    shown = trap_spaces[:DETAIL_ROWS]
+    title = "Minimal trap spaces" + ("" if trap_spaces.complete else " (incomplete)")
+    table = Table(["trap space"], [[Figure(i)] for i in range(1, len(shown) + 1)], title)
+    source = hint(".trap_spaces", "")
+    return cut_short(with_levels(table, shown), len(trap_spaces), source=source)

@@ -21,6 +21,7 @@ from ...display._report import Report
 from ...engines._jit import Array
 from ...engines._states import Found, ints_of
 from ...model._model import Levels
+from ...model._readouts import checked_readouts
 from ...model._starts import Starts
 from ...schedules._schedule import Schedule
 from ._results import LazyResults
@@ -320,6 +321,7 @@ class Attractors(LazyResults[Attractor]):
         tuple of numpy.ndarray
             A matrix of levels with a row per attractor, and whether each attractor is steady.
         """
+        nodes = checked_readouts(self.scheduled.system.net, nodes)
         task = f"Listing the phenotypes of {counted(len(self), 'attractor')}"
         check_memory(len(self) * (60 + 10 * len(nodes)), task, f"{fix_inputs()}.")
         system = self.scheduled.system
@@ -338,7 +340,7 @@ class Attractors(LazyResults[Attractor]):
     def _moved_bits(self, found: Found) -> Array:
         """Return, for each attractor, a mask of the bits that change along its orbit."""
         with Monitor(self._progress) as monitor:
-            monitor.stage("Following the orbits")
+            monitor.stage("Simulating the orbits")
             return self.scheduled.simulator.movements(found.rows, found.lengths, monitor)
 
     def __len__(self) -> int:
@@ -355,9 +357,9 @@ class Attractors(LazyResults[Attractor]):
         return Attractor(self.scheduled, first, moved, int(found.lengths[index]), basin)
 
     def _report(self) -> Report:
-        from ._attractor_views import cycles_report
+        from ._attractor_views import attractors_report
 
-        return cycles_report(self)
+        return attractors_report(self)
 
 
 def attractor_columns(attractors: Attractors) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -490,7 +490,7 @@ class Dynamics(Shown):
         """
         image = self.step(x)
         holds = self._system.encode(image) == self._system.encode(x)
-        return answer(holds, f"the step {'returns to' if holds else 'leaves'} this state", image)
+        return answer(holds, f"this state is {'a' if holds else 'not a'} fixed point", image)
 
     def has_preimage(
         self, y: StateLike, timeout: float | None = None, *, progress: bool = True
@@ -611,7 +611,7 @@ class Dynamics(Shown):
         with Monitor(progress, timeout) as monitor:
             steps = self._search.scheduled.simulator.arrival(start, goal, monitor)
         if steps is None:
-            return answer(False, "the trajectory closes its cycle without that state")
+            return answer(False, "the trajectory never visits that state")
         return answer(True, f"that state is reached in {counted(steps, 'step')}", steps)
 
     def is_bijective(self, timeout: float | None = None, *, progress: bool = True) -> Answer:
@@ -669,8 +669,8 @@ class Dynamics(Shown):
         with Monitor(progress, timeout) as monitor:
             state = self._engine(monitor).moved_state()
         if state is None:
-            return answer(True, "the step returns to every state")
-        return answer(False, "the step leaves some state", self._system.decode(state))
+            return answer(True, "every state is a fixed point")
+        return answer(False, "some state is not a fixed point", self._system.decode(state))
 
     def is_constant(self, timeout: float | None = None, *, progress: bool = True) -> Answer:
         """Whether all states have the same step.
@@ -705,7 +705,7 @@ class Dynamics(Shown):
     def find_subdynamics(
         self, graph: Any, timeout: float | None = None, *, progress: bool = True
     ) -> Answer:
-        """Whether the state-transition graph holds a copy of ``graph``.
+        """Whether the state-transition graph contains a copy of ``graph``.
 
         BP-Subdynamics is PSPACE-complete for every functional graph (Theorem 6).
 
@@ -738,9 +738,9 @@ class Dynamics(Shown):
         with Monitor(progress, timeout) as monitor:
             states = self._engine(monitor).embedding(arcs) if arcs else []
         if states is None:
-            return answer(False, "the dynamics holds no copy of the graph")
+            return answer(False, "the dynamics contains no copy of the graph")
         witness = dict(zip(successors, map(self._system.decode, states)))
-        return answer(True, "the dynamics holds a copy of the graph", witness)
+        return answer(True, "the dynamics contains a copy of the graph", witness)
 
     def stg(self, init: Any = None, *, form: str = "minibn", progress: bool = True) -> StateGraph:
         """The state-transition graph.

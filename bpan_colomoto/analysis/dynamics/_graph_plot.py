@@ -48,7 +48,7 @@ def state_graph(graph: Any, ax: Axes | None) -> Axes:
     ax.set(xticks=[], yticks=[], xlim=(-0.5, columns - 0.5), ylim=(0.5 - rows, 0.5))
     ax.spines[:].set_visible(False)
     ax.set_xlabel(draw.plain(f"states, as the levels of {', '.join(graph.digits)}", 90))
-    ax.set_ylabel("steps lead inwards")
+    ax.set_ylabel("each step leads towards the attractor")
     draw.title(ax, "Basins, with the states of attractors outlined")
     draw.legend(ax, handles if len(handles) <= 12 else [])
     return ax

@@ -12,10 +12,7 @@ from ..._support._switches import SWITCHES
 from ...engines._jit import Array
 from ...engines._states import ints_of
 from ._attractors import Attractors
-from ._merging import distinct
 
-#: A display groups the phases among this many attractors at most.
-MAX_GROUPED = 200_000
 #: Starting to simulate an orbit costs as much as this many substeps.
 _COST_OF_ORBIT = 200
 #: The most substeps of an orbit whose period is measured.
@@ -30,12 +27,14 @@ class Phases(NamedTuple):
     checked: bool = True
 
 
-def grouped(attractors: Attractors, weights: Array | None) -> list[Phases]:
-    """Group all attractors into phases. The phenotypes of most weight are checked first."""
+def grouped(attractors: Attractors, phenotypes: Array, weights: Array | None) -> list[Phases]:
+    """Group all attractors into phases, given the index of each one's phenotype.
+
+    The phenotypes of most weight are checked first.
+    """
     period = attractors.scheduled.timing.period
     if period == 1:  # two cycles of one function share no state
         return [Phases((i,)) for i in range(len(attractors))]
-    _, phenotypes = distinct(attractors.levels(attractors.nodes)[0])
     by_phenotype: dict[int, list[int]] = {}
     for i, phenotype in enumerate(phenotypes.tolist()):
         by_phenotype.setdefault(phenotype, []).append(i)

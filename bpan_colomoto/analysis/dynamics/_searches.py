@@ -37,7 +37,7 @@ _COLLISION_PERIOD = 10_000
 _MAX_LEVELS_LISTED = 50_000_000
 
 ENGINES = ("auto", "exhaustive", "sat")
-REACHABLE = "reachable from the given levels"
+REACHABLE = "reachable from the initial states"
 
 #: A mapping from node to level, or the string of the levels in the order of the nodes.
 StateLike = Mapping[Any, int] | str
@@ -101,7 +101,7 @@ class Search:
             seen[state] = None
         raise LimitError(
             f"The trajectory has more than {max_states:,} states, too many to list. "
-            "attractors(reachable_from=x) finds its end in constant memory."
+            "attractors(reachable_from=x) finds its attractor in constant memory."
         )
 
     def cycles(
@@ -174,7 +174,7 @@ def _no_schedule(net: Model, name: str) -> str:
     example = shlex.quote(str(BlockParallel([(net.nodes[0], None, None)])))
     near = suggestion(name, [*SPELLINGS, *net.priorities, *net.nodes])
     return (
-        f'"{name}" is neither a mode nor a node.{near} {modes_in_words(net)} Any other timing is '
+        f'"{name}" is neither a mode nor a node.{near} {modes_in_words(net)} Any other mode is '
         f"given as a schedule: {example} makes one node three times slower."
     )
 

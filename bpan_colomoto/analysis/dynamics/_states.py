@@ -64,5 +64,7 @@ class States(LazyResults[State]):
         from ._attractor_views import states_report
         from ._attractors import Attractors
 
-        as_attractors = Attractors(self._scheduled, self._found)
+        as_attractors = None
+        if self._noun == "fixed point":
+            as_attractors = Attractors(self._scheduled, self._found)
         return states_report(self, self._noun, int(self._steady.sum()), as_attractors)

@@ -1,4 +1,4 @@
-"""The words for attractors, and the report on one orbit."""
+"""The wording that displays of attractors share, and the table of one orbit."""
 
 from __future__ import annotations
 
@@ -9,32 +9,35 @@ from ..._support._hints import hint
 from ..._support._monitor import Stop
 from ..._support._shares import interval
 from ..._support._words import counted, listed, percent, shortened
-from ...display._report import MAX_ROWS, Figure, Report, Table, with_levels
+from ...display._report import MAX_ROWS, Figure, Report, Table, headline_of, with_levels
 from ...schedules._schedule import Schedule
 from ._attractors import HIDDEN, Attractor, Counts, Phenotyped
 
-STAR = "* marks a node that moves."
-HIDDEN_NOTE = (
-    "A hidden oscillation is a new fixed point: it moves within a step, and is back after."
-)
+STAR = "* marks a node that oscillates."
+HIDDEN_NOTE = "A new fixed point (a hidden oscillation) oscillates within the step."
+YES_OR_NO = {True: "yes", False: "no", None: "?"}
+
+#: The table of an orbit looks for changes in at most this many substeps.
+_MAX_SUBSTEPS = 1000
 
 
 def under(schedule: Schedule) -> str:
-    text = shortened(schedule)
-    return "under synchronous updates" if text == "synchronous" else f"under {text}"
+    text = shortened(schedule, 48)
+    return "under synchronous updating" if text == "synchronous" else f"under {text}"
 
 
 def kind_of(attractor: Phenotyped) -> str:
-    """The kind of an attractor, with its length."""
+    """Return the kind of an attractor, with its length if it is a cycle of steps."""
     return f"{attractor.length}-cycle" if (attractor.length or 1) > 1 else attractor.kind
 
 
 def counts_in_words(counts: Counts) -> str:
-    nouns = "steady state", "hidden oscillation", "cycle"
+    nouns = "steady state", HIDDEN, "cycle"
     return listed(counted(count, noun) for count, noun in zip(counts, nouns) if count)
 
 
 def how_many(count: int, noun: str, stopped: Stop | None) -> str:
+    """Count the results of a search, with a warning first if it stopped early."""
     if stopped is None:
         return counted(count, noun)
     cause = "" if stopped in (Stop.SAMPLING, Stop.FAILURE) else f", stopped by {stopped}"
@@ -42,51 +45,59 @@ def how_many(count: int, noun: str, stopped: Stop | None) -> str:
 
 
 def legend(attractors: Sequence[Phenotyped]) -> list[str]:
-    notes = [STAR] if any(not attractor.steady for attractor in attractors) else []
-    return [*notes, HIDDEN_NOTE] if any(a.kind == HIDDEN for a in attractors) else notes
+    """Return the line that explains * and hidden oscillations, where the attractors have any."""
+    if any(attractor.kind == HIDDEN for attractor in attractors):
+        return [f"{STAR} {HIDDEN_NOTE}"]
+    return [] if all(attractor.steady for attractor in attractors) else [STAR]
+
+
+def estimate(hits: int, draws: int) -> tuple[Figure, Figure]:
+    """Return the cells of a sampled share and of its interval."""
+    return Figure(percent(hits / draws)), Figure(" to ".join(map(percent, interval(hits, draws))))
 
 
 def _changes(before: Mapping[str, int], after: Mapping[str, int]) -> str:
-    """As many of the nodes that rise or fall as fit in a cell."""
-    changes = [n + "↓↑"[after[n] > before[n]] for n in after if after[n] != before[n]]
+    """List as many of the nodes that rise or fall as fit in a cell."""
+    changes = [
+        node + ("↑" if level > before[node] else "↓")
+        for node, level in after.items()
+        if level != before[node]
+    ]
     texts = (listed(changes, most) for most in range(5, 0, -1))
-    return next((text for text in texts if len(text) <= 48), listed(changes, 1))
+    return next((text for text in texts if len(text) <= 36), listed(changes, 1))
 
 
 def moves_table(attractor: Attractor) -> Table:
-    """The orbit, with a row for each substep at which something moves."""
-    scheduled, period = attractor.scheduled, attractor.scheduled.timing.period
-    count = min(attractor.length * period, 25 * MAX_ROWS)
-    orbit = scheduled.states(attractor.first, 1, count + 1)
-    rows: list[list[str]] = [["", "", "start"]]
+    """Tabulate an orbit, with a row for each substep at which some node changes."""
+    period = attractor.scheduled.timing.period
+    n_substeps = min(attractor.length * period, _MAX_SUBSTEPS)
+    orbit = attractor.scheduled.states(attractor.first, 1, n_substeps + 1)
+    rows: list[list[str]] = [["", "", "(first state)"]]
     states = orbit[:1]
     for t, (before, after) in enumerate(itertools.pairwise(orbit)):
         if before != after:
             rows.append([Figure(t // period), Figure(t % period), _changes(before, after)])
             states.append(after)
-    table = Table(["step", "substep", "moves"], rows[:MAX_ROWS])
-    if len(rows) > MAX_ROWS or count < attractor.length * period:
-        whole = hint("orbit() and moves() have", "--format csv has")
-        table.notes.append(f"The orbit goes on; {whole} all of it.")
+    table = Table(["step", "substep", "changes"], rows[:MAX_ROWS])
+    if len(rows) > MAX_ROWS or n_substeps < attractor.length * period:
+        table.notes.append(f"The orbit continues; {hint('moves()', '--format csv')} has all of it.")
     return with_levels(table, states[:MAX_ROWS])
 
 
-def cycle_report(attractor: Attractor) -> Report:
-    basin = (
-        "" if attractor.basin is None else f", with a basin of {counted(attractor.basin, 'state')}"
-    )
+def cycle_report(attractor: Attractor, remark: str = "") -> Report:
+    """Report on one attractor, with an optional second sentence in the headline."""
+    basin = ""
+    if attractor.basin is not None:
+        basin = f", with a basin of {counted(attractor.basin, 'state')}"
     if attractor.steady:
         table = with_levels(Table(["kind"], [["steady"]]), [attractor])
         return Report(f"A steady state, fixed under every schedule{basin}.", [table])
-    headline = (
-        f"A {kind_of(attractor)} {under(attractor.scheduled.schedule)}{basin}: "
-        f"{listed(attractor.moving)} {'moves' if len(attractor.moving) == 1 else 'move'}."
+    kind = HIDDEN if attractor.length == 1 else f"cycle of {attractor.length:,} steps"
+    verb = "oscillates" if len(attractor.moving) == 1 else "oscillate"
+    headline = headline_of(
+        f"A {kind} {under(attractor.schedule)}{basin}.",
+        remark,
+        f"{listed(attractor.moving, 4)} {verb}.",
     )
-    return Report(
-        headline, [moves_table(attractor)], [HIDDEN_NOTE] if attractor.kind == HIDDEN else []
-    )
-
-
-def estimate(hits: int, draws: int) -> tuple[Figure, Figure]:
-    """A sampled share and its interval."""
-    return Figure(percent(hits / draws)), Figure(" to ".join(map(percent, interval(hits, draws))))
+    notes = [HIDDEN_NOTE] if attractor.kind == HIDDEN else []
+    return Report(headline, [moves_table(attractor)], notes)

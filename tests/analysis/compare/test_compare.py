@@ -3,6 +3,7 @@ import random
 import naive
 import pandas
 import pytest
+from displays import headline, table_lines
 from naive_modes import asynchronous_attractors, inside, minimal_trap_spaces, ranges_of
 
 import bpan_colomoto as bpan
@@ -13,7 +14,7 @@ TWO = "{(Cdc20,CycA),(Rb,E2F,CycE)}"
 
 
 @pytest.mark.parametrize("seed", range(120))
-def test_the_other_modes_and_the_line_up_agree_with_the_twin(seed):
+def test_the_other_modes_and_the_alignment_agree_with_the_twin(seed):
     model = naive.random_model(seed, 4, multivalued=seed % 2, stepwise=True)
     mu = bpan.BlockParallel(naive.random_oblocks(random.Random(seed), model.nodes))
     c = bpan.compare(model.network(), {"ours": mu})
@@ -62,7 +63,7 @@ def test_an_attractor_outside_every_trap_space_is_said_to_be():
 def test_nothing_depends_on_timing_where_the_modes_agree():
     c = bpan.compare({"a": "!a"})
     assert not c.to_frame()["timing"].any()
-    assert "None has any other" in str(c)
+    assert str(c).startswith("All 3 modes have the same phenotype.\n")
 
 
 def test_a_mode_that_cannot_be_computed_leaves_the_others():
@@ -82,7 +83,8 @@ def test_a_limit_shows_in_every_status():
 
 def test_a_comparison_of_a_million_attractors_stays_a_summary():
     c = bpan.compare({f"u{i}": f"u{i}" for i in range(20)})
-    assert str(c).startswith("1,048,576 steady states")
+    assert "too many to compare" in headline(c)
+    assert table_lines(c)[2].split() == ["fixed", "points", "1,048,576", "?", "?"]
     assert "Fix inputs" in c.status["asynchronous"]
     with pytest.raises(bpan.LimitError, match="Fix inputs"):
         c.plot()

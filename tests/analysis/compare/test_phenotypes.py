@@ -11,6 +11,7 @@ import pandas
 import psutil
 import pytest
 import sleeping_tool
+from displays import check_display, flat, headline, table_lines
 from matplotlib import pyplot
 from processes import wait_until
 from published_models import FOLDER, needs_models
@@ -22,10 +23,6 @@ FAURE = "pyboolnet:faure_cellcycle"
 CALZONE = "pyboolnet:calzone_cellfate"
 FATES = ["Apoptosis", "NonACD", "Survival"]
 STEPPED = ["synchronous"]
-
-
-def headline(result):
-    return str(result).partition("\n")[0]
 
 
 def by_phenotype(frame, readouts, column):
@@ -85,8 +82,27 @@ def test_phenotypes_agree_with_the_twin(seed):
     lines = c.to_frame()
     keys = map(tuple, lines[readouts].to_numpy(object).tolist())
     assert lines["timing"].tolist() == [timing[key] for key in keys]
-    assert bool(re.search("Timing matters|on timing", headline(c))) == any(timing.values())
-    assert len(headline(c)) <= 300
+    verdict = f"{sum(timing.values())} of {len(timing)} " if any(timing.values()) else "All 4 modes"
+    assert headline(c).startswith(verdict)
+    check_display(c)
+    check_table_against_frame(c)
+
+
+def check_table_against_frame(c):
+    """Each displayed row is the row of the frame with its number, and differences come first."""
+    frame = c.phenotypes(outputs=True)
+    header, *lines = (line.split() for line in table_lines(c))
+    rows = {int(cells[0][1:]): cells[1:] for cells in lines if cells[0].startswith("#")}
+    n_modes = len(c.status)
+    for row, cells in rows.items():
+        present = [bool(frame.loc[row, label]) for label in c.status]
+        assert [cell != "·" for cell in cells[:n_modes]] == present
+        assert cells[n_modes:] == [str(frame.loc[row, node]) for node in header[1 + n_modes :]]
+    timing = frame.loc[list(rows), "timing"].tolist()
+    assert timing == sorted(timing, reverse=True)
+    counts = [cells[-n_modes:] for cells in lines[len(rows) : len(rows) + 2]]
+    summary = c.summary()
+    assert counts == [[*map(str, summary[column])] for column in ("attractors", "fixed_points")]
 
 
 def assert_nothing_changes(net, mu, start):
@@ -96,8 +112,9 @@ def assert_nothing_changes(net, mu, start):
     assert frame["slowed"].sum() == pytest.approx(1)
     assert not frame["timing"].any()
     assert not c.to_frame()["timing"].any()
-    assert headline(c).endswith("None has any other.")
-    assert "No basin shifts." in str(c)
+    assert headline(c).startswith("Both modes have the same ")
+    assert "differ" not in headline(c)
+    assert "Shift of basins" not in str(c.details())
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -128,59 +145,71 @@ def test_one_slowness_and_phase_for_all_changes_nothing(seed):
 def test_a_slowed_input_changes_nothing_in_the_cell_cycle():
     c = bpan.compare(FAURE, {"slow": "{(CycD,_,_,_,_,_,_)}"})
     assert headline(c) == (
-        "Every mode has 1 steady state (Rb=1, cdh1=1, p27=1) and 1 oscillating phenotype (#1). "
-        "None has any other."
+        "All 4 modes have the same 2 phenotypes. The counted basins have the same sizes."
     )
     assert c.summary().loc["slow", "new_fixed_points"] == 7
     assert len(c.to_frame()) == 10
-    assert re.search(r"\nslow +8 +1 +7 +0 +0\n", str(c))  # 7 new fixed points, none a new phenotype
-    (row,) = re.findall(r"\n(\d) +1 +2 +hidden oscillation +no +7 +7 +· +512 ", str(c))
-    assert c.to_frame().loc[int(row), "kind"] == "hidden oscillation"
+    assert "fixed points 1 8 1 1 of which new 0 7 0 0" in flat(c)
+    assert "#1 2 hidden oscillation no · 7 · ·" in flat(c.details())  # not a new phenotype
     assert panels(c)[1:] == (["50.0%", "50.0%", "yes", "yes"] * 2, [*"11111711"])
 
 
 @needs_models
 def test_the_phage_lyses_in_every_mode():
     c = bpan.compare(FOLDER / "originals/158.multivalued.sbml", "{(CII,N)}")
-    assert headline(c).startswith(
-        "Every mode has 1 steady state (CI=2) and 1 oscillating phenotype (Cro moves). Timing "
-        "matters: only synchronous and {(CII,N)} have 1 more oscillating phenotype (CI and Cro "
+    assert headline(c) == (
+        "1 of 3 phenotypes depends on timing. Only the synchronous mode and {(CII,N)} have #2."
     )
-    assert panels(c)[1][4:8] == ["64.6%", "60.4%", "yes", "yes"]
+    assert panels(c)[1][8:] == ["64.6%", "60.4%", "yes", "yes"]
 
 
 @pytest.mark.parametrize(
     ("node", "shift"),
-    [
-        ("CASP8", "(Apoptosis=1) goes from 0.4% to 13.9%"),
-        ("NFkB", "(Survival=1) goes from 0.01% to 2.4%"),
-    ],
+    [("CASP8", "0.4% 13.9% 1 0 0"), ("NFkB", "0.01% 2.4% 0 0 1")],
 )
-def test_the_display_names_the_fate_whose_basin_grows(node, shift):
+def test_the_details_show_the_fate_whose_basin_grows(node, shift):
     net = bpan.load(CALZONE).fix({"TNF": 1, "FASL": 0, "FADD": 1})
     c = bpan.compare(net, f"{{({node},_,_)}}", STEPPED)
-    assert shift in " ".join(str(c).split())
-    assert shift.split()[-1] in panels(c)[1]
+    assert shift in flat(c.details()).partition("Shift of basins")[2]
+    assert shift.split()[1] in panels(c)[1]
 
 
-def test_a_large_model_shows_its_steady_states_and_its_outputs():
+def test_a_large_model_shows_the_phenotypes_of_its_output_nodes():
     outputs = ["Apoptosis", "Growth_Arrest", "Proliferation"]
     modes = [*STEPPED, "most-permissive"]
     c = bpan.compare("pyboolnet:grieco_mapk", "{(CREB,RSK)}", modes)
-    assert headline(c).startswith("Every mode has 12 steady states and 3 oscillating phenotypes")
-    assert not (c.phenotypes()[:12] == "*").any(axis=None)
-    nodes, cells, _ = panels(c)
-    assert nodes[:3] == outputs
-    assert cells[: 12 * 3] == ["yes"] * 36
-    text = " ".join(str(c).split())
-    assert 'readouts=["Apoptosis", "Growth_Arrest", "Proliferation"]' in text
-    assert "can be set in 16 ways" in text
-    assert 'net.fix({"DNA_damage": 0, ' in text
-    c = bpan.compare("pyboolnet:grieco_mapk", "{(CREB,RSK)}", modes, readouts=outputs)
-    assert len(c.phenotypes()) == 8
+    check_display(c)
+    check_table_against_frame(c)
+    assert " of 8 phenotypes of the 3 output nodes depend on timing." in headline(c)
     assert panels(c)[0] == outputs
-    assert "readouts=" not in str(c)
-    assert "only {(CREB,RSK)} has 1 more phenotype (Apoptosis moves)" in headline(c)
+    whole = c.phenotypes()
+    assert list(whole)[:53] == list(c.network.nodes)
+    assert not (whole[:12] == "*").any(axis=None)
+    assert f"On all 53 nodes, {whole['timing'].sum()} of {len(whole)} phenotypes" in flat(c)
+    assert "The 16 settings of 4 free inputs are pooled" in flat(c)
+    assert 'net.fix({"DNA_damage": 0, ' in flat(c)
+    chosen = bpan.compare("pyboolnet:grieco_mapk", "{(CREB,RSK)}", modes, readouts=outputs)
+    assert chosen.phenotypes().equals(c.phenotypes(outputs=True))
+    assert table_lines(chosen) == table_lines(c)
+    assert "readouts=" not in str(chosen)
+
+
+def test_output_nodes_that_agree_do_not_hide_a_difference_in_other_nodes():
+    rules = {"a": "!b", "b": "!a", "out": "g0 & (a | !a | b)", "g15": "1"}
+    rules |= {f"g{i}": f"g{i + 1}" for i in range(15)}
+    assert headline(bpan.compare(rules, against=[*STEPPED, "most-permissive"])) == (
+        "Both modes have the same phenotype of the output node. "
+        "On all 19 nodes, 1 of 3 phenotypes depends on timing."
+    )
+
+
+def test_a_number_means_the_same_phenotype_in_every_table():
+    text = str(bpan.compare(FAURE, "{(Cdc20,CycA)}").details())
+    rows = re.findall(r"(?m)^#3 (.*)", text)
+    main, shift, attractors = (row.split() for row in rows)
+    assert main[-10:] == shift[-10:]
+    assert main[1] == shift[2] == "9.3%"
+    assert attractors == ["none", "hidden", "oscillation", "yes", "·", "1", "·", "·"]
 
 
 def test_the_resting_cell_has_one_fate_or_three():
@@ -189,7 +218,7 @@ def test_the_resting_cell_has_one_fate_or_three():
     fates = {(0, 1, 0): True, (1, 0, 0): False, (0, 0, 1): False}
     assert by_phenotype(c.phenotypes(), FATES, "synchronous") == fates
     assert by_phenotype(c.phenotypes(), FATES, "asynchronous") == dict.fromkeys(fates, True)
-    assert "free input" not in str(c)
+    assert "pooled" not in str(c)
     assert "reachable" in headline(c.attractors["asynchronous"])
 
 
@@ -198,14 +227,17 @@ def test_a_mode_that_did_not_finish_is_unknown():
     c = bpan.compare(jumping, "{(M,s)}")
     assert c.phenotypes()["asynchronous"].isna().all()
     assert not c.phenotypes()["timing"].any()
-    assert headline(c).startswith("Incomplete in 2 modes: every mode that finished has ")
+    assert headline(c).startswith("Incomplete: 2 modes did not finish. The 2 modes that finished")
     cut = bpan.compare(FAURE, {"slow": "{(Cdc20,CycA)}"}, STEPPED, limit=2)
     frame = cut.phenotypes()
     assert frame["slow"].tolist() == [True, pandas.NA, True]  # no share: it might be a part
     assert frame["timing"].tolist() == [False, False, True]
     assert not frame.attrs["complete"]
-    assert "synchronous lacks" in headline(cut)
-    assert "only" not in headline(cut)
+    assert headline(cut) == (
+        "Incomplete: 1 mode did not finish. At least 1 of 3 phenotypes depends on timing. "
+        "The synchronous mode lacks #2."
+    )
+    assert "attractors 2 ≥2" in flat(cut)
 
 
 def test_a_comparison_in_which_nothing_finished():
@@ -213,19 +245,20 @@ def test_a_comparison_in_which_nothing_finished():
     assert c.phenotypes().empty
     assert c.to_frame().empty
     assert panels(c) == ([], [], [])
-    assert headline(c).startswith("Incomplete in 1 mode:")
+    assert headline(c).startswith("Incomplete: 1 mode did not finish.")
 
 
 def test_a_phenotype_is_new_or_not_without_the_synchronous_mode():
     c = bpan.compare(FAURE, {"a": "{(Cdc20,CycA)}", "b": "{(CycD,_,_,_,_,_,_)}"}, against=())
-    assert re.search(r"\na +5 +1 +3 +3 +1\nb +8 +1 +7 +0 +0\n", str(c))
+    rows = re.findall(r"hidden oscillation (\w+) (\S+) (\S+)", flat(c.details()))
+    assert rows == [("yes", "1", "·")] * 3 + [("no", "·", "7")]
 
 
 def test_read_outs_make_many_attractors_a_small_table():
     net = {f"u{i}": f"u{i}" for i in range(17)}
     c = bpan.compare(net, "{(u0,u1)}", STEPPED, readouts="u3")
     assert c.phenotypes().to_numpy().tolist() == [[0, False, 0.5, 0.5], [1, False, 0.5, 0.5]]
-    assert headline(c).startswith("Every mode has 2 phenotypes")
+    assert headline(c).startswith("Both modes have the same 2 phenotypes")
     assert panels(c)[2] == ["65,536"] * 4
 
 

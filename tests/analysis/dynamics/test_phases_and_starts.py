@@ -67,15 +67,23 @@ def test_phases_and_new_phenotypes_agree_with_the_twin():
         groups = naive_modes.phases(model, blocks)
         usual = {phenotype for _, _, phenotype in model.attractors([model.nodes])}
         rows = shown(bpan.Dynamics(model.network(), mu).attractors())
-        assert [int(row["#"]) for row in rows] == [group[0] for group in groups]
-        for row, group in zip(rows, groups):
+        alike = {}
+        for group in groups:
+            look = found[group[0]][2], *sorted(len(found[i][0]) for i in group)
+            alike.setdefault(look, []).append(group)
+        assert [int(row["#"]) for row in rows] == [groups[0][0] for groups in alike.values()]
+        for row, row_groups in zip(rows, alike.values()):
+            group = row_groups[0]
+            indices = [i for phases in row_groups for i in phases]
             assert int(row.get("phases") or 1) == len(group)
-            assert int(row["basin"]) == sum(found[i][1] for i in group)
+            assert int(row.get("count") or len(group)) == len(indices)
+            assert int(row["basin"]) == sum(found[i][1] for i in indices)
             seen["phases"] += len(group) > 1
+            seen["alike"] += len(row_groups) > 1
             if "hidden" in row["kind"]:
                 assert row["new phenotype"] == ("no" if found[group[0]][2] in usual else "yes")
                 seen[row["new phenotype"]] += 1
-    assert min(seen["phases"], seen["yes"], seen["no"]) > 0
+    assert min(seen["phases"], seen["alike"], seen["yes"], seen["no"]) > 0
 
 
 def test_seven_fixed_points_are_one_oscillation_in_every_display():
@@ -105,15 +113,19 @@ def test_what_a_display_could_not_work_out_is_said_to_be_unknown(monkeypatch):
     monkeypatch.setattr(SWITCHES, "phase_grouping_substeps", 100)
     monkeypatch.setattr(_novelty, "synchronous_attractors", lambda *arguments: None)
     found = bpan.Dynamics(FAURE, SLOW_INPUT).attractors()
-    assert [row["new phenotype"] for row in shown(found)] == ["no", *"???????"]
-    assert "their rows may be phases" in str(found)
+    rows = [(row["new phenotype"], row["count"]) for row in shown(found)]
+    assert rows == [
+        ("no", "1"),
+        ("?", "7"),
+    ]
+    assert "too long to check for phases" in str(found)
     assert "It is not known" in str(found)
 
 
 def test_shares_are_of_the_starts_and_basins_stay_whole():
     found = bpan.Dynamics(FAURE).attractors({"CycD": 1, "Rb": 0})
     assert [(row["basin"], row["share"]) for row in shown(found)] == [("512", "100%")]
-    assert "free input" not in str(found)
+    assert "pooled" not in str(found)
     assert 'net.fix({"CycD": 0})' in str(bpan.Dynamics(FAURE).attractors())
 
 
