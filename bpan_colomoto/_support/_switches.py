@@ -49,6 +49,12 @@ class Switches:
     max_exact_runs: int = 2**22
 
     # analysis.screen
+    #: A screen simulates every run of a mutant if there are at most so many.
+    max_exact_runs_per_mutant: int = 2**16
+    #: So few mutants are simulated one by one, which is sooner done than compiling the loop.
+    max_mutants_without_kernel: int = 150
+    #: Mutants that are simulated one by one go to worker processes if they take longer than this.
+    screen_seconds_worth_processes: float = 4.0
 
     # analysis.fit
     #: Up to so many runs are enumerated beside the solver, to prove that nothing fits.

@@ -21,11 +21,12 @@ from ._running import TextAndPlot, add_runs, runs_in, with_plain_witnesses
 if TYPE_CHECKING:
     import pandas
 
-NAME, PURPOSE = "screen", "find the fates of mutants under every timing"
+NAME = "screen"
+PURPOSE = "find the fates of mutants under every timing"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    """Those of fates, with the mutants, the conditions and the fate to prove."""
+    """Add the arguments of fates, and those for mutants, conditions and the fate to prove."""
     add_runs(parser, "2,000 for each mutant")
     add = parser.add_argument
     kinds = (
@@ -37,8 +38,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "lowest and highest; repeatable"
     )
     add("--candidates", metavar="NODE[=LEVELS]", action="append", help=targets)
-    one = "one mutant, as in A=0,B=1, or a name that the file stores; repeatable"
-    add("--mutant", metavar="NODE=LEVEL", action="append", help=one)
+    mutant = "one mutant, as in A=0,B=1, or a name that the file stores; repeatable"
+    add("--mutant", metavar="NODE=LEVEL", action="append", help=mutant)
     condition = "levels laid over --from, as in TNF=1, or a state that the file stores; repeatable"
     add("--condition", metavar="NODE=LEVEL", action="append", help=condition)
     where = "list and prove the mutants that give this fate, as in Death=1 or p53=1/2; * oscillates"
@@ -63,7 +64,7 @@ def _mutants(arguments: Namespace, net: bpan.Network) -> Any:
 def run(arguments: Namespace) -> None:
     """Screen, and with --where go on to the interventions."""
     if arguments.format == "table" and not arguments.where:
-        start_mpbn()  # which tells the lock-step fates
+        start_mpbn()  # which finds the artefacts of deterministic updating
     question = runs_in(arguments)
     net = question["net"]
     conditions = {text: start_in([text], net, "--condition") for text in arguments.condition or ()}
@@ -72,7 +73,8 @@ def run(arguments: Namespace) -> None:
         watched = [*readouts_or_sinks(model_of(net), question["readouts"])]
         question["readouts"] = [*dict.fromkeys([*watched, *where])]
         checked_where(model_of(net), where, question["readouts"])
-    question["mutants"], question["conditions"] = _mutants(arguments, net), conditions or None
+    question["mutants"] = _mutants(arguments, net)
+    question["conditions"] = conditions or None
     question["candidates"] = candidates_in(arguments.candidates, model_of(net))
     with executor_in(arguments) as executor:
         work = partial(bpan.screen, **question, executor=executor)
@@ -84,8 +86,8 @@ def _deliver(arguments: Namespace, where: dict[str, Any], result: bpan.Screen) -
 
     def show_interventions(found: pandas.DataFrame) -> None:
         plain = partial(with_plain_witnesses, found, arguments)
-        shown, own = TextAndPlot(str(found), result.plot), facts | found.attrs
-        show(shown, arguments, own, {"interventions": plain, "fates": result.to_frame})
+        tables = {"interventions": plain, "fates": result.to_frame}
+        show(TextAndPlot(str(found), result.plot), arguments, facts | found.attrs, tables)
 
     if where:  # after Ctrl-C, only what needs no solver is decided
         work = partial(result.interventions, where, timeout=None if result.complete else 0)

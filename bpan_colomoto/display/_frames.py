@@ -63,6 +63,11 @@ def objects(values: Iterable[Any]) -> pandas.Series:
     return pandas.Series(np.fromiter(values, object), dtype=object)
 
 
+def repeated_texts(texts: Sequence[str] | NDArray[Any], indices: NDArray[Any]) -> Any:
+    """Return a column of the texts at some indices. pandas then checks each text only once."""
+    return pandas.Series(texts).array.take(indices)
+
+
 def truths(values: Sequence[bool | None]) -> Any:
     """Return a column of yes or no, which keeps None as missing."""
     return pandas.array(values, "boolean") if None in values else np.array(values, bool)

@@ -12,7 +12,7 @@ from ...model._where import where_in_words
 from ..fates._views import SAMPLE_NOTE
 from ..runs._beyond import slowest_in
 from ..runs._counterexample import words_of
-from ._interventions import IS_ALWAYS, IS_OPEN, IS_SOMETIMES, InterventionSearch, Rows
+from ._interventions import IS_ALWAYS, IS_OPEN, IS_SOMETIMES, InterventionRows, InterventionSearch
 from ._views import in_sentence, method_note, partial_note
 
 _ROWS, _NAMED = 10, 5
@@ -21,7 +21,7 @@ _ROWS, _NAMED = 10, 5
 class _Wording:
     """The rows of the table of interventions, in words. A group is some of their places."""
 
-    def __init__(self, search: InterventionSearch, rows: Rows) -> None:
+    def __init__(self, search: InterventionSearch, rows: InterventionRows) -> None:
         self._search, self._rows, self._data = search, rows, search.data
         self._several = len(self._data.settings.conditions) > 1
 
@@ -83,7 +83,9 @@ class _Wording:
         return table
 
 
-def interventions_report(search: InterventionSearch, rows: Rows, complete: bool) -> Report:
+def interventions_report(
+    search: InterventionSearch, rows: InterventionRows, complete: bool
+) -> Report:
     """The mutants by verdict, led by those that are proved."""
     data, fate, words = search.data, where_in_words(search.where), _Wording(search, rows)
     sometimes, space = rows.verdicts == IS_SOMETIMES, search.data.settings.space
@@ -122,5 +124,5 @@ def interventions_report(search: InterventionSearch, rows: Rows, complete: bool)
     return Report(
         partial_note(data) + cut + " ".join(sentences),
         tables,
-        notes + data.settings.reduced(next(iter(data.numbers)), {}).notes + data.notes,
+        notes + data.settings.reduced(next(iter(data.result_indices)), {}).notes + data.notes,
     )

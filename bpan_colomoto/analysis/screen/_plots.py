@@ -23,12 +23,15 @@ def screen(data: ScreenData, ax: Axes | None) -> Axes:
     """A stacked bar for the wild type, and for the mutants that move the fate most."""
     conditions, cases = data.begun[:_CONDITIONS], list[Case]()
     for condition in conditions:
-        mutants, most = np.flatnonzero(data.numbers[condition] >= 0), _ROWS // len(conditions)
+        mutants, most = (
+            np.flatnonzero(data.result_indices[condition] >= 0),
+            _ROWS // len(conditions),
+        )
         shown = (
             mutants.tolist() if len(mutants) <= most + 1 else [0, *_varied(data, condition, most)]
         )
         cases += [(condition, mutant) for mutant in shown]
-    others, weights = data.others(cases), Counter[FateKey]()
+    others, weights = data.other_fates(cases), Counter[FateKey]()
     usual = [
         {r.fate: r.share for r in data.rows(c) if not others[c].is_suspect(r.fate)} for c in cases
     ]
@@ -57,7 +60,7 @@ def screen(data: ScreenData, ax: Axes | None) -> Axes:
     for tick, (_, mutant) in zip(ax.get_yticklabels(), cases):
         tick.set_fontweight("normal" if mutant else "bold")
     ax.set_xlim(0, 1)
-    exact = all(data.results.exact[data.numbers[condition][m]] for condition, m in cases)
+    exact = all(data.results.exact[data.result_indices[condition][m]] for condition, m in cases)
     draw.as_shares(ax, "share of runs" + ("" if exact else " (sampled)"))
     heading = f"{'' if data.complete else 'Partial: '}Fates under {data.settings.space.words}"
     draw.title(ax, heading, len(cases), data.done, "most telling")

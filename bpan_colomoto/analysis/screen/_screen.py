@@ -6,18 +6,17 @@ from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
-from ..._errors import (
-    Interrupted,
-    LimitError,
-    check_option,
-    whole_number,
-)
+import numpy as np
+
+from ..._errors import Interrupted, LimitError, check_option, whole_number
 from ..._support._hints import hint
+from ..._support._memory import check_memory
 from ..._support._monitor import MAX_HOURS, Monitor, check_timeout
 from ..._support._words import counted, duration
 from ...adapters.tools._dask import executor_and_workers
 from ...display._render import ShownTable
 from ...display._report import Report
+from ...model._model import MAX_LEVEL
 from ...model._readouts import readouts_or_sinks
 from ...model._unused import unused_note
 from ...model._where import checked_where
@@ -27,11 +26,11 @@ from ...schedules._mode_names import SYNCHRONOUS
 from ..fates._data import FatesData
 from ..fates._fates import Fates, completed
 from ..modes._registry import MODES
-from ._data import ScreenData
-from ._following import Following, pace_of
+from ..spaces._reduced_model import MARKS
+from ._data import ScreenData, ScreenSettings
 from ._interventions import InterventionSearch
 from ._mutants import candidates_of, combined_mutants, conditions_of, mutant_count, named_mutants
-from ._settings import ScreenSettings
+from ._simulation import ConditionSimulation, mutant_cost
 from ._views import screen_report
 
 if TYPE_CHECKING:
@@ -67,9 +66,41 @@ class Screen(ShownTable):
             ``condition`` (``"initial"`` if none were given), ``mutant``, a column per read-out,
             ``share``, ``low``, ``high`` and ``synchronous``, as in :meth:`Fates.to_frame`.
         """
-        from . import _tables
+        from ...display._frames import joined, repeated_texts
 
-        return _tables.screen(self._data)
+        data = self._data
+        results = data.results
+        settings = data.settings
+        result_indices = np.array(list(data.result_indices.values()))
+        conditions, mutants = np.nonzero(result_indices >= 0)
+        result_of_case = result_indices[conditions, mutants]
+        counts = results.counts[result_of_case]
+        n_rows = int(counts.sum())
+        check_memory(
+            16 * n_rows * (len(settings.readouts) + 8),
+            f"A table of {counted(n_rows, 'row')}",
+            f"Give {hint('candidates=', '--candidates')}, or fewer read-outs.",
+        )
+        rows = results.rows_of(result_of_case)
+        labels = data.mutants.labels(np.arange(len(data.mutants)))
+        cases = {
+            "condition": repeated_texts(list(settings.conditions), np.repeat(conditions, counts)),
+            "mutant": repeated_texts(labels, np.repeat(mutants, counts)),
+        }
+        # The codes of the marks are negative, and so index this array from its end.
+        by_code = np.array([*range(MAX_LEVEL + 1), *map(MARKS.get, sorted(MARKS))], object)
+        levels = {}
+        for node, column in zip(settings.readouts, results.levels.T):
+            has_marks = column.min(initial=0) < 0
+            levels[node] = by_code[column[rows]] if has_marks else column[rows].astype(np.int64)
+        low, high = data.bounds()
+        shares = {
+            "share": results.share[rows],
+            "low": low[rows],
+            "high": high[rows],
+            "synchronous": results.synchronous[rows],
+        }
+        return joined(cases, levels, shares, yielding=[1], complete=data.complete)
 
     def fates(self, mutant: str | Mapping[str, int], condition: str | None = None) -> Fates:
         """One mutant in full: the same runs, with examples, verdicts and plots.
@@ -91,12 +122,14 @@ class Screen(ShownTable):
         ArgumentError
             If the screen has no such mutant or condition.
         """
-        data, settings = self._data, self._data.settings
+        data = self._data
+        settings = data.settings
         if condition is None and len(settings.conditions) == 1:
             (condition,) = settings.conditions
         check_option("condition", condition, settings.conditions)
-        mutation = data.mutants.mutation(data.mutants.number_of(mutant))
-        counter, against = settings.counter(str(condition), mutation), [MODES[SYNCHRONOUS]]
+        mutation = data.mutants.mutation(data.mutants.index_of(mutant))
+        counter = settings.counter(str(condition), mutation)
+        against = [MODES[SYNCHRONOUS]]
         question = settings.sample, settings.seed, data.timeout, data.progress
         return completed(FatesData(counter, against, *question), None, 1)
 
@@ -132,18 +165,19 @@ class Screen(ShownTable):
         Interrupted
             On Ctrl-C, with the verdicts so far as its ``partial``.
         """
-        from . import _tables
+        from ._intervention_frame import Interventions
 
         settings = self._data.settings
         where = checked_where(settings.net, where, settings.readouts)
         check_timeout(timeout)
-        if (search := self._searches.get(where)) is None:
-            search = self._searches[where] = InterventionSearch(self._data, where)
+        if where not in self._searches:
+            self._searches[where] = InterventionSearch(self._data, where)
+        search = self._searches[where]
         try:
             search.decide(self._data.timeout if timeout is None else timeout, self._data.progress)
         except KeyboardInterrupt:
-            raise Interrupted(_tables.interventions(search, False)) from None
-        return _tables.interventions(search, True)
+            raise Interrupted(Interventions.from_search(search, complete=False)) from None
+        return Interventions.from_search(search, complete=True)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the fates of the wild type, and of the mutants that move them most.
@@ -243,47 +277,53 @@ def screen(
     """
     model = model_of(net)
     watched = readouts_or_sinks(model, readouts)
-    laid = conditions_of(model, initial, conditions)
+    initial_states = conditions_of(model, initial, conditions)
     checked = checked_space(space, model.nodes)
-    settings = ScreenSettings(model, laid, watched, checked, sample, whole_number("seed", seed))
+    settings = ScreenSettings(
+        model, initial_states, watched, checked, sample, whole_number("seed", seed)
+    )
     check_timeout(timeout)
     executor, workers = executor_and_workers(executor, jobs)
-    pace = pace_of(settings)
-    if (targets := candidates_of(model, watched, mutants, candidates)) is None:
-        listing = named_mutants(model, mutants)
-        _check_size(len(listing) - 1, len(laid), pace.following / workers)
+    cost = mutant_cost(settings)
+    if (candidate_levels := candidates_of(model, watched, mutants, candidates)) is None:
+        screened = named_mutants(model, mutants)
+        _check_size(len(screened) - 1, len(initial_states), cost.simulation / workers)
     else:
         most = whole_number("mutants", mutants)
-        _check_size(mutant_count(targets, most), len(laid), pace.following / workers)
-        listing = combined_mutants(model, targets, most)
-    data = ScreenData(settings, listing, timeout, progress)
+        _check_size(
+            mutant_count(candidate_levels, most), len(initial_states), cost.simulation / workers
+        )
+        screened = combined_mutants(model, candidate_levels, most)
+    data = ScreenData(settings, screened, timeout, progress)
     data.notes += unused_note(
         model,
-        start="initial" * (initial is None and conditions is None),
+        start="initial" if initial is None and conditions is None else "",
         readouts=readouts is None,
         speeds=checked.assumed,
-        mutants=targets is not None and candidates is None,
+        mutants=candidate_levels is not None and candidates is None,
     )
     try:
         with Monitor(progress) as monitor:
             monitor.stage("Screening", data.size, "mutants")
-            for condition in laid:
-                Following(data, condition, pace, executor, workers, monitor).run()
+            for condition in initial_states:
+                ConditionSimulation(data, condition, cost, executor, workers, monitor).run()
     except KeyboardInterrupt:
         raise Interrupted(Screen(data)) from None
     return Screen(data)
 
 
-def _check_size(mutants: int, conditions: int, seconds_each: float) -> None:
+def _check_size(mutants: int, conditions: int, seconds_per_case: float) -> None:
+    """Refuse a screen that has too many cases, or that would take too long."""
     size = (mutants + 1) * conditions
-    if size > _MAX_CASES or size * seconds_each > 3600 * MAX_HOURS:
+    seconds = size * seconds_per_case
+    if size > _MAX_CASES or seconds > 3600 * MAX_HOURS:
         fewer = hint(
             "candidates=; or give fewer changes in mutants=, or a smaller sample=",
             "--candidates; or give fewer --mutants, or a smaller --sample",
         )
         raise LimitError(
             f"The screen has {counted(mutants, 'mutant')} under "
-            f"{counted(conditions, 'condition')}, and may take {duration(size * seconds_each)}. "
+            f"{counted(conditions, 'condition')}, and may take {duration(seconds)}. "
             f"The limits are {_MAX_CASES:,} in all, and {MAX_HOURS} hours. Name the nodes that "
             f"may change, with {fewer}."
         )

@@ -25,7 +25,7 @@ def movers(data: ScreenData, condition: str) -> tuple[Array, Array]:
 
     One is left out if a part of it moves the fate as far.
     """
-    shifts, (wholes, parts) = data.shifts(condition), data.mutants.parts
+    shifts, (wholes, parts) = data.shifts(condition), data.mutants.subsets
     telling = shifts > data.noise(condition, np.arange(len(shifts)), 0)
     telling[wholes[shifts[wholes] <= shifts[parts] + data.noise(condition, wholes, parts)]] = False
     ranked = np.flatnonzero(telling)[np.argsort(-shifts[telling], kind="stable")]
@@ -127,7 +127,7 @@ def _headline(
         gives += f"; all its fates are {label}"
     elif (held := _apart(data, cases[0], own)) >= 0.1:
         gives += f"; {rough_percent(held)} end in fates that are {label}"
-    mutants = counted(int((data.numbers[condition] >= 0).sum()) - 1, "mutant")
+    mutants = counted(int((data.result_indices[condition] >= 0).sum()) - 1, "mutant")
     if not leaders:
         return f"{gives}. Of {mutants}, none is seen to move the fate."
     verb = "moves" if len(leaders) == 1 else "move"
@@ -149,7 +149,7 @@ def screen_report(data: ScreenData) -> Report:
     shown = {
         c: {0: 0.0} | dict(zip(*(x[:most].tolist() for x in own))) for c, own in moving.items()
     }
-    others = data.others(
+    others = data.other_fates(
         [(condition, mutant) for condition in shown for mutant in shown[condition]]
     )
     for condition, (ranked, _) in moving.items():
@@ -169,7 +169,7 @@ def screen_report(data: ScreenData) -> Report:
             "A fate is held by exact step if neither the most-permissive nor the asynchronous mode "
             "reaches it in that mutant. ? marks a mutant of which those modes did not tell."
         )
-    if data.mutants.parts[1].any():
+    if data.mutants.subsets[1].any():
         notes.append("A mutant that moves no more runs than a part of it does is left out.")
     proof = hint("interventions(where)", "--where")
     notes += [method_note(data), *guess_note(data.settings.space, "")]

@@ -12,7 +12,7 @@ from processes import cluster_that_loses_a_worker
 
 import bpan_colomoto as bpan
 from bpan_colomoto._support._switches import SWITCHES
-from bpan_colomoto.analysis.screen import _following, _settings
+from bpan_colomoto.analysis.screen import _simulation
 
 CALZONE = (
     "pyboolnet:calzone_cellfate",
@@ -36,7 +36,9 @@ def rows_of(frame, mutant, condition="initial"):
 
 @pytest.fixture(params=["compiled", "plain"])
 def path(request, monkeypatch):
-    monkeypatch.setattr(_following, "_FEW_MUTANTS", 0 if request.param == "compiled" else 10**9)
+    monkeypatch.setattr(
+        SWITCHES, "max_mutants_without_kernel", 0 if request.param == "compiled" else 10**9
+    )
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -51,13 +53,11 @@ def test_the_shortcuts_give_what_the_plain_runs_give(seed, monkeypatch):
     space = [None, bpan.Speeds(net, default=(1, 5)), listed, bpan.ScheduleSpace(net, max_slowed=4)]
     options = {"space": space[seed % 4], "sample": [None, None, 1500][seed // 4 % 3], "seed": seed}
     if seed >= 12:  # as if the starts were very many
-        monkeypatch.setattr(_following, "MOST_EXACT_EACH", 8)
-        monkeypatch.setattr(_settings, "MOST_EXACT_EACH", 8)
-        monkeypatch.setattr(_following, "MOST_SYNCHRONOUS_STARTS", 8)
+        monkeypatch.setattr(SWITCHES, "max_exact_runs_per_mutant", 8)
         monkeypatch.setattr(SWITCHES, "max_synchronous_starts", 8)
     frames = []
     for few in 0, 10**9:
-        monkeypatch.setattr(_following, "_FEW_MUTANTS", few)
+        monkeypatch.setattr(SWITCHES, "max_mutants_without_kernel", few)
         s = bpan.screen(net, initial, model.nodes[:2], 2, candidates=model.nodes[1:7], **options)
         frames.append(s.to_frame())
     assert frames[0].equals(frames[1])
@@ -157,7 +157,7 @@ def test_any_executor_gives_the_same_table(monkeypatch, path):
     usual = bpan.screen(*CALZONE, jobs=1).to_frame()
     with ThreadPoolExecutor(2) as pool:
         assert bpan.screen(*CALZONE, executor=pool).to_frame().equals(usual)
-    monkeypatch.setattr(_following, "_SECONDS_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(SWITCHES, "screen_seconds_worth_processes", 0)
     assert bpan.screen(*CALZONE, jobs=2).to_frame().equals(usual)
 
 
@@ -194,14 +194,14 @@ def test_the_headline_names_the_strongest_mutants():
 
 def test_ctrl_c_keeps_the_finished_mutants(monkeypatch):
     calls = itertools.count()
-    plain_results = _following.plain_results
+    separate_results = _simulation.separate_results
 
     def interrupted(*arguments):
         if next(calls) == 2:
             raise KeyboardInterrupt
-        return plain_results(*arguments)
+        return separate_results(*arguments)
 
-    monkeypatch.setattr(_following, "plain_results", interrupted)
+    monkeypatch.setattr(_simulation, "separate_results", interrupted)
     with pytest.raises(bpan.Interrupted) as caught:
         bpan.screen(*CALZONE, jobs=1)
     partial = caught.value.partial

@@ -11,7 +11,7 @@ import pytest
 from naive_fates import Truth, column, fate_under
 
 import bpan_colomoto as bpan
-from bpan_colomoto.analysis.screen import _following
+from bpan_colomoto._support._switches import SWITCHES
 
 
 def mutants_of(candidates, most):
@@ -69,7 +69,7 @@ class RandomScreen:
     def screen(self, **options):
         question = self.net, self.initial, self.readouts, 3, self.conditions, self.space
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(_following, "_FEW_MUTANTS", 0 if self.seed % 5 else 10**9)
+            patch.setattr(SWITCHES, "max_mutants_without_kernel", 0 if self.seed % 5 else 10**9)
             return bpan.screen(*question, candidates=self.candidates, **options)
 
     @cached_property
