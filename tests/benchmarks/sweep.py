@@ -92,13 +92,13 @@ def main():
     runs = [partial(bpan.sweep, net, jobs=jobs, progress=False) for jobs in (1, 2)]
     runs.append(partial(bpan.sensitivity, net, bpan.NewFixedPoint(), jobs=2, progress=False))
     turns = [[best_time(run, 1)[0] for run in runs] for _ in range(21)]
-    one, two, sensitivity = map(statistics.median, zip(*turns))
-    for jobs, seconds in (1, one), (2, two):
-        each = seconds / space.count
-        print(f"Fauré, jobs={jobs}: {seconds:.2f} s, {1e9 * each:.0f} ns a class, ", end="")
-        print(f"ratio {theirs / each:,.0f}")
-    print(f"Two cores against one: {one / two:.2f}")
-    print(f"Sensitivity: {sensitivity:.2f} s, {sensitivity / two:.2f} times the sweep")
+    one_core, two_cores, sensitivity = map(statistics.median, zip(*turns))
+    for jobs, seconds in (1, one_core), (2, two_cores):
+        per_class = seconds / space.count
+        print(f"Fauré, jobs={jobs}: {seconds:.2f} s, {1e9 * per_class:.0f} ns a class, ", end="")
+        print(f"ratio {theirs / per_class:,.0f}")
+    print(f"Two cores against one: {one_core / two_cores:.2f}")
+    print(f"Sensitivity: {sensitivity:.2f} s, {sensitivity / two_cores:.2f} times the sweep")
     seconds, _ = best_time(lambda: sum(1 for _ in space), 1)
     print(f"Listing the {space.count:,} classes as Python objects: {seconds:.1f} s")
 
