@@ -114,13 +114,22 @@ def _read_text(file: ModelFile, names: str, encoding: str | None) -> Model:
     suffix = file.suffix
     if not source.text.strip():
         raise ModelError(f"{file.name} is empty.")
-    if suffix in (".sbml", ".xml", ".ginml") or re.match(r"\s*<[?!\w]", source.text):
+    if re.match(r"\s*<[?!\w]", source.text):
         return _read_xml(source, suffix, names)
     if _BMA_JSON.search(source.text):
         from .bma._document import variables_in_json
         from .bma._reader import read_bma
 
         return read_bma(source, variables_in_json(source))
+    lines = content_lines(source)
+    if is_cnet(lines):
+        return read_cnet(source, lines)
+    if is_transition_table(lines):
+        return read_transitions(source, _species_table(file, encoding))
+    if is_signed_sif(lines):
+        return read_sif(source, lines)
+    if suffix in (".sbml", ".xml", ".ginml"):
+        return _read_xml(source, suffix, names)
     if suffix == ".aeon" or (suffix != ".bnd" and _AEON_LINE.search(source.text)):
         from .aeon._reader import read_aeon
 
@@ -132,19 +141,14 @@ def _read_text(file: ModelFile, names: str, encoding: str | None) -> Model:
         return read_with_nearby_cfg(source, cfg, file.path, encoding)
     if suffix == ".cfg" and ";" in source.text:
         _foreign.refuse_text(source, suffix)  # as settings can look like rules
-    return _read_lines(file, source, encoding)
+    return _read_arrows_or_rules(file, source, lines, encoding)
 
 
-def _read_lines(file: ModelFile, source: Source, encoding: str | None) -> Model:
-    """Recognise and read a format that has one statement per line."""
+def _read_arrows_or_rules(
+    file: ModelFile, source: Source, lines: list[TextLine], encoding: str | None
+) -> Model:
+    """Read text with no distinctive mark. If that fails, try to name its format in the error."""
     suffix = file.suffix
-    lines = content_lines(source)
-    if is_cnet(lines):
-        return read_cnet(source, lines)
-    if is_transition_table(lines):
-        return read_transitions(source, _species_table(file, encoding))
-    if is_signed_sif(lines):
-        return read_sif(source, lines)
     if _has_arrows(lines):
         if suffix in (".net", ".boolsim") or re.search(r"(?m)^[^#\n]*[&^]", source.text):
             return read_boolsim(source, lines)

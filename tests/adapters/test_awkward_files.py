@@ -90,6 +90,14 @@ def test_a_format_is_known_by_its_content(name):
     assert bpan.load("download") == bpan.load(FOLDER / name)
 
 
+@pytest.mark.parametrize("name", ["tables.cnet", "cellnopt-gates.sif", "transitions.csv"])
+def test_a_table_is_known_under_another_formats_extension(name):
+    original = FOLDER / "formats" / name
+    for extension in "bnet", "net", "xml", "aeon", "bnd":
+        Path(f"m.{extension}").write_bytes(original.read_bytes())
+        assert bpan.load(f"m.{extension}") == bpan.load(original)
+
+
 @pytest.mark.filterwarnings("ignore::bpan_colomoto.BpanWarning")
 @pytest.mark.parametrize("name", [*ONE_OF_EACH_FORMAT, "ginsim-overlap.ginml"])
 def test_any_damage_gives_a_model_or_a_model_error(name):

@@ -41,7 +41,7 @@ def read_cell_collective(source: Source, lines: list[TextLine], externals: Sourc
     inputs = [] if externals is None else [text for _, text in content_lines(externals)]
     inputs += _listed_inputs(source, lines, rule_parts)
     names = {_single_spaced(name): name for name in (*inputs, *targets.values())}
-    exported_parts = set()
+    exported_parts: set[str] = set()
     for number, text in lines:
         if is_exported(text):
             exported_parts.update(map(_single_spaced, rule_parts[number]))
