@@ -40,14 +40,17 @@ def required_columns(levels: LevelRows) -> list[int]:
 
 
 def chosen_columns(levels: LevelRows, fits: Callable[[list[int]], bool]) -> list[int]:
-    """Return the required columns, and as many other informative ones as fit."""
+    """Return the required columns, and as many others as fit.
+
+    Those that differ between rows go first, then those that oscillate, then those not at 0.
+    """
     first_row = levels[0]
     candidates = differing_columns(levels)
+    if len(first_row) <= FEW_NODES or not candidates:
+        candidates += [index for index, level in enumerate(first_row) if level == MOVES]
+        candidates += [index for index, level in enumerate(first_row) if level != 0]
     if len(first_row) <= FEW_NODES:
         candidates += range(len(first_row))
-    elif not candidates:
-        candidates = [index for index, level in enumerate(first_row) if level == MOVES]
-        candidates += [index for index, level in enumerate(first_row) if level != 0]
     chosen = required_columns(levels)
     for column in candidates:
         if column not in chosen:

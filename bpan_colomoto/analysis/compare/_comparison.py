@@ -238,8 +238,9 @@ class Comparison(ShownTable):
         if self._detailed:
             report.tables[0].notes += notes
             return Report(report.headline, [*report.tables, *self._detail_tables(most)])
-        call = hint("details()", "--details")
-        notes.append(f"{call} lists the attractors, the trap spaces and any shift of basins.")
+        if self._n_attractors:
+            call = hint("details()", "--details")
+            notes.append(f"{call} lists the attractors, the trap spaces and any shift of basins.")
         return Report(report.headline, report.tables, notes, lambda: self._detail_tables(most))
 
     def _detail_tables(self, most: int) -> list[Table]:

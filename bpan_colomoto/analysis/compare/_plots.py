@@ -25,7 +25,8 @@ def comparison(phenotypes: PhenotypeTable, of_outputs: bool, ax: Axes | None) ->
     n_nodes = len(draw.shown_nodes(levels)[0])
     n_modes = len(phenotypes.results)
     widths = [max(1.2, 0.24 * n_nodes), max(2.4, 0.8 * n_modes), max(1.6, 0.4 * n_modes)]
-    ax = draw.axes(ax, sum(widths) + 3.4, 2.4 + 0.32 * len(rows))
+    longest_label = min(30, max(map(len, phenotypes.results)))
+    ax = draw.axes(ax, sum(widths) + 3.4, 1.6 + 0.06 * longest_label + 0.32 * len(rows))
     ax, share_panel, count_panel = draw.split(ax, widths)
     handles = draw.phenotype_grid(ax, levels)
     draw.label_rows(ax, (f"#{row}" for row in rows), "phenotype")

@@ -86,10 +86,11 @@ def status_notes(status: Mapping[str, str]) -> list[str]:
     for label, reason in status.items():
         if reason != "ok":
             labels_by_reason[reason].append(label)
-    return [
-        f"{_sentence(_modes_in_words(labels))} {'is' if len(labels) == 1 else 'are'} {reason}"
-        for reason, labels in labels_by_reason.items()
-    ]
+    notes = []
+    for reason, labels in labels_by_reason.items():
+        verb = "is" if len(labels) == 1 else "are"
+        notes.append(f"{_sentence(_modes_in_words(labels, status))} {verb} {reason}")
+    return notes
 
 
 def presence(phenotypes: PhenotypeTable, label: str, row: int) -> str:
@@ -105,24 +106,27 @@ def presence(phenotypes: PhenotypeTable, label: str, row: int) -> str:
 
 def _verdict(phenotypes: PhenotypeTable, of_outputs: bool) -> str:
     """Answer whether phenotypes depend on timing, with one template for each verdict."""
+    results = phenotypes.results
     scope = ""
     if of_outputs:
         scope = f" of the {counted(len(phenotypes.nodes), 'output node').removeprefix('1 ')}"
-    if phenotypes.starts is not None:
-        scope += " reached from the initial states"
-    count = counted(len(phenotypes), "phenotype") + scope
-    n_modes = len(phenotypes.results)
+    count = f"single phenotype{scope}"
+    if len(phenotypes) != 1:
+        count = f"{len(phenotypes):,} phenotypes{scope}"
+    n_finished = len(phenotypes.finished)
     if phenotypes.differences:
         verdict = _dependence(phenotypes, scope)
-    elif len(phenotypes.finished) > 1:
-        modes = "both modes" if n_modes == 2 else f"all {n_modes} modes"
-        if len(phenotypes.finished) < n_modes:
-            modes = f"the {len(phenotypes.finished)} modes that finished"
-        verdict = f"{modes} have the same {count.removeprefix('1 ')}"
+    elif n_finished < 2:
+        found = counted(len(phenotypes), "phenotype") + scope
+        verdict = f"found {found}; a comparison needs two modes that finish"
+    elif n_finished < len(results):
+        verdict = f"the {n_finished} modes that finished have the same {count}"
     else:
-        reason = "there is only one mode" if n_modes == 1 else "too few modes finished"
-        verdict = f"found {count}; {reason} to compare"
-    return f"{_warning(phenotypes.results)}{_sentence(verdict)}."
+        modes = "both modes" if n_finished == 2 else f"all {n_finished} modes"
+        verdict = f"{modes} have the same {count}"
+    if phenotypes.starts is not None:
+        verdict = f"from the given initial states, {verdict}"
+    return f"{_warning(results)}{_sentence(verdict)}."
 
 
 def _warning(results: Mapping[str, ModeAttractors]) -> str:
@@ -146,9 +150,10 @@ def _difference(phenotypes: PhenotypeTable, rows: list[int]) -> str:
     if len(rows) <= _ROWS_NUMBERED:
         which = listed(f"#{row}" for row in rows)
     if len(phenotypes.finished) == len(phenotypes.results) and len(having) <= len(lacking):
-        return f"Only {_modes_in_words(having)} {'has' if len(having) == 1 else 'have'} {which}."
+        verb = "has" if len(having) == 1 else "have"
+        return f"Only {_modes_in_words(having, phenotypes.results)} {verb} {which}."
     verb = "lacks" if len(lacking) == 1 else "lack"
-    return f"{_sentence(_modes_in_words(lacking))} {verb} {which}."
+    return f"{_sentence(_modes_in_words(lacking, phenotypes.results))} {verb} {which}."
 
 
 def _basin_verdict(phenotypes: PhenotypeTable) -> str:
@@ -165,17 +170,18 @@ def _basin_verdict(phenotypes: PhenotypeTable) -> str:
     return "The counted basins have the same sizes."
 
 
-def _modes_in_words(labels: Sequence[str]) -> str:
+def _modes_in_words(labels: Sequence[str], all_labels: Iterable[str]) -> str:
     """Name modes as the subject of a sentence: "the synchronous mode and {(a,b)}"."""
     named = [label for label in labels if label in MODES]
     parts = [f"the {listed(named)} {'mode' if len(named) == 1 else 'modes'}"] if named else []
-    parts += [shortened(label, 32) for label in labels if label not in MODES]
+    headings = _headings(all_labels)
+    parts += [headings[label] for label in labels if label not in MODES]
     return listed(parts, 3)
 
 
 def _sentence(text: str) -> str:
     """Capitalise the start of a sentence, unless it is a user's label."""
-    is_ours = text.startswith(("the ", "at least ", "both ", "all ", "found "))
+    is_ours = text.startswith(("the ", "at least ", "both ", "all ", "found ", "from "))
     return text[0].upper() + text[1:] if is_ours else text
 
 

@@ -8,7 +8,7 @@ import shlex
 
 from ..._support._hints import hint
 from ..._support._words import number
-from ...display._level_columns import FEW_NODES as FEW_NODES
+from ...display._level_columns import FEW_NODES
 from ...model._model import Model
 from ...model._readouts import sinks
 from ...model._starts import Starts, overruled_note

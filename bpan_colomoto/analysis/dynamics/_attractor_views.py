@@ -58,9 +58,7 @@ def attractors_report(result: Attractors) -> Report:
     table.ranking = [sorted(heaviest_first).index(row_number) for row_number in heaviest_first]
     cut_short(table, rows.count, "first" if basins is None else "largest")
     headline = headline_of(
-        f"{_subject(result)}: {counts_in_words(result.counts)}.",
-        _phase_sentence(rows),
-        _novelty_sentence(_hidden_novelty(result, rows)),
+        f"{_subject(result)}: {counts_in_words(result.counts)}.", _phase_sentence(rows)
     )
     notes = [*_notes(rows, _basins_note(result)), *starts_notes(net, result.starts)]
     if len(result) > 1:
@@ -133,9 +131,6 @@ def states_report(
         verdicts = are_new(as_attractors[:MAX_ROWS])
         columns["new phenotype"] = [YES_OR_NO[verdict] for verdict in verdicts]
         notes = [HIDDEN_NOTE, _NEW_NOTE]
-        if len(shown) == len(result):
-            hidden = [verdict for verdict, state in zip(verdicts, shown) if not state.steady]
-            headline = headline_of(headline, _novelty_sentence(hidden))
     table = with_levels(Table.from_columns(columns), shown)
     return Report(headline, [cut_short(table, len(result))], notes)
 
@@ -217,25 +212,3 @@ def _phase_sentence(rows: AttractorRows) -> str:
     at_least = "" if rows.all_checked else "At least "
     oscillations = counted(len(rows.phase_counts), "oscillation")
     return f"{at_least}{number(sum(rows.phase_counts))} of them are phases of {oscillations}."
-
-
-def _hidden_novelty(result: Attractors, rows: AttractorRows) -> list[bool | None]:
-    """Tell whether each hidden oscillation has a new phenotype; nothing unless all are shown."""
-    verdicts = []
-    for row in rows.shown:
-        if HIDDEN in row.kind:
-            n_hidden = np.count_nonzero(result.found.lengths[row.indices] == 1)
-            verdicts += [rows.new[row.number]] * n_hidden
-    return verdicts if len(verdicts) == result.counts.hidden else []
-
-
-def _novelty_sentence(verdicts: Sequence[bool | None]) -> str:
-    """Say how many of the hidden oscillations have a new phenotype."""
-    if not verdicts:
-        return ""
-    if None in verdicts:
-        return "It is not known how many hidden oscillations have a new phenotype."
-    if True not in verdicts:
-        return "No hidden oscillation has a new phenotype."
-    subject = counted(verdicts.count(True), "hidden oscillation has", "hidden oscillations have")
-    return f"{subject} a new phenotype."

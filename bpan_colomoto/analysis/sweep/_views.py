@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from ..._support._hints import hint
 from ..._support._shares import interval
 from ..._support._words import MOVES, counted, listed, number, percent, shortened
+from ...display._level_columns import FEW_NODES
 from ...display._report import Figure, Report, Table, cut_short, headline_of, with_levels
 from ...schedules._any_space import checked_space
-from ..dynamics._advice import FEW_NODES
 from ..dynamics._views import STAR, estimate
 from ._data import LandscapeData, Occurrence, PhenotypeRow, Status
 

@@ -63,7 +63,7 @@ def test_an_attractor_outside_every_trap_space_is_said_to_be():
 def test_nothing_depends_on_timing_where_the_modes_agree():
     c = bpan.compare({"a": "!a"})
     assert not c.to_frame()["timing"].any()
-    assert str(c).startswith("All 3 modes have the same phenotype.\n")
+    assert str(c).startswith("All 3 modes have the same single phenotype.\n")
 
 
 def test_a_mode_that_cannot_be_computed_leaves_the_others():

@@ -83,7 +83,8 @@ def test_phenotypes_agree_with_the_twin(seed):
     keys = map(tuple, lines[readouts].to_numpy(object).tolist())
     assert lines["timing"].tolist() == [timing[key] for key in keys]
     verdict = f"{sum(timing.values())} of {len(timing)} " if any(timing.values()) else "All 4 modes"
-    assert headline(c).startswith(verdict)
+    assert verdict.lower() in headline(c).lower()
+    assert headline(c).startswith("From the given initial states, ") == (start is not None)
     check_display(c)
     check_table_against_frame(c)
 
@@ -112,7 +113,7 @@ def assert_nothing_changes(net, mu, start):
     assert frame["slowed"].sum() == pytest.approx(1)
     assert not frame["timing"].any()
     assert not c.to_frame()["timing"].any()
-    assert headline(c).startswith("Both modes have the same ")
+    assert "both modes have the same " in headline(c).lower()
     assert "differ" not in headline(c)
     assert "Shift of basins" not in str(c.details())
 
@@ -198,7 +199,7 @@ def test_output_nodes_that_agree_do_not_hide_a_difference_in_other_nodes():
     rules = {"a": "!b", "b": "!a", "out": "g0 & (a | !a | b)", "g15": "1"}
     rules |= {f"g{i}": f"g{i + 1}" for i in range(15)}
     assert headline(bpan.compare(rules, against=[*STEPPED, "most-permissive"])) == (
-        "Both modes have the same phenotype of the output node. "
+        "Both modes have the same single phenotype of the output node. "
         "On all 19 nodes, 1 of 3 phenotypes depends on timing."
     )
 

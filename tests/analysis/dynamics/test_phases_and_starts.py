@@ -90,22 +90,25 @@ def test_seven_fixed_points_are_one_oscillation_in_every_display():
     dyn = bpan.Dynamics(FAURE, SLOW_INPUT)
     found = dyn.attractors()
     assert len(found) == len(found.to_frame()) == 8
-    assert "7 of them are phases of 1 oscillation. No hidden oscillation has a new" in str(found)
+    assert "7 of them are phases of 1 oscillation." in str(found)
     for result in found, dyn.estimate_basins(2000):
         (row,) = (row for row in shown(result) if row["kind"] != "steady")
         assert (row["#"], row["phases"], row["substeps"]) == ("1", "7", "7")
+        assert row["new phenotype"] == "no"
         labels = [label.get_text() for label in result.plot().get_yticklabels()]
         assert len(labels) == 2
         assert any("7 phases, 7 substeps" in label for label in labels)
     pyplot.close("all")
     assert "Its phenotype is not new" in str(found[1])
-    assert "No hidden oscillation has a new phenotype" in str(dyn.fixedpoints())
+    assert [row["new phenotype"] for row in shown(dyn.fixedpoints())] == ["no"] * 8
 
 
 def test_a_new_phenotype_is_said_to_be():
     dyn = bpan.Dynamics(FAURE, SLOW_PAIR)
     for result in dyn.attractors(), dyn.fixedpoints():
-        assert "3 hidden oscillations have a new phenotype." in str(result)
+        assert [row["kind"] for row in shown(result) if row["new phenotype"] == "yes"] == [
+            "hidden oscillation"
+        ] * 3
     assert "Its phenotype is new" in str(dyn.attractors()[0])
 
 
@@ -119,7 +122,7 @@ def test_what_a_display_could_not_work_out_is_said_to_be_unknown(monkeypatch):
         ("?", "7"),
     ]
     assert "too long to check for phases" in str(found)
-    assert "It is not known" in str(found)
+    assert "It is not known" in str(found[1])
 
 
 def test_shares_are_of_the_starts_and_basins_stay_whole():
