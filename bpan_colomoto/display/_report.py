@@ -34,6 +34,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     #: Whether the levels come right after the first column, rather than last.
     levels_first: bool = False
+    #: Whether text shortens the cells of the last column to fit, rather than move it below.
+    clip_last_column: bool = False
     #: Rows of totals under the table. They have no levels, and are never dropped.
     footer: Sequence[Sequence[str]] = ()
     #: The indices of the rows, most important first. By default, from the top down.

@@ -7,12 +7,13 @@ import shutil
 import textwrap
 from collections.abc import Sequence
 
+from .._support._words import shortened
 from ._level_columns import narrowed
 from ._report import MAX_LINES, Figure, Report, Table
 
 _GAP = "  "
-#: The levels get at least this many characters, however wide the other columns are.
-_MIN_LEVELS_WIDTH = 24
+#: The levels, or a clipped column, get this many characters however wide the other columns are.
+_MIN_WIDTH = 24
 
 #: The cells of one column from the header down, all of one width.
 _Column = list[str]
@@ -45,7 +46,10 @@ def _wrapped(note: str, width: int) -> str:
 def _table_text(table: Table, width: int) -> str:
     """Render a table with its title and its notes."""
     columns = [_padded(cells) for cells in zip(table.headers, *table.rows, *table.footer)]
-    levels_width = max(width - _width_of(columns) - len(_GAP), _MIN_LEVELS_WIDTH)
+    if table.clip_last_column:
+        space = max(width - _width_of(columns[:-1]) - len(_GAP), _MIN_WIDTH)
+        columns[-1] = _padded([shortened(cell.rstrip(), space) for cell in columns[-1]])
+    levels_width = max(width - _width_of(columns) - len(_GAP), _MIN_WIDTH)
     table = narrowed(table, lambda names: len(" ".join(names)) <= levels_width)
     if table.nodes:
         position = 1 if table.levels_first else len(columns)

@@ -38,7 +38,11 @@ def network_report(net: Model) -> Report:
         return shortened(text, _RULE_SHOWN)
 
     rows = [(node, f"0–{net.max_levels[node]}", rule(node)) for node in net.nodes[:MAX_ROWS]]
-    table = cut_short(Table(["node", "levels", "target"], rows), len(net.nodes), source=".rules")
+    table = cut_short(
+        Table(["node", "levels", "target"], rows, clip_last_column=True),
+        len(net.nodes),
+        source=".rules",
+    )
     return Report(headline, [table], notes if net.is_boolean else ["M:2 means M ≥ 2.", *notes])
 
 

@@ -51,6 +51,11 @@ def test_nodes_without_a_column_are_described():
     assert text.endswith("Not shown: clock oscillating; 30 nodes at 0; on at 1.")
 
 
+def test_a_long_last_column_can_be_clipped_to_the_width():
+    table = Table(["node", "levels", "rule"], [["a", "0-1", "x" * 99]], clip_last_column=True)
+    assert table_lines(as_text(Report("Answer.", [table])))[1] == "a     0-1     " + "x" * 85 + "…"
+
+
 def test_further_tables_are_behind_a_fold_in_html_only():
     report = Report("Answer.", [numbered(1)], folded=lambda: [numbered(2)])
     assert "row1" not in as_text(report)

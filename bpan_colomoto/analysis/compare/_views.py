@@ -175,7 +175,8 @@ def _modes_in_words(labels: Sequence[str], all_labels: Iterable[str]) -> str:
     named = [label for label in labels if label in MODES]
     parts = [f"the {listed(named)} {'mode' if len(named) == 1 else 'modes'}"] if named else []
     headings = _headings(all_labels)
-    parts += [headings[label] for label in labels if label not in MODES]
+    others = [headings[label] for label in labels if label not in MODES]
+    parts += [f'"{heading}"' if " " in heading else heading for heading in others]
     return listed(parts, 3)
 
 
