@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas
 
 NAME = "screen"
-PURPOSE = "find the fates of mutants under every timing"
+PURPOSE = "find the fates of mutants, and prove interventions"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -30,19 +30,23 @@ def add_arguments(parser: ArgumentParser) -> None:
     add_runs(parser, "2,000 for each mutant")
     add = parser.add_argument
     kinds = (
-        "1 for single mutants (the default), 2 adds pairs, 3 triples; or all that the file stores"
+        "1 screens single mutants (the default), 2 adds pairs, and 3 adds triples; "
+        "stored screens the mutants that the file stores"
     )
     add("--mutants", choices=["1", "2", "3", "stored"], help=kinds)
     targets = (
-        "what --mutants may change, as in AKT,ERK=0,p53=0/1; a node with no level is taken at its "
-        "lowest and highest; repeatable"
+        "the nodes that --mutants may change, as in AKT,ERK=0,p53=0/1; a node without a level is "
+        "fixed at its lowest and at its highest level; repeatable"
     )
     add("--candidates", metavar="NODE[=LEVELS]", action="append", help=targets)
     mutant = "one mutant, as in A=0,B=1, or a name that the file stores; repeatable"
     add("--mutant", metavar="NODE=LEVEL", action="append", help=mutant)
-    condition = "levels laid over --from, as in TNF=1, or a state that the file stores; repeatable"
+    condition = "levels that override --from, as in TNF=1, or a stored state; repeatable"
     add("--condition", metavar="NODE=LEVEL", action="append", help=condition)
-    where = "list and prove the mutants that give this fate, as in Death=1 or p53=1/2; * oscillates"
+    where = (
+        "list and prove the mutants that give this fate, as in Death=1 or p53=1/2; "
+        "the level * means that the node oscillates"
+    )
     add("--where", metavar="NODE=LEVEL", action="append", help=where)
 
 

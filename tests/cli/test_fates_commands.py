@@ -55,7 +55,7 @@ def test_screen(run):
         (r["condition"], r["mutant"]) for r in found["interventions"] if r["verdict"] == "always"
     ]
     assert sorted(proved) == [("u=0", "a=1,on=0"), ("u=1", "a=1,on=0"), ("u=1", "b=0")]
-    assert "always give out=1" in run(*flags)
+    assert "Proved to give out=1" in run(*flags)
 
 
 def test_candidates_triples_and_several_values(run):

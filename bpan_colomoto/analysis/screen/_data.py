@@ -189,17 +189,6 @@ class ScreenData:
             np.where(exact, results.share, high[inverse]),
         )
 
-    def shifts(self, condition: str) -> Array:
-        """For each mutant, the least share of runs that end otherwise than in the wild type."""
-        results, numbers = self.results, self.result_indices[condition]
-        as_bytes = f"V{results.levels.shape[1] * results.levels.itemsize}"
-        keys = np.ascontiguousarray(results.levels).view(as_bytes)[:, 0]
-        usual = results.rows_of(numbers[:1])
-        usual = usual[keys[usual].argsort()]
-        nearest = usual[np.searchsorted(keys[usual], keys).clip(max=len(usual) - 1)]
-        kept = np.minimum(results.share, results.share[nearest]) * (keys[nearest] == keys)
-        return np.where(numbers < 0, np.nan, (1 - results.sums(kept)).round(12).clip(0)[numbers])
-
     def noise(self, condition: str, mutants: Array | int, others: Array | int) -> Array:
         """Return how far the shares of pairs of mutants may differ by sampling error alone."""
         indices = self.result_indices[condition]
@@ -211,7 +200,7 @@ class ScreenData:
         timeout = seconds_to_wait(self.timeout, self.complete)
         timeout_per_mutant = timeout and timeout / 3
         with Monitor(self.progress, timeout) as monitor:
-            monitor.stage("Asking the other modes", len(cases), "mutants")
+            monitor.stage("Checking for artefacts", len(cases), "mutants")
             for case in cases:
                 if self.result_index(case) not in self._other_fates:
                     condition, mutant = case

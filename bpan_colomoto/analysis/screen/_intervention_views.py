@@ -1,128 +1,167 @@
-"""The report on interventions. It leads with the smallest that hold for any timing."""
+"""The display of interventions. It leads with the smallest that are proved for any timing."""
 
 from __future__ import annotations
+
+import itertools
 
 import numpy as np
 
 from ..._support._hints import hint
 from ..._support._words import counted, listed, percent, shortened
-from ...display._report import Figure, Report, Table, cut_short
+from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, headline_of
 from ...engines._jit import Array
 from ...model._where import where_in_words
 from ..fates._views import SAMPLE_NOTE
 from ..runs._beyond import slowest_in
 from ..runs._counterexample import words_of
-from ._interventions import IS_ALWAYS, IS_OPEN, IS_SOMETIMES, InterventionRows, InterventionSearch
-from ._views import in_sentence, method_note, partial_note
+from ._interventions import (
+    IS_ALWAYS,
+    IS_OPEN,
+    NO,
+    VERDICTS,
+    YES,
+    InterventionRows,
+    InterventionSearch,
+)
+from ._views import case_labels, in_sentence, method_note, partial_prefix
 
-_ROWS, _NAMED = 10, 5
+#: The groups of rows, in the order of the table. The last two have the verdict "sometimes".
+_ANY_TIMING, _IN_SPACE, _OPEN, _ONLY_SYNCHRONOUS, _SOME_RUNS = range(5)
 
 
-class _Wording:
-    """The rows of the table of interventions, in words. A group is some of their places."""
+class _InterventionReport:
+    """The wording of a table of interventions. An ``index`` is that of a row of the frame."""
 
     def __init__(self, search: InterventionSearch, rows: InterventionRows) -> None:
-        self._search, self._rows, self._data = search, rows, search.data
-        self._several = len(self._data.settings.conditions) > 1
+        self._search = search
+        self._rows = rows
+        self._data = search.data
+        space = (
+            "the default speeds" if search.data.settings.space.assumed else "the given schedules"
+        )
+        self._scopes = {_ANY_TIMING: "for any timing", _IN_SPACE: f"for {space}"}
+        #: The rows that the headline names, which the table must show.
+        self._named: list[int] = []
+        self._groups = np.select(
+            [
+                rows.any_timing == YES,
+                rows.verdicts == IS_ALWAYS,
+                rows.verdicts == IS_OPEN,
+                rows.synchronous == 1,
+            ],
+            [_ANY_TIMING, _IN_SPACE, _OPEN, _ONLY_SYNCHRONOUS],
+            _SOME_RUNS,
+        )
 
-    def group(self, flags: Array, by_size: bool) -> Array:
-        """Those that no part of them matches come first."""
-        rows, places = self._rows, np.flatnonzero(flags)
-        sizes = self._data.mutants.sizes[rows.mutants[places]] * by_size
-        return places[np.lexsort([sizes, rows.matched_by[places] >= 0])]
+    def _case(self, index: int) -> tuple[str, int]:
+        return self._data.begun[self._rows.conditions[index]], int(self._rows.mutants[index])
 
-    def _condition(self, place: int) -> str:
-        return self._data.begun[int(self._rows.conditions[place])]
+    def _members(self, group: int, needed: bool) -> Array:
+        """Return a group's rows that no subset matches, or else its other rows, best first."""
+        indices = np.flatnonzero((self._groups == group) & ((self._rows.matched_by < 0) == needed))
+        if group > _OPEN:
+            return indices
+        sizes = self._data.mutants.sizes[self._rows.mutants[indices]]
+        return indices[sizes.argsort(kind="stable")]
 
-    def _under(self, place: int) -> str:
-        return f" under {self._condition(place)}" if self._several else ""
+    def _names(self, members: list[int], most: int) -> str:
+        """List the first of some rows, count the others, and record the rows that are named."""
+        names: list[str] = []
+        for index in members[:most]:
+            condition, mutant = self._case(index)
+            name = in_sentence(self._data, mutant) if mutant else "the wild type"
+            name += f" under {condition}" if len(self._data.settings.conditions) > 1 else ""
+            if len(", ".join([*names, name])) <= 70:
+                names.append(name)
+                self._named.append(index)
+        if len(members) > len(names):
+            names.append(counted(len(members) - len(names), "other" if names else "mutant"))
+        return listed(names)
 
-    def sentences(self, group: Array, fate: str, proved: str, further: bool) -> list[str]:
-        """Of some that are proved: the wild type, and those that no part of them matches."""
-        rows, sentences = self._rows, []
-        if unaided := [*map(self._condition, group[rows.mutants[group] == 0])]:
-            under = f" under {listed(unaided)}" if self._several else ""
-            sentences.append(f"The wild type itself always gives {fate}{under}: {proved}.")
-        if len(needed := group[(rows.matched_by[group] < 0) & (rows.mutants[group] > 0)]):
-            most = _NAMED - 2 * further
-            names = [
-                in_sentence(self._data, rows.mutants[i]) + self._under(i) for i in needed[:most]
-            ]
-            names += [f"and {len(needed) - most:,} more"] if len(needed) > most else []
-            subject = counted(len(needed), "intervention always gives", "interventions always give")
-            if further:
-                subject, fate = counted(len(needed), "more always gives", "more always give"), "it"
-            sentences.append(f"{subject} {fate}, {proved}: {'; '.join(names)}.")
+    def sentences(self) -> list[str]:
+        """Return a sentence for each verdict."""
+        fate = shortened(where_in_words(self._search.where), 50)
+        if not len(self._groups):
+            return [f"No simulated run gives {fate}, in the wild type or in any mutant."]
+        sentences: list[str] = []
+        for group, scope in self._scopes.items():
+            if members := self._members(group, True).tolist():
+                names = self._names(members, 1 if sentences else 3)
+                sentences.append(f"Proved to give {'it' if sentences else fate} {scope}: {names}.")
+        sentences = sentences or [f"No mutant is proved to always give {fate}."]
+        if n_open := int((self._groups == _OPEN).sum()):
+            sentences.append(f"{counted(n_open, 'verdict is', 'verdicts are')} open.")
+        if n_fragile := int((self._groups == _ONLY_SYNCHRONOUS).sum()):
+            subject = counted(n_fragile, "gives", "give")
+            sentences.append(f"{subject} it synchronously, but not under every schedule.")
         return sentences
 
-    def _remark(self, place: int) -> str:
-        rows, case = self._rows, (self._condition(place), int(self._rows.mutants[place]))
-        if rows.matched_by[place] == 0:
+    def _remark(self, index: int) -> str:
+        """Say how far a row is proved, why it adds nothing, or why it fails."""
+        rows = self._rows
+        case = self._case(index)
+        if rows.verdicts[index] == IS_ALWAYS:
+            self._search.cross_check(case)
+        if rows.matched_by[index] == 0:
             return "as the wild type does"
-        if rows.matched_by[place] > 0:
-            return f"no better than {in_sentence(self._data, rows.matched_by[place])} alone"
-        if rows.verdicts[place] == IS_SOMETIMES:
-            return f"fails with {words_of(self._search.witness(case))[0]}"
-        beyond = self._search.beyond(case)
-        return f"breaks at a slowness of {slowest_in(beyond.schedule)}" if beyond else ""
+        if rows.matched_by[index] > 0:
+            return f"no better than {in_sentence(self._data, rows.matched_by[index])} alone"
+        if rows.verdicts[index] == IS_ALWAYS:
+            beyond = self._search.beyond(case)
+            limit = f"; fails at slowness {slowest_in(beyond.schedule)}" if beyond else ""
+            return self._scopes[self._groups[index]] + limit
+        if self._groups[index] == _OPEN:
+            if rows.undecided[index] or rows.any_timing[index] == NO:
+                return "undecided: some runs closed no cycle"
+            return "no run is known to fail, but there is no proof"
+        return f"fails with {words_of(self._search.witness(case))[0]}"
 
-    def table(self, title: str, group: Array) -> Table:
-        """The best of a group, each with why it fails or adds nothing."""
-        rows, cells = self._rows, []
-        for i in group[:_ROWS]:
-            if rows.verdicts[i] == IS_ALWAYS:
-                self._search.cross_check((self._condition(i), int(rows.mutants[i])))
-            shares = (Figure(percent(column[i])) for column in (rows.share, rows.synchronous))
-            label = self._data.mutants.label(rows.mutants[i]) + self._under(i)
-            cells.append((shortened(label, 48), *shares, shortened(self._remark(i), 88)))
-        table = Table(["mutant", "share", "sync", ""], cells, f"{title}: {len(group):,}")
-        cut_short(table, len(group), "best", hint("the frame", "--format csv"))
-        if matched := int((rows.matched_by[group[_ROWS:]] >= 0).sum()):
-            some = counted(matched, "mutant does", "mutants do")
-            table.notes.append(f"Among the others, {some} no better than a simpler one.")
-        return table
+    def table(self) -> Table:
+        """Let the groups take turns for the rows. Rows that a subset matches come last."""
+        rows = self._rows
+        chosen = self._named + np.flatnonzero(rows.mutants == 0)[:3].tolist()
+        for needed, most in (True, MAX_ROWS), (False, 3):
+            groups = [self._members(group, needed)[:most].tolist() for group in range(5)]
+            in_turn = itertools.chain(*itertools.zip_longest(*groups))
+            chosen += [index for index in in_turn if index is not None]
+        chosen = list(dict.fromkeys(chosen))[:MAX_ROWS]
+        shown = sorted(
+            chosen, key=lambda i: (rows.matched_by[i] >= 0, self._groups[i], -rows.share[i])
+        )
+        labels = case_labels(self._data, [*map(self._case, shown)])
+        remark_width = max(40, 90 - max(map(len, labels)))
+        cells = []
+        for index, label in zip(shown, labels):
+            share = ("≥" if rows.undecided[index] else "") + percent(rows.share[index])
+            synchronous = (
+                "?" if np.isnan(rows.synchronous[index]) else percent(rows.synchronous[index])
+            )
+            remark = shortened(self._remark(index), remark_width)
+            verdict = VERDICTS[rows.verdicts[index]]
+            cells.append((label, Figure(share), Figure(synchronous), verdict, remark))
+        table = Table(
+            ["mutant", "share", "sync", "verdict", ""], cells, keep=max(1, len(self._named))
+        )
+        table.ranking = [*map(shown.index, chosen)]
+        return cut_short(table, len(self._groups), "leading", hint("the frame", "--format csv"))
 
 
 def interventions_report(
     search: InterventionSearch, rows: InterventionRows, complete: bool
 ) -> Report:
-    """The mutants by verdict, led by those that are proved."""
-    data, fate, words = search.data, where_in_words(search.where), _Wording(search, rows)
-    sometimes, space = rows.verdicts == IS_SOMETIMES, search.data.settings.space
-    robust = words.group(rows.any_timing == 1, True)
-    proved = words.group((rows.verdicts == IS_ALWAYS) & (rows.any_timing < 1), True)
-    undecided = words.group(rows.verdicts == IS_OPEN, True)
-    fragile = words.group(sometimes & (rows.synchronous == 1), False)
-    sentences = words.sentences(robust, fate, "proved for any timing", False)
-    sentences += words.sentences(proved, fate, f"proved under {space.words}", bool(sentences))
-    if not len(rows.mutants):
-        sentences.append(f"No run that was followed gives {fate}, in any mutant.")
-    elif not sentences:
-        sentences.append(f"No intervention is proved to give {fate} always, under {space.words}.")
-    if len(fragile):
-        some = counted(len(fragile), "other works", "others work")
-        sentences.append(f"{some} synchronously, but not under every timing.")
-    notes = [method_note(data)]
-    if len(undecided):
-        sentences.append(f"{len(undecided):,} {'is' if len(undecided) == 1 else 'are'} open.")
-        notes.append(
-            f"A longer {hint('timeout=', '--timeout')} may decide the open ones."
-            if space.provable
-            else SAMPLE_NOTE
-        )
-    if (rows.matched_by[rows.verdicts == IS_ALWAYS] > 0).any():
-        notes.insert(0, "The headline leaves out an intervention if a part of it does as well.")
-    groups = {
-        "Always, for any timing": robust,
-        "Always, for these speeds": proved,
-        "Open: no run is known to fail, but there is no proof": undecided,
-        "Work synchronously, but fail under some timing": fragile,
-        "Work in some runs only": words.group(sometimes & (rows.synchronous < 1), False),
-    }
-    cut = "" if complete else "Partial, as Ctrl-C cut the proofs short: "
-    tables = [words.table(title, group) for title, group in groups.items() if len(group)]
-    return Report(
-        partial_note(data) + cut + " ".join(sentences),
-        tables,
-        notes + data.settings.reduced(next(iter(data.result_indices)), {}).notes + data.notes,
-    )
+    """Report the mutants by verdict. ``complete`` is False if Ctrl-C stopped the proofs."""
+    data = search.data
+    report = _InterventionReport(search, rows)
+    first, *others = report.sentences()
+    prefix = partial_prefix(data) or ("" if complete else "Partial, as Ctrl-C stopped the proofs: ")
+    counts = dict(zip(VERDICTS, np.bincount(rows.verdicts, minlength=len(VERDICTS)).tolist()))
+    counts["in no simulated run"] = data.done - len(rows.mutants)
+    tally = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items() if count)
+    notes = [f"Verdicts, wild type included: {tally}. Sync: synchronous mode.", method_note(data)]
+    if not data.settings.space.provable:
+        notes.append(SAMPLE_NOTE)
+    elif search.can_go_on:
+        notes.append(f"A longer {hint('timeout=', '--timeout')} may decide the open verdicts.")
+    notes += data.settings.reduced(next(iter(data.result_indices)), {}).notes + data.notes
+    tables = [report.table()] if len(rows.mutants) else []
+    return Report(headline_of(prefix + first, *others), tables, notes)

@@ -59,6 +59,8 @@ class InterventionRows(NamedTuple):
     minimal: Array
     #: The smallest subset of the mutant that does at least as well, or -1.
     matched_by: Array
+    #: The share of runs that closed no cycle, and that no proof covers.
+    undecided: Array
 
 
 class InterventionSearch:
@@ -84,6 +86,10 @@ class InterventionSearch:
 
         self._share = share_of_fate(results.share)
         self._synchronous = share_of_fate(results.synchronous)
+        self._synchronous[results.sums(results.synchronous * ~is_unclosed) == 0] = np.nan
+        self._undecided = results.sums(results.share * is_unclosed)
+        #: Whether some run gives the fate, or might give it because it closed no cycle.
+        self._possible = results.sums(gives_fate | is_unclosed) > 0
         is_seen = results.share > 0
         all_give_fate = results.sums(is_seen & ~gives_fate) == 0
         is_enumerated = results.exact & all_give_fate & space.provable
@@ -99,7 +105,12 @@ class InterventionSearch:
         self._cross_checked: set[int] = set()
         self._n_timeouts = np.zeros(len(fails), int)
         #: Whether no further work can change the result's row.
-        self._finished = self._for_any_timing | fails | (self._share + self._synchronous == 0)
+        self._finished = self._for_any_timing | fails | ~self._possible
+
+    @property
+    def can_go_on(self) -> bool:
+        """Whether more time might decide an open result."""
+        return bool((~self._finished & (self._verdicts == IS_OPEN)).any())
 
     def _rows_with_fate(self) -> Array:
         """Flag the rows of the screen's results whose fate matches ``where``."""
@@ -260,7 +271,7 @@ class InterventionSearch:
         return replayed(self._reduced(case), run.start, schedules, refutes, Monitor(), by_node=True)
 
     def rows(self) -> InterventionRows:
-        """Tabulate the cases that give the fate in some run: by share, and then by verdict."""
+        """Tabulate the cases that may give the fate in some run: by share, and then by verdict."""
         no_rows = InterventionRows(*[np.zeros(0, int)] * len(InterventionRows._fields))
         tables = [self._rows_under(index) for index in range(len(self.data.begun))]
         rows = InterventionRows(*map(np.concatenate, zip(no_rows, *tables)))
@@ -271,7 +282,7 @@ class InterventionSearch:
         return InterventionRows(*(column[order] for column in rows))
 
     def _rows_under(self, condition_index: int) -> InterventionRows:
-        """Tabulate the mutants of one condition that give the fate in some run."""
+        """Tabulate the mutants of one condition that may give the fate in some run."""
         condition = self.data.begun[condition_index]
         mutants = self.data.mutants
         results = self.data.result_indices[condition]
@@ -286,15 +297,19 @@ class InterventionSearch:
         rows = InterventionRows(
             conditions=np.full(len(mutants), condition_index),
             mutants=np.arange(len(mutants)),
-            share=np.where(is_done, self._share[results], 0),
-            synchronous=np.where(is_done, self._synchronous[results], 0),
+            # A proof also covers the runs that closed no cycle.
+            share=np.where(always, 1, np.where(is_done, self._share[results], 0)),
+            synchronous=np.where(for_any_timing, 1, self._synchronous[results]),
             verdicts=verdicts,
             any_timing=np.select([for_any_timing, fails | fails_beyond], [YES, NO], MISSING),
             minimal=np.select([is_not_minimal, all_subsets_fail], [NO, YES], MISSING),
             matched_by=np.full(len(mutants), -1),
+            undecided=np.where(always, 0, self._undecided[results]),
         )
         self._match_with_subsets(condition, rows)
-        is_listed = rows.share + rows.synchronous > 0
+        # If only undecided runs might give the fate, then "sometimes" is not known either.
+        rows.verdicts[(rows.share == 0) & ~(rows.synchronous > 0)] = IS_OPEN
+        is_listed = is_done & self._possible[results]
         return InterventionRows(*(column[is_listed] for column in rows))
 
     def _match_with_subsets(self, condition: str, rows: InterventionRows) -> None:
@@ -302,12 +317,15 @@ class InterventionSearch:
         mutants, subsets = self.data.mutants.subsets
         always = rows.verdicts == IS_ALWAYS
         noise = self.data.noise(condition, mutants, subsets)
-        is_as_frequent = rows.share[mutants] <= rows.share[subsets] + noise
+        is_as_frequent = (rows.share + rows.undecided)[mutants] <= rows.share[subsets] + noise
         is_as_frequent &= (subsets > 0) & (rows.share[subsets] > 0)
         might_be_better = always[mutants] | (
             (rows.verdicts[mutants] == IS_OPEN) & (rows.verdicts[subsets] == IS_SOMETIMES)
         )
         is_as_robust = (rows.any_timing[mutants] != YES) | (rows.any_timing[subsets] == YES)
         matches = (always[subsets] | (is_as_frequent & ~might_be_better)) & is_as_robust
+        # A mutant that weakens a guarantee of the wild type is a finding, so nothing matches it.
+        is_as_wild_type = always[mutants] & (rows.any_timing[mutants] == rows.any_timing[0])
+        matches &= (subsets > 0) | is_as_wild_type
         # The last assignment wins, and the smallest subsets come first.
         rows.matched_by[mutants[matches][::-1]] = subsets[matches][::-1]

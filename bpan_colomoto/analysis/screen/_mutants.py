@@ -125,7 +125,7 @@ class Mutants:
             if changes == wanted:
                 return index
         near = suggestion(text, labels[:5000])
-        raise ArgumentError(f"{mutant!r} is no mutant of this screen.{near}")
+        raise ArgumentError(f"{mutant!r} is not a mutant of this screen.{near}")
 
     @cached_property
     def subsets(self) -> tuple[Array, Array]:
@@ -174,7 +174,7 @@ def candidates_of(
     what = hint("candidates", "--candidates")
     if not isinstance(mutants, numbers.Number):
         if given is not None:
-            raise ArgumentError(f"{what} goes with 1, 2 or 3 changes, and not with named mutants.")
+            raise ArgumentError(f"{what} works with mutants 1, 2 or 3, and not with named mutants.")
         return None
     if whole_number("mutants", mutants, 1) > 3:
         raise ArgumentError(
@@ -264,7 +264,7 @@ def conditions_of(net: Model, initial: Any, conditions: Any) -> dict[str, dict[A
         conditions = {name: name for name in conditions}
     if not isinstance(conditions, Mapping) or not conditions:
         raise ArgumentError(
-            f"conditions must map some names to partial states, not be {conditions!r}."
+            f"conditions must be a mapping from names to partial states, not {conditions!r}."
         )
     states = {}
     for name, state in conditions.items():

@@ -1,4 +1,4 @@
-"""The fates of many mutants under every timing."""
+"""``screen``, and the result that it returns."""
 
 from __future__ import annotations
 
@@ -49,16 +49,16 @@ class Screen(ShownTable):
 
     @property
     def complete(self) -> bool:
-        """False when Ctrl-C left some mutants undone."""
+        """False if Ctrl-C stopped the screen before every mutant was simulated."""
         return self._data.complete
 
     @property
     def exact(self) -> bool:
-        """Whether every run of every mutant was followed."""
+        """Whether every run of every mutant was simulated."""
         return self._data.done_exactly == self._data.size
 
     def to_frame(self) -> pandas.DataFrame:
-        """A row for each condition, mutant and fate. The wild type comes first.
+        """Return a row for each condition, mutant and fate. The wild type comes first.
 
         Returns
         -------
@@ -103,19 +103,19 @@ class Screen(ShownTable):
         return joined(cases, levels, shares, yielding=[1], complete=data.complete)
 
     def fates(self, mutant: str | Mapping[str, int], condition: str | None = None) -> Fates:
-        """One mutant in full: the same runs, with examples, verdicts and plots.
+        """Analyse one mutant in full, on the same runs: with examples, verdicts and plots.
 
         Parameters
         ----------
         mutant : str or mapping
             Its label, such as ``"CASP8=0"`` or ``"wild type"``, or its levels.
         condition : str, optional
-            Needed if the screen has several.
+            The name of a condition. It is needed if the screen has several.
 
         Returns
         -------
         Fates
-            As :func:`fates` gives it.
+            The result of :func:`fates` for that mutant.
 
         Raises
         ------
@@ -136,32 +136,35 @@ class Screen(ShownTable):
     def interventions(
         self, where: Mapping[str, Any], *, timeout: float | None = None
     ) -> pandas.DataFrame:
-        """The mutants that give a fate in some run, or synchronously, with a verdict on each.
+        """List the mutants that give a fate in some run or synchronously, with a verdict on each.
 
-        The verdict is ``"always"`` (proved for every start and schedule), ``"sometimes"`` (with a
-        witness that fails) or ``"open"``. Percolation decides most; the solver takes the others,
-        smallest first. A second call goes on with those that are open.
+        The verdict is ``"always"`` (proved for every initial state and schedule), ``"sometimes"``
+        (with a witness that fails) or ``"open"``. Percolation decides most mutants, and the solver
+        takes the others, smallest first. A second call continues with the open ones.
+
+        A run that closes no cycle is undecided, so its mutant is listed too. ``share`` is then a
+        lower bound, and ``synchronous`` is missing if no synchronous run closed a cycle.
 
         Parameters
         ----------
         where : mapping
-            For some of the read-outs a level, ``"*"``, or several of which any will do.
+            The fate: for some read-outs, a level, ``"*"`` (oscillates), or several alternatives.
         timeout : float, optional
-            The most seconds for all the proofs together; by default the screen's.
+            The time limit in seconds for all proofs together. By default, that of the screen.
 
         Returns
         -------
         pandas.DataFrame
             Best first: ``condition``, ``mutant``, ``share``, ``synchronous``, ``verdict``;
             ``witness``, ``any_timing`` and ``beyond``, as in :meth:`Fates.verdicts`; and
-            ``minimal``. That is true of an ``"always"`` of which no part is one, the wild type
-            included, and missing while some part is open or was not screened. The frame shows
-            itself as a summary.
+            ``minimal``. An ``"always"`` is minimal if no proper subset of its changes, the wild
+            type included, is ``"always"``. ``minimal`` is missing while some subset is open or was
+            not screened. Printing the frame gives a summary.
 
         Raises
         ------
         ModelError
-            If ``where`` names a node that is no read-out, or a level out of range.
+            If ``where`` names a node that is not a read-out, or a level out of range.
         Interrupted
             On Ctrl-C, with the verdicts so far as its ``partial``.
         """
@@ -180,7 +183,7 @@ class Screen(ShownTable):
         return Interventions.from_search(search, complete=True)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the fates of the wild type, and of the mutants that move them most.
+        """Draw the fates of the wild type, and of the mutants with the largest effects.
 
         Parameters
         ----------
@@ -194,7 +197,7 @@ class Screen(ShownTable):
         """
         from . import _plots
 
-        return _plots.screen(self._data, ax)
+        return _plots.plot_screen(self._data, ax)
 
     def _report(self) -> Report:
         return screen_report(self._data)
@@ -216,43 +219,49 @@ def screen(
     *,
     candidates: Iterable[str] | Mapping[str, Any] | None = None,
 ) -> Screen:
-    """The fates of many mutants under every timing. All share one set of draws.
+    """Find the fates of many mutants under every schedule of a space.
+
+    All mutants are simulated on the same sampled runs. The display ranks a single mutant by how
+    much its fates differ from the wild type's, and a combination by how much they differ from those
+    of its subsets.
 
     Parameters
     ----------
     net : Network or str
         Anything that :func:`load` takes.
     initial : mapping or str, optional
-        A level, or several, for some nodes; the key ``...`` stands for the rest. A node with no
-        entry starts at each of its levels equally often, and a fixed node at its fixed level. The
-        name of a state that the model's file stores will do too.
+        The initial state: one or several levels for some nodes, with the key ``...`` for all other
+        nodes; or the name of a state that the model's file stores. A node with no entry starts at
+        each of its levels equally often, and a fixed node at its fixed level.
     readouts : list of str, optional
-        The nodes to watch. By default, those that regulate no other; with none such, all.
+        The nodes whose final levels make up a fate. By default, the nodes that regulate no other
+        node, or all nodes if there are none.
     mutants : int, mapping or list of str
-        1 is each knock-out and each over-expression of a node that is no input, no read-out and
-        not fixed; 2 adds their pairs, and 3 their triples. ``{name: {node: level}}`` names mutants,
-        and a list takes those that the model's file stores.
+        1 screens the knock-out and the over-expression of each node that is not an input, a
+        read-out or fixed. 2 adds their pairs, and 3 their triples. ``{name: {node: level}}``
+        defines mutants, and a list names mutants that the model's file stores.
     conditions : mapping, optional
-        ``{name: partial state}``, each laid over ``initial``.
+        ``{name: partial state}``. Each condition overrides ``initial``, and is screened separately.
     space : Speeds, ScheduleSpace, Schedule or list of Schedule, optional
-        The timings; by default ``Speeds(net)``. A class stands for all its schedules.
+        The schedules; by default ``Speeds(net)``. A class stands for all its schedules.
     sample : int, optional
-        The draws for each mutant and condition. By default each is exact if 2**16 runs cover it,
-        and otherwise draws 2,000.
+        The number of sampled runs for each mutant and condition. By default, all runs are
+        simulated if there are at most 2**16, and otherwise 2,000 are sampled.
     seed : int
-        One seed gives one table, whatever ``jobs`` and ``executor`` are.
+        The same seed gives the same table, whatever ``jobs`` and ``executor`` are.
     timeout : float or None
-        The most seconds for the proofs of each later call of :meth:`Screen.fates` or
-        :meth:`Screen.interventions`. A display has as long to tell the lock-step fates.
+        The time limit in seconds for the proofs of each later call of :meth:`Screen.fates` or
+        :meth:`Screen.interventions`. A display has the same time to find the fates that are
+        artefacts of deterministic updating.
     jobs : int, optional
         How many cores to use; by default all.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        Where to do the runs, in place of this machine.
+        Where to simulate, instead of on this machine.
     progress : bool
         Whether long work shows its progress.
     candidates : list of str or mapping, optional
-        What ``mutants=1``, 2 or 3 may change in place of that default: some nodes, each at its
-        lowest and highest level, or ``{node: level or levels}``. Inputs and read-outs will do.
+        The changes that ``mutants=1``, 2 or 3 combines: some nodes, each at its lowest and highest
+        level, or ``{node: level or levels}``. Inputs and read-outs are allowed.
 
     Returns
     -------
@@ -264,7 +273,7 @@ def screen(
     ModelError
         If a name is not a node or a stored mutant, or a level is out of range.
     LimitError
-        If the screen would not finish, with its size.
+        If the screen is too large to finish.
     Interrupted
         On Ctrl-C, with the finished mutants as its ``partial``.
 
@@ -324,6 +333,6 @@ def _check_size(mutants: int, conditions: int, seconds_per_case: float) -> None:
         raise LimitError(
             f"The screen has {counted(mutants, 'mutant')} under "
             f"{counted(conditions, 'condition')}, and may take {duration(seconds)}. "
-            f"The limits are {_MAX_CASES:,} in all, and {MAX_HOURS} hours. Name the nodes that "
-            f"may change, with {fewer}."
+            f"The limits are {_MAX_CASES:,} mutants over all conditions, and {MAX_HOURS} hours. "
+            f"Name the nodes that may change, with {fewer}."
         )

@@ -1,180 +1,175 @@
-"""The report on a screen."""
+"""The display of a screen, and the wording that it shares with the display of interventions."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
-import numpy as np
+from collections.abc import Sequence
 
 from ..._support._hints import hint
-from ..._support._words import counted, listed, percent, shortened
-from ...display._report import Figure, Report, Table, with_levels
-from ...engines._jit import Array
-from ..fates._views import guess_note, scope_notes
+from ..._support._words import MOVES, counted, listed, percent, shortened
+from ...display._render import as_text
+from ...display._report import (
+    MAX_HEADLINE,
+    MAX_LINES,
+    MAX_ROWS,
+    Figure,
+    Report,
+    Table,
+    headline_of,
+    with_levels,
+)
+from ..fates._views import scope_notes
 from ..modes._lockstep import OtherFates
 from ..runs._fate_names import fate_names, rough_percent
-from ..spaces._reduced_model import FateKey
-from ._data import Case, FateRow, ScreenData
+from ..spaces._reduced_model import UNCLOSED
+from ._data import Case, ScreenData
+from ._effects import Effects, Ranking
 from ._mutants import NO_CONDITION
 
-_ROWS, _CONDITIONS, _LEADERS = 15, 6, 3
-
-
-def movers(data: ScreenData, condition: str) -> tuple[Array, Array]:
-    """The mutants that surely move the fate, strongest first, and how far.
-
-    One is left out if a part of it moves the fate as far.
-    """
-    shifts, (wholes, parts) = data.shifts(condition), data.mutants.subsets
-    telling = shifts > data.noise(condition, np.arange(len(shifts)), 0)
-    telling[wholes[shifts[wholes] <= shifts[parts] + data.noise(condition, wholes, parts)]] = False
-    ranked = np.flatnonzero(telling)[np.argsort(-shifts[telling], kind="stable")]
-    return ranked, shifts[ranked]
+#: What a row says of its fate, by ``OtherFates.lockstep``.
+_MARKS = {True: "artefact", None: "artefact?", False: ""}
 
 
 def in_sentence(data: ScreenData, mutant: int) -> str:
-    """A mutant's label, such that in a list it does not read as several."""
+    """Return a mutant's label in a form that does not read as several mutants in a list."""
     return data.mutants.label(mutant).replace(", ", " + ")
 
 
-def _gainer(data: ScreenData, case: Case, others: OtherFates) -> tuple[FateRow, float]:
-    """The fate that a mutant favours most, with its share in the wild type.
-
-    That of the wild type is its commonest that other modes reach too.
-    """
-    usual, rows = {row.fate: row.share for row in data.rows((case[0], 0))}, data.rows(case)
-    if case[1]:
-        row = max(rows, key=lambda row: row.share - usual.get(row.fate, 0))
-    else:
-        row = next((row for row in rows if row.share and not others.is_suspect(row.fate)), rows[0])
-    return row, usual.get(row.fate, 0)
-
-
-def _apart(data: ScreenData, case: Case, others: OtherFates) -> float:
-    return min(1, sum(row.share for row in data.rows(case) if others.is_suspect(row.fate)))
-
-
-def _mover_table(
-    data: ScreenData, condition: str, shifts: Mapping[int, float], others: Mapping[Case, OtherFates]
-) -> Table:
-    """The mutants that move the fate most under one condition."""
-    rows, levels = [], []
-    for mutant, shift in shifts.items():
-        row, usual = _gainer(data, case := (condition, mutant), own := others[case])
-        shares = row.share, usual, row.synchronous, shift
-        mark = (
-            own.suspect_label([row.fate])
-            if own.is_suspect(row.fate)
-            else ""
-            if own.finished
-            else "?"
-        )
-        figures = (Figure(percent(x) if x else "·") for x in shares)
-        rows.append((shortened(data.mutants.label(mutant), 48), *figures, mark))
-        levels.append(dict(zip(data.settings.readouts, row.fate)))
-    under = "" if condition == NO_CONDITION else f", under {condition}"
-    headers = ["mutant", "share", "in wild type", "sync", "runs moved", "lock-step"]
-    width = len(headers) - (not any(row[-1] for row in rows))
-    title = f"The fate that each favours most{under}"
-    table = Table(headers[:width], [row[:width] for row in rows], title, levels_first=True)
-    return with_levels(table, levels)
+def case_labels(data: ScreenData, cases: Sequence[Case]) -> list[str]:
+    """Label each case. Long labels are shortened, unless two of them would then look the same."""
+    labels = [data.mutants.label(mutant) for _, mutant in cases]
+    if len(data.settings.conditions) > 1:
+        labels = [f"{condition}: {label}" for (condition, _), label in zip(cases, labels)]
+    short = [shortened(label, 44) for label in labels]
+    return short if len(set(short)) == len(set(labels)) else labels
 
 
 def method_note(data: ScreenData) -> str:
-    settings, exact = data.settings, data.done_exactly
-    draws = f"{counted(settings.draws, 'draw')} each with seed {settings.seed}"
-    if exact == data.done:
-        return f"Shares are exact. Timings: {settings.space.words}."
-    some = f"{exact:,} are exact, and the others sampled" if exact else "Sampled"
-    return f"{some}: {draws}. Timings: {settings.space.words}."
+    """Say whether the shares are sampled, and which schedules they are over."""
+    settings = data.settings
+    draws = f"sampled ({counted(settings.draws, 'run')} per mutant, seed {settings.seed})"
+    if data.done_exactly == data.done:
+        method = "exact"
+    elif data.done_exactly:
+        method = f"partly {draws}"
+    else:
+        method = draws
+    basis = "and assume the default speeds:" if settings.space.assumed else "over"
+    return f"Shares are {method}, {basis} {settings.space.words}."
 
 
-def partial_note(data: ScreenData) -> str:
+def partial_prefix(data: ScreenData) -> str:
     return "" if data.complete else f"Partial, {data.done:,} of {data.size:,} done: "
 
 
-def _headline(
-    data: ScreenData,
-    condition: str,
-    ranked: Array,
-    shifts: Array,
-    others: Mapping[Case, OtherFates],
-) -> str:
-    """The wild type, and the strongest mutants: first those whose fate other modes reach too."""
-    cases = [case for case in others if case[0] == condition]
-    gainers = {case: _gainer(data, case, others[case]) for case in cases}
-    apart = {case: others[case].is_suspect(row.fate) for case, (row, _) in gainers.items()}
-    leaders = [case for case in cases[1:] if not apart[case]][:_LEADERS] or cases[1 : 1 + _LEADERS]
-    fates: list[FateKey] = [gainers[case][0].fate for case in (cases[0], *leaders)]
-    fates += [
-        row.fate for row in data.rows(cases[0])[:_ROWS] if not others[cases[0]].is_suspect(row.fate)
-    ]
-    names = dict(
-        zip(fates, fate_names(data.settings.readouts, fates, data.settings.net.max_levels))
-    )
-
-    def effect(case: Case) -> str:
-        row, usual = gainers[case]
-        mark = f", {others[case].suspect_label([row.fate])}" if apart[case] else ""
-        change = f"from {rough_percent(usual)} to {rough_percent(row.share)}"
-        return f"{in_sentence(data, case[1])} ({names[row.fate]} {change}{mark})"
-
-    start = "The wild type" if condition == NO_CONDITION else f"Under {condition}, the wild type"
-    usual, own = gainers[cases[0]][0], others[cases[0]]
-    gives = f"{start} gives {names[usual.fate]} in {rough_percent(usual.share)} of runs"
-    label = own.suspect_label(row.fate for row in data.rows(cases[0]))
-    if apart[cases[0]]:
-        gives += f"; all its fates are {label}"
-    elif (held := _apart(data, cases[0], own)) >= 0.1:
-        gives += f"; {rough_percent(held)} end in fates that are {label}"
-    mutants = counted(int((data.result_indices[condition] >= 0).sum()) - 1, "mutant")
-    if not leaders:
-        return f"{gives}. Of {mutants}, none is seen to move the fate."
-    verb = "moves" if len(leaders) == 1 else "move"
-    if [mutant for _, mutant in leaders] != ranked[: len(leaders)].tolist():
-        verb += " the fate most towards one that other modes reach too"
-    elif (tied := int((shifts >= shifts[0] - 0.005).sum()) - len(leaders)) > 0:
-        verb += f" the fate most, as {'does' if tied == 1 else 'do'} {tied:,} more"
-    else:
-        verb += " the fate most"
-    return f"{gives}. Of {mutants}, {listed(map(effect, leaders))} {verb}."
-
-
 def screen_report(data: ScreenData) -> Report:
-    """The wild type's fate and the strongest mutants, condition by condition."""
+    """Report as many of the highest-ranked mutants as fit on a screen, each with all its rows."""
     if not data.begun:
         return Report("Partial: Ctrl-C came before any mutant was done.")
-    moving = {condition: movers(data, condition) for condition in data.begun[:_CONDITIONS]}
-    most, tables = max(5, _ROWS // len(moving)), []
-    shown = {
-        c: {0: 0.0} | dict(zip(*(x[:most].tolist() for x in own))) for c, own in moving.items()
-    }
-    others = data.other_fates(
-        [(condition, mutant) for condition in shown for mutant in shown[condition]]
-    )
-    for condition, (ranked, _) in moving.items():
-        tables.append(_mover_table(data, condition, shown[condition], others))
-        if len(ranked) > most:
-            source = hint("to_frame()", "--format csv")
-            note = f"The strongest {most} of {len(ranked):,} that move the fate; {source} has all."
-            tables[-1].notes.insert(0, note)
-    lead = max(moving, key=lambda condition: max(shown[condition].values()))
-    notes = [
-        "Runs moved: the share that ends otherwise than in the wild type, at the least. "
-        "Sync: the share of that fate under synchronous updates. * marks a read-out that "
-        "oscillates."
-    ]
-    if any("lock-step" in table.headers for table in tables):
+    ranking = Ranking(data, MAX_ROWS)
+    n_cases = ranking.cases_within(MAX_ROWS)
+    others = data.other_fates(ranking.cases(n_cases))
+    while True:
+        cases = ranking.cases(n_cases)
+        table = _table(data, ranking, cases, others)
+        headline = _headline(data, ranking.effects[ranking.lead], cases, others[ranking.lead, 0])
+        report = Report(headline, [table], _notes(data, ranking, table))
+        if n_cases <= 2 or len(as_text(report).splitlines()) < MAX_LINES:
+            return report
+        n_cases -= 1
+
+
+def _table(
+    data: ScreenData, ranking: Ranking, cases: list[Case], others: dict[Case, OtherFates]
+) -> Table:
+    """Make a row for each large shift of each case."""
+    rows = []
+    levels = []
+    for (condition, mutant), label in zip(cases, case_labels(data, cases)):
+        effects = ranking.effects[condition]
+        effect = percent(effects.effect[mutant]) if mutant else ""
+        if effects.undecided[mutant] and mutant:
+            effect = f"≥{effect}"
+        same = ""
+        if effect == "0%" and effects.reference[mutant]:
+            same = shortened(f"as {data.mutants.label(effects.reference[mutant])}", 20)
+        for row, wild_type_share in effects.shifts(mutant):
+            shares = map(percent, (row.share, wild_type_share, row.synchronous))
+            mark = _MARKS[others[condition, mutant].lockstep(row.fate)] if row.share else ""
+            mark = "undecided" if UNCLOSED in row.fate else mark or same
+            rows.append((label, *map(Figure, (*shares, effect)), mark))
+            levels.append(dict(zip(data.settings.readouts, row.fate)))
+    headers = ["mutant", "share", "wild type", "sync", "effect", ""]
+    table = Table(headers, rows, levels_first=True, keep=len(rows))
+    n_shown = sum(1 for _, mutant in cases if mutant)
+    n_conditions = len({condition for condition, _ in cases})
+    if n_shown < ranking.total or n_conditions < len(data.begun):
+        shown = f"{n_shown} of {counted(ranking.total, 'mutant')}"
+        shown += "" if data.mutants.named else " with an effect"
+        if len(data.begun) > 1:
+            shown += f", in {n_conditions} of {len(data.begun)} conditions"
+        table.notes.append(f"Shown: {shown}; {hint('to_frame()', '--format csv')} has all.")
+    return with_levels(table, levels)
+
+
+def _headline(data: ScreenData, effects: Effects, cases: list[Case], others: OtherFates) -> str:
+    """Give the wild type's fate, count the mutants with an effect, and name the first of them."""
+    start = partial_prefix(data) + _wild_type_sentence(data, effects.condition, others)
+    changed = effects.effect > 0
+    total = counted(int(effects.done.sum()) - 1, "mutant")
+    verbs = "changes the fates", "change the fates"
+    if not changed.any():
+        return headline_of(start, f"Of {total}, none is seen to change the fates.")
+    if changed[effects.has_subsets].any():
+        changed &= effects.has_subsets
+        total = counted(int(effects.has_subsets.sum()), "combination")
+        verbs = "differs from all its subsets", "differ from all their subsets"
+    elif effects.has_subsets.any():
+        total = counted(int((effects.done & ~effects.has_subsets).sum()) - 1, "single mutant")
+    count = f"{changed.sum():,} of {total} {verbs[0] if changed.sum() == 1 else verbs[1]}"
+    shown = [mutant for condition, mutant in cases if condition == effects.condition]
+    leaders = [in_sentence(data, mutant) for mutant in shown if changed[mutant]][:3]
+    while leaders:
+        link = ":" if len(leaders) == changed.sum() else ", including"
+        if len(headline := f"{start} {count}{link} {listed(leaders)}.") <= MAX_HEADLINE:
+            return headline
+        leaders.pop()
+    return headline_of(start, f"{count}.")
+
+
+def _wild_type_sentence(data: ScreenData, condition: str, others: OtherFates) -> str:
+    rows = data.rows((condition, 0))
+    fate, share, _ = rows[0]
+    (name,) = fate_names(data.settings.readouts, [fate], data.settings.net.max_levels)
+    outcome = f"gives {name}" if len(name) <= 45 else "has its commonest fate"
+    if UNCLOSED in fate:
+        outcome = "closes no cycle"
+    elif others.lockstep(fate):
+        outcome = "ends in an artefact of deterministic updating"
+        share = sum(row.share for row in rows if others.lockstep(row.fate))
+    speeds = " at the default speeds" if data.settings.space.assumed else ""
+    subject = "The" if condition == NO_CONDITION else f"Under {shortened(condition, 30)}, the"
+    return f"{subject} wild type {outcome} in {rough_percent(round(share, 12))} of runs{speeds}."
+
+
+def _notes(data: ScreenData, ranking: Ranking, table: Table) -> list[str]:
+    """Return the legend, and the warnings that apply to the table."""
+    reference = "the wild type"
+    if any(effects.has_subsets.any() for effects in ranking.effects.values()):
+        reference += " or closest subset"
+    star = " *: oscillates." if any(MOVES in levels for levels in table.levels) else ""
+    notes = [f"Effect: runs that differ from {reference}. Sync: synchronous mode.{star}"]
+    marks = {row[-1] for row in table.rows}
+    if "artefact" in marks:
         notes.append(
-            "A fate is held by exact step if neither the most-permissive nor the asynchronous mode "
-            "reaches it in that mutant. ? marks a mutant of which those modes did not tell."
+            "Artefact of deterministic updating: the asynchronous and most-permissive modes "
+            "lack the fate."
         )
-    if data.mutants.subsets[1].any():
-        notes.append("A mutant that moves no more runs than a part of it does is left out.")
-    proof = hint("interventions(where)", "--where")
-    notes += [method_note(data), *guess_note(data.settings.space, "")]
-    notes.append(f"These shares prove nothing of rare timings: {proof} does.")
-    if len(data.begun) > len(moving):
-        notes.append(f"The first {len(moving)} of {len(data.begun)} conditions are shown.")
-    notes += scope_notes(data.settings.reduced(lead, {})) + data.notes
-    return Report(partial_note(data) + _headline(data, lead, *moving[lead], others), tables, notes)
+    if "artefact?" in marks:
+        notes.append("Artefact?: it is undetermined whether the fate needs deterministic updating.")
+    if any(effects.undecided.any() for effects in ranking.effects.values()):
+        notes.append("Some runs closed no cycle within the limit. Their fate (?) is undecided.")
+    proof = f"Use {hint('interventions(where)', '--where')} to prove an intervention."
+    if data.done_exactly < data.done:
+        proof = f"Sampling can miss rare schedules. {proof}"
+    scope = scope_notes(data.settings.reduced(ranking.lead, {}))
+    return [*notes, f"{method_note(data)} {proof}", *scope, *data.notes]

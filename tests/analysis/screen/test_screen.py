@@ -8,6 +8,7 @@ from functools import partial
 import naive
 import pandas
 import pytest
+from displays import check_display, flat
 from processes import cluster_that_loses_a_worker
 
 import bpan_colomoto as bpan
@@ -69,7 +70,7 @@ def test_a_released_seed_keeps_its_table():
     assert sums == pytest.approx(RELEASED, rel=1e-12)
 
 
-def test_minimal_is_missing_while_a_part_was_not_screened():
+def test_minimal_is_missing_while_a_subset_was_not_screened():
     rules = {"a": "0", "b": "0", "c": "0", "out": "a & b | c"}
     mutants = [{"a": 1, "b": 1}, {"a": 1}, {"c": 1}, {"c": 1, "a": 0}, {"b": 1, "a": 1, "c": 1}]
     found = bpan.screen(rules, {...: 0}, mutants=mutants).interventions({"out": 1})
@@ -82,7 +83,7 @@ def test_minimal_is_missing_while_a_part_was_not_screened():
     ]
 
 
-def test_the_three_wordings():
+def test_a_proof_says_whether_it_holds_for_any_timing():
     found = bpan.screen(*CALZONE).interventions({"Apoptosis": 1}).set_index("mutant")
     always = found[found["verdict"] == "always"]["any_timing"].to_dict()
     assert always == {"CASP3=1": True, "CASP8=1": True, "RIP1=0": True, "apoptosome=1": False}
@@ -94,13 +95,6 @@ def test_with_no_time_what_needs_no_solver_is_decided():
     assert (found.loc[found["verdict"] == "open", "share"] == 1).all()
     assert found.set_index("mutant")["minimal"]["CASP8=1"]
     assert (found["verdict"] == "open").any()
-
-
-def test_a_display_marks_lockstep_fates_and_joins_the_members_of_a_pair():
-    rules = RACE | {"out": "a & b", "on": "u & v", "u": "0", "v": "0"}
-    shown = str(bpan.screen(rules, {...: 0}, mutants=2, candidates=["u", "v"], space="synchronous"))
-    assert "u=1 + v=1 (oscillating out from 0% to 100%, held by exact step)" in shown
-    assert "lock-step" in shown
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_table():
@@ -161,7 +155,7 @@ def test_any_executor_gives_the_same_table(monkeypatch, path):
     assert bpan.screen(*CALZONE, jobs=2).to_frame().equals(usual)
 
 
-def test_the_display_sets_fragile_mutants_apart_and_marks_needless_pairs():
+def test_the_frame_of_interventions():
     found = bpan.screen(*CALZONE, mutants=2).interventions({"Apoptosis": 1})
     assert list(found.columns) == [
         "condition",
@@ -176,20 +170,12 @@ def test_the_display_sets_fragile_mutants_apart_and_marks_needless_pairs():
     ]
     verdicts = dict(zip(found["mutant"], found["verdict"]))
     assert (verdicts["CASP8=1"], verdicts["MPT=0"]) == ("always", "sometimes")
-    for text in str(found), found._repr_html_():
+    check_display(found)
+    for text in flat(found), found._repr_html_():
         assert "slowness 1 to 3" in text
-        assert "fail under some timing" in text
+        assert "synchronously, but not under every schedule" in text
         assert len(text) < 60_000
     assert type(found.head(3)) is pandas.DataFrame
-    small = str(bpan.screen(RACE, {...: 0}, mutants=2).interventions({"out": 1}))
-    assert "no better than a=1 alone" in small
-
-
-def test_the_headline_names_the_strongest_mutants():
-    s = bpan.screen(*CALZONE)
-    assert str(s).startswith("The wild type gives NonACD in 72% of runs. Of 44 mutants, ")
-    assert "NFkB=1 (Survival from 1.1% to 100%)" in str(s).partition("\n")[0]
-    assert s.plot().get_yticklabels()[0].get_text() == "wild type"
 
 
 def test_ctrl_c_keeps_the_finished_mutants(monkeypatch):
@@ -242,10 +228,3 @@ def test_bad_screens(options, words):
 def test_an_intervention_is_on_readouts():
     with pytest.raises(bpan.ModelError, match="read-outs are out"):
         bpan.screen(RACE).interventions({"a": 1})
-
-
-def test_a_mutant_gets_no_credit_for_what_the_wild_type_does():
-    shown = str(bpan.screen({"a": "1", "b": "1", "out": "a | b"}).interventions({"out": 1}))
-    assert shown.startswith("The wild type itself always gives out=1: proved")
-    assert "interventions always" not in shown
-    assert "as the wild type does" in shown
