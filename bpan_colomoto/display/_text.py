@@ -19,9 +19,14 @@ _MIN_WIDTH = 24
 _Column = list[str]
 
 
+def screen_width() -> int:
+    """Return the number of characters in a line of a display."""
+    return max(60, shutil.get_terminal_size((120, 24)).columns)
+
+
 def as_text(report: Report) -> str:
     """Render a report. If it has one table, drop rows of it until the text fits on a screen."""
-    width = max(60, shutil.get_terminal_size((120, 24)).columns)
+    width = screen_width()
     tables = list(report.tables)
     while True:
         text = _report_text(report, tables, width)

@@ -9,6 +9,7 @@ import numpy as np
 from ..._support._hints import hint
 from ..._support._words import counted, listed, percent, shortened
 from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, headline_of
+from ...display._text import screen_width
 from ...engines._jit import Array
 from ...model._where import where_in_words
 from ..fates._views import SAMPLE_NOTE
@@ -27,6 +28,8 @@ from ._views import case_labels, in_sentence, method_note, partial_prefix
 
 #: The groups of rows, in the order of the table. The last two have the verdict "sometimes".
 _ANY_TIMING, _IN_SPACE, _OPEN, _ONLY_SYNCHRONOUS, _SOME_RUNS = range(5)
+#: The characters that a row takes between its label and its remark.
+_WIDTH_OF_FIGURES = 30
 
 
 class _InterventionReport:
@@ -129,7 +132,7 @@ class _InterventionReport:
             chosen, key=lambda i: (rows.matched_by[i] >= 0, self._groups[i], -rows.share[i])
         )
         labels = case_labels(self._data, [*map(self._case, shown)])
-        remark_width = max(40, 90 - max(map(len, labels)))
+        remark_width = max(24, screen_width() - _WIDTH_OF_FIGURES - max(map(len, labels)))
         cells = []
         for index, label in zip(shown, labels):
             share = ("≥" if rows.undecided[index] else "") + percent(rows.share[index])
@@ -157,7 +160,7 @@ def interventions_report(
     counts = dict(zip(VERDICTS, np.bincount(rows.verdicts, minlength=len(VERDICTS)).tolist()))
     counts["in no simulated run"] = data.done - len(rows.mutants)
     tally = ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items() if count)
-    notes = [f"Verdicts, wild type included: {tally}. Sync: synchronous mode.", method_note(data)]
+    notes = [f"Verdicts: {tally}. Sync: synchronous mode.", method_note(data)]
     if not data.settings.space.provable:
         notes.append(SAMPLE_NOTE)
     elif search.can_go_on:
