@@ -44,6 +44,7 @@ def add_analysis(parser: argparse.ArgumentParser) -> None:
 
 
 def add_space(parser: argparse.ArgumentParser, up_to: str | None) -> None:
+    """Add the flags that describe a ScheduleSpace."""
     add = parser.add_argument
     families = ["block-parallel", "block-sequential", "sequential", "both"]
     add(
