@@ -92,6 +92,11 @@ class _InterventionReport:
                 names = self._names(members, 1 if sentences else 3)
                 sentences.append(f"Proved to give {'it' if sentences else fate} {scope}: {names}.")
         sentences = sentences or [f"No mutant is proved to always give {fate}."]
+        if len(self._data.begun) == 1 and (self._groups[self._rows.mutants == 0] < _OPEN).any():
+            n_failing = self._data.done - int((self._groups <= _OPEN).sum())
+            sentences.append(
+                f"It can fail in {n_failing:,} of {counted(self._data.done - 1, 'mutant')}."
+            )
         if n_open := int((self._groups == _OPEN).sum()):
             sentences.append(f"{counted(n_open, 'verdict is', 'verdicts are')} open.")
         if n_fragile := int((self._groups == _ONLY_SYNCHRONOUS).sum()):

@@ -324,8 +324,7 @@ class InterventionSearch:
         )
         is_as_robust = (rows.any_timing[mutants] != YES) | (rows.any_timing[subsets] == YES)
         matches = (always[subsets] | (is_as_frequent & ~might_be_better)) & is_as_robust
-        # A mutant that weakens a guarantee of the wild type is a finding, so nothing matches it.
-        is_as_wild_type = always[mutants] & (rows.any_timing[mutants] == rows.any_timing[0])
-        matches &= (subsets > 0) | is_as_wild_type
+        if always[0]:  # a mutant that weakens the wild type's guarantee is a finding of its own
+            matches &= always[mutants] & (rows.any_timing[mutants] >= rows.any_timing[0])
         # The last assignment wins, and the smallest subsets come first.
         rows.matched_by[mutants[matches][::-1]] = subsets[matches][::-1]

@@ -21,12 +21,18 @@ from ..fates._views import scope_notes
 from ..modes._lockstep import OtherFates
 from ..runs._fate_names import fate_names, rough_percent
 from ..spaces._reduced_model import UNCLOSED
-from ._data import Case, ScreenData
+from ._data import Case, FateRow, ScreenData
 from ._effects import Effects, Ranking
 from ._mutants import NO_CONDITION
 
-#: What a row says of its fate, by ``OtherFates.lockstep``.
-_MARKS = {True: "artefact", None: "artefact?", False: ""}
+#: The remarks on a fate, and the warning that explains each of them.
+_WARNINGS = {
+    "artefact": "Artefact of deterministic updating: the asynchronous and most-permissive modes "
+    "lack the fate.",
+    "artefact?": "Artefact?: the most-permissive mode lacks the fate; the asynchronous mode is "
+    "undetermined.",
+    "unchecked": "Unchecked: the search for artefacts of deterministic updating did not finish.",
+}
 
 
 def in_sentence(data: ScreenData, mutant: int) -> str:
@@ -46,15 +52,15 @@ def case_labels(data: ScreenData, cases: Sequence[Case]) -> list[str]:
 def method_note(data: ScreenData) -> str:
     """Say whether the shares are sampled, and which schedules they are over."""
     settings = data.settings
-    draws = f"sampled ({counted(settings.draws, 'run')} per mutant, seed {settings.seed})"
-    if data.done_exactly == data.done:
-        method = "exact"
-    elif data.done_exactly:
-        method = f"partly {draws}"
-    else:
-        method = draws
-    basis = "and assume the default speeds:" if settings.space.assumed else "over"
-    return f"Shares are {method}, {basis} {settings.space.words}."
+    method = "Every run was simulated."
+    if data.done_exactly < data.done:
+        method = (
+            f"{'Partly sampled' if data.done_exactly else 'Sampled'} "
+            f"({counted(settings.draws, 'run')} per mutant, seed {settings.seed}). "
+            "Sampling can miss rare schedules."
+        )
+    basis = "Shares assume the default speeds:" if settings.space.assumed else "Shares are over"
+    return f"{method} {basis} {settings.space.words}."
 
 
 def partial_prefix(data: ScreenData) -> str:
@@ -94,9 +100,8 @@ def _table(
             same = shortened(f"as {data.mutants.label(effects.reference[mutant])}", 20)
         for row, wild_type_share in effects.shifts(mutant):
             shares = map(percent, (row.share, wild_type_share, row.synchronous))
-            mark = _MARKS[others[condition, mutant].lockstep(row.fate)] if row.share else ""
-            mark = "undecided" if UNCLOSED in row.fate else mark or same
-            rows.append((label, *map(Figure, (*shares, effect)), mark))
+            remark = _remark(row, others[condition, mutant]) or same
+            rows.append((label, *map(Figure, (*shares, effect)), remark))
             levels.append(dict(zip(data.settings.readouts, row.fate)))
     headers = ["mutant", "share", "wild type", "sync", "effect", ""]
     table = Table(headers, rows, levels_first=True, keep=len(rows))
@@ -111,18 +116,33 @@ def _table(
     return with_levels(table, levels)
 
 
+def _remark(row: FateRow, others: OtherFates) -> str:
+    """Say whether a fate is undecided, or is or may be an artefact of deterministic updating."""
+    if UNCLOSED in row.fate:
+        return "undecided"
+    if not row.share or others.lockstep(row.fate) is False:
+        return ""
+    if not others.finished:
+        return "unchecked"
+    return "artefact" if others.lockstep(row.fate) else "artefact?"
+
+
 def _headline(data: ScreenData, effects: Effects, cases: list[Case], others: OtherFates) -> str:
     """Give the wild type's fate, count the mutants with an effect, and name the first of them."""
     start = partial_prefix(data) + _wild_type_sentence(data, effects.condition, others)
     changed = effects.effect > 0
     total = counted(int(effects.done.sum()) - 1, "mutant")
     verbs = "changes the fates", "change the fates"
+    if len(data.mutants) == 1:
+        advice = hint("readouts= or candidates=", "--readouts or --candidates")
+        return headline_of(start, "No mutant was screened.", f"Choose nodes with {advice}.")
     if not changed.any():
         return headline_of(start, f"Of {total}, none is seen to change the fates.")
     if changed[effects.has_subsets].any():
         changed &= effects.has_subsets
         total = counted(int(effects.has_subsets.sum()), "combination")
-        verbs = "differs from all its subsets", "differ from all their subsets"
+        subsets = "screened subsets" if data.mutants.named else "subsets"
+        verbs = f"differs from all its {subsets}", f"differ from all their {subsets}"
     elif effects.has_subsets.any():
         total = counted(int((effects.done & ~effects.has_subsets).sum()) - 1, "single mutant")
     count = f"{changed.sum():,} of {total} {verbs[0] if changed.sum() == 1 else verbs[1]}"
@@ -157,19 +177,11 @@ def _notes(data: ScreenData, ranking: Ranking, table: Table) -> list[str]:
     if any(effects.has_subsets.any() for effects in ranking.effects.values()):
         reference += " or closest subset"
     star = " *: oscillates." if any(MOVES in levels for levels in table.levels) else ""
-    notes = [f"Effect: runs that differ from {reference}. Sync: synchronous mode.{star}"]
-    marks = {row[-1] for row in table.rows}
-    if "artefact" in marks:
-        notes.append(
-            "Artefact of deterministic updating: the asynchronous and most-permissive modes "
-            "lack the fate."
-        )
-    if "artefact?" in marks:
-        notes.append("Artefact?: it is undetermined whether the fate needs deterministic updating.")
+    notes = [f"Effect: change from {reference}. Sync: synchronous mode.{star}"]
+    remarks = {row[-1] for row in table.rows}
+    notes += [warning for remark, warning in _WARNINGS.items() if remark in remarks]
     if any(effects.undecided.any() for effects in ranking.effects.values()):
         notes.append("Some runs closed no cycle within the limit. Their fate (?) is undecided.")
-    proof = f"Use {hint('interventions(where)', '--where')} to prove an intervention."
-    if data.done_exactly < data.done:
-        proof = f"Sampling can miss rare schedules. {proof}"
+    proof = f"Use {hint('interventions(where)', '--where')} for proofs."
     scope = scope_notes(data.settings.reduced(ranking.lead, {}))
     return [*notes, f"{method_note(data)} {proof}", *scope, *data.notes]

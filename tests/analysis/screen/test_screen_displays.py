@@ -151,6 +151,13 @@ def test_an_artefact_of_deterministic_updating_is_marked():
     assert "default speeds" not in flat(screen)
 
 
+def test_a_screen_without_mutants_says_how_to_get_some():
+    screen = bpan.screen({"a": "b", "b": "a"})
+    assert headline(screen).endswith(
+        "No mutant was screened. Choose nodes with readouts= or candidates=."
+    )
+
+
 def test_a_needless_pair_is_marked():
     found = bpan.screen(RACE, {...: 0}, mutants=2).interventions({"out": 1})
     assert "no better than a=1 alone" in str(found)
@@ -158,7 +165,9 @@ def test_a_needless_pair_is_marked():
 
 def test_a_mutant_gets_no_credit_for_what_the_wild_type_does():
     found = bpan.screen({"a": "1", "b": "1", "out": "a | b"}).interventions({"out": 1})
-    assert headline(found) == "Proved to give out=1 for any timing: the wild type."
+    assert headline(found) == (
+        "Proved to give out=1 for any timing: the wild type. It can fail in 0 of 4 mutants."
+    )
     assert {row[-1] for row in cells(found)[1:]} == {"as the wild type does"}
 
 
