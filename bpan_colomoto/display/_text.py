@@ -59,10 +59,7 @@ def _table_text(table: Table, width: int) -> str:
     if table.nodes:
         position = 1 if table.levels_first else len(columns)
         columns.insert(position, _levels_column(table, levels_width))
-    blocks = [
-        "\n".join(_GAP.join(cells).rstrip() for cells in zip(*block))
-        for block in _blocks(columns, width)
-    ]
+    blocks = [_block_text(block, 1 + len(table.rows)) for block in _blocks(columns, width)]
     notes = [_wrapped(note, width) for note in [*table.omitted_rows_note(), *table.notes]]
     return "\n".join(filter(None, [table.title, "\n\n".join(blocks), *notes]))
 
@@ -84,6 +81,15 @@ def _blocks(columns: Sequence[_Column], width: int) -> list[list[_Column]]:
             blocks.append([columns[0]])
         blocks[-1].append(column)
     return blocks
+
+
+def _block_text(block: Sequence[_Column], footer_start: int) -> str:
+    """Render a block, without the footer rows that have nothing in it but their label."""
+    lines = []
+    for index, cells in enumerate(zip(*block)):
+        if index < footer_start or "".join(cells[1:]).strip():
+            lines.append(_GAP.join(cells).rstrip())
+    return "\n".join(lines)
 
 
 def _width_of(columns: Sequence[_Column]) -> int:

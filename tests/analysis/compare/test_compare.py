@@ -90,6 +90,14 @@ def test_a_comparison_of_a_million_attractors_stays_a_summary():
         c.plot()
 
 
+def test_ten_schedules_fit_on_a_narrow_screen(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    schedules = [f"{{({node},_,_,_,_,_,_)}}" for node in bpan.load(FAURE).nodes]
+    text = str(bpan.compare(FAURE, schedules))
+    assert len(text.splitlines()) <= 30
+    assert "S10 = {(p27,_,_,_,_,_,_)}" in " ".join(text.split())
+
+
 def test_bad_arguments():
     with pytest.raises(bpan.ScheduleError, match='Did you mean "cdh1"'):
         bpan.compare(FAURE, "{(Cdh1,CycA)}")
