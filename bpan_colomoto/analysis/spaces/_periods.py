@@ -23,7 +23,8 @@ class PeriodWeight(NamedTuple):
 
     @property
     def simplest(self) -> list[int]:
-        slowness, chain = [], self.chain
+        slowness = []
+        chain = self.chain
         while chain:
             chain, k = chain
             slowness.append(k)
@@ -51,12 +52,16 @@ def by_period(nodes: Iterable[tuple[Slownesses, Slownesses]]) -> dict[int, Perio
     """The timings of each period. A node comes as its choices, and those of them to count."""
     found = {1: PeriodWeight(1, 1, 0, ())}
     for choices, counted in nodes:
-        before, found, weight = found, {}, math.lcm(*choices)
-        for period, own in before.items():
+        before = found
+        found = {}
+        weight = math.lcm(*choices)
+        for period, earlier in before.items():
             for k in counted:
                 check_period(longer := math.lcm(period, k))
-                slowed = own.slowed + 1 if k > 1 else own.slowed
-                more = PeriodWeight(own.members * k, own.weight * weight, slowed, (own.chain, k))
+                slowed = earlier.slowed + 1 if k > 1 else earlier.slowed
+                more = PeriodWeight(
+                    earlier.members * k, earlier.weight * weight, slowed, (earlier.chain, k)
+                )
                 found[longer] = more.joined(found.get(longer))
     return found
 
@@ -64,7 +69,7 @@ def by_period(nodes: Iterable[tuple[Slownesses, Slownesses]]) -> dict[int, Perio
 def raised(period: int, others: dict[int, PeriodWeight]) -> dict[int, PeriodWeight]:
     """The timings of other nodes, by the period that they make together with this one."""
     found: dict[int, PeriodWeight] = {}
-    for own, timings in others.items():
-        both = math.lcm(period, own)
+    for other_period, timings in others.items():
+        both = math.lcm(period, other_period)
         found[both] = timings.joined(found.get(both))
     return found

@@ -1,4 +1,4 @@
-"""A model with its starts and read-outs, cut down to what can influence the read-outs."""
+"""A model with its initial states, reduced to the nodes that can influence the read-outs."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ FateKey = tuple[int | str, ...]
 
 
 class Run(NamedTuple):
-    """One run. Nodes that its start leaves out are at the first of their starts."""
+    """One run. A node that ``start`` leaves out is at the first of its initial levels."""
 
     start: Mapping[str, int]
     schedule: Schedule
@@ -65,13 +65,15 @@ class ReducedModel:
 
         ``model`` is the user's, if the system has more nodes. Those are updated at every substep.
         """
-        self.system, self.readouts, self.pinned = system, tuple(readouts), pinned
+        self.system = system
+        self.readouts = tuple(readouts)
+        self.pinned = pinned
         self.starts = starts | {node: (level,) for node, level in pinned.items()}
         self.notes = overruled_note(starts)
         self.model = model or system.net
         self.setup = self._setup([system.index[node] for node in readouts])
         #: The nodes of the setup.
-        self.nodes = [system.net.nodes[i] for i in self.setup.places]
+        self.nodes = [system.net.nodes[i] for i in self.setup.indices]
         # A fixed node has no bits, so the engine gives it the level 0.
         self._offsets = [system.net.fixed.get(node, 0) for node in readouts]
 
@@ -80,53 +82,62 @@ class ReducedModel:
         return narrowed_setup(self.system.machine, watched, [*self.starts.values()], pinned)
 
     def on(self, readouts: Sequence[str]) -> ReducedModel:
-        """The same model and starts, with other read-outs."""
+        """Return the same model and initial states, with other read-outs."""
         if tuple(readouts) == self.readouts:
             return self
         return ReducedModel(self.system, self.starts, readouts, self.pinned, self.model)
 
     @cached_property
     def start_count(self) -> int:
-        """How many starts differ on the nodes that matter."""
+        """How many initial states differ on the nodes that matter."""
         return math.prod(map(len, self.setup.starts))
 
     @cached_property
     def net(self) -> Model:
-        """The model in which the pinned and the dropped nodes are fixed at their first starts."""
+        """The model in which the pinned and the dropped nodes are fixed at their first levels."""
         kept = set(self.nodes).difference(self.pinned, self.system.net.fixed)
-        dropped = {node: own[0] for node, own in self.starts.items() if node not in kept}
+        dropped = {node: levels[0] for node, levels in self.starts.items() if node not in kept}
         return replace(self.system.net, fixed=Levels(dropped))
 
     @cached_property
     def forced(self) -> Percolation:
-        """What the starts force, under any timing."""
+        """What percolation proves from the initial states, under any timing."""
         return percolation_from(self.net, self.starts)
 
     def runner(self, update_choices: Iterable[UpdateChoices]) -> Runner:
         return Runner(replace(self.setup, update_choices=tuple(update_choices)))
 
+    def completed(self, schedule: Schedule) -> Schedule:
+        """Return a schedule in which any node that is not named is updated at every substep."""
+        return schedule if isinstance(schedule, BlockParallel) else schedule.over(self.model)
+
     def update_times(self, schedule: Schedule) -> list[UpdateTimes]:
-        """When each node is updated under a schedule."""
-        whole = schedule if isinstance(schedule, BlockParallel) else schedule.over(self.model)
-        update_times = update_times_of(whole)
+        """Return when each kept node is updated under a schedule."""
+        update_times = update_times_of(self.completed(schedule))
         return [update_times.get(node, EVERY_SUBSTEP) for node in self.nodes]
 
     def under(self, schedule: Schedule) -> Runner:
         return self.runner(((times,),) for times in self.update_times(schedule))
 
     def choices_of(self, schedules: Sequence[Schedule]) -> tuple[list[UpdateChoices], Array]:
-        """The update times that some schedules give each node, and which each one takes."""
-        columns = [*zip(*map(self.update_times, schedules))]
-        places = [{times: i for i, times in enumerate(dict.fromkeys(column))} for column in columns]
-        table = np.array([[own[times] for times in column] for own, column in zip(places, columns)])
-        return [(tuple(own),) for own in places], table.T
+        """Return the update times that some schedules give each node, and a timing for each."""
+        choices: list[UpdateChoices] = []
+        columns = []
+        for node_times in zip(*map(self.update_times, schedules)):
+            indices = {times: i for i, times in enumerate(dict.fromkeys(node_times))}
+            choices.append((tuple(indices),))
+            columns.append([indices[times] for times in node_times])
+        return choices, np.array(columns).T
 
     def start_choices(self, start: Mapping[str, int]) -> list[int]:
-        levels = zip(self.nodes, self.setup.starts)
-        return [own.index(start[node]) if node in start else 0 for node, own in levels]
+        """Return an initial state as the engine's choices."""
+        nodes = zip(self.nodes, self.setup.starts)
+        return [levels.index(start[node]) if node in start else 0 for node, levels in nodes]
 
-    def start_of(self, run: Array) -> dict[str, int]:
-        return {n: own[i] for n, own, i in zip(self.nodes, self.setup.starts, run.tolist())}
+    def start_of(self, row: Array) -> dict[str, int]:
+        """Return the initial state of the engine's row of choices."""
+        nodes = zip(self.nodes, self.setup.starts, row.tolist())
+        return {node: levels[choice] for node, levels, choice in nodes}
 
     def whole_start(self, start: Mapping[str, int]) -> dict[str, int]:
         return {node: start.get(node, self.starts[node][0]) for node in self.model.nodes}
@@ -137,33 +148,38 @@ class ReducedModel:
         return self.runner(update_choices).ends_of(np.hstack([starts, timings]), monitor)
 
     def fate(self, ends: Sequence[int]) -> FateKey:
-        """A row of the engine's ends, as users read it."""
+        """Return a row of the engine's ends as users read it."""
         return tuple([MARKS.get(code) or code + at for code, at in zip(ends, self._offsets)])
 
     def levels(self, ends: Array) -> Array:
-        """Rows of the engine's ends, with the levels of the fixed read-outs put in."""
+        """Return rows of the engine's ends, with the levels of the fixed read-outs put in."""
         return np.where(ends < 0, ends, ends + np.array(self._offsets, np.int16))
 
     def run_property(self, kind: Ending, where: Mapping[str, Any]) -> RunProperty:
-        def code(place: int, level: Any) -> int:
-            own = MOVED if level == MOVES else level - self._offsets[place]
-            return own if level == MOVES or own >= 0 else _NO_LEVEL
+        """Return a property of the runs in the engine's terms."""
 
-        places = map(self.readouts.index, where)
-        wanted = zip(places, map(values_of, where.values()))
-        return RunProperty(kind, tuple((i, tuple(code(i, v) for v in own)) for i, own in wanted))
+        def code(index: int, level: Any) -> int:
+            if level == MOVES:
+                return MOVED
+            return level - self._offsets[index] if level >= self._offsets[index] else _NO_LEVEL
+
+        conditions = []
+        for node, wanted in where.items():
+            index = self.readouts.index(node)
+            conditions.append((index, tuple(code(index, level) for level in values_of(wanted))))
+        return RunProperty(kind, tuple(conditions))
 
     def whole_run(self, run: Run) -> tuple[Simulator, int]:
-        """A simulator of the whole machine with the pinned nodes held, and the run's start."""
+        """Return a simulator of the whole machine, pinned nodes held, and the initial state."""
         system = self.system
-        timing = system.timing(run.schedule.over(self.model))
+        timing = system.timing(self.completed(run.schedule))
         held = {bit for node in self.pinned for bit in system.machine.words[system.index[node]]}
         start = system.subcube(self.whole_start(run.start))
         assert start is not None
         return Simulator(system.machine, timing.without(held)), start.value
 
     def replayed(self, run: Run, monitor: Monitor) -> FateKey:
-        """The fate on the whole machine, so a fault in cutting it down does not confirm itself.
+        """Simulate the whole machine, so that a fault in the reduction does not confirm itself.
 
         The simulator shares no code with the runs engine or the prover. The dropped nodes may
         close no cycle soon, so it goes on until the kept ones do.
@@ -180,11 +196,11 @@ class ReducedModel:
 
     @cached_property
     def kept_bits(self) -> int:
-        """Those of the whole machine."""
-        return sum(self.system.machine.masks[place] for place in self.setup.places)
+        """The bits of the kept nodes in the whole machine."""
+        return sum(self.system.machine.masks[index] for index in self.setup.indices)
 
     def period_of(self, schedule: Schedule) -> int:
-        """After how many substeps the updates of the kept nodes repeat."""
+        """Return after how many substeps the updates of the kept nodes repeat."""
         return math.lcm(*(modulus for modulus, _ in self.update_times(schedule)))
 
 
@@ -192,15 +208,16 @@ class WholeModel(ReducedModel):
     """A model from which nothing is dropped, so that its runs serve any of its mutants."""
 
     def _setup(self, watched: list[int]) -> RunSetup:
-        starts, places = tuple(self.starts.values()), tuple(range(len(self.starts)))
-        due = (ALWAYS_DUE,) * len(places)
-        return RunSetup(self.system.machine, tuple(watched), starts, due, places)
+        starts = tuple(self.starts.values())
+        indices = tuple(range(len(self.starts)))
+        due = (ALWAYS_DUE,) * len(indices)
+        return RunSetup(self.system.machine, tuple(watched), starts, due, indices)
 
 
 def reduced_mutant(
     net: Model, mutation: Mapping[str, Any] | str, initial: Any, readouts: Sequence[str]
 ) -> ReducedModel:
-    """A mutant that only holds free nodes at some levels shares the wild type's system."""
+    """Reduce a mutant. One that only fixes free nodes shares the wild type's system."""
     mutant = net.fix(mutation)
     pinned = {n: level for n, level in mutant.fixed.items() if net.fixed.get(n) != level}
     if mutant.circuit is net.circuit and pinned.keys().isdisjoint(net.fixed):

@@ -141,7 +141,7 @@ class ListedRunSpace(TableRunSpace):
 
     def _rows(self, first: int, count: int, seed: int | None) -> Array:
         if seed is None:
-            return np.arange(first, first + count)
+            return np.arange(first, first + count, dtype=np.int64)
         drawn: Array = np.random.PCG64(seed).advance(first).random_raw(count)
         return drawn % np.uint64(self.count)
 
@@ -230,10 +230,10 @@ class FittedRunSpace(TableRunSpace):
         """Return the rows of consecutive timings, and then the choices of each free node."""
         if seed is None:
             shape = (len(self.space.table), *map(len, self._free.values()))
-            return [*np.unravel_index(np.arange(first, first + count), shape)]
+            return [*np.unravel_index(np.arange(first, first + count, dtype=np.int64), shape)]
         streams = {0: self.space.cumulative_weights}
         for i, chances in self._free.items():
-            streams[1 + self.reduced.setup.places[i]] = chances.cumsum()
+            streams[1 + self.reduced.setup.indices[i]] = chances.cumsum()
         digits = []
         for stream, cumulative in streams.items():
             bits = np.random.PCG64(stream_key(self.seed, stream)).advance(first)

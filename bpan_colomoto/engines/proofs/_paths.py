@@ -93,8 +93,3 @@ class Unrolled:
                 if len(due_now) < len(literals):
                     due[word.start : word.stop] = [self._solver.any_of(due_now)] * len(word)
         return self._due[t]
-
-
-def one_of(solver: Solver, count: int) -> list[int]:
-    """Literals of which exactly one holds."""
-    return solver.one_of(count)

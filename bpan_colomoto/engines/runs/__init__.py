@@ -1,1 +1,1 @@
-"""Following many starts under many timings at once."""
+"""Simulating many initial states under many schedules at once."""

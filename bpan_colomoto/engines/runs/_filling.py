@@ -1,4 +1,4 @@
-"""Filling batches with runs: drawn in all lanes at once, counted off, or given.
+"""Filling batches with runs: drawn in all lanes at once, enumerated, or given.
 
 Invariant: a drawn lane depends only on the seed, the number of its run and the stream of the
 choice. So a table does not depend on how work is shared out, and mutants share their draws.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._jit import GOLDEN, Array, inlined, lean_kernel, mixed
-from ._lanes import LANES, WORDS, load, noise, some, spread, store
+from ._lanes import LANES, WORDS, any_lane, load, noise, spread, store
 from ._program import Options
 
 _ONE = np.uint64(1)
@@ -19,12 +19,12 @@ DIGITS = 32
 
 @inlined
 def _draw_below(bound: int, key: np.uint64, scratch: Array, at: int) -> int:
-    """Write the digits of an even draw in each lane from row ``at`` on. Give how many they are."""
+    """Write the digits of an even draw in each lane from row ``at`` on. Return their number."""
     digits = 0
     while 1 << digits < bound:
         digits += 1
     pending = spread(digits > 0)
-    while some(pending):
+    while any_lane(pending):
         above = spread(0)
         for i in range(digits):
             key += GOLDEN
@@ -38,7 +38,7 @@ def _draw_below(bound: int, key: np.uint64, scratch: Array, at: int) -> int:
 
 @inlined
 def _drawn(number: int, digits: int, scratch: Array, at: int, lanes: int) -> int:
-    """Those of the lanes that drew a number."""
+    """Return the subset of ``lanes`` that drew a number."""
     for i in range(digits):
         lanes = lanes & (load(scratch, at + i) ^ spread(~number >> i))
     return lanes
@@ -46,6 +46,7 @@ def _drawn(number: int, digits: int, scratch: Array, at: int, lanes: int) -> int
 
 @inlined
 def _set(settings: Array, rows: Array, option: int, batches: Array, base: int, lanes: int) -> None:
+    """Give some lanes of a batch one option, by setting its rows."""
     for at in range(settings[option], settings[option + 1]):
         store(batches, base + rows[at], load(batches, base + rows[at]) | lanes)
 
@@ -67,12 +68,14 @@ def draw(
                 size = options[group + 1] - options[group]
                 inner = _draw_below(size, key, scratch, DIGITS)
                 for i in range(size):
-                    own = _drawn(i, inner, scratch, DIGITS, lanes)
-                    _set(settings, rows, options[group] + i, batches, b * height, own)
+                    chosen = _drawn(i, inner, scratch, DIGITS, lanes)
+                    _set(settings, rows, options[group] + i, batches, b * height, chosen)
 
 
 @lean_kernel
-def place(choices: Options, which: Array, values: Array, taken: Array, batches: Array) -> None:
+def set_choices(
+    choices: Options, which: Array, values: Array, taken: Array, batches: Array
+) -> None:
     """Give lane i the option ``values[j, i]`` of choice ``which[j]``. The last value repeats.
 
     ``taken`` has an empty row for each option of a choice.
@@ -80,12 +83,12 @@ def place(choices: Options, which: Array, values: Array, taken: Array, batches: 
     groups, options, settings, rows, _, height = choices
     last = values.shape[1] - 1
     for j in range(len(which)):
-        first, stop = options[groups[which[j]]], options[groups[which[j] + 1]]
+        first = options[groups[which[j]]]
+        stop = options[groups[which[j] + 1]]
         for b in range(len(batches)):
             for lane in range(min(LANES, last - b * LANES)):
-                taken[np.uint64(values[j, b * LANES + lane]), lane >> 6] |= _ONE << np.uint64(
-                    lane & 63
-                )
+                bit = _ONE << np.uint64(lane & 63)
+                taken[np.uint64(values[j, b * LANES + lane]), lane >> 6] |= bit
             for word in range(max(0, last - b * LANES) >> 6, WORDS):
                 done = max(0, last - b * LANES - 64 * word)
                 taken[values[j, last], word] |= ~np.uint64(0) << np.uint64(done)
@@ -95,28 +98,34 @@ def place(choices: Options, which: Array, values: Array, taken: Array, batches: 
 
 
 @lean_kernel
-def count_off(radices: Array, chances: Array, first: int, values: Array, weights: Array) -> None:
+def enumerate_runs(
+    radices: Array, chances: Array, first: int, values: Array, weights: Array
+) -> None:
     """Write the digits of consecutive numbers, lowest first, and weigh each by its digits."""
     for i in range(len(weights)):
         weights[i] = 1
     stride = 1
     for j in range(len(radices)):
-        digit, left = first // stride % radices[j], stride - first % stride
+        digit = first // stride % radices[j]
+        left = stride - first % stride
         for i in range(len(weights)):
             values[j, i] = digit
             weights[i] *= chances[j, digit]
             left -= 1
             if not left:
-                digit, left = (digit + 1 if digit + 1 < radices[j] else 0), stride
+                digit = digit + 1 if digit + 1 < radices[j] else 0
+                left = stride
         stride *= radices[j]
 
 
 @lean_kernel
-def copy_lanes(source: Array, lanes: Array, target: Array, places: Array) -> None:
-    """Copy lanes, which are counted across the batches, to their places in other batches."""
+def copy_lanes(source: Array, lanes: Array, target: Array, target_lanes: Array) -> None:
+    """Copy some lanes to other batches. Lanes are numbered across the batches."""
     for i in range(len(lanes)):
-        b, word, shift = lanes[i] // LANES, lanes[i] % LANES >> 6, np.uint64(lanes[i] & 63)
-        c, other, place = places[i] // LANES, places[i] % LANES >> 6, np.uint64(places[i] & 63)
-        own, into, kept = source[b, :, word], target[c, :, other], ~(_ONE << place)
-        for row in range(len(own)):
-            into[row] = into[row] & kept | (own[row] >> shift & _ONE) << place
+        read = source[lanes[i] // LANES, :, lanes[i] % LANES >> 6]
+        read_shift = np.uint64(lanes[i] & 63)
+        written = target[target_lanes[i] // LANES, :, target_lanes[i] % LANES >> 6]
+        shift = np.uint64(target_lanes[i] & 63)
+        others = ~(_ONE << shift)
+        for row in range(len(read)):
+            written[row] = written[row] & others | (read[row] >> read_shift & _ONE) << shift

@@ -1,4 +1,4 @@
-"""Following a batch of runs until each has closed a cycle.
+"""Simulating a batch of runs until each has closed a cycle.
 
 A substep is ``x ^= (x ^ f(x)) & due`` in every lane. Brent's method marks the state at ever longer
 intervals, and compares it with the mark after each step.
@@ -19,13 +19,14 @@ import numpy as np
 
 from .._jit import Array, inlined, kernel, lean_kernel
 from ._distinct_ends import weight_of
-from ._lanes import WORDS, load, ones, some, spread, store
+from ._lanes import WORDS, any_lane, load, ones, spread, store
 from ._program import Wiring
 
 #: The clock ends with the turn of each modulus.
 BATCH, SUBSTEP, NEXT_MARK, SUBSTEPS_DONE, TURNS = range(5)
 #: A long step looks for steady lanes at this interval.
-_GLANCE = 8
+_STEADY_CHECK_INTERVAL = 8
+#: A batch waits for its stragglers for this many substeps.
 _PATIENCE = 72
 
 
@@ -46,6 +47,7 @@ def _update(
     program: Wiring, outputs: Array, turns: Array, rows: Array, now: int, then: int,
     batches: Array, base: int,
 ) -> None:  # fmt: skip
+    """Write the next state from row ``then`` on: each bit takes its target where it is due."""
     bit_dials = program.bit_dials
     dials = program.dials
     for bit in range(len(outputs)):
@@ -59,6 +61,7 @@ def _update(
 
 @inlined
 def _turn(turns: Array, moduli: Array) -> None:
+    """Advance each dial by one substep."""
     for i in range(len(turns)):
         turns[i] = turns[i] + 1 if turns[i] + 1 < moduli[i] else 0
 
@@ -71,6 +74,7 @@ def _copy(source: Array, start: int, target: Array, to: int, count: int) -> None
 
 @inlined
 def _end_steady_lanes(outputs: Array, rows: Array, now: int, ended: int, count: int) -> None:
+    """Mark the lanes that are at a steady state as ended, with no oscillation."""
     unstable = spread(0)
     for bit in range(len(outputs)):
         unstable = unstable | load(rows, now + bit) ^ _literal(rows, outputs[bit])
@@ -81,6 +85,7 @@ def _end_steady_lanes(outputs: Array, rows: Array, now: int, ended: int, count: 
 
 @inlined
 def _note_moves(watched: Array, rows: Array, now: int, then: int, moved: int) -> None:
+    """Record the lanes in which this substep changed each watched node."""
     for i in range(len(watched)):
         lanes = load(rows, moved + i)
         for bit in range(watched[i, 0], watched[i, 1]):
@@ -90,7 +95,9 @@ def _note_moves(watched: Array, rows: Array, now: int, then: int, moved: int) ->
 
 @inlined
 def _end_closed_lanes(program: Wiring, rows: Array, now: int, marks: int, ended: int) -> None:
-    starts, parts = program.part_starts, ended - len(program.part_starts) + 1
+    """Mark a watched node as ended where all its regulators are back at their marks."""
+    starts = program.part_starts
+    parts = ended - len(program.part_starts) + 1
     for part in range(len(starts) - 1):
         differs = spread(0)
         for at in range(starts[part], starts[part + 1]):
@@ -106,6 +113,7 @@ def _end_closed_lanes(program: Wiring, rows: Array, now: int, marks: int, ended:
 
 @inlined
 def _pending(rows: Array, ended: int, count: int) -> int:
+    """Return the lanes in which some watched node has not ended."""
     lanes: int = spread(0)
     for i in range(count):
         lanes = lanes | ~load(rows, ended + i)
@@ -126,7 +134,9 @@ def _write_ends(watched: Array, rows: Array, now: int, ended: int, ends: Array, 
 
 
 def registers(program: Wiring) -> int:
-    bits, gates = program.outputs.shape[1], program.gates.shape[1]
+    """Return how many rows the kernels need for a program."""
+    bits = program.outputs.shape[1]
+    gates = program.gates.shape[1]
     return int(3 * bits + gates + len(program.part_starts) + 2 * len(program.watched))
 
 
@@ -135,18 +145,23 @@ def follow(
     program: Wiring, batches: Array, period: int, limit: int, stragglers: int, budget: int,
     clock: Array, rows: Array, ends: Array,
 ) -> None:  # fmt: skip
-    """Go on for ``budget`` substeps at most.
+    """Simulate for ``budget`` substeps at most.
 
     A batch is left after ``limit`` of them, or once only so many stragglers have long kept it.
     """
     gates = program.gates
     outputs = program.outputs
     watched = program.watched
-    bits, count = outputs.shape[1], len(watched)
+    bits = outputs.shape[1]
+    count = len(watched)
     odd = 1 + bits + gates.shape[1]
-    marks, ended = odd + bits, len(rows) - 2 * count
-    b, t, next_mark = clock[BATCH], clock[SUBSTEP], clock[NEXT_MARK]
-    turns, within = clock[TURNS:], t % period
+    marks = odd + bits
+    ended = len(rows) - 2 * count
+    b = clock[BATCH]
+    t = clock[SUBSTEP]
+    next_mark = clock[NEXT_MARK]
+    turns = clock[TURNS:]
+    within = t % period
     store(rows, 0, spread(0))
     while b < len(batches) and budget:
         if not t:
@@ -155,18 +170,24 @@ def follow(
                 store(rows, i, spread(0))
             for i in range(len(turns)):
                 turns[i] = 0
-            within, next_mark = 0, 0
+            within = 0
+            next_mark = 0
         now, then = (odd, 1) if t & 1 else (1, odd)
         _evaluate(gates[t & 1], rows, 1 + bits)
         if not within and t:
             _end_closed_lanes(program, rows, now, marks, ended)
-        if not within % _GLANCE:
+        if not within % _STEADY_CHECK_INTERVAL:
             _end_steady_lanes(outputs[t & 1], rows, now, ended, count)
             pending = _pending(rows, ended, count)
-            if t >= limit or not some(pending) or (t >= _PATIENCE and ones(pending) <= stragglers):
+            if (
+                t >= limit
+                or not any_lane(pending)
+                or (t >= _PATIENCE and ones(pending) <= stragglers)
+            ):
                 _write_ends(watched, rows, now, ended, ends, b * ends.shape[1])
                 clock[SUBSTEPS_DONE] += t
-                b, t = b + 1, 0
+                b += 1
+                t = 0
                 continue
         if t == next_mark:
             _copy(rows, now, rows, marks, bits)
@@ -177,8 +198,12 @@ def follow(
         _update(program, outputs[t & 1], turns, rows, now, then, batches, base)
         _note_moves(watched, rows, now, then, ended + count)
         _turn(turns, program.moduli)
-        t, within, budget = t + 1, (within + 1 if within + 1 < period else 0), budget - 1
-    clock[BATCH], clock[SUBSTEP], clock[NEXT_MARK] = b, t, next_mark
+        t += 1
+        within = within + 1 if within + 1 < period else 0
+        budget -= 1
+    clock[BATCH] = b
+    clock[SUBSTEP] = t
+    clock[NEXT_MARK] = next_mark
 
 
 @kernel
@@ -193,7 +218,8 @@ def trace(
     odd = 1 + bits + gates.shape[1]
     lanes = np.empty((1, WORDS), np.uint64)
     for b in range(len(batches)):
-        base, turns = b * batches.shape[1], np.zeros_like(program.moduli)
+        base = b * batches.shape[1]
+        turns = np.zeros_like(program.moduli)
         rows[:] = 0
         _copy(batches, base, rows, 1, bits)
         for t in range(len(rises)):

@@ -7,6 +7,7 @@ processor has. In memory it is a *row* of ``WORDS`` 64-bit words.
 from __future__ import annotations
 
 import functools
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -22,8 +23,10 @@ from .._jit import Array
 WORDS = 16
 LANES = 64 * WORDS
 
-_WORD, _HALF = ir.IntType(64), ir.IntType(32)
-_VECTOR, _HALVES = ir.VectorType(_WORD, WORDS), ir.VectorType(_HALF, 2 * WORDS)
+_WORD = ir.IntType(64)
+_HALF = ir.IntType(32)
+_VECTOR = ir.VectorType(_WORD, WORDS)
+_HALVES = ir.VectorType(_HALF, 2 * WORDS)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -45,8 +48,8 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 def aligned_rows(*shape: int) -> Array:
-    """Rows that start on cache lines, with any content."""
-    size = WORDS * int(np.prod(shape))
+    """Allocate rows that start on cache lines, with any content."""
+    size = WORDS * math.prod(shape)
     spare = np.empty(size + 8, np.uint64)
     skip = -spare.ctypes.data % 64 // 8
     return spare[skip : skip + size].reshape(*shape, WORDS)
@@ -66,7 +69,7 @@ def _operation(result: Any, *kinds: Any) -> Callable[[Callable[..., Any]], Any]:
                 ]
                 return emit(builder, *values)
 
-            return result(*(kind or own for kind, own in zip(kinds, given))), generate
+            return result(*(kind or given_kind for kind, given_kind in zip(kinds, given))), generate
 
         # numba reads the number of arguments off the function.
         by_count = (
@@ -84,8 +87,8 @@ def _address(builder: Any, data: Any, row: Any) -> Any:
 
 
 def _splat(builder: Any, kind: Any, word: Any) -> Any:
-    one = builder.insert_element(ir.Constant(kind, None), word, _HALF(0))
-    return builder.shuffle_vector(one, one, ir.Constant(ir.VectorType(_HALF, kind.count), None))
+    first = builder.insert_element(ir.Constant(kind, None), word, _HALF(0))
+    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_HALF, kind.count), None))
 
 
 @_operation(_LANES, None, types.int64)
@@ -107,8 +110,8 @@ def spread(builder: Any, number: Any) -> Any:
 
 
 @_operation(types.boolean, _LANES)
-def some(builder: Any, lanes: Any) -> Any:
-    """``some(lanes)``: whether any lane is set."""
+def any_lane(builder: Any, lanes: Any) -> Any:
+    """``any_lane(lanes)``: whether any lane is set."""
     words = builder.icmp_unsigned("!=", lanes, ir.Constant(_VECTOR, None))
     flags = builder.bitcast(words, ir.IntType(WORDS))
     return builder.icmp_unsigned("!=", flags, flags.type(0))
@@ -129,7 +132,7 @@ def ones_in(builder: Any, word: Any) -> Any:
 
 @_operation(types.int64, types.uint64)
 def lowest_one(builder: Any, word: Any) -> Any:
-    """``lowest_one(word)``: the place of its lowest set bit."""
+    """``lowest_one(word)``: the index of its lowest set bit."""
     return builder.cttz(word, ir.IntType(1)(0))
 
 
@@ -140,15 +143,17 @@ def noise(builder: Any, key: Any) -> Any:
     Each half of the key is followed by a round of multiplying and shifting, on 32 bits at a time.
     """
 
-    def each(value: int) -> Any:
+    def constant(value: int) -> Any:
         return ir.Constant(_HALVES, [value] * _HALVES.count)
 
     words = ir.Constant(_HALVES, [i * 0x9E3779B9 % 2**32 for i in range(_HALVES.count)])
     for half in key, builder.lshr(key, _WORD(32)):
         words = builder.add(words, _splat(builder, _HALVES, builder.trunc(half, _HALF)))
         for shift, factor in (16, 0x85EBCA6B), (13, 0xC2B2AE35):
-            words = builder.mul(builder.xor(words, builder.lshr(words, each(shift))), each(factor))
-        words = builder.xor(words, builder.lshr(words, each(16)))
+            words = builder.mul(
+                builder.xor(words, builder.lshr(words, constant(shift))), constant(factor)
+            )
+        words = builder.xor(words, builder.lshr(words, constant(16)))
     return builder.bitcast(words, _VECTOR)
 
 

@@ -1,8 +1,8 @@
 """A setup as the arrays that the kernels take.
 
 Layout: a *batch* has a lane for each of ``LANES`` runs. Its first rows are the bits of their
-starts. The others are *dials*: a dial of modulus m is m rows, of which row ``t % m`` has the lanes
-in which a node is due at substep t. Moduli that have a small common multiple share a dial.
+initial states. The others are *dials*: a dial of modulus m is m rows, of which row ``t % m`` has
+the lanes in which a node is due at substep t. Moduli with a small common multiple share a dial.
 """
 
 from __future__ import annotations
@@ -43,7 +43,7 @@ class Wiring(NamedTuple):
     #: By the parity of the substep: the two literals of each gate, and each bit's new value.
     gates: Array
     outputs: Array
-    #: Where each bit's dials start in ``dials``, which has the first row and the modulus' place.
+    #: Where each bit's dials start in ``dials``, which has the first row and the modulus' index.
     bit_dials: Array
     dials: Array
     moduli: Array
@@ -58,7 +58,7 @@ class Wiring(NamedTuple):
 
 @lru_cache(maxsize=256)
 def _dials(offered: UpdateChoices) -> tuple[list[int], list[list[int]]]:
-    """The modulus of each dial of a node, and each choice's rows, counted across the dials."""
+    """Return the modulus of each dial of a node, and each choice's rows across the dials."""
     sizes: list[int] = []
     home = {}
     for modulus in sorted({modulus for group in offered for modulus, _ in group}):
@@ -68,17 +68,21 @@ def _dials(offered: UpdateChoices) -> tuple[list[int], list[list[int]]]:
             sizes.append(modulus)
         home[modulus] = len(sizes) - 1
     firsts = [0, *itertools.accumulate(sizes)]
-    return sizes, [
-        [firsts[home[m]] + t for r in residues for t in range(r, sizes[home[m]], m)]
-        for m, residues in itertools.chain(*offered)
-    ]
+    rows = []
+    for modulus, residues in itertools.chain(*offered):
+        dial = home[modulus]
+        turns = [t for residue in residues for t in range(residue, sizes[dial], modulus)]
+        rows.append([firsts[dial] + t for t in turns])
+    return sizes, rows
 
 
 def _ends(sizes: Sequence[int]) -> Array:
+    """Return where each of some consecutive lists starts, and where the last one ends."""
     return np.array([0, *itertools.accumulate(sizes)], np.int64)
 
 
 def _flat(lists: Sequence[Sequence[int]]) -> tuple[Array, Array]:
+    """Return where each list starts, and all their items in one array."""
     return _ends([*map(len, lists)]), np.array([*itertools.chain(*lists)], np.int64)
 
 
@@ -90,31 +94,32 @@ def compiled(setup: RunSetup) -> tuple[Options, Wiring]:
         for word, levels in zip(machine.words, setup.starts)
         for level in levels
     ]
-    options = [1] * len(settings) + [
-        len(group) for offered in setup.update_choices for group in offered
-    ]
-    height, moduli = machine.bits, dict[int, int]()
+    options = [1] * len(settings)
+    options += [len(group) for offered in setup.update_choices for group in offered]
+    height = machine.bits
+    moduli = dict[int, int]()
     dials: list[list[tuple[int, int]]] = [[]] * machine.bits
     for word, offered in zip(machine.words, setup.update_choices):
         sizes, update_times = _dials(offered)
         settings += [[height + row for row in rows] for rows in update_times]
-        own = []
+        node_dials = []
         for size in sizes:
-            own.append((height, moduli.setdefault(size, len(moduli))))
+            node_dials.append((height, moduli.setdefault(size, len(moduli))))
             height += size
-        dials[word.start : word.stop] = [own] * len(word)
+        dials[word.start : word.stop] = [node_dials] * len(word)
     choices = Options(
         _ends([*map(len, setup.starts), *map(len, setup.update_choices)]),
         _ends(options),
         *_flat(settings),
-        np.array([2 * place + kind for kind in (0, 1) for place in setup.places], np.int64),
+        np.array([2 * index + kind for kind in (0, 1) for index in setup.indices], np.int64),
         height,
     )
     circuit = machine.circuit
+    odd_offset = 2 * (machine.bits + len(circuit.gates))
 
     def by_parity(literals: Array) -> Array:
         of_state = (literals > 1) & (literals <= 2 * machine.bits + 1)
-        return np.stack([literals, literals + of_state * 2 * (machine.bits + len(circuit.gates))])
+        return np.stack([literals, np.where(of_state, literals + odd_offset, literals)])
 
     words = [machine.words[node] for node in setup.watched]
     parts, cones = _parts(setup)
@@ -131,8 +136,12 @@ def compiled(setup: RunSetup) -> tuple[Options, Wiring]:
 
 
 def _parts(setup: RunSetup) -> tuple[list[list[int]], list[list[int]]]:
-    """A watched node has ended once its own regulators repeat, however long the others take."""
-    machine, count = setup.machine, len(setup.watched)
+    """Return the bits of each part, and the parts of each watched node.
+
+    A watched node has ended once its regulators repeat, however long the other nodes take.
+    """
+    machine = setup.machine
+    count = len(setup.watched)
     parts: dict[int, list[int]] = {}
     for mark, word in zip(setup.influences, machine.words):
         parts.setdefault(mark, []).extend(word)

@@ -1,7 +1,7 @@
 """What a set of runs is made of, and the part of a machine that its read-outs depend on.
 
-A *run* is a row of 2n choices: the place of each node's level among its starts, and then the place
-of each node's update times among its choices.
+A *run* is a row of 2n choices: the index of each node's level among its initial levels, and then
+the index of each node's update times among its choices.
 """
 
 from __future__ import annotations
@@ -25,15 +25,15 @@ ALWAYS_DUE: UpdateChoices = ((EVERY_SUBSTEP,),)
 
 @dataclass(frozen=True)
 class RunSetup:
-    """A machine, the nodes to watch, and the starts and update times that each may take."""
+    """A machine, the nodes to watch, and the initial levels and update times that each may take."""
 
     machine: Machine
     #: The nodes whose ends are recorded.
     watched: tuple[int, ...]
     starts: tuple[tuple[int, ...], ...]
     update_choices: tuple[UpdateChoices, ...]
-    #: Each node's place in the whole model, on which alone its draws depend.
-    places: tuple[int, ...]
+    #: Each node's index in the whole model, on which alone its draws depend.
+    indices: tuple[int, ...]
 
     @cached_property
     def update_times(self) -> list[list[UpdateTimes]]:
@@ -47,20 +47,21 @@ class RunSetup:
 
     @cached_property
     def period(self) -> int:
-        return math.lcm(
-            *{modulus for offered in set(self.update_choices) for g in offered for modulus, _ in g}
-        )
+        groups = itertools.chain(*set(self.update_choices))
+        return math.lcm(*{modulus for group in groups for modulus, _ in group})
 
     @cached_property
     def timed(self) -> list[int]:
-        """The nodes that can move, and so whose timing can matter."""
-        outputs, words = self.machine.circuit.outputs, self.machine.words
+        """The nodes that can change, and so whose timing can matter."""
+        outputs = self.machine.circuit.outputs
+        words = self.machine.words
         return [i for i, word in enumerate(words) if any(outputs[b] != 2 * b + 2 for b in word)]
 
     @cached_property
     def influences(self) -> list[int]:
         """For each node, a bit for each watched node that it can influence, itself included."""
-        circuit, words = self.machine.circuit, self.machine.words
+        circuit = self.machine.circuit
+        words = self.machine.words
         reads = [0] * (1 + circuit.inputs)  # for each wire, a bit for each node
         for node, word in enumerate(words):
             reads[word.start + 1 : word.stop + 1] = [1 << node] * len(word)
@@ -71,7 +72,8 @@ class RunSetup:
             marks[node] |= 1 << i
         waiting = dict.fromkeys(self.watched)
         while waiting:
-            del waiting[node := next(iter(waiting))]
+            node = next(iter(waiting))
+            del waiting[node]
             regulators = 0
             for bit in words[node]:
                 regulators |= reads[circuit.outputs[bit] >> 1]
@@ -85,7 +87,7 @@ class RunSetup:
 
 
 def known_bits(machine: Machine, starts: Sequence[Sequence[int]]) -> PartialState:
-    """The bits of the nodes that have one start."""
+    """Return the bits of the nodes that have one initial level."""
     return {
         bit: levels[0] >> i & 1
         for word, levels in zip(machine.words, starts)
@@ -100,21 +102,22 @@ def narrowed_setup(
     starts: Sequence[tuple[int, ...]],
     pinned: Collection[int] = (),
 ) -> RunSetup:
-    """The synchronous setup of the nodes that can influence the watched ones.
+    """Return the synchronous setup of the nodes that can influence the watched ones.
 
-    A node that is pinned, or that can never leave its one start, is a constant to the others.
+    A node that is pinned, or that can never leave its initial level, is a constant to the others.
     """
     held = {bit for node in pinned for bit in machine.words[node]}
     still = sustained(machine.circuit, known_bits(machine, starts), held)
     gates = Builder()
-    own = gates.variables(machine.bits)
+    variables = gates.variables(machine.bits)
     constant = {b for word in machine.words if all(b in still for b in word) for b in word}
-    state = [still[bit] if bit in constant else own[bit] for bit in range(machine.bits)]
+    state = [still[bit] if bit in constant else variables[bit] for bit in range(machine.bits)]
     image = gates.apply(machine.circuit, state)
-    image = [own[bit] if bit in constant else image[bit] for bit in range(machine.bits)]
+    image = [variables[bit] if bit in constant else image[bit] for bit in range(machine.bits)]
 
     owners = {bit + 1: node for node, word in enumerate(machine.words) for bit in word}
-    kept, seen = set(watched), {FALSE}
+    kept = set(watched)
+    seen = {FALSE}
     waiting = [image[bit] >> 1 for node in watched for bit in machine.words[node]]
     while waiting:
         if (wire := waiting.pop()) in seen:
@@ -126,19 +129,19 @@ def narrowed_setup(
             kept.add(owners[wire])
             waiting += [image[bit] >> 1 for bit in machine.words[owners[wire]]]
 
-    places = tuple(sorted(kept))
-    bits = [bit for node in places for bit in machine.words[node]]
-    ends = [0, *itertools.accumulate(len(machine.words[node]) for node in places)]
+    indices = tuple(sorted(kept))
+    bits = [bit for node in indices for bit in machine.words[node]]
+    ends = [0, *itertools.accumulate(len(machine.words[node]) for node in indices)]
     small = Machine(
-        gates.freeze([own[bit] for bit in bits], [image[bit] for bit in bits]),
+        gates.freeze([variables[bit] for bit in bits], [image[bit] for bit in bits]),
         tuple(itertools.starmap(range, itertools.pairwise(ends))),
-        tuple(machine.tops[node] for node in places),
+        tuple(machine.tops[node] for node in indices),
     )
-    rank = {node: i for i, node in enumerate(places)}
+    rank = {node: i for i, node in enumerate(indices)}
     return RunSetup(
         small,
         tuple(rank[node] for node in watched),
-        tuple(starts[node] for node in places),
-        (ALWAYS_DUE,) * len(places),
-        places,
+        tuple(starts[node] for node in indices),
+        (ALWAYS_DUE,) * len(indices),
+        indices,
     )

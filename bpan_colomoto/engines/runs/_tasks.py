@@ -21,13 +21,13 @@ class RunTask:
 
     runner: Runner
     span: Span
-    #: Runners of one timing each, under which the same starts are followed too.
+    #: Runners of one timing each, under which the same initial states are simulated too.
     beside: tuple[Runner, ...] = ()
 
 
 @dataclass
 class Ends:
-    """By the bits of a run's ends, and of those beside it: the weight, and the first such run."""
+    """The weight and the first run of each distinct end, with the ends of the runs beside it."""
 
     weights: dict[bytes, float] = field(default_factory=dict)
     firsts: dict[bytes, int] = field(default_factory=dict)
@@ -36,18 +36,22 @@ class Ends:
 
 
 def chunks(runner: Runner, span: Span, size: int) -> Iterator[Span]:
-    """A span in parts, each with its own timings."""
+    """Split a span into parts, each with its own timings."""
     per_timing = runner.starts if span.seed is None else 1
     for first in range(span.first, span.first + span.size, size):
-        stop, skipped = min(first + size, span.first + span.size), span.first // per_timing
-        own = slice(first // per_timing - skipped, (stop - 1) // per_timing + 1 - skipped)
-        timings, weights = (None if x is None else x[own] for x in (span.timings, span.weights))
+        stop = min(first + size, span.first + span.size)
+        skipped = span.first // per_timing
+        rows = slice(first // per_timing - skipped, (stop - 1) // per_timing + 1 - skipped)
+        timings = None if span.timings is None else span.timings[rows]
+        weights = None if span.weights is None else span.weights[rows]
         yield Span(first, stop - first, span.seed, timings, weights)
 
 
 def counted_ends(task: RunTask, monitor: Monitor | None = None) -> Ends:
-    """Follow a task's runs, and weigh their distinct ends."""
-    monitor, runner, found = monitor or Monitor(), task.runner, Ends()
+    """Simulate a task's runs, and weigh their distinct ends."""
+    monitor = monitor or Monitor()
+    runner = task.runner
+    found = Ends()
     for span in chunks(runner, task.span, runner.chunk):
         batches, weights = runner.filled(span)
         ends, substeps = runner.follow(batches, monitor)
@@ -77,7 +81,7 @@ def _hits(
 
 
 def hits_by_run(run_property: RunProperty, task: RunTask, monitor: Monitor | None = None) -> Array:
-    """Whether each run ends with the property's levels."""
+    """Tell whether each run ends with the property's levels."""
     return np.concatenate(
         [
             np.unpackbits(lanes.view(np.uint8), bitorder="little")[: span.size]
@@ -89,7 +93,7 @@ def hits_by_run(run_property: RunProperty, task: RunTask, monitor: Monitor | Non
 def hits_by_traits(
     run_property: RunProperty, task: RunTask, monitor: Monitor | None = None
 ) -> Array:
-    """The weight of such runs, and of all, for each two traits, in the upper triangles.
+    """Return the weight of such runs, and of all, for each two traits, in the upper triangles.
 
     Trait 0 always holds. The others are the groups of each node's choices, in order.
     """
