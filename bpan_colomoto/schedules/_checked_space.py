@@ -19,7 +19,6 @@ from ._wording import slowed_in_words
 
 #: How many draws estimate the mean rates of a space, where they cannot be computed.
 DRAWS_FOR_RATES = 1_000
-_N_PROBES = 8
 _MAX_PHASES = 500_000
 
 
@@ -56,11 +55,6 @@ class CheckedSpace(ABC):
     @abstractmethod
     def sample(self, count: int) -> Sequence[Schedule]:
         """Draw some members, the same ones at every call."""
-
-    @cached_property
-    def probes(self) -> Sequence[Schedule]:
-        """A few drawn members, against which proofs are checked."""
-        return self.sample(_N_PROBES)
 
     def mean_rates(self, nodes: Sequence[str]) -> dict[str, float]:
         """Return each node's mean of 1/slowness. By default it is estimated from a sample."""

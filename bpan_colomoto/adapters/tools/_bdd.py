@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from ..._errors import LimitError
@@ -119,6 +120,12 @@ def satisfiable(rule: Circuit) -> bool:
     return not bdd.is_false()
 
 
+@lru_cache(maxsize=128)
+def _other_forms(rule: Circuit) -> tuple[Circuit, ...]:
+    """Other circuits for a rule. They are kept, since the mutants of a model share most rules."""
+    return tuple(Diagram(rule).circuits())
+
+
 def shrunk(
     circuit: Circuit,
     worth_it: Callable[[Circuit], bool],
@@ -136,7 +143,7 @@ def shrunk(
         if monitor is not None:
             monitor.tick()
         if worth_it(rule):
-            best = min([rule, *Diagram(rule).circuits()], key=cost)
+            best = min([rule, *_other_forms(rule)], key=cost)
             if best is not rule:
                 better[output] = support, best
             budget -= cost(best)

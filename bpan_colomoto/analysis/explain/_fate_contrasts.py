@@ -47,7 +47,7 @@ def fate_contrasts(
     reduced, where = reduced_fate(outcome, net)
     checked = checked_space(space, net.nodes)
     counter = prepare_runs(checked, reduced, sample, seed, workers, max_hours)
-    run_property = reduced.run_property(Ending.WITH, where)
+    run_property = reduced.run_property(Ending.WITHOUT if outcome.negated else Ending.WITH, where)
     count_hits = partial(hits_by_traits if checked.is_speeds else hits_by_run, run_property)
     with Monitor(progress) as monitor:
         monitor.stage("Simulating", counter.size, "runs")

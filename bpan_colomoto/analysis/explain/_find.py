@@ -226,7 +226,7 @@ def _find_fate(net: Model, outcome: Fate, space: Any, monitor: Monitor) -> Witne
     reduced, where = reduced_fate(outcome, net)
     run_space = run_space_of(checked_space(space, net.nodes), reduced)
     with monitor:
-        run = simplest_run(run_space, where, monitor)
+        run = simplest_run(run_space, where, monitor, outcome.negated)
     if run is None:
         return None
     start, system = Levels(reduced.whole_start(run.start)), system_of(net.fix(outcome.mutant or {}))

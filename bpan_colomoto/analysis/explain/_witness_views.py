@@ -52,8 +52,11 @@ def _size(schedule: Schedule) -> str:
 
 def fate_witness_report(outcome: Fate, schedule: Schedule, notes: list[str]) -> Report:
     verb = "ends with" if outcome.where else "has"
+    claim = (
+        f"no initial state {verb} {~outcome}" if outcome.negated else f"a start {verb} {outcome}"
+    )
     headline = (
-        f"With {slowed_in_words(schedule, {})}, a start {verb} {outcome}. No timing that gives it "
+        f"With {slowed_in_words(schedule, {})}, {claim}. No timing that gives it "
         f"is simpler than {shortened(schedule, 120)} ({_size(schedule)})."
     )
     return Report(headline, notes=notes)

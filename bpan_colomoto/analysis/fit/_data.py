@@ -11,14 +11,12 @@ from ..._errors import BpanError
 from ..._support._monitor import Monitor
 from ..._support._switches import SWITCHES
 from ...engines._jit import Array
-from ...engines.runs._properties import Ending
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._fitted import CheckedFit
 from ..runs._beyond import wider_spaces
-from ..runs._cross_check import CrossCheck, confirm_jointly
-from ..runs._proofs import NamedRunProperty
+from ..runs._cross_check import confirm_impossible
 from ..runs._verdicts import OPEN
-from ._observations import Observation, contradiction
+from ._observations import contradiction
 from ._population import POPULATIONS
 from ._question import Question, holds_under
 from ._search import Search
@@ -37,11 +35,6 @@ class NodeSpeeds(NamedTuple):
     #: How much of the weight has moved since before the fit, and whether that is worth saying.
     shift: float
     notable: bool
-
-
-def _never(question: Question, observation: Observation) -> tuple[CrossCheck, NamedRunProperty]:
-    check = CrossCheck(question.space, observation.reduced)
-    return check, NamedRunProperty(Ending.WITHOUT, observation.where)
 
 
 class FitData:
@@ -66,7 +59,9 @@ class FitData:
             raise BpanError(f"Simulation does not confirm {self.simplest}. Please report this.")
         if self.verdict == IMPOSSIBLE:
             conflicting = [observations[i] for i in self.conflict]
-            confirm_jointly([_never(self.question, observation) for observation in conflicting])
+            confirm_impossible(
+                self.question.space, [(o.reduced, o.where, False) for o in conflicting]
+            )
         self.synchronous = [holds_under(own, BlockParallel()) for own in observations]
         #: A timing outside the space that meets the whole conflict; None if none was found.
         self.wider: BlockParallel | None = None

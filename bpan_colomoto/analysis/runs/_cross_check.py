@@ -15,29 +15,30 @@ from typing import Any
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
 from ...engines.runs._properties import Ending
-from ...model._where import has
+from ...model._where import Where, has
 from ...schedules._checked_space import CheckedSpace
 from ...schedules._schedule import update_times_of
 from ..spaces._reduced_model import ReducedModel, Run
 from ._proofs import NamedRunProperty
 
+#: A larger model gets fewer runs, so that the check stays a small part of a quick question.
+_MIN_RUNS = 3
+_MAX_RUNS = 8
+_RUNS_BY_NODES = 120
 #: A run that closes no cycle within so many substeps checks nothing.
 _MAX_SUBSTEPS = 5_000
+#: A few runs cannot show that none of more initial states than this has a fate.
+_MAX_STARTS = 64
 
 
 class CrossCheck:
     """A few runs of one model under a space, which every proof about that model must agree with."""
 
-    def __init__(
-        self, space: CheckedSpace, reduced: ReducedModel, n_runs: int | None = None
-    ) -> None:
-        """Of ``reduced``, only the whole model, the initial states and the read-outs are used.
-
-        By default there is a run for each of the space's ``probes``.
-        """
+    def __init__(self, space: CheckedSpace, reduced: ReducedModel, n_runs: int = _MAX_RUNS) -> None:
+        """Of ``reduced``, only the whole model, the initial states and the read-outs are used."""
         self._space = space
         self._reduced = reduced
-        self._n_runs = n_runs
+        self._n_runs = min(n_runs, max(_MIN_RUNS, _RUNS_BY_NODES // len(reduced.model.nodes)))
         self._ends: dict[tuple[int, bool], Mapping[str, Any] | None] = {}
 
     @cached_property
@@ -45,7 +46,7 @@ class CrossCheck:
         generator = random.Random(0)
         several = {node: levels for node, levels in self._reduced.starts.items() if levels[1:]}
         runs = []
-        for schedule in self._space.probes[: self._n_runs]:
+        for schedule in self._space.sample(self._n_runs):
             start = {node: generator.choice(levels) for node, levels in several.items()}
             runs.append(Run(start, schedule))
         return runs
@@ -68,7 +69,7 @@ class CrossCheck:
     def _simulated(self, run: Run) -> Mapping[str, Any] | None:
         """Return the phenotype that a run ends with; None if it closes no cycle soon."""
         system = self._reduced.system
-        update_times = update_times_of(run.schedule.over(self._reduced.model))
+        update_times = update_times_of(self._reduced.completed(run.schedule))
         period = math.lcm(*(update_times[n][0] for n in self._upstream if n in update_times))
         mask = sum(system.machine.masks[system.index[node]] for node in self._upstream)
         simulator, start = self._reduced.whole_run(run)
@@ -103,10 +104,26 @@ class CrossCheck:
 
     def confirm(self, named: NamedRunProperty) -> None:
         """Raise an error if some run lacks a property that was proved of all of them."""
-        confirm_jointly([(self, named)])
+        _confirm_jointly([(self, named)])
 
 
-def confirm_jointly(claims: Sequence[tuple[CrossCheck, NamedRunProperty]]) -> None:
+def confirm_impossible(
+    space: CheckedSpace, fates: Sequence[tuple[ReducedModel, Where, bool]]
+) -> None:
+    """Check a proof that no schedule gives all of some fates, each of which may be negated."""
+    claims = []
+    for reduced, where, negated in fates:
+        if not negated:
+            claims.append((CrossCheck(space, reduced), NamedRunProperty(Ending.WITHOUT, where)))
+        elif reduced.start_count > _MAX_STARTS:
+            return
+        else:
+            checks = (CrossCheck(space, reduced.from_start(x)) for x in reduced.each_start())
+            claims += [(check, NamedRunProperty(Ending.WITH, where)) for check in checks]
+    _confirm_jointly(claims)
+
+
+def _confirm_jointly(claims: Sequence[tuple[CrossCheck, NamedRunProperty]]) -> None:
     """Raise an error if one schedule refutes all of some claims, though a proof ruled that out."""
     for number, run in enumerate(claims[0][0].runs):
         if all(check.refutes(named, number) for check, named in claims):

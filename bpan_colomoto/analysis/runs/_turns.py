@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Callable, Iterator, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Generic, NamedTuple, TypeVar, cast
 
 _Result = TypeVar("_Result")
 
@@ -40,3 +40,12 @@ def in_turns(
             continue
         heapq.heappush(queue, (spent + (clock() - started) / methods[i].pace, i))
         yield result
+
+
+def completed(steps: Generator[None, None, _Result]) -> _Result:
+    """Run a method that has no other to take turns with, and return its result."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as stop:
+            return cast(_Result, stop.value)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -60,10 +61,12 @@ class ReducedModel:
         readouts: Sequence[str],
         pinned: Mapping[str, int],
         model: Model | None = None,
+        setup: RunSetup | None = None,
     ) -> None:
         """``pinned`` nodes are held as fixed ones are, so that mutants can share one system.
 
         ``model`` is the user's, if the system has more nodes. Those are updated at every substep.
+        ``setup`` is the reduction, if it is known already.
         """
         self.system = system
         self.readouts = tuple(readouts)
@@ -71,7 +74,7 @@ class ReducedModel:
         self.starts = starts | {node: (level,) for node, level in pinned.items()}
         self.notes = overruled_note(starts)
         self.model = model or system.net
-        self.setup = self._setup([system.index[node] for node in readouts])
+        self.setup = setup or self._setup([system.index[node] for node in readouts])
         #: The nodes of the setup.
         self.nodes = [system.net.nodes[i] for i in self.setup.indices]
         # A fixed node has no bits, so the engine gives it the level 0.
@@ -86,6 +89,17 @@ class ReducedModel:
         if tuple(readouts) == self.readouts:
             return self
         return ReducedModel(self.system, self.starts, readouts, self.pinned, self.model)
+
+    def from_start(self, start: Mapping[str, int]) -> ReducedModel:
+        """Return the same nodes, from one of the initial states."""
+        starts: Starts = {node: (start.get(node, ks[0]),) for node, ks in self.starts.items()}
+        setup = replace(self.setup, starts=tuple(starts[node] for node in self.nodes))
+        return ReducedModel(self.system, starts, self.readouts, self.pinned, self.model, setup)
+
+    def each_start(self) -> Iterator[dict[str, int]]:
+        """Yield the initial states of the kept nodes."""
+        for levels in itertools.product(*self.setup.starts):
+            yield dict(zip(self.nodes, levels))
 
     @cached_property
     def start_count(self) -> int:
@@ -189,9 +203,9 @@ class ReducedModel:
         phenotype = self.system.phenotype(*end)
         return tuple(phenotype[node] for node in self.readouts)
 
-    def confirm(self, run: Run, where: Where, monitor: Monitor) -> None:
-        """Replay a run that the engines say ends with ``where``."""
-        if not has(dict(zip(self.readouts, self.replayed(run, monitor))), where):
+    def confirm(self, run: Run, where: Where, monitor: Monitor, negated: bool = False) -> None:
+        """Replay a run that the engines say ends with ``where``, or if ``negated`` without it."""
+        if has(dict(zip(self.readouts, self.replayed(run, monitor))), where) == negated:
             raise BpanError(f"Simulation does not confirm {run}. Please report this.")
 
     @cached_property

@@ -82,6 +82,10 @@ class RunSpace(ABC):
         reduced = self.reduced.on(readouts)
         return self if reduced is self.reduced else replace(self, reduced=reduced)
 
+    def from_start(self, start: Mapping[str, int]) -> Self:
+        """Return the same space from one of the initial states."""
+        return replace(self, reduced=self.reduced.from_start(start))
+
     @property
     def words(self) -> str:
         """The description of its schedules, which for a part differs from that of the space."""

@@ -247,6 +247,14 @@ class Runner:
             lanes &= matching
         return lanes
 
+    def outcomes(
+        self, span: Span, where: Iterable[tuple[int, tuple[int, ...]]], monitor: Monitor
+    ) -> Array:
+        """Return two rows of flags: the runs that end with ``where``, and those with no end."""
+        ends, _ = self.follow(self.filled(span)[0], monitor)
+        lanes = np.stack([self.having(ends, where), ends[:, -1]]).reshape(2, -1)
+        return np.unpackbits(lanes.view(np.uint8), 1, span.size, "little").view(bool)
+
     def by_modulus(self, batches: Array) -> Iterator[Array]:
         """Yield, for each node and each group of its choices, the lanes that took it.
 

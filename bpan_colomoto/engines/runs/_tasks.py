@@ -11,7 +11,7 @@ from ..._errors import LimitError
 from ..._support._monitor import Monitor
 from .._jit import Array
 from ._distinct_ends import distinct, tally_for, weigh_pairs
-from ._properties import RunProperty
+from ._properties import Ending, RunProperty
 from ._runner import Runner, Span
 
 
@@ -77,11 +77,12 @@ def _hits(
         ends = task.runner.follow(batches, monitor or Monitor())[0]
         if np.unpackbits(ends[:, -1].view(np.uint8), bitorder="little")[: span.size].any():
             raise LimitError("Some runs close no cycle, so their fate cannot be told.")
-        yield span, batches, weights, task.runner.having(ends, run_property.where)
+        lanes = task.runner.having(ends, run_property.where)
+        yield span, batches, weights, lanes if run_property.kind is Ending.WITH else ~lanes
 
 
 def hits_by_run(run_property: RunProperty, task: RunTask, monitor: Monitor | None = None) -> Array:
-    """Tell whether each run ends with the property's levels."""
+    """Tell whether each run has the property: it ends with some levels, or without them."""
     return np.concatenate(
         [
             np.unpackbits(lanes.view(np.uint8), bitorder="little")[: span.size]

@@ -1,5 +1,6 @@
 """The outcome Fate, in find_schedule and sensitivity, against brute force."""
 
+import functools
 import itertools
 import json
 import math
@@ -19,6 +20,7 @@ CALZONE = "pyboolnet:calzone_cellfate"
 RESTING = {"TNF": 1, "FADD": 1, "ATP": 1, "cIAP": 1, ...: 0}
 
 
+@functools.cache
 def question(seed):
     """A model, an outcome, a space, and each schedule's weight and share of starts with it."""
     model, initial, readouts, choices = twin.random_question(seed)
@@ -99,6 +101,50 @@ def test_sensitivity_gives_shares_of_runs(seed):
         assert ours == pytest.approx(theirs, abs=within, nan_ok=True)
         assert result.sampled == bool(sample)
         assert "runs" in str(result)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_negated_fate_holds_where_no_initial_state_gives_it(seed, monkeypatch):
+    model, outcome, space, shares = question(seed)
+    baseline = min(shares, key=simplicity)
+    starts = twin.starts(model, outcome.initial)
+    readouts = [*outcome.where]
+    usual = twin.fate_under(model, starts[-1], baseline, readouts)
+    negation = ~bpan.Fate(dict(zip(readouts, usual)), outcome.initial)
+    total = sum(weight for weight, _ in shares.values())
+    share = sum(weight * share for weight, share in shares.values()) / total
+    assert bpan.sensitivity(model.network(), ~outcome, space).share == pytest.approx(1 - share)
+
+    def avoids(mu):
+        return all(twin.fate_under(model, start, mu, readouts) != usual for start in starts)
+
+    simplest = next(filter(avoids, sorted(shares, key=simplicity)), None)
+    for max_exact_runs in 2**22, 0:
+        monkeypatch.setattr(SWITCHES, "max_exact_runs", max_exact_runs)
+        witness = bpan.find_schedule(model.network(), negation, space)
+        assert (witness is None) == (simplest is None)
+        if witness:
+            assert avoids(witness.schedule)
+            assert simplicity(witness.schedule) == simplicity(simplest)
+            assert "no initial state" in str(witness)
+
+
+def test_negation_keeps_the_rest_of_a_fate():
+    fate = bpan.Fate({"a": 1}, {"b": 0}, mutant={"c": 1}, name="x")
+    assert (~fate).name == "x"
+    assert (~fate).initial == fate.initial
+    assert (~fate).mutant == fate.mutant
+    assert ~fate != fate
+    assert ~~fate == fate
+
+
+def test_order_tells_the_first_matches_where_via_cannot():
+    cycle = {"a": "!b", "b": "a"}
+    a_first = [{"a": 1}, {"b": 1}]
+    for states in a_first, a_first[::-1]:
+        assert bpan.find_schedule(cycle, bpan.Fate({}, {...: 0}, via=states))
+    assert bpan.find_schedule(cycle, bpan.Fate({}, {...: 0}, order=a_first))
+    assert bpan.find_schedule(cycle, bpan.Fate({}, {...: 0}, order=a_first[::-1])) is None
 
 
 def test_the_simplest_timing_under_which_calzones_cell_survives():
