@@ -65,6 +65,16 @@ class CheckedSpace(ABC):
         """The choices of slowness that the user gave to nodes by name."""
         return {}
 
+    @property
+    def populations(self) -> Sequence[tuple[CheckedSpace, float]] | None:
+        """For a sampled fit, its independent parts with their weights; none if it has too few."""
+        return None
+
+    @property
+    def fit_warning(self) -> str:
+        """For a sampled fit, what every display of its predictions must say."""
+        return ""
+
     def in_words(self, schedule: Schedule) -> str:
         """Describe a member by the nodes that it slows."""
         return slowed_in_words(schedule, {})

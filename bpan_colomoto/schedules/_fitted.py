@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,9 @@ from ._speeds import FAST, node_speeds, schedule_with, speeds_of
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+#: Fewer independent populations than this tell nothing of the error of a sample.
+_MIN_POPULATIONS = 4
 
 
 class FittedSpeeds:
@@ -70,7 +73,7 @@ class FittedSpeeds:
         return bool((fitted.table == row).all(axis=1).any())
 
     def __repr__(self) -> str:
-        return f"<FittedSpeeds: {self._fitted.words if self else 'no timing'}>"
+        return f"<FittedSpeeds: {self._fitted.words if self else 'no schedule'}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +88,8 @@ class CheckedFit(CheckedSpace):
     weights: NDArray[Any]
     #: Whether the table has every schedule that fits.
     exact: bool
+    #: In a sample, the number of the independent population that each row comes from.
+    origins: NDArray[Any] | None = None
 
     @property
     def provable(self) -> bool:
@@ -93,7 +98,7 @@ class CheckedFit(CheckedSpace):
     @property
     def words(self) -> str:
         members = (
-            "the timings" if self.exact else f"a sample of {counted(len(self.table), 'timing')}"
+            "the timings" if self.exact else f"a sample of {counted(len(self.table), 'schedule')}"
         )
         return f"{members} that fit, of {self.prior.words}"
 
@@ -105,6 +110,28 @@ class CheckedFit(CheckedSpace):
     def cumulative_weights(self) -> NDArray[Any]:
         cumulative: NDArray[Any] = (self.weights / self.weights.sum()).cumsum()
         return cumulative
+
+    @cached_property
+    def populations(self) -> Sequence[tuple[CheckedSpace, float]] | None:
+        if self.origins is None:
+            return None
+        parts = []
+        for origin in sorted(set(self.origins[self.weights > 0].tolist())):
+            rows = self.origins == origin
+            part = replace(self, table=self.table[rows], weights=self.weights[rows], origins=None)
+            parts.append((part, float(part.weights.sum())))
+        return parts if len(parts) >= _MIN_POPULATIONS else []
+
+    @property
+    def fit_warning(self) -> str:
+        if self.exact:
+            return ""
+        if self.populations == []:
+            return (
+                "The fit found few independent schedules. Other schedules may fit and predict "
+                "otherwise, so each share may lie anywhere from 0 to 100%."
+            )
+        return "The fit is a sample. The intervals (low, high) include its uncertainty."
 
     def member(self, row: int, others: BlockParallel | None = None) -> BlockParallel:
         """Return the schedule of a row. Other nodes are as in ``others``, or at their fastest."""
@@ -129,5 +156,5 @@ class CheckedFit(CheckedSpace):
 def checked_fit(space: FittedSpeeds) -> CheckedFit:
     """Return the table of a fitted space, which must not be empty."""
     if not space:
-        raise ScheduleError("The fit found no timing, so its space is empty. See its verdict.")
+        raise ScheduleError("The fit found no schedule, so its space is empty. See its verdict.")
     return space._fitted  # noqa: SLF001

@@ -72,14 +72,16 @@ class FitData:
         question, found = self.question, self.found
         columns = question.columns(self.search.order)
         table, weights = question.fastest(0), np.zeros(0)
+        origins = None
         if found is not None:
             order = question.simplest_first(found.timings)
             table, weights = found.timings[order], found.weights[order]
             if not self.exact:
                 table = np.vstack([question.shrunk(self.search.order, table[0]), table])
                 weights = np.append(0, weights)
+                origins = np.append(0, found.samples[order]) * (found.method != "solver")
         nodes = [question.nodes[column] for column in columns]
-        return CheckedFit(question.space, nodes, table[:, columns], weights, self.exact)
+        return CheckedFit(question.space, nodes, table[:, columns], weights, self.exact, origins)
 
     @property
     def bounds(self) -> tuple[float, float, float]:

@@ -7,10 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._support._monitor import Monitor
 from ..._support._shares import interval
 from ...engines._jit import Array
+from ...schedules._checked_space import CheckedSpace
+from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import MARKS, FateKey
 from ._counting import DistinctEnds, RunCounter
+from ._fit_spread import widened
 from ._results import EndRows, results_of
 
 
@@ -46,10 +50,18 @@ def shares_of(
         simulated = total / counter.total_weight
         return share * simulated, 1 - (1 - share) * simulated
 
-    return [
-        Share(fate, share, *bounds(share), synchronous, firsts.get(fate))
-        for fate, share, synchronous in _fate_rows(counter, distinct, also)
-    ]
+    fates, shares, synchronous = zip(*_fate_rows(counter, distinct, also))
+
+    def predict(population: CheckedSpace, draws: int, seed: int) -> Array:
+        repeated = RunCounter(run_space_of(population, counter.reduced), draws, seed)
+        rows = _fate_rows(repeated, repeated.finish(Monitor()).distinct(), ())
+        predicted = {fate: share for fate, share, _ in rows}
+        return np.array([predicted.get(fate, 0.0) for fate in fates])
+
+    intervals = np.array([bounds(share) for share in shares]).T
+    space = counter.run_space.space
+    low, high = widened(space, counter.done, np.array(shares), intervals, predict).tolist()
+    return list(map(Share, fates, shares, low, high, synchronous, map(firsts.get, fates)))
 
 
 def synchronous_shares(counter: RunCounter, distinct: DistinctEnds) -> dict[FateKey, float]:

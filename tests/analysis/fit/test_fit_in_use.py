@@ -88,7 +88,7 @@ def test_an_eighth_makes_it_impossible(eighth, conflict, words):
     assert words in headline(r)
     assert ("rules are to blame" in str(r)) == ("rules" in words)
     assert r.plot()
-    with pytest.raises(bpan.BpanError, match="found no timing"):
+    with pytest.raises(bpan.BpanError, match="found no schedule"):
         bpan.fates(CALZONE, space=r.space)
 
 
