@@ -98,7 +98,7 @@ class CheckedFit(CheckedSpace):
     @property
     def words(self) -> str:
         members = (
-            "the timings" if self.exact else f"a sample of {counted(len(self.table), 'schedule')}"
+            "the schedules" if self.exact else f"a sample of {counted(len(self.table), 'schedule')}"
         )
         return f"{members} that fit, of {self.prior.words}"
 

@@ -16,6 +16,8 @@ from ...schedules._checked_space import CheckedSpace
 
 #: Gives the shares in some rows of a table, from a space, a number of draws and a seed.
 Prediction = Callable[[CheckedSpace, int, int], Array]
+#: The repeats take seeds that users do not, so that their draws are independent of the call's.
+_FIRST_SEED = 2**40
 
 
 def widened(
@@ -32,7 +34,7 @@ def widened(
         return np.array([np.zeros(len(shares)), np.ones(len(shares))])
     draws_each = max(LANES, draws // len(populations))
     predictions = np.array(
-        [predict(part, draws_each, seed) for seed, (part, _) in enumerate(populations, 1)]
+        [predict(part, draws_each, seed) for seed, (part, _) in enumerate(populations, _FIRST_SEED)]
     )
     weights = np.array([weight for _, weight in populations])
     # The jackknife: how far the weighted mean moves when each population is left out.

@@ -28,6 +28,7 @@ from ..fates._fates import Fates, completed
 from ..modes._registry import MODES
 from ..spaces._reduced_model import MARKS
 from ._data import ScreenData, ScreenSettings
+from ._fit_bounds import share_bounds
 from ._interventions import InterventionSearch
 from ._mutants import candidates_of, combined_mutants, conditions_of, mutant_count, named_mutants
 from ._simulation import ConditionSimulation, mutant_cost
@@ -93,7 +94,7 @@ class Screen(ShownTable):
         for node, column in zip(settings.readouts, results.levels.T):
             has_marks = column.min(initial=0) < 0
             levels[node] = by_code[column[rows]] if has_marks else column[rows].astype(np.int64)
-        low, high = data.bounds()
+        low, high = share_bounds(data)
         shares = {
             "share": results.share[rows],
             "low": low[rows],
