@@ -47,10 +47,10 @@ def speed():
         seconds, r = best_time(partial(fit, net, seen, MAPK[1]), 1)
         search = r._data.search
         timings = r._data.timings.table
-        drawn = partial(search.question.drawn, 2**19, np.random.default_rng(0))
-        with search.question.using(None, 2):
+        drawn = partial(search.problem.drawn, 2**19, np.random.default_rng(0))
+        with search.problem.using(None, 2):
             drawing, _ = best_time(
-                lambda s=search, d=drawn: s.question.holds(s.order, d(), Monitor()), 1
+                lambda s=search, d=drawn: s.problem.holds(s.order, d(), Monitor()), 1
             )
         found = len(np.unique(timings, axis=0))
         ratio = found / r.share * drawing / 2**19 / seconds

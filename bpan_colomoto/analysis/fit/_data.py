@@ -18,12 +18,14 @@ from ..runs._cross_check import confirm_impossible
 from ..runs._verdicts import OPEN
 from ._observations import contradiction
 from ._population import POPULATIONS
-from ._question import Question, holds_under
-from ._search import Search
+from ._problem import FitProblem, holds_under
+from ._search import FitSearch
 
-FITS, IMPOSSIBLE = "fits", "impossible"
+FITS = "fits"
+IMPOSSIBLE = "impossible"
 #: A share must move by this much, and by this many standard errors, to be spoken of.
-_LEAST_SHIFT, _ERRORS = 0.08, 3.5
+_LEAST_SHIFT = 0.08
+_ERRORS = 3.5
 _WIDER_DRAWS = 2**15
 
 
@@ -40,19 +42,23 @@ class NodeSpeeds(NamedTuple):
 class FitData:
     """A search that has stopped, for whatever reason."""
 
-    def __init__(self, search: Search, complete: bool, seed: int, notes: list[str]) -> None:
+    def __init__(self, search: FitSearch, complete: bool, seed: int, notes: list[str]) -> None:
         """``complete`` is false after Ctrl-C."""
-        self.search, self.question, self.complete = search, search.question, complete
-        self.seed, self.notes, self.found = seed, notes, search.found
+        self.search = search
+        self.problem = search.problem
+        self.complete = complete
+        self.seed = seed
+        self.notes = notes
+        self.found = search.found
         self.verdict = FITS if search.found else IMPOSSIBLE if search.conflict else OPEN
-        self.labels = [own.label for own in search.question.observations]
+        self.labels = [own.label for own in search.problem.observations]
         self.conflict = sorted(search.conflict)
         self.exact = search.found.method == "enumeration" if search.found else False
         if self.verdict == IMPOSSIBLE:
-            self.exact = self.question.size(search.order) <= SWITCHES.max_exact_runs
+            self.exact = self.problem.size(search.order) <= SWITCHES.max_exact_runs
         self.timings = self._timings()
         self.simplest = self.timings.baseline if search.found else None
-        observations = self.question.observations
+        observations = self.problem.observations
         if self.simplest is not None and not all(
             holds_under(o, self.simplest) for o in observations
         ):
@@ -60,7 +66,7 @@ class FitData:
         if self.verdict == IMPOSSIBLE:
             conflicting = [observations[i] for i in self.conflict]
             confirm_impossible(
-                self.question.space, [(o.reduced, o.where, False) for o in conflicting]
+                self.problem.space, [(o.reduced, o.where, False) for o in conflicting]
             )
         self.synchronous = [holds_under(own, BlockParallel()) for own in observations]
         #: A timing outside the space that meets the whole conflict; None if none was found.
@@ -69,19 +75,22 @@ class FitData:
 
     def _timings(self) -> CheckedFit:
         """Simplest first. In a sample, the first is shrunk from the others, and has no weight."""
-        question, found = self.question, self.found
-        columns = question.columns(self.search.order)
-        table, weights = question.fastest(0), np.zeros(0)
+        problem = self.problem
+        found = self.found
+        columns = problem.columns(self.search.order)
+        table = problem.fastest(0)
+        weights = np.zeros(0)
         origins = None
         if found is not None:
-            order = question.simplest_first(found.timings)
-            table, weights = found.timings[order], found.weights[order]
+            order = problem.simplest_first(found.timings)
+            table = found.timings[order]
+            weights = found.weights[order]
             if not self.exact:
-                table = np.vstack([question.shrunk(self.search.order, table[0]), table])
+                table = np.vstack([problem.shrunk(self.search.order, table[0]), table])
                 weights = np.append(0, weights)
                 origins = np.append(0, found.samples[order]) * (found.method != "solver")
-        nodes = [question.nodes[column] for column in columns]
-        return CheckedFit(question.space, nodes, table[:, columns], weights, self.exact, origins)
+        nodes = [problem.nodes[column] for column in columns]
+        return CheckedFit(problem.space, nodes, table[:, columns], weights, self.exact, origins)
 
     @property
     def bounds(self) -> tuple[float, float, float]:
@@ -92,26 +101,28 @@ class FitData:
 
     def alone(self, i: int) -> tuple[float, str]:
         """The share and the verdict of one observation."""
-        fits, share = True if self.found else self.search.fits.get(i), self.search.shares[i]
+        fits = True if self.found else self.search.fits.get(i)
+        share = self.search.shares[i]
         return max(share, self.bounds[0]), {True: FITS, False: IMPOSSIBLE, None: OPEN}[fits]
 
     @cached_property
     def speeds(self) -> list[NodeSpeeds]:
         """The nodes that the observations constrain most come first."""
-        rows = [*map(self._speeds_of, self.question.speeds.nodes)]
+        rows = [*map(self._speeds_of, self.problem.speeds.nodes)]
         return sorted(rows, key=lambda own: -round(own.shift, 9)) if self.found else rows
 
     def _speeds_of(self, node: str) -> NodeSpeeds:
         """The error of a sampled share comes from how its independent samples differ."""
-        question, found, choices = self.question, self.found, self.question.speeds.slowness[node]
+        problem = self.problem
+        found = self.found
+        choices = self.problem.speeds.slowness[node]
         if found is None or node not in self.timings.nodes:
             share = np.nan if found is None else 1 / len(choices)
             return NodeSpeeds(node, dict.fromkeys(choices, share), 0, False)
-        which = np.repeat(range(len(choices)), choices)[
-            found.timings[:, question.nodes.index(node)]
-        ]
+        which = np.repeat(range(len(choices)), choices)[found.timings[:, problem.nodes.index(node)]]
         sums = np.bincount(which, found.weights, len(choices))
-        shares, error = sums / sums.sum(), 0.0
+        shares = sums / sums.sum()
+        error = 0.0
         if not self.exact:
             size = POPULATIONS * len(choices)
             each: Array = np.bincount(
@@ -127,22 +138,23 @@ class FitData:
     @property
     def barred(self) -> bool:
         """Whether percolation shows that no timing at all meets the conflict."""
-        return any(i in self.question.barred for i in self.conflict)
+        return any(i in self.problem.barred for i in self.conflict)
 
     @property
     def contradictory(self) -> bool:
-        own = [self.question.observations[i] for i in self.conflict]
+        own = [self.problem.observations[i] for i in self.conflict]
         return bool(contradiction(own))
 
     def look_wider(self, monitor: Monitor) -> None:
         """Draw wider speeds, to tell whether the conflict rests on the assumed ones."""
-        observations = [self.question.observations[i] for i in self.conflict]
-        some, generator = range(len(observations)), np.random.default_rng(0)
+        observations = [self.problem.observations[i] for i in self.conflict]
+        subset = range(len(observations))
+        generator = np.random.default_rng(0)
         for space in wider_spaces(observations[0].reduced.model):
-            wider = Question(observations, space)
+            wider = FitProblem(observations, space)
             timings = wider.drawn(_WIDER_DRAWS, generator)
-            if len(hits := timings[wider.holds(some, timings, monitor)]):
-                best = wider.shrunk(some, hits[wider.simplest_first(hits)[0]])
+            if len(hits := timings[wider.holds(subset, timings, monitor)]):
+                best = wider.shrunk(subset, hits[wider.simplest_first(hits)[0]])
                 self.wider = CheckedFit(space, wider.nodes, best[None], np.ones(1), False).baseline
                 break
         self.looked_wider = True

@@ -22,8 +22,8 @@ from ...schedules._fitted import FittedSpeeds
 from ...schedules._speeds import Speeds
 from ._data import IMPOSSIBLE, FitData
 from ._observations import observations_of
-from ._question import Question
-from ._search import Search
+from ._problem import FitProblem
+from ._search import FitSearch
 from ._views import fit_report
 
 if TYPE_CHECKING:
@@ -185,20 +185,21 @@ def fit(
     >>> r.verdict, r.conflict
     ('impossible', ('ends a=1', 'ends a=0'))
     """
-    model, monitor = model_of(net), Monitor(progress, timeout)
+    model = model_of(net)
+    monitor = Monitor(progress, timeout)
     if not isinstance(space, Speeds | None):
         raise ScheduleError(f"space must be Speeds, not {shortened(repr(space))}.")
     speeds = cast(CheckedSpeeds, checked_space(space, model.nodes))
     executor, workers = executor_and_workers(executor, jobs)
-    question = Question(observations_of(model, observations, initial), speeds)
-    search = Search(question, seed := whole_number("seed", seed))
+    problem = FitProblem(observations_of(model, observations, initial), speeds)
+    search = FitSearch(problem, seed := whole_number("seed", seed))
     guess = ", which is our guess" * (space is None)
     notes = [f"Timings: {speeds.words}{guess}."]
-    notes += dict.fromkeys(note for own in question.observations for note in own.reduced.notes)
+    notes += dict.fromkeys(note for own in problem.observations for note in own.reduced.notes)
     notes += unused_note(model, speeds=space is None)
     try:
         with monitor:
-            with suppress(TimeLimitError), question.using(executor, workers):
+            with suppress(TimeLimitError), problem.using(executor, workers):
                 search.run(monitor)
             data = FitData(search, True, seed, notes)
             if data.verdict == IMPOSSIBLE and not data.barred and not data.contradictory:

@@ -44,7 +44,9 @@ def _at(place: str) -> Generator[None]:
 
 def observations_of(net: Model, given: Any, initial: Any) -> list[Observation]:
     """Each once, in order."""
-    base, found, labels = partial_state(net, initial, "initial"), [], dict[str, Any]()
+    base = partial_state(net, initial, "initial")
+    found = []
+    labels = dict[str, Any]()
     starts_of(net, base)
     for place, fate in _fates(net, given):
         with _at(place):
@@ -54,7 +56,8 @@ def observations_of(net: Model, given: Any, initial: Any) -> list[Observation]:
                 net.fix(fate.mutant or {}),
                 Levels({node: reduced.starts[node] for node in net.nodes}),
             )
-            label, content = fate.name or _label(fate), (setting, where, reduced.system.net.circuit)
+            label = fate.name or _label(fate)
+            content = (setting, where, reduced.system.net.circuit)
             if labels.get(label, content) != content:
                 raise ArgumentError(f'The name "{label}" is used for two different observations.')
         if label not in labels and (fate.name or content not in labels.values()):
@@ -117,7 +120,8 @@ def _fates(net: Model, given: Any) -> Iterator[tuple[str, Fate]]:
 
 def _cell(net: Model, column: str, cell: Any) -> Any:
     """What a cell gives its field of a ``Fate``, checked. In a DataFrame it may be that already."""
-    what, written = "The cell", isinstance(cell, str)
+    what = "The cell"
+    written = isinstance(cell, str)
     if column == "name":
         return str(cell)
     if column == "end":
@@ -151,7 +155,8 @@ def contradiction(observations: Sequence[Observation]) -> list[int]:
         for node in (
             node for node in where if node in mutant.max_levels and node not in mutant.fixed
         ):
-            own, values = reduced.on([node]), set(values_of(where[node]))
+            own = reduced.on([node])
+            values = set(values_of(where[node]))
             before = seen.setdefault(own.setup, []) if own.start_count == 1 else []
             if others := [j for j, theirs in before if values.isdisjoint(theirs)]:
                 return [others[0], i]

@@ -11,7 +11,9 @@ from ...schedules._speeds import speeds_in_words
 from ._data import IMPOSSIBLE, FitData
 from ._views import one_in
 
-_NODES, _LEAST_NODES, _EXPERIMENTS = 16, 6, 30
+_NODES = 16
+_LEAST_NODES = 6
+_EXPERIMENTS = 30
 
 
 def fit(data: FitData, ax: Axes | None) -> Axes:

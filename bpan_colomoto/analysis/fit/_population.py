@@ -16,18 +16,20 @@ import numpy as np
 
 from ..._support._monitor import Monitor
 from ...engines._jit import Array
-from ._question import Question
+from ._problem import FitProblem
 
-POPULATIONS, MEMBERS = 16, 1024
+POPULATIONS = 16
+MEMBERS = 1024
 #: Student's t for 95%, with 15 degrees of freedom.
 _T = 2.131
 #: How many moves follow when next to no member was kept, and which part of them should succeed.
-_MOVES, _ACCEPTED = 8, 0.35
+_MOVES = 8
+_ACCEPTED = 0.35
 #: Moves cost more the more observations they must keep, so then there are fewer.
 _TESTS_A_REDRAW = 600
 
 
-class Found(NamedTuple):
+class FittingSample(NamedTuple):
     """Timings that fit, with their weights, and the share of all that do."""
 
     timings: Array
@@ -46,15 +48,19 @@ class Populations:
 
     def __init__(
         self,
-        question: Question,
-        some: Sequence[int],
+        problem: FitProblem,
+        subset: Sequence[int],
         generator: np.random.Generator,
         monitor: Monitor,
     ) -> None:
         """``some`` are all the observations that will be asked of them."""
-        self._question, self._generator, self._monitor = question, generator, monitor
-        self._columns, self._rate, self.met = question.columns(some), 1.0, list[int]()
-        self._members = question.drawn(POPULATIONS * MEMBERS, generator)
+        self._problem = problem
+        self._generator = generator
+        self._monitor = monitor
+        self._columns = problem.columns(subset)
+        self._rate = 1.0
+        self.met = list[int]()
+        self._members = problem.drawn(POPULATIONS * MEMBERS, generator)
         #: The share of each population that has not died out.
         self._shares = np.ones(POPULATIONS)
         #: For each try of the next observation: the members that met it, and their populations.
@@ -77,7 +83,7 @@ class Populations:
         """Note the members that meet the next observation. From the second try on, move first."""
         if self._tries:
             self.move(1)
-        places = np.flatnonzero(self._question.holds([observation], self._members, self._monitor))
+        places = np.flatnonzero(self._problem.holds([observation], self._members, self._monitor))
         self._tries.append((self._members[places], places // MEMBERS))
 
     def accept(self, observation: int) -> None:
@@ -88,7 +94,8 @@ class Populations:
         fractions = counts / (MEMBERS * len(self._tries))
         self._shares = (self._shares * fractions)[counts > 0]
         self._members = timings[order][self._copies(counts[counts > 0])]
-        self.met, self._tries = [*self.met, observation], []
+        self.met = [*self.met, observation]
+        self._tries = []
         self.move(math.ceil(_MOVES * (1 - fractions.mean())))
 
     def _copies(self, counts: Array) -> Array:
@@ -98,54 +105,59 @@ class Populations:
         return places.ravel()
 
     def move(self, times: int = _MOVES) -> None:
-        question, generator = self._question, self._generator
+        problem = self._problem
+        generator = self._generator
         for _ in range(times if self._columns else 0):
-            moved, count = self._members.copy(), len(self._members)
+            moved = self._members.copy()
+            count = len(self._members)
             for column in self._columns:
                 rows = generator.integers(count, size=math.ceil(self._rate * count))
                 rows = np.arange(count) if self._rate == 1 else rows
-                moved[rows, column] = question.drawn_for(
-                    question.nodes[column], len(rows), generator
-                )
+                moved[rows, column] = problem.drawn_for(problem.nodes[column], len(rows), generator)
             changed = np.flatnonzero((moved != self._members).any(axis=1))
-            kept = changed[question.holds(self.met, moved[changed], self._monitor)]
+            kept = changed[problem.holds(self.met, moved[changed], self._monitor)]
             self._members[kept] = moved[kept]
             better = self._rate * math.sqrt((len(kept) + 1) / (len(changed) + 1) / _ACCEPTED)
             self._rate = min(1, max(1 / len(self._columns), better, self._rate / 3))
 
-    def found(self) -> Found:
+    def found(self) -> FittingSample:
         """The interval is Student's, on the logarithm, since the estimates are skewed."""
         shares = np.pad(self._shares, (0, POPULATIONS - len(self._shares)))
-        share, error = float(shares.mean()), float((shares / shares.mean()).std(ddof=1))
+        share = float(shares.mean())
+        error = float((shares / shares.mean()).std(ddof=1))
         factor = math.exp(_T * error / math.sqrt(POPULATIONS))
         samples = np.arange(len(self._members)) // MEMBERS
         bounds = share / factor, min(1, share * factor)
-        return Found(
+        return FittingSample(
             self._members.copy(), self._shares[samples], share, *bounds, "population", samples
         )
 
-    def around(self, timing: Array, some: Sequence[int]) -> Found:
+    def around(self, timing: Array, subset: Sequence[int]) -> FittingSample:
         """Start again from one timing that fits, and estimate the share of those within reach.
 
         That is the chance of one of them, over its part among them. Holding node after node at its
         commonest choice gives that part.
         """
-        question, high, self.met = self._question, self.upper_bound, [*some]
+        problem = self._problem
+        high = self.upper_bound
+        self.met = [*subset]
         self._members = np.tile(timing, (MEMBERS, 1))
         self._mix(8)
-        timings, share = self._members.copy(), 1.0
+        timings = self._members.copy()
+        share = 1.0
         distinct = np.unique(timings * np.isin(range(len(timing)), self._columns), axis=0)
-        low = min(1, float(question.weights(distinct, some).sum()))
+        low = min(1, float(problem.weights(distinct, subset).sum()))
         while self._columns:
             column = self._columns.pop()
             choice = np.bincount(self._members[:, column]).argmax()
             same = self._members[self._members[:, column] == choice]
-            share *= question.chances[column][choice] * len(self._members) / len(same)
+            share *= problem.chances[column][choice] * len(self._members) / len(same)
             self._members = np.resize(same, self._members.shape)
             self._mix(0.7)
-        share, samples = min(1, max(low, float(share))), np.arange(len(timings)) % POPULATIONS
+        share = min(1, max(low, float(share)))
+        samples = np.arange(len(timings)) % POPULATIONS
         bounds = low, min(1, max(high, 2 * share))
-        return Found(timings, np.ones(len(timings)), share, *bounds, "solver", samples)
+        return FittingSample(timings, np.ones(len(timings)), share, *bounds, "solver", samples)
 
     def _mix(self, redraws: float) -> None:
         """Move until each node has been drawn again about so many times."""

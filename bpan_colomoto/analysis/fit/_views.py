@@ -13,7 +13,8 @@ from ..runs._beyond import WIDER_SPEEDS, slowest_in
 from ..runs._fate_names import rough_percent
 from ._data import FITS, IMPOSSIBLE, FitData, NodeSpeeds
 
-_NODES, _LONGEST_WORDS = 12, 150
+_NODES = 12
+_LONGEST_WORDS = 150
 _METHODS = {
     "draws": "Sampled by draws",
     "population": "Estimated by populations of timings",
@@ -40,15 +41,15 @@ def one_in(share: float) -> str:
 
 def _speeds(data: FitData) -> str:
     """The space, as it follows "with"."""
-    (choices, *others) = set(data.question.speeds.slowness.values())
+    (choices, *others) = set(data.problem.speeds.slowness.values())
     if not others and choices[0] == 1 < len(choices) == choices[-1]:
         return f"nodes up to {choices[-1]} times slower"
-    return speeds_in_words(data.question.speeds)
+    return speeds_in_words(data.problem.speeds)
 
 
-def _named(data: FitData, some: list[int]) -> str:
-    names = listed((f'"{shortened(data.labels[i], 70)}"' for i in some), 5)
-    return f"both {names}" if len(some) == 2 else f"{names} together" if some[1:] else names
+def _named(data: FitData, subset: list[int]) -> str:
+    names = listed((f'"{shortened(data.labels[i], 70)}"' for i in subset), 5)
+    return f"both {names}" if len(subset) == 2 else f"{names} together" if subset[1:] else names
 
 
 def _all(data: FitData) -> str:
@@ -58,13 +59,14 @@ def _all(data: FitData) -> str:
 
 def _simplest_in_words(data: FitData) -> str:
     assert data.simplest is not None
-    return data.question.space.in_words(data.simplest)
+    return data.problem.space.in_words(data.simplest)
 
 
 def _fits(data: FitData) -> str:
     """How many timings fit, how the synchronous mode does, and the simplest."""
     assert data.simplest is not None and data.found is not None
-    share, about = data.found.share, "" if data.exact else "About "
+    share = data.found.share
+    about = "" if data.exact else "About "
     if not data.search.order:
         return f"Any timing explains {_all(data)}: the rules alone do, so no speed is pinned down."
     if share == 1:
@@ -93,7 +95,7 @@ def _impossible(data: FitData) -> str:
     if data.barred:
         text = f"No timing at all explains {named}, at any speeds: the rules are to blame."
     elif data.contradictory:
-        same = len({data.question.observations[i].setting for i in data.conflict}) == 1
+        same = len({data.problem.observations[i].setting for i in data.conflict}) == 1
         text += " They contradict each other, at any speeds: " + (
             "one start and one mutant cannot have both ends."
             if same
@@ -137,8 +139,8 @@ def _experiments(data: FitData) -> Table:
     rows = []
     for i in sorted(ranked[:MAX_ROWS]):
         share, verdict = alone[i]
-        if i in data.question.barred or i in data.question.sure:
-            verdict += ": the rules forbid it" if i in data.question.barred else ", for any timing"
+        if i in data.problem.barred or i in data.problem.sure:
+            verdict += ": the rules forbid it" if i in data.problem.barred else ", for any timing"
         verdict += "; in the conflict" * (i in data.conflict and len(data.conflict) > 1)
         met = Figure("yes" if data.synchronous[i] else "no")
         rows.append((shortened(data.labels[i], 70), met, Figure(one_in(share)), verdict))
@@ -148,7 +150,8 @@ def _experiments(data: FitData) -> Table:
 
 def tendency(own: NodeSpeeds, exact: bool) -> str:
     """What the observations say of a node: "must" only where every timing that fits was seen."""
-    choices, left = [*own.shares], [k for k, share in own.shares.items() if share]
+    choices = [*own.shares]
+    left = [k for k, share in own.shares.items() if share]
     if exact and left != choices:
         return f"must have slowness {listed(left).replace(' and ', ' or ')}"
     commonest = max(choices, key=own.shares.__getitem__)
@@ -180,7 +183,8 @@ def _constrained(data: FitData) -> list[Table]:
 
 def _notes(data: FitData) -> list[str]:
     """How the answer was found, and what to do next."""
-    notes, longer = [], f"A longer {hint('timeout=', '--timeout')}"
+    notes = []
+    longer = f"A longer {hint('timeout=', '--timeout')}"
     if (found := data.found) is not None:
         if not any(own.notable for own in data.speeds):
             notes.append("No single node's slowness is seen to be constrained.")
@@ -199,7 +203,7 @@ def _notes(data: FitData) -> list[str]:
         notes.append(f"Draws with slownesses up to {widest} found none either, but prove nothing.")
     if not data.search.finished and data.complete:
         notes.append(f"The time ran out before the search had ended. {longer} may tell more.")
-    if data.question.unclosed:
+    if data.problem.unclosed:
         notes.append("Some runs closed no cycle. Their timings count as not fitting.")
     return notes
 

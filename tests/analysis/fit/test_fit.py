@@ -16,7 +16,7 @@ from naive_fates import column
 import bpan_colomoto as bpan
 from bpan_colomoto._support._monitor import Monitor
 from bpan_colomoto._support._switches import SWITCHES
-from bpan_colomoto.analysis.fit import _observations, _population, _question, _search
+from bpan_colomoto.analysis.fit import _observations, _population, _problem, _search
 from bpan_colomoto.analysis.fit._local_search import local_search
 from bpan_colomoto.network._network import model_of
 from bpan_colomoto.schedules._any_space import checked_space
@@ -234,7 +234,7 @@ def test_the_local_search_finds_a_fit_of_many_observations():
     rules = {"on": "1"} | {f"{x}{i}": f"on & !{y}{i}" for i in range(30) for x, y in ("ab", "ba")}
     seen = [bpan.Fate({f"a{i}": 1}, {...: 0}) for i in range(30)]
     net = model_of(rules)
-    question = _question.Question(
+    question = _problem.FitProblem(
         _observations.observations_of(net, seen, None), checked_space(None, net.nodes)
     )
     search = local_search(question, range(30), np.random.default_rng(0), Monitor(timeout=60))

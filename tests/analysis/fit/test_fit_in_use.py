@@ -183,7 +183,7 @@ def test_a_spreadsheet_gives_what_fates_give(separator, encoding):
     ],
 )
 def test_a_bad_spreadsheet(text, words, monkeypatch):
-    monkeypatch.delattr(_search.Search, "run")
+    monkeypatch.delattr(_search.FitSearch, "run")
     Path("seen.csv").write_text(text)
     with pytest.raises(bpan.BpanError, match=words):
         bpan.fit(RACE, "seen.csv", {...: 0})

@@ -50,22 +50,25 @@ def holding(
 ) -> tuple[Array, bool]:
     """Under which timings all the checks hold; and whether one failed on a run with no end."""
     checks, timings = task
-    left, unclosed = np.arange(len(timings)), False
+    left = np.arange(len(timings))
+    unclosed = False
     for runner, nodes, columns, never in checks:
         if not len(left):
             break
-        own, lanes = np.zeros((runner.nodes, len(left)), np.int32), []
+        own = np.zeros((runner.nodes, len(left)), np.int32)
+        lanes = []
         own[nodes] = timings[left].T[columns]
         for span in chunks(runner, Span(0, len(left) * runner.starts, None, own.T), runner.chunk):
             ends = runner.follow(runner.filled(span)[0], monitor or Monitor())[0]
             both = np.stack([runner.having(ends, never.where), ends[:, -1]]).reshape(2, -1)
             lanes.append(np.unpackbits(both.view(np.uint8), 1, span.size, "little"))
         holds, endless = np.hstack(lanes).reshape(2, len(left), -1).max(axis=2) > 0
-        left, unclosed = left[holds], unclosed or bool((endless & ~holds).any())
+        left = left[holds]
+        unclosed = unclosed or bool((endless & ~holds).any())
     return np.bincount(left, minlength=len(timings)) > 0, unclosed
 
 
-class Question:
+class FitProblem:
     """Some observations under a ``Speeds``."""
 
     def __init__(self, observations: Sequence[Observation], space: CheckedSpeeds) -> None:
@@ -120,13 +123,13 @@ class Question:
                 self._executor = None
                 self._workers = 1
 
-    def columns(self, some: Iterable[int]) -> list[int]:
-        return sorted({column for i in some for column in self.checks[i].columns})
+    def columns(self, subset: Iterable[int]) -> list[int]:
+        return sorted({column for i in subset for column in self.checks[i].columns})
 
-    def size(self, some: Sequence[int]) -> int:
+    def size(self, subset: Sequence[int]) -> int:
         """How many runs cover some observations: each timing, from the most starts that one has."""
-        timings = math.prod(len(self.chances[column]) for column in self.columns(some))
-        return timings * max((self.checks[i].runner.starts for i in some), default=1)
+        timings = math.prod(len(self.chances[column]) for column in self.columns(subset))
+        return timings * max((self.checks[i].runner.starts for i in subset), default=1)
 
     def fastest(self, count: int) -> Array:
         return np.zeros((count, len(self.nodes)), self._kind)
@@ -144,11 +147,12 @@ class Question:
         drawn: Array = (choices.cumsum() - choices)[which] + phases
         return drawn
 
-    def every(self, some: Sequence[int]) -> Iterator[Array]:
+    def every(self, subset: Sequence[int]) -> Iterator[Array]:
         """All the timings of the nodes that matter to some observations, a part at a time."""
-        columns = self.columns(some)
+        columns = self.columns(subset)
         shape = [1, *(len(self.chances[column]) for column in columns)]
-        size, step = math.prod(shape), 8 * _TIMINGS_IN_A_TASK
+        size = math.prod(shape)
+        step = 8 * _TIMINGS_IN_A_TASK
         for first in range(0, size, step):
             timings = self.fastest(min(step, size - first))
             digits = np.unravel_index(first + np.arange(len(timings)), shape)
@@ -156,16 +160,16 @@ class Question:
                 timings[:, column] = own
             yield timings
 
-    def weights(self, timings: Array, some: Sequence[int]) -> Array:
+    def weights(self, timings: Array, subset: Sequence[int]) -> Array:
         """The chance of each timing, on the nodes that matter to some observations."""
         weights = np.ones(len(timings))
-        for column in self.columns(some):
+        for column in self.columns(subset):
             weights *= self.chances[column][timings[:, column]]
         return weights
 
-    def holds(self, some: Sequence[int], timings: Array, monitor: Monitor) -> Array:
+    def holds(self, subset: Sequence[int], timings: Array, monitor: Monitor) -> Array:
         """Under which timings some observations all hold. Give the rarest first."""
-        checks = [self.checks[i] for i in some if i not in self.sure]
+        checks = [self.checks[i] for i in subset if i not in self.sure]
         size = min(
             _TIMINGS_IN_A_TASK, 2 * LANES * (1 + len(timings) // (2 * LANES * self._workers + 1))
         )
@@ -183,16 +187,16 @@ class Question:
         return self.run_spaces[observation], self.checks[observation].never
 
     def first_fit(
-        self, some: Sequence[int], monitor: Monitor
+        self, subset: Sequence[int], monitor: Monitor
     ) -> Iterator[Array | list[int] | None]:
         """Enumerate the timings until one fits. If none does, yield the observations."""
-        if self.size(some) > SWITCHES.max_runs_for_a_fit_proof:
+        if self.size(subset) > SWITCHES.max_runs_for_a_fit_proof:
             return
-        for timings in self.every(some):
-            hits = timings[self.holds(some, timings, monitor)]
+        for timings in self.every(subset):
+            hits = timings[self.holds(subset, timings, monitor)]
             yield hits[0] if len(hits) else None
         if not self.unclosed:
-            yield [*some]
+            yield [*subset]
 
     def simplest_first(self, timings: Array) -> Array:
         """The order of some timings: by how many nodes are slowed, and then by how much."""
@@ -202,11 +206,11 @@ class Question:
             total += own[column]
         return np.lexsort([total, slowed])
 
-    def shrunk(self, some: Sequence[int], timing: Array) -> Array:
+    def shrunk(self, subset: Sequence[int], timing: Array) -> Array:
         """A timing under which some observations still hold, and no single node can be faster."""
 
         def accepted(candidates: Mapping[int, Array]) -> dict[int, Array]:
-            return {0: self.holds(some, candidates[0], Monitor())}
+            return {0: self.holds(subset, candidates[0], Monitor())}
 
         return shrunk_together([faster_timings(timing, self.slownesses)], accepted)[0]
 
