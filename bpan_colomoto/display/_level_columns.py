@@ -6,13 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._support._words import MOVES, counted, listed
+from .._support._words import MOVES, counted, listed, shortened
 from ._report import Table
 
 #: With more nodes than this, a node that has the same level in every row gets no column.
 FEW_NODES = 16
 #: If no more nodes than this differ between the rows, all of them get a column.
 _ALWAYS_SHOWN = 8
+#: An abbreviated name has at least this many characters.
+_SHORTEST_HEADING = 7
 
 #: A matrix with a row for each row of a table, and a column for each node.
 LevelRows = Sequence[Sequence[Any]]
@@ -63,21 +65,33 @@ def chosen_columns(levels: LevelRows, fits: Callable[[list[int]], bool]) -> list
 def narrowed(table: Table, fits: Callable[[Sequence[str]], bool]) -> Table:
     """Return the table with the columns of levels that fit, and notes on the other nodes.
 
-    If even the required columns do not fit, numbers replace the names of their nodes.
+    If even the required columns do not fit, they get short headings.
     """
     if not table.levels:
         return table
     columns = chosen_columns(table.levels, lambda chosen: fits([table.nodes[i] for i in chosen]))
     names = [table.nodes[column] for column in columns]
     notes = []
-    numbers = [f"[{number}]" for number in range(1, len(names) + 1)]
-    if not fits(names) and len("".join(numbers)) < len("".join(names)):
-        notes.append(f"Columns: {', '.join(map(' '.join, zip(numbers, names)))}.")
-        names = numbers
+    if not fits(names):
+        names, notes = _short_headings(names, fits)
     if len(columns) < len(table.nodes):
         notes.append(_omitted_nodes_note(table, set(columns)))
     levels = [[row[column] for column in columns] for row in table.levels]
     return replace(table, nodes=names, levels=levels, notes=[*notes, *table.notes])
+
+
+def _short_headings(
+    names: list[str], fits: Callable[[Sequence[str]], bool]
+) -> tuple[list[str], list[str]]:
+    """Return abbreviations of the names, or else numbers, with the note that explains them."""
+    for length in range(max(map(len, names)), _SHORTEST_HEADING - 1, -1):
+        abbreviations = [shortened(name, length) for name in names]
+        if fits(abbreviations) and len(set(abbreviations)) == len(names):
+            return abbreviations, [f"Columns: {', '.join(names)}."]
+    numbers = [f"[{number}]" for number in range(1, len(names) + 1)]
+    if len("".join(numbers)) >= len("".join(names)):
+        return names, []
+    return numbers, [f"Columns: {', '.join(map(' '.join, zip(numbers, names)))}."]
 
 
 def _omitted_nodes_note(table: Table, shown: set[int]) -> str:

@@ -44,6 +44,14 @@ def test_rows_that_differ_in_one_of_many_nodes_look_different(seed, name_length)
     assert ("Columns: [1] " in text) == (name_length > 2)
 
 
+def test_long_names_are_abbreviated_while_they_stay_distinct():
+    nodes = [f"{name}_{'x' * 20}" for name in ("apoptosis", "arrest", "growth", "senescence")]
+    table = with_levels(numbered(2), [dict.fromkeys(nodes, 0), dict.fromkeys(nodes, 1)])
+    text = as_text(Report("Answer.", [table]))
+    assert [heading[:4] for heading in table_lines(text)[0].split()[2:]] == [n[:4] for n in nodes]
+    assert f"Columns: {', '.join(nodes)}." in " ".join(text.split())
+
+
 def test_nodes_without_a_column_are_described():
     rest = dict.fromkeys((f"gene{i}" for i in range(30)), 0) | {"on": 1, "clock": "*"}
     table = with_levels(numbered(2), [{"a": 0} | rest, {"a": 1} | rest])

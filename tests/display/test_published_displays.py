@@ -1,15 +1,17 @@
 """The displays of published models fit on a screen, and show what their headlines name."""
 
+import re
+
 import pytest
-from displays import check_display
+from displays import check_display, headline, table_lines
 from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
 
 CASES = expected("attractors")
 READOUTS = {key: case["readouts"] for key, case in expected("fates").items()}
-#: Models of 5 to 96 nodes, with short and long names, few and many outputs, and free inputs.
-KEYS = "005 017 052 062 073 088 098 109 128 139 149 161 172 182 193 203 238 265 281 008".split()  # noqa: SIM905
+#: Models of 5 to 90 nodes, with short and long names, few and many outputs, and free inputs.
+KEYS = "005 017 052 062 073 088 098 109 128 139 149 172 182 193 203 238 265 281 008 028".split()  # noqa: SIM905
 
 
 def with_fixed_inputs(key):
@@ -26,6 +28,15 @@ def test_the_display_of_a_comparison(key):
     check_display(comparison)
     for attractors in comparison.attractors.values():
         check_display(attractors)
+
+
+@needs_models
+@pytest.mark.parametrize("key", KEYS)
+def test_the_display_of_a_screen(key):
+    screen = bpan.screen(with_fixed_inputs(key), {...: 0}, READOUTS[key], sample=100)
+    check_display(screen)
+    mutants = re.findall(r"v_\w+=\d", headline(screen).rpartition("mutant")[2])
+    assert set(mutants) <= {line.split()[0] for line in table_lines(screen)}
 
 
 @pytest.mark.parametrize("columns", [80, 120])
