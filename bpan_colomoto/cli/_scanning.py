@@ -82,7 +82,9 @@ def outcome_in(arguments: Namespace, net: bpan.Network) -> bpan.Outcome:
     return ~outcome if arguments.negated else outcome
 
 
-def _positive_outcome(arguments: Namespace, net: bpan.Network) -> bpan.Outcome:
+def _positive_outcome(
+    arguments: Namespace, net: bpan.Network
+) -> bpan.NewFixedPoint | bpan.NewPhenotype | bpan.Phenotype | bpan.NoCycles | bpan.Fate:
     """Check that the flags suit the named outcome, and return that outcome."""
     name = arguments.outcome
     where = levels_in(arguments.where, model_of(net), "--where")

@@ -13,6 +13,7 @@ from ..._support._shares import interval
 from ..._support._words import counted, listed, percent, shortened
 from ...display._report import MAX_HEADLINE, Figure, Report, Table, cut_short
 from ..dynamics._views import estimate
+from ..runs._fate import Fate
 from ._contrasts import Contrasts, Difference, Ratio
 
 if TYPE_CHECKING:
@@ -55,7 +56,11 @@ def _headline(result: Contrasts) -> str:
         scope = f"{counted(result.sample, result.unit)} drawn from {scope}"
     elif result.unit == "run":
         scope = f"the runs under {scope}"
-    share = f"{percent(result.overall.share)} of {scope} give {result.outcome}."
+    outcome = result.outcome
+    predicate = f"give {outcome}"
+    if isinstance(outcome, Fate) and outcome.negated:
+        predicate = f"lack {~outcome}"
+    share = f"{percent(result.overall.share)} of {scope} {predicate}."
     if result.sampled:
         share = f"Sampled: {share}"
     effects = {node: result.effect(node) for (node,) in result.ranked(1)[:3]}

@@ -168,5 +168,9 @@ def test_the_commands(capsys):
     assert main(["sensitivity", *flags]) == 0
     result = bpan.sensitivity(CALZONE, bpan.Fate({"Apoptosis": 1}, RESTING))
     assert capsys.readouterr().out.splitlines()[:9] == str(result).splitlines()[:9]
+    assert main(["sensitivity", *flags, "--not"]) == 0
+    headline = capsys.readouterr().out.partition("\n")[0]
+    assert headline.startswith(f"Sampled: {1 - result.share:.1%} of 100,000 runs")
+    assert "lack the fate Apoptosis=1." in headline
     assert main(["find", CALZONE, "--from", "TNF=1"]) == 2
     assert "--from goes with fate" in capsys.readouterr().err
