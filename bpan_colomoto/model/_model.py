@@ -75,6 +75,7 @@ class Rate(NamedTuple):
     conditions: Circuit = Circuit(0, (), ())
 
 
+#: A plain default, unlike a factory, also serves a pickled model that lacks the field.
 _NO_ANNOTATIONS: Any = Levels()
 
 
@@ -98,7 +99,7 @@ class Model:
     outputs: tuple[str, ...] = ()
     # The nodes to which the file gave uneven or joint chances, which the state "default" lacks.
     uneven_starts: tuple[str, ...] = ()
-    # Models that differ only in their annotations are equal. The default is shared, and immutable.
+    # Models that differ only in their annotations are equal.
     annotations: Annotations = field(default=_NO_ANNOTATIONS, compare=False, repr=False)
 
     @cached_property
@@ -198,8 +199,7 @@ class Model:
     def annotated(self, annotations: Annotations) -> Model:
         """This model with more annotations. Empty ones are left out."""
         kept = {subject: item for subject, item in annotations.items() if item != NO_ANNOTATION}
-        merged: Any = Levels({**self.annotations, **kept})  # type: ignore[arg-type]
-        return replace(self, annotations=merged)
+        return replace(self, annotations={**self.annotations, **kept})
 
     def stored(self) -> list[tuple[str, Collection[str]]]:
         """Each kind of thing that the file stores by name: its count in words, and the names."""

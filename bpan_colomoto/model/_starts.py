@@ -23,7 +23,7 @@ def overruled_note(starts: Starts | None) -> list[str]:
     if not isinstance(starts, _GivenStarts) or not starts.overruled:
         return []
     levels = listed(f"{node}={level}" for node, level in starts.overruled.items())
-    return [f"The fixed level wins over the start that was given: {levels} from the start on."]
+    return [f"The fixed level overrides the given initial state: {levels} throughout each run."]
 
 
 def starts_of(net: Model, initial: Any, what: str = "initial") -> Starts:

@@ -23,9 +23,9 @@ def unused_note(
     unused = []  # each thing, with its argument and its flag
     if start and net.initial_states:
         name = net.main_state or next(iter(net.initial_states))
-        thing = (
-            f'the start "{name}"' if net.main_state else counted(len(net.initial_states), "state")
-        )
+        thing = counted(len(net.initial_states), "state")
+        if net.main_state:
+            thing = f'the initial state "{name}"'
         flag = "--as-stored" if net.main_state else f"--from {shlex.quote(name)}"
         unused.append((thing, f"{start}={json.dumps(name, ensure_ascii=False)}", flag))
     if readouts and net.outputs:

@@ -79,7 +79,7 @@ class Network(Shown):
 
     @property
     def rates(self) -> Mapping[str, tuple[float, float]]:
-        """Each node's rates up and down, from a MaBoSS model. A move that never happens has 0.0.
+        """Each node's rates up and down, from a MaBoSS model. A change that never occurs has 0.0.
 
         A node is left out if its rate depends on the state, or on a variable with no value.
         """
@@ -103,9 +103,13 @@ class Network(Shown):
     def fix(self, levels: Mapping[str, Any] | str) -> Network:
         """Set inputs, knock nodes out, over-express them, or apply a stored mutant.
 
-        A node that is given one level is fixed: it has that level from the start, and stays in
-        ``nodes`` and in every state. A range only holds the node's target within it, so the node
-        may still start at any level, and is not in ``fixed``.
+        A node that is given one level is fixed: it has that level in every state, the initial one
+        included, and stays in ``nodes``. A range only holds the node's target within it, so the
+        node may have any initial level, and is not in ``fixed``.
+
+        A stored mutant applies its changes in order. A change with a condition, as in older GINsim
+        files, holds the target only in the states where the condition is true. It never fixes a
+        node, and it frees a node that was fixed.
 
         Parameters
         ----------
@@ -116,7 +120,8 @@ class Network(Shown):
         Returns
         -------
         Network
-            A new network, which stores the same states, mutants, classes, rates and outputs.
+            A new network, with the same stored states, mutants, priority classes, rates, outputs
+            and annotations.
 
         Raises
         ------
@@ -150,15 +155,17 @@ class Network(Shown):
         Parameters
         ----------
         path : str or Path
-            Its extension chooses the format: .bnet, .sbml for SBML-qual, or .bnd for MaBoSS, which
-            also writes the .cfg of that name. SBML keeps all that the model stores. MaBoSS's files
-            keep the rates, the outputs, one start, and the mutants that fix one Boolean node. A
-            format that drops something warns of it.
+            Its extension chooses the format: .sbml for SBML-qual, .bnet, .mnet, .aeon, or .bnd for
+            MaBoSS, which also writes the .cfg of that name. SBML keeps all that the model stores,
+            with its long names, notes, links and positions. Only SBML and .mnet keep multi-valued
+            nodes: the other formats have a Boolean node for each level above 0. MaBoSS's files
+            keep the rates, the outputs, one initial state, and the mutants that fix one Boolean
+            node. One warning lists all that a format drops.
 
         Raises
         ------
         BpanError
-            If the extension is another, the rules are too long, or the file cannot be written.
+            If the extension is unknown, the rules are too long, or the file cannot be written.
         """
         _export.save(self._model, path)
 
@@ -213,12 +220,12 @@ class Network(Shown):
         Returns
         -------
         object
-            A bioLQM model, with the same levels.
+            A bioLQM model, with the same levels and without annotations.
 
         Raises
         ------
         ModelError
-            If bioLQM is not installed.
+            If bioLQM is not installed, or a node has a level above 9, which bioLQM cannot hold.
         """
         return _export.to_biolqm(self._model)
 
@@ -229,17 +236,18 @@ class Network(Shown):
 
         A MaBoSS model keeps its own rates, up and down, unless a space is given that
         :meth:`Speeds.from_rates` did not make. Otherwise a node's rate is the mean of 1/slowness
-        over the space. The simulation draws 10,000 runs, each as long as 50 waits of the slowest
-        node. Where the MaBoSS program is absent, its ``run()`` uses cmaboss.
+        over the space. The simulation draws 10,000 runs, each 50 times as long as the mean waiting
+        time of the slowest node. Where the MaBoSS program is absent, its ``run()`` uses cmaboss.
 
         Parameters
         ----------
         initial : mapping or str, optional
-            The starts, as in :func:`fates`.
+            The initial states, as in :func:`fates`.
         readouts : list of str, optional
             The outputs, as in :func:`fates`.
         space : Speeds, ScheduleSpace, Schedule or list of Schedule, optional
-            The timings; by default the file's rates, or with none ``Speeds(self)``.
+            The schedules that give the rates. By default, the file's rates are used, or
+            ``Speeds(self)`` if it has none.
 
         Returns
         -------
@@ -262,7 +270,7 @@ class Network(Shown):
         -------
         networkx.MultiDiGraph
             Each edge has the ``sign`` 1 or -1, and a regulator that acts both ways has two. In a
-            rule too tangled to analyse, each regulator has the sign 0.
+            rule too complex to analyse, each regulator has the sign 0.
         """
         return _export.influence_graph(self._model)
 

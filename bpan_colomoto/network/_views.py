@@ -6,6 +6,7 @@ from .._errors import LimitError
 from .._support._words import counted, listed, shortened
 from ..adapters import _export
 from ..display._report import MAX_ROWS, Report, Table, cut_short
+from ..model._annotations import NO_ANNOTATION, annotation_kinds
 from ..model._model import Model
 
 _RULE_SHOWN = 90
@@ -13,15 +14,20 @@ _RULE_SHOWN = 90
 
 def network_report(net: Model) -> Report:
     """The rules, unless they are too long to write, and what the file stores."""
-    traits = [counted(len(net.inputs), "input")]
+    traits = [counted(len(net.inputs), "input") if net.inputs else "no inputs"]
     if net.fixed:
-        traits.append(f"{len(net.fixed)} fixed")
-    kind = "Boolean"
-    if not net.is_boolean:
-        kind = "stepwise multi-valued" if net.stepwise else "jumping multi-valued"
+        traits.append(counted(len(net.fixed), "fixed node"))
+    kind = "Boolean" if net.is_boolean else "multi-valued"
     headline = f"A {kind} network of {counted(len(net.nodes), 'node')} ({', '.join(traits)})."
-    notes = [f"It stores {count}: {listed(map(_quoted, names))}." for count, names in net.stored()]
+    if title := net.annotations.get(("model",), NO_ANNOTATION).name:
+        headline += f" Its name is {_quoted(title)}."
+    notes = [
+        f"It stores {count}: {listed(map(_quoted, names), most=3)}."
+        for count, names in net.stored()
+    ]
     notes += _rates_in_words(net)
+    if kinds := annotation_kinds(net.annotations):
+        notes.append(f"It has {listed(kinds)}, which are kept when it is saved as SBML.")
     try:
         rules = _export.rules(net)
     except LimitError as error:
@@ -43,7 +49,13 @@ def network_report(net: Model) -> Report:
         len(net.nodes),
         source=".rules",
     )
-    return Report(headline, [table], notes if net.is_boolean else ["M:2 means M ≥ 2.", *notes])
+    return Report(headline, [table], notes if net.is_boolean else [_legend(net), *notes])
+
+
+def _legend(net: Model) -> str:
+    """The notation and the update of a multi-valued network."""
+    update = "moves a node one level towards" if net.stepwise else "makes a node jump to"
+    return f"M:2 means M ≥ 2. An update {update} its target."
 
 
 def _rates_in_words(net: Model) -> list[str]:
@@ -58,4 +70,5 @@ def _rates_in_words(net: Model) -> list[str]:
 
 
 def _quoted(name: str) -> str:
-    return f'"{shortened(name)}"'
+    one_line = " ".join(name.split())
+    return f'"{shortened(one_line)}"'

@@ -78,7 +78,7 @@ def test_no_formula_reaches_a_spreadsheet(run, name):
 @pytest.mark.parametrize("command", ["fates", "screen", "compare", "attractors"])
 def test_the_fixed_level_is_said_to_win(run, capsys, command):
     words = [command, "race.bnet", "--from", "a=1", "--fix", "a=0"]
-    assert "The fixed level wins" in run(*words)
+    assert "The fixed level overrides" in run(*words)
     assert "wins" not in run(command, "race.bnet", "--from", "...=1", "--fix", "a=0")
     assert main([*words, "--format=csv"]) == 0
     assert "a=0 from the start" in capsys.readouterr().err

@@ -223,7 +223,9 @@ def _operands(conditions: dict[str, dict[int, int]]) -> dict[str, int]:
     """The literal of each word that an expression may use: ``A:2``, and ``A`` for any threshold."""
     operands = {}
     for regulator, by_threshold in conditions.items():
-        operands |= {f"{regulator}:{k}": active for k, active in by_threshold.items() if k}
+        for level, active in by_threshold.items():
+            if level:
+                operands[f"{regulator}:{level}"] = active
     for regulator, by_threshold in conditions.items():
         operands[regulator] = by_threshold[0] ^ 1
     return operands

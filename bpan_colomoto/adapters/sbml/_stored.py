@@ -156,6 +156,7 @@ class _StoredReader:
         return state
 
     def _change(self, fields: Any) -> Change:
+        """One change of a mutant. Its fields tell its kind."""
         node = self._node_of[fields["node"]]
         if fields.get("regulator") is not None:
             regulator = self._node_of[fields["regulator"]]

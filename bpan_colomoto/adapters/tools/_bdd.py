@@ -116,7 +116,7 @@ def satisfiable(rule: Circuit) -> bool:
     """Whether some input makes the one output true."""
     bdd = Diagram(rule).bdd
     if bdd is None:
-        raise LimitError("A rule is too tangled to check that its terms exclude each other.")
+        raise LimitError("A rule is too complex to check that its terms exclude each other.")
     return not bdd.is_false()
 
 
