@@ -17,17 +17,20 @@ from .analysis.dynamics._attractors import Attractor as Attractor, Attractors as
 from .analysis.dynamics._basins import BasinEstimate as BasinEstimate
 from .analysis.dynamics._dynamics import Dynamics as Dynamics
 from .analysis.dynamics._states import States as States
-from .analysis.explain._find import Witness as Witness, find_schedule as find_schedule
-from .analysis.explain._outcomes import (
+from .analysis.explain._find import find_schedule as find_schedule
+from .analysis.explain._sensitivity import Sensitivity as Sensitivity, sensitivity as sensitivity
+from .analysis.fates._fates import Fates as Fates, fates as fates
+from .analysis.fit._fit import Fit as Fit, fit as fit
+from .analysis.modes._update_mode import update_mode as update_mode
+from .analysis.robustness._fixed_points import FixedPoints as FixedPoints
+from .analysis.robustness._outcomes import (
     NewFixedPoint as NewFixedPoint,
     NewPhenotype as NewPhenotype,
     NoCycles as NoCycles,
     Phenotype as Phenotype,
 )
-from .analysis.explain._sensitivity import Sensitivity as Sensitivity, sensitivity as sensitivity
-from .analysis.fates._fates import Fates as Fates, fates as fates
-from .analysis.fit._fit import Fit as Fit, fit as fit
-from .analysis.modes._update_mode import update_mode as update_mode
+from .analysis.robustness._robustness import Robustness as Robustness, robustness as robustness
+from .analysis.robustness._witness import Witness as Witness
 from .analysis.runs._counterexample import Counterexample as Counterexample
 from .analysis.runs._fate import Fate as Fate, Outcome as Outcome
 from .analysis.screen._screen import Screen as Screen, screen as screen

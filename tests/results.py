@@ -18,11 +18,14 @@ def results(a="a", out="out"):
     fate = bpan.Fate({out: 1}, start)
     watched = [a, out]
     fates = bpan.fates(net, start, watched, against=["synchronous", "most-permissive"])
+    robustness = bpan.robustness(net, watched)
     return {
         "attractors": dynamics.attractors(),
         "states": dynamics.fixedpoints(),
         "basins": dynamics.estimate_basins(50),
         "comparison": bpan.compare(net, mu),
+        "robustness": robustness,
+        "fixed points": robustness.fixedpoints(),
         "landscape": bpan.sweep(net, space),
         "sensitivity": bpan.sensitivity(net, fate),
         "witness": bpan.find_schedule(net, fate),

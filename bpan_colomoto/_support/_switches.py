@@ -70,6 +70,12 @@ class Switches:
     # analysis.robustness
     #: About the most gates in the path of one search for phenotypes.
     max_phenotype_path_gates: int = 200_000
+    #: How many runs a search for phenotypes draws at first. With 0, the solver works alone.
+    first_phenotype_draws: int = 1024
+    #: The estimated seconds that the solver has before the sweep engine starts, on a small model.
+    seconds_before_sweeping: float = 0.03
+    #: With no timeout, ``find_schedule`` searches a large model so long before it may refuse.
+    seconds_before_refusing: float = 60
 
 
 SWITCHES = Switches()

@@ -25,6 +25,7 @@ from . import (
     _fates,
     _find,
     _fit,
+    _robustness,
     _schedules,
     _screen,
     _sensitivity,
@@ -33,6 +34,7 @@ from . import (
 from ._output import Undelivered, check_outputs, flush_or_drop, is_closed_pipe, say
 
 _COMMANDS = (
+    _robustness,
     _fates,
     _screen,
     _fit,

@@ -163,6 +163,11 @@ def unchecked(oblocks: tuple[OBlock, ...]) -> BlockParallel:
     return schedule
 
 
+def slowed_count(schedule: Schedule) -> int:
+    """Count the slowed nodes of a schedule. Only a block-parallel schedule has any."""
+    return len(schedule.slowed) if isinstance(schedule, BlockParallel) else 0
+
+
 def brief(schedule: Schedule) -> Schedule:
     """Return a schedule without its o-blocks of one node, which have no effect."""
     if not isinstance(schedule, BlockParallel):

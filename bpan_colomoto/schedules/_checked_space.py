@@ -31,6 +31,10 @@ class CheckedSpace(ABC):
     is_speeds = False
     #: Whether it stands for the rates that the model's file stores, if there are any.
     allows_stored_rates = False
+    #: Whether all its members are block-parallel, so that each has a number of slowed nodes.
+    is_block_parallel = True
+    #: Whether it is a family whose members update each node once in a step.
+    updates_each_node_once = False
 
     @property
     @abstractmethod
@@ -140,6 +144,8 @@ class CheckedFamily(CheckedSpace):
     def __init__(self, space: ScheduleSpace) -> None:
         self._space = space
         self.family = family_of(space).grouped("step")
+        self.is_block_parallel = self.family.parallel
+        self.updates_each_node_once = not self.family.parallel
 
     @cached_property
     def words(self) -> str:
@@ -180,6 +186,7 @@ class CheckedList(CheckedSpace):
 
     def __init__(self, schedules: Sequence[Schedule]) -> None:
         self.schedules = schedules
+        self.is_block_parallel = all(isinstance(mu, BlockParallel) for mu in schedules)
 
     @property
     def words(self) -> str:

@@ -14,10 +14,10 @@ from ...model._readouts import checked_readouts
 from ...model._where import checked_where, values_of
 from ..dynamics._attractors import Attractor
 from ..dynamics._system import System
+from ..robustness._outcomes import Negation, NewFixedPoint, NewPhenotype, NoCycles, Phenotype
 from ..runs._fate import Outcome
 from ..sweep._new_phenotypes import against_synchronous, bits_of_nodes, levels_of
 from ..sweep._sweeper import Sweeper
-from ._outcomes import Negation, NewFixedPoint, NewPhenotype, NoCycles, Phenotype
 
 
 class CheckedOutcome(NamedTuple):

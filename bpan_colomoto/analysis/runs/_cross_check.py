@@ -92,6 +92,10 @@ class CrossCheck:
             self._ends[number, of_baseline] = self._simulated(run)
         return self._ends[number, of_baseline]
 
+    def ends(self) -> list[Mapping[str, Any]]:
+        """Return the phenotypes of the runs that close a cycle soon."""
+        return [end for end in map(self._end, range(len(self.runs))) if end is not None]
+
     def refutes(self, named: NamedRunProperty, number: int) -> bool:
         """Tell whether one of the runs is seen to lack a property."""
         end = self._end(number)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -29,6 +30,7 @@ from ._speed_runs import speed_choices
 
 _MAX_LAYOUTS_ENCODED = 300
 _MAX_GROUPS = 20_000
+_MAX_SIZE_IN_ONE_SOLVER = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class FamilyRunSpace(RunSpace):
 
     space: CheckedFamily
     selection: ShapeSelection | None = None
+
+    has_rotations: ClassVar[bool] = True
 
     @property
     def words(self) -> str:
@@ -119,11 +123,20 @@ class FamilyRunSpace(RunSpace):
         return layouts if len(layouts) <= _MAX_LAYOUTS_ENCODED else None
 
     @property
+    def _largest_size(self) -> int:
+        """A bound on the size of an o-block, or on the number of blocks."""
+        family = self.space.family
+        return min(family.most_slowed, family.max_period or family.most_slowed)
+
+    @property
+    def fits_one_solver(self) -> bool:
+        return self._largest_size <= _MAX_SIZE_IN_ONE_SOLVER
+
+    @property
     def choices(self) -> list[UpdateChoices]:
         family = self.space.family
         if self._layouts is None:
-            largest = min(family.most_slowed, family.max_period or family.most_slowed)
-            sizes = set(range(1, largest + 1))
+            sizes = set(range(1, self._largest_size + 1))
         else:
             sizes = {1, *(len(matrix) for layout in self._layouts for matrix in layout.heights)}
         offered = speed_choices(tuple(sorted(sizes)))

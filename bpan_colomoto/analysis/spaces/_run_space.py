@@ -21,6 +21,7 @@ from ...engines.runs._runner import Runner, Span
 from ...engines.runs._setup import RunSetup, UpdateChoices
 from ...engines.runs._shrinking import Shrinking, shrunk_together
 from ...engines.sat._solver import Solver
+from ...schedules._block_parallel import slowed_count
 from ...schedules._checked_space import CheckedSpace
 from ...schedules._schedule import Schedule, UpdateTimes
 from ._reduced_model import ReducedModel, Run
@@ -76,6 +77,8 @@ class RunSpace(ABC):
 
     #: Whether the kernel draws and enumerates the timings, so that ``timings`` is not needed.
     in_kernel: ClassVar[bool] = False
+    #: Whether each rotation of a member is a member too.
+    has_rotations: ClassVar[bool] = False
 
     def on(self, readouts: Sequence[str]) -> Self:
         """Return the same space with other read-outs."""
@@ -161,6 +164,25 @@ class RunSpace(ABC):
     @abstractmethod
     def simplest_first(self) -> Iterator[RunSpace]:
         """Yield parts that cover the space. What each adds is simpler than what later ones add."""
+
+    def by_slowed_nodes(self) -> Iterator[RunSpace]:
+        """Yield parts that cover the space, by their number of slowed nodes alone."""
+        return self.simplest_first()
+
+    @cached_property
+    def n_slowed(self) -> int:
+        """For a part, how many nodes are slowed in the schedules that it adds."""
+        return slowed_count(self.baseline)
+
+    @property
+    def period(self) -> int:
+        """For a part of ``simplest_first``, the period of the schedules that it adds."""
+        return self.baseline.period
+
+    @property
+    def fits_one_solver(self) -> bool:
+        """Whether a search for attractors may take the whole space at once."""
+        return self.has_rotations
 
     @abstractmethod
     def simpler(self, schedule: Schedule) -> Shrinking[Schedule]:

@@ -43,6 +43,7 @@ class SpeedRunSpace(RunSpace):
     space: CheckedSpeeds
 
     in_kernel: ClassVar[bool] = True
+    has_rotations: ClassVar[bool] = True
 
     @cached_property
     def slownesses(self) -> list[tuple[int, ...]]:
@@ -106,10 +107,18 @@ class SpeedRunSpace(RunSpace):
             dividing = {node: [k for k in ks if period % k == 0] for node, ks in slowness.items()}
             if all(dividing.values()):
                 spaces[period] = CheckedSpeeds(Speeds([*dividing], dividing))
-        optional = [choices for choices in self.slownesses if choices[0] == 1 < choices[-1]]
-        for max_slowed in range(len(optional) + 1):
+        for max_slowed in range(self._n_optional + 1):
             for period, space in spaces.items():
                 yield FewSlowed(space, self.reduced, max_slowed, period)
+
+    def by_slowed_nodes(self) -> Iterator[RunSpace]:
+        for max_slowed in range(self._n_optional + 1):
+            yield FewSlowed(self.space, self.reduced, max_slowed, self.setup.period)
+
+    @property
+    def _n_optional(self) -> int:
+        """How many kept nodes may be fast, and may be slow."""
+        return sum(1 for choices in self.slownesses if choices[0] == 1 < choices[-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,15 +130,22 @@ class FewSlowed(SpeedRunSpace):
     """
 
     max_slowed: int
-    period: int
+    #: A multiple of the period of each of its schedules.
+    common_period: int
 
     in_kernel: ClassVar[bool] = False
 
     @property
     def words(self) -> str:
-        never_fast = [k for k in self.space.least_slowness.values() if k > 1]
-        slowed = counted(self.max_slowed + len(never_fast), "slowed node")
-        return f"{slowed} at period {self.period}"
+        return f"{counted(self.n_slowed, 'slowed node')} at period {self.period}"
+
+    @cached_property
+    def n_slowed(self) -> int:
+        return self.max_slowed + len(self.baseline.nodes)
+
+    @property
+    def period(self) -> int:
+        return self.common_period
 
     @cached_property
     def _slow_choices(self) -> Array:

@@ -17,7 +17,7 @@ from ...engines.runs._runner import check_run_period
 from ...engines.runs._setup import UpdateChoices
 from ...engines.runs._shrinking import Shrinking, faster_timings, moduli_of
 from ...engines.sat._solver import Solver
-from ...schedules._block_parallel import BlockParallel
+from ...schedules._block_parallel import slowed_count
 from ...schedules._checked_space import CheckedList
 from ...schedules._fitted import CheckedFit
 from ...schedules._schedule import Schedule
@@ -155,8 +155,7 @@ class ListedRunSpace(TableRunSpace):
 
 
 def _simplicity(schedule: Schedule) -> tuple[int, int]:
-    n_slowed = len(schedule.slowed) if isinstance(schedule, BlockParallel) else 0
-    return n_slowed, schedule.period
+    return slowed_count(schedule), schedule.period
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from ..._support._monitor import Monitor
 from ...model._circuit import FALSE, TRUE, Circuit
 from ...model._levels import exactly, thresholds_of_word
 from ..runs._runner import MOVED
@@ -43,10 +44,20 @@ def all_but(setup: RunSetup, allowed: Iterable[tuple[int, Sequence[int]]]) -> li
     ]
 
 
+def excluded_in_any_order(setup: RunSetup, unwanted: Iterable[Pattern], monitor: Monitor) -> bool:
+    """Tell whether the bound leaves only phenotypes that match some patterns."""
+    with Solver(monitor) as solver:
+        ranges = AttractorRanges(solver, setup)
+        for pattern in unwanted:
+            ranges.rule_out(pattern)
+        return not solver.solve()
+
+
 class AttractorRanges:
     """The range of each node on some attractor within a setup's initial states, in a solver."""
 
     def __init__(self, solver: Solver, setup: RunSetup) -> None:
+        """Add the ranges, and the conditions on them, to a solver."""
         self.solver = solver
         self._machine = machine = setup.machine
         self._watched = setup.watched
@@ -57,12 +68,10 @@ class AttractorRanges:
             self._lowest.append(self._any_level(top, levels) if word else [])
             self._highest.append(self._any_level(top, levels) if word else [])
         self._owners = {bit: node for node, word in enumerate(machine.words) for bit in word}
-        for node in setup.timed:
-            for k in range(machine.tops[node]):
+        for node, lowest in enumerate(self._lowest):
+            for k in range(len(lowest)):
                 self._require_crossing(node, k, upwards=True)
                 self._require_crossing(node, k, upwards=False)
-        for node in set(self._owners.values()).difference(setup.timed):
-            solver.require_same(self._lowest[node], self._highest[node])
         self._oscillates = [
             solver.same(self._lowest[node], self._highest[node]) ^ 1 for node in setup.watched
         ]
@@ -78,6 +87,11 @@ class AttractorRanges:
     def rule_out(self, pattern: Pattern, condition: int = TRUE) -> None:
         """Forbid the phenotypes that match a pattern, while a literal holds."""
         self.solver.require(condition ^ 1, *(self.has(index, end) ^ 1 for index, end in pattern))
+
+    def restrict_to(self, phenotypes: Iterable[Ends], condition: int = TRUE) -> None:
+        """Forbid all but some phenotypes, while a literal holds."""
+        each_has = (self.solver.all_of(map(self.has, range(len(e)), e)) for e in phenotypes)
+        self.solver.require(condition ^ 1, *each_has)
 
     def phenotype(self) -> Ends:
         """Return the phenotype in the solver's last solution."""

@@ -15,8 +15,9 @@ phenotypes the same proof excludes.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Collection, Generator
 from contextlib import ExitStack
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -29,6 +30,7 @@ from .._jit import Array
 from .._states import Subcube
 from .._timing import feedback_core
 from ..runs._runner import MOVED, UNKNOWN, Runner
+from ..runs._setup import RunSetup
 from ..sat._solver import Solver
 from ._any_order import AttractorRanges, Ends, Pattern, pattern_of
 from ._paths import Unrolled
@@ -52,11 +54,10 @@ class PhenotypeSearch:
     """Finds or excludes each phenotype of the attractors within a setup's initial states."""
 
     def __init__(
-        self, runner: Runner, constrain: Constraint, window: int, monitor: Monitor
+        self, setup: RunSetup, constrain: Constraint, window: int, monitor: Monitor
     ) -> None:
         """``window`` is 1 if the set holds each rotation of its schedules, or else the period."""
-        self._runner = runner
-        self._setup = runner.setup
+        self._setup = setup
         self._constrain = constrain
         self._window = window
         self._monitor = monitor
@@ -64,6 +65,7 @@ class PhenotypeSearch:
         self._candidates = AttractorRanges(self._new_solver(), self._setup)
         self._path: _AttractorPath | None = None
         self._ruled_out: dict[Pattern, None] = {}
+        self._only: Collection[Ends] | None = None
         #: The patterns that are proved to match no attractor.
         self.excluded: list[Pattern] = []
         #: The only phenotypes that are left, where a pass has listed them.
@@ -82,6 +84,13 @@ class PhenotypeSearch:
             if self._path is not None:
                 self._path.ranges.rule_out(pattern, self._path.is_wanted)
 
+    def restrict_to(self, phenotypes: Collection[Ends]) -> None:
+        """Stop looking for any but some phenotypes."""
+        self._only = phenotypes
+        self._candidates.restrict_to(phenotypes)
+        if self._path is not None:
+            self._path.ranges.restrict_to(phenotypes, self._path.is_wanted)
+
     def has_candidates(self) -> bool:
         """Tell whether some phenotype is neither ruled out nor excluded."""
         return self._candidates.solver.solve()
@@ -98,10 +107,12 @@ class PhenotypeSearch:
         depth = max(_FIRST_DEPTH, 2 * self._window)
         if depth > max_depth:
             return False
-        self._path = path = _AttractorPath(self._new_solver(), self._runner, self._monitor)
+        self._path = path = _AttractorPath(self._new_solver(), self._setup, self._monitor)
         self._constrain(path.solver, path.choices)
         for pattern in self._ruled_out:
             path.ranges.rule_out(pattern, path.is_wanted)
+        if self._only is not None:
+            path.ranges.restrict_to(self._only, path.is_wanted)
         for number in itertools.count(1):
             yield from path.lengthen(depth)
             slices = 2 ** (number - 1)
@@ -174,6 +185,10 @@ class PhenotypeSearch:
                 break
         return True
 
+    @cached_property
+    def _runner(self) -> Runner:
+        return Runner(self._setup)
+
     def _new_solver(self) -> Solver:
         return self._solvers.enter_context(Solver(self._monitor, repeatable=True))
 
@@ -187,9 +202,10 @@ class PhenotypeSearch:
 class _AttractorPath:
     """A path on an attractor, in a solver."""
 
-    def __init__(self, solver: Solver, runner: Runner, monitor: Monitor) -> None:
+    def __init__(self, solver: Solver, setup: RunSetup, monitor: Monitor) -> None:
+        """Add the ranges, the choices and the first state to a solver."""
         self.solver = solver
-        self._setup = setup = runner.setup
+        self._setup = setup
         self.ranges = AttractorRanges(solver, setup)
         self.choices = [solver.one_of(len(choices)) for choices in setup.update_times]
         start = solver.state(setup.machine, Subcube())
@@ -255,6 +271,7 @@ class _AttractorPath:
         return np.array(row, np.int32)
 
     def _add_substep(self) -> None:
+        """Add one substep, and the literal that closes a cycle after it."""
         solver = self.solver
         self._depth += 1
         start = self._states[0]

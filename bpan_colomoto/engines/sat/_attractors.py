@@ -112,6 +112,7 @@ class _OneSchedulePath:
         known: Sized,
         monitor: Monitor,
     ) -> None:
+        """Unroll the first steps from ``state``, on the bits of ``core``."""
         self._solver = solver
         self._simulator = simulator
         self._start = self._end = state

@@ -118,6 +118,7 @@ class Sat:
         yield from _sat_attractors.search(self.simulator, start, choices, self._monitor)
 
     def _closed_paths(self, k: int, divides: bool, cube: Subcube) -> _Results:
+        """Yield the cycles of length k, or of a length that divides k, as paths that close."""
         with Solver(self._monitor) as solver:
             state = end = self._any_state(solver, cube)
             for steps in range(1, k + 1):

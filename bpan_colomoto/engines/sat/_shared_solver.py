@@ -40,6 +40,7 @@ class SharedSolver:
     """
 
     def __init__(self, machine: Machine, period: int, monitor: Monitor) -> None:
+        """Make the variables. The path is unrolled when the first schedule needs it."""
         self._machine = machine
         self._monitor = monitor
         self._core = feedback_core(machine)

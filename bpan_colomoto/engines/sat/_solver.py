@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Self
 
 from ..._support._monitor import Monitor
@@ -37,6 +38,8 @@ class Solver(Builder):
         self._repeatable = repeatable
         self._budget = 2_000 if repeatable else 300
         self._variables_solved = 0
+        #: What is added to each clause: nothing, or the negation of the current condition.
+        self._unless: tuple[int, ...] = ()
         self._model: list[int] = []
         #: The solver's number for each literal that it knows.
         self._numbers = {TRUE: 1, FALSE: -1}
@@ -71,7 +74,17 @@ class Solver(Builder):
     def require(self, *literals: int) -> None:
         """At least one of the literals must hold."""
         if TRUE not in literals:
-            self._cadical.add_clause(self._encode(literals) or [-1])
+            self._cadical.add_clause(self._encode(literals + self._unless) or [-1])
+
+    @contextmanager
+    def conditionally(self) -> Iterator[int]:
+        """Yield a new literal. What is required within the context holds only if that does."""
+        (condition,) = self.variables(1)
+        self._unless = (condition ^ 1,)
+        try:
+            yield condition
+        finally:
+            self._unless = ()
 
     def forbid(self, word: Sequence[int], bits: Iterable[int], state: int) -> None:
         """``word`` must differ from ``state`` on one of the given bits."""

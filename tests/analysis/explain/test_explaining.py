@@ -13,6 +13,7 @@ from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
 from bpan_colomoto import NewFixedPoint, NewPhenotype, NoCycles, Phenotype, ScheduleSpace
+from bpan_colomoto._support._switches import SWITCHES
 
 FAURE = "pyboolnet:faure_cellcycle"
 CASES = [*((seed, 3 + seed % 2) for seed in range(24)), (24, 5), (25, 5), (28, 5), (31, 6)]
@@ -167,10 +168,11 @@ def test_a_network_with_no_loop_gets_none_without_a_search():
     assert bpan.find_schedule(rules, NewFixedPoint(), timeout=0) is None
 
 
-def test_a_search_cut_short_is_not_none():
+def test_a_search_cut_short_is_not_none(monkeypatch):
     net = bpan.load("pyboolnet:grieco_mapk")
+    monkeypatch.setattr(SWITCHES, "seconds_before_refusing", 0.1)
     with pytest.raises(bpan.TimeLimitError, match=r"had reached \d+ slowed nodes at period"):
-        bpan.find_schedule(net, Phenotype({"Apoptosis": 1, "Proliferation": 1}), timeout=0.5)
+        bpan.find_schedule(net, Phenotype({"Apoptosis": 1, "Proliferation": 1}), timeout=0.2)
     with pytest.raises(bpan.LimitError, match="max_slowed"):
         bpan.find_schedule(net, Phenotype({"Apoptosis": 1, "Proliferation": 1}))
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import bpan_colomoto as bpan
-from bpan_colomoto import NewPhenotype, Phenotype, ScheduleSpace, Speeds
+from bpan_colomoto import NewPhenotype, ScheduleSpace, Speeds
 from bpan_colomoto._support._switches import SWITCHES
 from bpan_colomoto.engines.sat._solver import Solver
 
@@ -22,7 +22,7 @@ REFUSED = [
     (LARGE, bpan.sweep, {"space": Speeds(list(LARGE), {"x0": (1, 4)}, default=(1, 2))}),
     (INPUTS, bpan.sweep, {}),
     (INPUTS, bpan.sweep, {"space": Speeds(["a", "u0"])}),
-    (INPUTS, bpan.find_schedule, {"outcome": Phenotype({"a": "*"})}),
+    (INPUTS, bpan.find_schedule, {"outcome": bpan.NoCycles()}),
     (CHAIN, bpan.sensitivity, {"outcome": NewPhenotype(["x3"])}),
 ]
 

@@ -1,0 +1,295 @@
+"""The search behind ``find_schedule``, for an outcome that the attractors decide.
+
+Two methods take turns, and the first answer counts. The sweep engine analyses each schedule, which
+is fastest on a small model. The solver takes a whole part of the space at a time, as it does for
+``robustness``. Both go through the space simplest first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from functools import cached_property
+
+import numpy as np
+
+from ..._errors import BpanError, LimitError, TimeLimitError
+from ..._support._monitor import MAX_HOURS, Monitor
+from ..._support._switches import SWITCHES
+from ..._support._words import counted
+from ...engines._timing import feedback_core
+from ...engines.proofs._any_order import (
+    Ends,
+    Pattern,
+    all_but,
+    excluded_in_any_order,
+    matches,
+    pattern_of,
+)
+from ...engines.runs._properties import Ending
+from ...model._readouts import checked_readouts
+from ...model._starts import starts_of
+from ...model._where import checked_where
+from ...schedules._any_space import checked_space
+from ...schedules._checked_space import SYNCHRONOUS_SPACE
+from ..dynamics._searches import Search
+from ..robustness._enumeration import stretches
+from ..robustness._fixed_point_search import FixedPointSearch
+from ..robustness._outcomes import Negation, NewFixedPoint, NewPhenotype, Phenotype
+from ..robustness._part_search import PartSearch
+from ..robustness._persistence import Persistence
+from ..robustness._simulations import Target, checked_example
+from ..robustness._turns import Share, Steps, Turns
+from ..robustness._witness import Witness, as_member, attractor_of
+from ..runs._fate import Outcome
+from ..spaces._binding import run_space_of
+from ..spaces._reduced_model import ReducedModel, Run
+from ..spaces._run_space import RunSpace
+from ..sweep._advice import advised
+from ..sweep._sweeper import Sweeper
+from ._goals import checked_outcome
+
+#: Up to so many bits, the sweep engine has the first second.
+_SMALL_BITS = 14
+#: On a model that is too large for its kernel, the sweep engine waits so long.
+_SECONDS_BEFORE_ENUMERATING = 5
+
+
+class ScheduleSearch:
+    """The search for the simplest schedule of a sweeper's space that has an outcome."""
+
+    def __init__(self, sweeper: Sweeper, outcome: Outcome, monitor: Monitor) -> None:
+        self._sweeper = sweeper
+        self._outcome = outcome
+        self._checked = checked_outcome(outcome, sweeper)
+        self._monitor = monitor
+        self._generator = np.random.default_rng(0)
+        self._up_to: str | None = getattr(sweeper.space, "up_to", None)
+        self._turns = Turns()
+        #: Holds the answer, once there is one.
+        self._answers: list[Witness | None] = []
+        self._refusal = LimitError("The attractors are too long for the solver.")
+        self._progress = ""
+
+    def run(self, may_refuse: bool) -> Witness | None:
+        """Return the answer. With ``may_refuse``, a search with no end in sight is given up."""
+        sweeper = self._sweeper
+        with advised(sweeper, can_sample=False), self._turns as turns:
+            sweeper.check_engine()
+            if not sweeper.space and self._checked.hidden:
+                return None
+            checked_space(sweeper.space, sweeper.net.nodes)
+            if self._is_ruled_out():
+                return None
+            has_solver = sweeper.engine != "exhaustive" and self._add_solver()
+            waits = has_solver and not sweeper.exhaustive
+            turns.add(
+                self._enumerate(), Share(spent=_SECONDS_BEFORE_ENUMERATING if waits else 0.05)
+            )
+            patience = SWITCHES.seconds_before_refusing if has_solver else 3
+            while not self._answers:
+                seconds = self._take_turn()
+                patience -= seconds
+                if may_refuse and patience < 0 and not sweeper.exhaustive and not self._answers:
+                    sweeper.groups(None, 0, MAX_HOURS)
+                    may_refuse = False
+        return self._answers[0]
+
+    def _take_turn(self) -> float:
+        try:
+            seconds = self._turns.take_turn()
+        except TimeLimitError as error:
+            raise TimeLimitError(f"{error} {self._progress}".strip()) from None
+        if seconds is None:
+            raise self._refusal
+        return seconds
+
+    def _is_ruled_out(self) -> bool:
+        """Tell whether the fixed nodes, or the kind of model or space, leave no witness."""
+        sweeper = self._sweeper
+        if self._checked.hidden and (sweeper.is_acyclic or not sweeper.attractor_space.parallel):
+            return True  # with each node updated once a step, a node that changes cannot come back
+        if isinstance(self._outcome, NewPhenotype):
+            return sweeper.is_acyclic
+        is_direct = isinstance(self._outcome, Phenotype | NewFixedPoint)
+        return is_direct and self._checked.goal(self._monitor) is None
+
+    def _enumerate(self) -> Steps:
+        """Analyse each schedule with the sweep engine."""
+        sweeper = self._sweeper
+        try:
+            sweeper.check_model()
+            goal = self._checked.goal(self._monitor)
+            assert goal is not None
+            searched = 0
+            for stretch in stretches(sweeper):
+                group = stretch.group
+                self._reach(
+                    group.description, f"of the {counted(searched, 'schedule')} before those"
+                )
+                if (schedule := stretch.first_hit(sweeper, goal, self._monitor)) is not None:
+                    break
+                if sweeper.is_acyclic:  # every schedule has the same attractors
+                    break
+                if stretch.stop == group.size:
+                    searched += group.size * group.represents.schedules
+                yield stretch.seconds
+        except LimitError as error:
+            self._refusal = error
+            raise
+        if schedule is None:
+            self._answers.append(None)
+            return
+        # The simulator shares no code with the kernel or the solver.
+        attractors = Search(sweeper.net, schedule).attractors(None, None, Monitor())
+        fitting = next((a for a in attractors if self._checked.fits(a, goal)), None)
+        self._confirm((fitting is None) == goal.negated)
+        if fitting is not None:
+            cycle = attractors.scheduled.simulator.cycle(fitting.first, Monitor())
+            self._confirm(cycle == (fitting.first, fitting.length))
+        self._answers.append(Witness(self._outcome, schedule, fitting))
+
+    def _reach(self, description: str, ruled_out: str = "of the simpler schedules") -> None:
+        self._monitor.stage(f"Trying {description}")
+        self._progress = (
+            f"The search had reached {description}. None {ruled_out} gives {self._outcome}."
+        )
+
+    def _enter(self, part: RunSpace) -> None:
+        self._reach(part.words)
+
+    def _confirm(self, is_confirmed: bool) -> None:
+        if not is_confirmed:
+            raise BpanError(f"Simulation does not confirm {self._outcome}. Please report this.")
+
+    def _add_solver(self) -> bool:
+        """Add the solver's searches, and return whether the outcome has any."""
+        outcome = self._outcome
+        sweeper = self._sweeper
+        is_small = sweeper.exhaustive and sweeper.machine.bits <= _SMALL_BITS
+        share = Share(weight=2, spent=1 if is_small else 0)
+        if isinstance(outcome, NewFixedPoint):
+            share.spent /= 4
+            self._turns.add(self._new_fixed_point(outcome), share)
+        elif isinstance(outcome, NewPhenotype):
+            self._turns.add(self._new_phenotype(outcome), share)
+        elif isinstance(outcome, Phenotype) and outcome.where:
+            self._turns.add(self._phenotype(outcome), share)
+        elif isinstance(outcome, Negation) and isinstance(outcome.outcome, Phenotype):
+            if not outcome.outcome.where:
+                return False
+            self._turns.add(self._loss(outcome.outcome), share)
+        else:
+            return False
+        return True
+
+    @cached_property
+    def _starts(self) -> dict[str, tuple[int, ...]]:
+        return starts_of(self._sweeper.system.net, None)
+
+    def _space_on(self, readouts: Iterable[str]) -> RunSpace:
+        reduced = ReducedModel(self._sweeper.system, self._starts, list(readouts), {})
+        return run_space_of(checked_space(self._sweeper.space, self._sweeper.net.nodes), reduced)
+
+    def _space_and_target(self, outcome: Phenotype) -> tuple[RunSpace, Target]:
+        net = self._sweeper.net
+        where = checked_where(net, outcome.where, net.nodes)
+        space = self._space_on(where)
+        return space, Target(space.reduced.run_property(Ending.WITH, where).where)
+
+    def _answer_with(self, reduced: ReducedModel, run: Run) -> None:
+        start = reduced.whole_start(run.start)
+        attractor = attractor_of(reduced.system, run.schedule, start, self._up_to)
+        if attractor is not None and isinstance(self._outcome, Phenotype | NewFixedPoint):
+            self._confirm(self._outcome.matches(attractor))
+        self._answers.append(
+            Witness(self._outcome, as_member(run.schedule, self._up_to), attractor)
+        )
+
+    def _new_fixed_point(self, outcome: NewFixedPoint) -> Steps:
+        """Ask the solver for a fixed point of the feedback loops that is not steady."""
+        net = self._sweeper.net
+        machine = self._sweeper.machine
+        where = checked_where(net, outcome.where, net.nodes) if outcome.where else {}
+        core = set(feedback_core(machine))
+        looped = [node for node, word in zip(net.nodes, machine.words) if core.intersection(word)]
+        nodes = list(dict.fromkeys([*where, *looped]))
+        space = checked_space(self._sweeper.space, net.nodes)
+        search = FixedPointSearch(self._sweeper.system, space, nodes, where, self._monitor)
+        with closing(search.runs(self._enter)) as runs:
+            for run in runs:
+                if isinstance(run, Run):
+                    self._answer_with(search.reduced, run)
+                    return
+                yield run
+        self._answers.append(None)
+
+    def _phenotype(self, outcome: Phenotype) -> Steps:
+        space, target = self._space_and_target(outcome)
+        yield from self._any_but(space, all_but(space.reduced.setup, target.allowed))
+
+    def _new_phenotype(self, outcome: NewPhenotype) -> Steps:
+        net = self._sweeper.net
+        names = net.nodes if outcome.readouts is None else outcome.readouts
+        space = self._space_on(checked_readouts(net, names))
+        alone = run_space_of(SYNCHRONOUS_SPACE, space.reduced)
+        synchronous = PartSearch(alone, lambda *_: None, self._generator, self._monitor)
+        self._monitor.stage("Finding the synchronous phenotypes")
+        yield from synchronous.steps()
+        if synchronous.finished:
+            yield from self._any_but(space, [*map(pattern_of, sorted(synchronous.sighted))])
+
+    def _any_but(self, space: RunSpace, unwanted: list[Pattern]) -> Steps:
+        """Find the first part of a space with a phenotype that matches none of some patterns."""
+        if excluded_in_any_order(space.reduced.setup, unwanted, self._monitor):
+            self._answers.append(None)
+            return
+        if space.fits_one_solver:
+            self._turns.add(self._excluding_all(space, unwanted), Share(spent=0.1))
+        for part in space.simplest_first():
+            self._enter(part)
+            found = yield from self._first_of(part, unwanted, simulates=True)
+            if isinstance(found, Run):
+                self._answer_with(space.reduced, found)
+            if found is not False:
+                return
+        self._answers.append(None)
+
+    def _excluding_all(self, space: RunSpace, unwanted: list[Pattern]) -> Steps:
+        if (yield from self._first_of(space, unwanted, simulates=space.in_kernel)) is False:
+            self._answers.append(None)
+
+    def _first_of(
+        self, part: RunSpace, unwanted: list[Pattern], simulates: bool
+    ) -> Generator[float, None, Run | bool | None]:
+        """Return a run with a wanted phenotype; False if there is none; None if undecided."""
+        runs: list[Run] = []
+
+        def note(ends: Ends, make_run: Callable[[], Run]) -> None:
+            if not runs and not any(matches(ends, pattern) for pattern in unwanted):
+                runs.append(checked_example(part.reduced, make_run(), ends, self._monitor).run)
+
+        search = PartSearch(part, note, self._generator, self._monitor, simulates=simulates)
+        search.rule_out(unwanted)
+        with closing(search.steps()) as steps:
+            for seconds in steps:
+                if runs:
+                    return runs[0]
+                yield seconds
+        is_wanted = (not any(matches(e, pattern) for pattern in unwanted) for e in search.sighted)
+        return False if search.finished and not any(is_wanted) else None
+
+    def _loss(self, outcome: Phenotype) -> Steps:
+        """Find the first schedule that lacks a phenotype, unless it is proved that none does."""
+        space, target = self._space_and_target(outcome)
+        persistence = Persistence(space, target, lambda *_: None, self._generator, self._monitor)
+        with Turns() as turns:
+            turns.add(persistence.losing_in_order(self._enter), Share(weight=2))
+            turns.add(persistence.proving(), Share(spent=0.01))
+            while persistence.is_open and (seconds := turns.take_turn()) is not None:
+                yield seconds
+        if persistence.counterexample is not None:
+            schedule = as_member(persistence.counterexample, self._up_to)
+            self._answers.append(Witness(self._outcome, schedule, None))
+        elif persistence.always:
+            self._answers.append(None)

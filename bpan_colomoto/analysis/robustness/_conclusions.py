@@ -1,0 +1,134 @@
+"""What a survey has proved, as the rows and the claims of a result."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from ..._errors import BpanError
+from ..._support._monitor import Stop
+from ..._support._words import MOVES
+from ...engines.proofs._any_order import Ends
+from ...schedules._any_space import checked_space
+from ...schedules._block_parallel import slowed_count
+from ...schedules._checked_space import CheckedSpace
+from ...schedules._schedule import Schedule
+from ..runs._cross_check import CrossCheck
+from ..spaces._reduced_model import FateKey, ReducedModel, Run
+from ._survey import Survey
+from ._witness import as_member
+
+ALWAYS = "always"
+SOMETIMES = "sometimes"
+NEVER = "never"
+OPEN = "open"
+
+
+@dataclass(frozen=True)
+class PhenotypeRow:
+    """One row of the table. :meth:`Robustness.to_frame` describes the fields."""
+
+    phenotype: FateKey
+    occurs: str
+    any_timing: bool | None
+    synchronous: bool | None
+    steady: bool
+    slowed: int | None
+    example: Schedule | None
+    counterexample: Schedule | None
+    #: A run that ends with the phenotype, under a rotation of the example.
+    run: Run | None
+
+    @property
+    def order(self) -> tuple[object, ...]:
+        """The key by which the rows are sorted."""
+        n_slowed = math.inf if self.example is None else slowed_count(self.example)
+        levels = [math.inf if level == MOVES else level for level in self.phenotype]
+        return self.occurs != ALWAYS, not self.synchronous, not self.steady, n_slowed, levels
+
+
+@dataclass(frozen=True)
+class Conclusions:
+    """The phenotypes of a space, and what is proved about the list."""
+
+    reduced: ReducedModel
+    space: CheckedSpace
+    #: The equivalence by which the user's space groups its schedules, if any.
+    up_to: str | None
+    rows: list[PhenotypeRow]
+    complete: bool
+    any_timing: bool
+    complete_up_to: int | None
+    over_limit: bool
+    #: What ended the search before all was decided, if anything did.
+    stopped: Stop | None
+
+
+def conclusions_of(survey: Survey, up_to: str | None, stopped: Stop | None) -> Conclusions:
+    """Collect the results of a survey, whether or not it finished."""
+    reduced = survey.space.reduced
+    space = survey.space.space
+    survey.draw_conclusions()
+    rows = [_row(survey, ends, up_to) for ends in survey.findings.listed]
+    rows.sort(key=lambda row: row.order)
+    complete_up_to = survey.complete_up_to if space.is_block_parallel else None
+    if survey.complete:
+        complete_up_to = len(reduced.model.nodes)
+        # The default space is covered by a proof for any timing, and is quick to draw from.
+        covered = checked_space(None, reduced.model.nodes) if survey.any_timing else space
+        _cross_check(reduced, covered, rows)
+    return Conclusions(
+        reduced=reduced,
+        space=space,
+        up_to=up_to,
+        rows=rows,
+        complete=survey.complete,
+        any_timing=survey.any_timing,
+        complete_up_to=complete_up_to,
+        over_limit=survey.findings.over_limit,
+        stopped=stopped,
+    )
+
+
+def _row(survey: Survey, ends: Ends, up_to: str | None) -> PhenotypeRow:
+    """Turn what is known of one phenotype into its row."""
+    findings = survey.findings
+    steady = ends in findings.steady
+    persistence = survey.persistence.get(ends)
+    counterexample = persistence.counterexample if persistence else None
+    run = findings.examples[ends].run if ends in findings.examples else None
+    synchronous = survey.is_synchronous(ends)
+    is_simplest = survey.is_simplest(ends)
+    if run is None:
+        occurs = NEVER if is_simplest else OPEN
+    elif persistence is None or persistence.always:
+        occurs = ALWAYS
+    else:
+        occurs = OPEN if counterexample is None else SOMETIMES
+    any_timing = None
+    if occurs == ALWAYS and (persistence is None or persistence.any_timing):
+        any_timing = True
+    elif counterexample is not None or synchronous is False:
+        any_timing = False
+    slowed = None
+    if run is not None and is_simplest and survey.space.space.is_block_parallel:
+        slowed = slowed_count(run.schedule)
+    return PhenotypeRow(
+        phenotype=survey.space.reduced.fate(ends),
+        occurs=occurs,
+        any_timing=any_timing,
+        synchronous=synchronous,
+        steady=steady,
+        slowed=slowed,
+        example=None if run is None else as_member(run.schedule, up_to),
+        counterexample=None if counterexample is None else as_member(counterexample, up_to),
+        run=run,
+    )
+
+
+def _cross_check(reduced: ReducedModel, space: CheckedSpace, rows: list[PhenotypeRow]) -> None:
+    """Raise an error if a drawn run of the whole model ends outside a list proved complete."""
+    listed = {row.phenotype for row in rows}
+    for end in CrossCheck(space, reduced).ends():
+        if tuple(end[node] for node in reduced.readouts) not in listed:
+            raise BpanError("Simulation does not confirm a complete list. Please report this.")

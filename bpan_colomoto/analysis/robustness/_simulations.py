@@ -1,0 +1,67 @@
+"""The simulations that find phenotypes before any solver is asked."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._errors import BpanError
+from ..._support._monitor import Monitor
+from ...engines._jit import Array
+from ...engines.proofs._any_order import Ends
+from ...engines.runs._runner import Runner
+from ..spaces._reduced_model import ReducedModel, Run
+
+_ORBIT_STATES = 8
+
+
+class Target(NamedTuple):
+    """The phenotypes in which some read-outs, given by their indices, each have an allowed end."""
+
+    allowed: tuple[tuple[int, tuple[int, ...]], ...]
+
+    @classmethod
+    def exactly(cls, ends: Ends) -> Target:
+        """Return the target of one phenotype."""
+        return cls(tuple((index, (end,)) for index, end in enumerate(ends)))
+
+    def holds(self, ends: Array) -> Array:
+        """Tell which rows of a matrix of ends are in the target."""
+        holds = np.ones(len(ends), bool)
+        for index, allowed in self.allowed:
+            holds &= (ends[:, index, None] == allowed).any(axis=1)
+        return holds
+
+
+def random_states(reduced: ReducedModel, count: int, generator: np.random.Generator) -> Array:
+    """Draw states of a reduced model, as rows of initial choices."""
+    radices = [len(levels) for levels in reduced.setup.starts]
+    return generator.integers(radices, size=(count, len(radices)), dtype=np.int32)
+
+
+def seconds_to_simulate(runner: Runner, runs: int) -> float:
+    """Estimate the time of some runs."""
+    return 5e-4 + runs * (4e-8 * runner.nodes + 3e-9 * runner.cost)
+
+
+class Example(NamedTuple):
+    """A run whose initial state lies on an attractor, and some states of that attractor."""
+
+    run: Run
+    #: Rows of initial choices. Runs from them often reach the same phenotype under other schedules.
+    orbit: Array
+
+
+def checked_example(reduced: ReducedModel, run: Run, ends: Ends, monitor: Monitor) -> Example:
+    """Replay a run with the separate simulator, which must confirm its phenotype."""
+    simulator, start = reduced.whole_run(run)
+    period = reduced.period_of(run.schedule)
+    state, moved = simulator.end_of_part(start, reduced.kept_bits, period, monitor)
+    phenotype = reduced.system.phenotype(state, moved)
+    if tuple(phenotype[node] for node in reduced.readouts) != reduced.fate(ends):
+        raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+    later = simulator.trace(state, 1, _ORBIT_STATES - 1, monitor) if moved else ()
+    states = [reduced.system.decode(state) for state in dict.fromkeys([state, *later])]
+    orbit = np.array([reduced.start_choices(levels) for levels in states], np.int32)
+    return Example(Run(states[0], run.schedule), orbit)
