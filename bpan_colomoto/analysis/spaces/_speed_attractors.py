@@ -100,6 +100,7 @@ class SpeedAttractorSpace(AttractorSpace):
         return SlownessGroup(size, slowed + idle.slowed, period, represents, self, sizes, idle)
 
     def drawn(self, draws: int, seed: int) -> list[ScheduleGroup]:
+        """Return one group with all the draws, sorted by slowed nodes and then by period."""
         check_memory(40 * draws, f"Ordering {counted(draws, 'draw')}", "Draw fewer.")
         longest = self.periods[-1]
         nodes = tuple(self.node_index[node] for node in self.choices)

@@ -199,6 +199,7 @@ class Sweeper:
         sizer = _TaskSizer(seconds if self.exhaustive else _SOLVER_SECONDS)
 
         def tasks() -> Iterator[tuple[tuple[ScheduleGroup, int, int], SweepTask]]:
+            """Yield each task with its group, start and size. Sizes adapt as results arrive."""
             start = skip
             for group in groups:
                 while start < group.size:

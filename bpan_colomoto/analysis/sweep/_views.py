@@ -40,6 +40,7 @@ def _levels(result: LandscapeData, row: PhenotypeRow) -> dict[str, int | str]:
 
 
 def _headline(result: LandscapeData, top_row: PhenotypeRow) -> str:
+    """Name the space, and give the shares that gain a phenotype and that lose the top row."""
     schedules = shortened(checked_space(result.space, result.nodes).schedule_words, 80)
     scope = f"Of {schedules}"
     if result.sampled:
@@ -72,6 +73,7 @@ def _share_columns(result: LandscapeData, rows: list[Occurrence]) -> dict[str, l
 
 
 def _phenotype_table(result: LandscapeData, rows: list[PhenotypeRow]) -> Table:
+    """Return the table of these rows, with its legend."""
     columns: dict[str, list[str]] = {"#": [Figure(row.number) for row in rows]}
     if result.synchronous is not None:
         columns["synchronous"] = ["no" if row.status is Status.NEW else "yes" for row in rows]

@@ -231,6 +231,7 @@ class Fillings:
             yield _Chunk(heads, shuffles, slice(max(0, skipped - done), count))
 
     def batches(self, machine: Machine, most: int) -> Iterator[Batch]:
+        """Convert the fillings to rows that have the column of each node with bits."""
         position_of = {node: i for i, node in enumerate(nodes_with_bits(machine))}
         positions = np.array([position_of.get(node, -1) for node in self.nodes], np.int64)
         widths = (1, *map(len, self.heights))

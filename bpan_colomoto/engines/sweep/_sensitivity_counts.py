@@ -47,6 +47,7 @@ class MatrixCounts:
     """
 
     def __init__(self, heights: tuple[tuple[int, ...], ...], n: int, paired: bool) -> None:
+        """List the pairs of cells to count, for matrices of these heights on ``n`` nodes."""
         pairs = []
         start = 0
         for matrix, columns in enumerate(heights):
