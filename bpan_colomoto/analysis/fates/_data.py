@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import ArgumentError, LimitError, ModelError, whole_number
+from ..._errors import ArgumentError, LimitError, ModelError, warn, whole_number
 from ..._support._memory import check_memory
 from ..._support._monitor import Monitor
 from ..._support._parallel import cores
@@ -185,6 +185,11 @@ class FatesData:
             )
             space = CheckedSpeeds(speeds)
             counters[bound] = prepare_runs(space, self.reduced, self.sample, self.seed, cores())
+        if not self.space.is_speeds:
+            warn(
+                "The shares across speeds ignore the schedules of this result, which are "
+                f"{self.space.words}. Every node draws its slowness anew, from 1 to each bound."
+            )
         found = {}
         with Monitor(self.progress) as monitor:
             for bound, counter in counters.items():

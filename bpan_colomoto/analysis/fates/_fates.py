@@ -162,6 +162,12 @@ class Fates(ShownTable):
         ------
         LimitError
             If some k makes the period too long, as any above 16 does.
+
+        Warns
+        -----
+        BpanWarning
+            If the space of the call is not a :class:`Speeds`. A fitted space, a
+            :class:`ScheduleSpace` or a list of schedules has no part in these shares.
         """
         from ...display._frames import joined
 

@@ -109,7 +109,10 @@ def across_speeds(data: FatesData, ax: Axes | None, slowest: Any) -> Axes:
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.spines[["top", "right"]].set_visible(False)
     shown, total = sum(len(own) for _, own in groups), sum(own.any() for own in lines.values())
-    draw.title(ax, "How the shares depend on the assumed speeds", shown, total, "largest")
+    heading = "How the shares depend on the assumed speeds"
+    if not data.space.is_speeds:
+        heading += " (ignoring the given or fitted schedules)"
+    draw.title(ax, heading, shown, total, "largest")
     draw.legend(ax, ax.get_lines())
     return ax
 

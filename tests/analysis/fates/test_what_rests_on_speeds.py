@@ -121,6 +121,23 @@ def test_across_speeds_equals_the_twin(seed):
         assert column(frame, readouts, k) == pytest.approx(truth.shares)
 
 
+@pytest.mark.parametrize("kind", ["fitted", "family", "list"])
+def test_across_speeds_says_that_it_ignores_a_space_other_than_speeds(kind):
+    net = bpan.load(RACE)
+    space = {
+        "fitted": bpan.fit(net, [bpan.Fate({"out": 1})], {...: 0}).space,
+        "family": bpan.ScheduleSpace(net),
+        "list": ["{(b,_)}"],
+    }[kind]
+    f = bpan.fates(net, {...: 0}, space=space)
+    with pytest.warns(bpan.BpanWarning, match="ignore the schedules of this result"):
+        frame = f.across_speeds([3])
+    unconstrained = column(bpan.fates(net, {...: 0}).to_frame(), ["out"], "share")
+    assert column(frame, ["out"], 3) == pytest.approx(unconstrained)
+    with pytest.warns(bpan.BpanWarning):
+        assert "ignoring" in f.plot_across_speeds(slowest=[1]).get_title("left")
+
+
 def test_the_synchronous_column_is_exact_though_the_timings_are_drawn():
     rules = {"u": "u", "v": "v", "out": "u & v"}
     f = bpan.fates(rules, sample=7)
