@@ -13,21 +13,22 @@ from ._output import show, until_interrupted
 from ._reading import executor_in, start_mpbn
 from ._running import TextAndPlot, add_runs, runs_in, with_plain_witnesses
 
-NAME, PURPOSE = "fates", "find where a start ends under every timing, with proofs"
+NAME = "fates"
+PURPOSE = "find the fates of an initial state, and whether they depend on timing"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_runs(parser, "100,000")
     add_against(parser, SYNCHRONOUS)
     tables = parser.add_mutually_exclusive_group().add_argument
-    tables("--verdicts", action="store_true", help="in CSV, write a row per read-out")
-    tables("--timecourse", action="store_true", help="write, and draw, the time course")
-    across = "write, and draw, the shares with nodes up to 1, 2, 3, 6 and 10 times slower"
+    tables("--verdicts", action="store_true", help="in CSV, write each read-out's verdict")
+    tables("--timecourse", action="store_true", help="give the mean level at each substep instead")
+    across = "give the shares with nodes up to 1, 2, 3, 6 and 10 times slower instead"
     tables("--across-speeds", action="store_true", help=across)
 
 
 def run(arguments: Namespace) -> None:
-    start_mpbn()  # which tells the lock-step fates
+    start_mpbn()  # the most-permissive mode is needed to mark the artefacts
     question = runs_in(arguments)
     against = arguments.against or [SYNCHRONOUS]
     with executor_in(arguments) as executor:
@@ -36,16 +37,20 @@ def run(arguments: Namespace) -> None:
 
 
 def _deliver(arguments: Namespace, result: bpan.Fates) -> None:
-    """Show the fates, or in their place a table that takes further runs."""
+    """Show the fates, or the table that a flag asks for instead."""
     facts = {"sampled": not result.exact, "complete": result.complete}
     if arguments.timecourse and result.complete:
-        name, frame = "timecourse", result.timecourse(progress=not arguments.quiet)
+        name = "timecourse"
+        frame = result.timecourse(progress=not arguments.quiet)
         shown = TextAndPlot(frame.round(4).to_string(), result.plot_timecourse)
     elif arguments.across_speeds and result.complete:
-        name, frame = "across_speeds", result.across_speeds()
+        name = "across_speeds"
+        frame = result.across_speeds()
         facts["sampled"] = not frame.attrs["exact"]
-        title = "The share of each fate, with nodes up to so many times slower"
-        text = f"{title}{' (sampled)' * facts['sampled']}:\n{frame.round(4).to_string()}"
+        title = "The share of each fate, with nodes up to 1, 2, 3, 6 and 10 times slower"
+        if facts["sampled"]:
+            title += " (sampled)"
+        text = f"{title}:\n{frame.round(4).to_string()}"
         shown = TextAndPlot(text, result.plot_across_speeds)
     else:
         tables = {

@@ -31,6 +31,9 @@ FAST: SlownessAndPhase = (1, 0)
 #: A MaBoSS rate of this value or more means "at once". Other rates are not compared with it.
 AT_ONCE = 1e50
 
+#: The slownesses that a node may have, unless the user gives others.
+DEFAULT_SLOWNESS = (1, 2, 3)
+
 
 class Speeds(Shown):
     """The schedules in which each node has one of its allowed slownesses, at any phase.
@@ -69,7 +72,7 @@ class Speeds(Shown):
         self,
         net: Any,
         slowness: Mapping[Any, int | Iterable[int]] | None = None,
-        default: int | Iterable[int] = (1, 2, 3),
+        default: int | Iterable[int] = DEFAULT_SLOWNESS,
     ) -> None:
         nodes = node_names(net)
         if not nodes:

@@ -63,7 +63,7 @@ def test_another_space_takes_the_place_of_the_rates():
         assert [param["$u_Ta"], param["$d_Ta"]] == rates
     shares, text = asynchronous(net, ZEROS, ["Mark"], bpan.Speeds(net))
     assert shares[1,] == pytest.approx(0.5, abs=0.02)
-    assert "mean speeds" in text
+    assert "mean rates" in text
 
 
 def test_a_rate_follows_the_state_of_a_node_that_no_rule_reads():
@@ -96,7 +96,7 @@ def test_an_oscillation_has_its_lasting_shares():
     shares, text = asynchronous(CASES / "maboss-boost.bnd", {"Aid": 1, ...: 0}, ["Enz"])
     waits = [1 / 5, 1 / 2, 1, 1 / 3]  # Enz rises, Prod rises, Enz falls, Prod falls
     assert shares[1,] == pytest.approx(sum(waits[1:3]) / sum(waits), abs=0.02)
-    assert "had stopped moving" in text
+    assert "had stopped changing" in text
 
 
 def test_a_way_out_that_no_run_has_taken_is_not_mistaken_for_the_end(monkeypatch):

@@ -31,9 +31,9 @@ def test_fates(run):
     flags = ["fates", *QUESTION, "--from", "u=1", "--slowness", "b=4:5,a=1,3", "--slowness", "2"]
     net = bpan.load("race.bnet")
     f = bpan.fates(net, {"u": 1, ...: 0}, ["out"], bpan.Speeds(net, {"a": (1, 3), "b": (4, 5)}, 2))
-    assert run(*flags, "--plot", "fates.png") == f"{f}\n".replace(
-        "across_speeds()", "--across-speeds"
-    )
+    printed, _, advice = run(*flags, "--plot", "fates.png").partition("--verdicts")
+    assert printed == str(f).partition("verdicts()")[0]
+    assert "--across-speeds" in advice
     assert Path("fates.png").stat().st_size
     assert run(*flags, "--across-speeds", "--format=csv").startswith("out,1,2,3,6,10\n")
     assert "times slower" in run(*flags, "--across-speeds", "--plot", "across.svg")

@@ -119,12 +119,19 @@ class FatesData:
         """The fates of the two modes that decide which fates are artefacts."""
         timeout = seconds_to_wait(self.timeout, self.complete)
         with Monitor(self.progress, timeout) as monitor:
-            monitor.stage("Asking the other modes")
+            monitor.stage("Checking for artefacts")
             return other_fates(self.reduced, (row.fate for row in self.shares), monitor)
 
-    def names(self, fates: Sequence[FateKey]) -> list[str]:
-        """Name some fates, in contrast to each other."""
-        return fate_names(self.reduced.readouts, fates, self.reduced.system.net.max_levels)
+    @cached_property
+    def suspects(self) -> dict[int, Share]:
+        """The rows of ``shares`` that are artefacts or may be, by their index."""
+        rows = enumerate(self.shares)
+        return {index: row for index, row in rows if self.others.is_suspect(row.fate)}
+
+    def names(self, fates: Sequence[FateKey], beside: Sequence[FateKey] = ()) -> list[str]:
+        """Name some fates, in contrast to each other and to those ``beside``."""
+        tops = self.reduced.system.net.max_levels
+        return fate_names(self.reduced.readouts, [*fates, *beside], tops)[: len(fates)]
 
     def column(self, mode: Mode) -> list[Any]:
         """Return a mode's entry for each fate: a share, whether it is reached, or None."""
@@ -193,7 +200,7 @@ class FatesData:
         found = {}
         with Monitor(self.progress) as monitor:
             for bound, counter in counters.items():
-                monitor.stage(f"Running with slowness 1 to {bound}", counter.size, "runs")
+                monitor.stage(f"Simulating with slowness 1 to {bound}", counter.size, "runs")
                 rows = shares_of(counter.finish(monitor, None, cores()), counter.distinct())
                 found[bound] = {row.fate: row.share for row in rows if row.share}
         fates = list(dict.fromkeys(chain((row.fate for row in self.shares), *found.values())))
@@ -215,7 +222,7 @@ class FatesData:
         check_memory(32 * substeps * len(readouts), "That time course", "Ask for fewer substeps.")
         sums = np.zeros((substeps + 1, len(readouts)))
         with Monitor(progress) as monitor:
-            monitor.stage("Following the time course", counter.size, "runs")
+            monitor.stage("Simulating the time course", counter.size, "runs")
             for number, span in counter.spans(2 / (substeps + 100)):
                 group = counter.groups[number]
                 for chunk in chunks(group.runner, span, group.runner.chunk):

@@ -1,4 +1,4 @@
-"""Where a start ends under every timing."""
+"""The fates of an initial state across a space of schedules."""
 
 from __future__ import annotations
 
@@ -38,14 +38,14 @@ SLOWEST = (1, 2, 3, 6, 10)
 
 
 class Fates(ShownTable):
-    """The ends of a start across a space of timings. Made by :func:`fates`."""
+    """The fates of an initial state across a space of schedules. Made by :func:`fates`."""
 
     def __init__(self, data: FatesData) -> None:
         self._data = data
 
     @property
     def exact(self) -> bool:
-        """Whether every run was followed. Otherwise the shares are estimates."""
+        """Whether every run was simulated. Otherwise the shares are estimates."""
         return self._data.exact
 
     @property
@@ -55,27 +55,27 @@ class Fates(ShownTable):
 
     @property
     def readouts(self) -> tuple[str, ...]:
-        """The nodes that were watched."""
+        """The nodes whose final levels define a fate."""
         return self._data.reduced.readouts
 
     def to_frame(self) -> pandas.DataFrame:
-        """The fates, commonest first.
+        """Return the fates, commonest first.
 
-        A read-out's entry is its level, ``"*"`` if it moves, or ``"?"`` for runs that closed no
-        cycle within 100,000 substeps (or 32 steps, if that is more). A fate that only a proof or
-        another mode found has the share 0.
+        A read-out's entry is its level, ``"*"`` if it oscillates, or ``"?"`` for runs that
+        reached no attractor within 100,000 substeps (or 32 steps, if that is more). A fate that
+        only the solver or another mode found has the share 0.
 
-        A fate is ``lockstep`` if neither the most-permissive nor the asynchronous mode reaches it
-        from the same starts, so that it needs nodes to keep exact step. That is worked out when
-        first asked for, and is missing where a mode is unavailable or passes the ``timeout``.
+        ``lockstep`` marks the artefacts of deterministic updating: fates that neither the
+        most-permissive nor the asynchronous mode reaches from the same initial states. It is
+        computed on first use, and is missing if a mode is unavailable or exceeds the ``timeout``.
 
         Returns
         -------
         pandas.DataFrame
             A column per read-out; ``share`` with its 95% interval ``low`` to ``high``; a column
-            per mode in ``against``; an ``example``; and ``lockstep``. The example is a schedule in
-            which no single node can be made faster. Of very many fates, only the commonest 100 or
-            more have one.
+            per mode in ``against``; an ``example``; and ``lockstep``. The example is a schedule
+            that gives the fate, and loses it if any single node is made faster. Of very many fates,
+            only the commonest 100 or more have an example.
         """
         from ...display._frames import joined, objects, truths
 
@@ -110,22 +110,24 @@ class Fates(ShownTable):
         return columns
 
     def verdicts(self) -> pandas.DataFrame:
-        """Whether each read-out depends on timing.
+        """Return whether each read-out depends on timing.
 
-        ``"timing"`` has a ``witness``. ``"always"`` ends at ``value`` from every start under every
-        schedule of the space. ``"start"`` differs between starts, and never by schedule. Those two
-        are proved. ``"open"`` is neither refuted nor proved.
+        ``"timing"`` means that one initial state ends differently under two schedules, which the
+        ``witness`` gives. ``"always"`` means that the read-out ends at ``value`` from every initial
+        state, under every schedule of the space. ``"start"`` means that its end depends on the
+        initial state, and never on the schedule. Both are proved. ``"open"`` means that neither a
+        witness nor a proof was found.
 
-        ``any_timing`` is true of an ``"always"`` that is proved for every order of updates in which
-        no node is left out for ever. It is false where some timing breaks it, and else missing.
+        ``any_timing`` is true if an ``"always"`` is proved for every order of updates that leaves
+        no node out for ever. It is false if some schedule refutes that, and otherwise missing.
 
         Returns
         -------
         pandas.DataFrame
             A row per read-out, with ``verdict``, ``value``, ``changed`` (the share of runs that end
-            otherwise than the synchronous run from the same start), ``witness``, ``any_timing`` and
-            ``beyond``. The witness is a :class:`Counterexample`, and so is ``beyond``: one with
-            slownesses up to 64, which breaks an ``"always"`` outside the space.
+            differently from the synchronous run of the same initial state), ``witness``,
+            ``any_timing`` and ``beyond``. The witness is a :class:`Counterexample`. So is
+            ``beyond``, which refutes an ``"always"`` outside the space, with slownesses up to 64.
         """
         import pandas
 
@@ -144,7 +146,7 @@ class Fates(ShownTable):
         return frame.set_axis(pandas.Index(self.readouts, name="readout"))
 
     def across_speeds(self, slowest: Iterable[int] = SLOWEST) -> pandas.DataFrame:
-        """How the shares move with the guess of the speeds.
+        """Return the shares under narrower and wider assumptions about the speeds.
 
         Parameters
         ----------
@@ -176,7 +178,7 @@ class Fates(ShownTable):
         return joined(self._level_columns(found.fates), shares, yielding=[0], exact=found.exact)
 
     def plot_across_speeds(self, ax: Axes | None = None, slowest: Iterable[int] = SLOWEST) -> Axes:
-        """Draw each fate's share against the guess of the speeds.
+        """Draw each fate's share against the assumed range of speeds.
 
         Parameters
         ----------
@@ -195,19 +197,19 @@ class Fates(ShownTable):
         return _plots.across_speeds(self._data, ax, slowest)
 
     def timecourse(self, substeps: int | None = None, *, progress: bool = True) -> pandas.DataFrame:
-        """The mean level of each read-out over the same runs, substep by substep.
+        """Return the mean level of each read-out over the same runs, substep by substep.
 
         Parameters
         ----------
         substeps : int, optional
-            How many; by default about as many as the runs took to end, and at most 200.
+            The number of substeps. By default, about the length of the runs, and at most 200.
         progress : bool
             Whether long work shows its progress.
 
         Returns
         -------
         pandas.DataFrame
-            A column per read-out. Row t is the state after t substeps, so row 0 is the start.
+            A column per read-out. Row t is the state after t substeps, and row 0 the initial state.
         """
         import pandas
 
@@ -220,7 +222,7 @@ class Fates(ShownTable):
         return frame.drop(columns="substep").set_axis(index)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the share of each fate, beside the other modes, with lock-step ones set apart.
+        """Draw the share of each fate, beside the other modes, with the artefacts shaded.
 
         Parameters
         ----------
@@ -272,37 +274,40 @@ def fates(
     executor: Executor | None = None,
     progress: bool = True,
 ) -> Fates:
-    """Where a start ends under every timing, with a proof or a counterexample for each read-out.
+    """Find the fates of an initial state across schedules, and whether they depend on timing.
 
-    A run is one start under one schedule. Its fate is the phenotype, on the read-outs, of the
-    attractor that it reaches. Nodes that cannot influence the read-outs are dropped first.
+    A run is one initial state simulated under one schedule. Its fate is the phenotype, on the
+    read-outs, of the attractor that it reaches. The share of each fate depends on the assumed
+    speeds. Each read-out also gets a verdict, which rests on a proof or a counterexample.
 
     Parameters
     ----------
     net : Network or str
         Anything that :func:`load` takes.
     initial : mapping or str, optional
-        A level, or several, for some nodes; the key ``...`` stands for the rest. A node with no
-        entry starts at each of its levels equally often, and a fixed node at its fixed level. The
-        name of a state that the model's file stores will do too.
+        The initial level, or levels, of some nodes; the key ``...`` stands for all other nodes. A
+        node with no entry starts at each of its levels equally often, and a fixed node at its fixed
+        level. A string is the name of a state that the model's file stores.
     readouts : list of str, optional
-        The nodes to watch. By default, those that regulate no other; with none such, all.
+        The nodes to observe. By default, those that regulate no other node, or else all nodes.
     space : Speeds, ScheduleSpace, Schedule or list of Schedule, optional
-        The timings; by default ``Speeds(net)``. A class stands for all its schedules.
+        The schedules; by default ``Speeds(net)``. An equivalence class stands for all its
+        schedules. The ``space`` of a :class:`Fit` gives predictions.
     sample : int, optional
         Draw this many runs. By default the result is exact if 2**22 runs cover it, and otherwise
         draws 100,000.
     seed : int
-        One seed gives one table, whatever ``jobs`` and ``executor`` are.
+        The seed of the sample. The same seed gives the same table, whatever ``jobs`` is.
     against : list of str or Priorities
         Modes, as in :func:`compare`. ``"synchronous"`` and ``"asynchronous"`` (by MaBoSS, with the
-        extra ``[maboss]``) give shares. Any other says whether it reaches each fate.
+        extra ``[maboss]``) give shares. Any other says whether it reaches each fate. Beside a
+        sample, the synchronous shares are exact for up to 2**20 initial states.
     timeout : float or None
-        The most seconds for all the proofs together, and again for ``lockstep``.
+        The time limit in seconds for all the proofs together, and again for ``lockstep``.
     jobs : int, optional
         How many cores to use; by default all.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        Where to do the runs, in place of this machine.
+        Where to simulate the runs, instead of on this machine.
     progress : bool
         Whether long work shows its progress.
 
@@ -316,7 +321,8 @@ def fates(
     ModelError
         If a name is not a node, or a level is out of range.
     LimitError
-        If the period or the sample would not finish.
+        If the sample is too large to finish, or if the slownesses of the nodes that can influence
+        the read-outs have a least common multiple above 1,000,000.
     Interrupted
         On Ctrl-C, with what was found as its ``partial``.
 
@@ -350,16 +356,16 @@ def fates(
 
 
 def completed(data: FatesData, executor: Executor | None, workers: int) -> Fates:
-    """Do the work of a call: its runs, its proofs, and the other modes."""
+    """Simulate the runs, prove the verdicts and search the other modes."""
     try:
         with Monitor(data.progress) as monitor:
-            monitor.stage("Running", data.counter.size, "runs")
+            monitor.stage("Simulating", data.counter.size, "runs")
             data.counter.finish(monitor, executor, workers)
         data.search.decide(data.distinct, data.timeout, data.progress)
         for mode in data.against:
             data.search_mode(mode)
     except KeyboardInterrupt:
-        with suppress(KeyboardInterrupt):  # what the runs so far show needs no proof
+        with suppress(KeyboardInterrupt):  # a witness among the runs so far needs no solver
             if data.counter.done:
                 data.search.take_witnesses(data.distinct, Monitor())
         raise Interrupted(Fates(data)) from None

@@ -65,7 +65,7 @@ class OtherFates:
     def suspect_label(self, fates: Iterable[FateKey]) -> str:
         """Return a label that is true of all the suspect fates among ``fates``."""
         proved = all(self.lockstep(fate) for fate in fates if self.is_suspect(fate))
-        return "held by exact step" if proved else "not most-permissive"
+        return "artefact" if proved else "possible artefact"
 
 
 def other_fates(reduced: ReducedModel, fates: Iterable[FateKey], monitor: Monitor) -> OtherFates:

@@ -145,7 +145,7 @@ def _has_settled(
 
 def _rates_in_words(net: Model, space: CheckedSpace, rates: Rates) -> str:
     if not _maboss.uses_stored_rates(net, space):
-        return "the mean speeds of these timings"
+        return "the mean rates of these schedules"
     unknown = listed((node for node in without_rates(net) if node in rates), most=3)
     return "the file's rates" + (f" (1 for {unknown}, where it has none)" if unknown else "")
 
@@ -163,4 +163,4 @@ def _note(last: Snapshot, settled: bool, rates: str) -> str:
         return note + "not settled for certain when the time ran out."
     if len(last.undecided) <= _NEGLIGIBLE:
         return note + "settled."
-    return note + "stopped moving. An oscillation counts under the levels that it passes through."
+    return note + "stopped changing. An oscillating run counts under its levels at that time."

@@ -27,7 +27,9 @@ _STEPS_PER_NODE = 20
 def start_advice(starts: Starts | None) -> str:
     """Return advice for a search that met too many states."""
     option = hint("reachable_from=", "--from")
-    return f"Give a start, with {option}." if starts is None else "Give fewer starts, or fix nodes."
+    if starts is None:
+        return f"Give an initial state, with {option}."
+    return "Give fewer initial states, or fix nodes."
 
 
 class StateSearch:
@@ -123,7 +125,7 @@ class StateSearch:
                 if len(inside) == 1:
                     reached.add(inside[0])
                 monitor.tick()
-        raise LimitError("it could not be told which attractors the starts reach.")
+        raise LimitError("it is undetermined which attractors the initial states reach.")
 
     def _not_excluded(
         self, attractors: list[StateSet], starts: Starts, monitor: Monitor

@@ -70,6 +70,7 @@ def _by_priority(priorities: Priorities) -> Callable[..., Any]:
     """
 
     def mode(model: Any, loops: bool = False) -> Any:
+        """Return minibn's dynamics of a network under the priority classes."""
         net = model_of(model)
         ranks = ranks_over(priorities, net)
         search = Search(guarded(net, ranks), BlockParallel())

@@ -73,7 +73,7 @@ class Counterexample(ShownTable):
     @property
     def _runs(self) -> Traces:
         if self._traces is None:
-            raise BpanError("This counterexample was made by hand, and so has no model to run.")
+            raise BpanError("This counterexample was constructed directly, and has no model.")
         return self._traces
 
     def _key(self) -> tuple[Any, ...]:
@@ -154,8 +154,8 @@ def replayed(
 def start_in_words(start: Mapping[str, int]) -> str:
     """Describe an initial state in a sentence, by the nodes that are not at 0."""
     raised = [f"{node}={level}" for node, level in start.items() if level]
-    rest = ", and all else at 0" if len(raised) < len(start) else ""
-    return f"The start has {listed(raised, 30)}{rest}." if raised else "The start is all 0."
+    rest = ", and all other nodes at 0" if 0 < len(raised) < len(start) else ""
+    return f"The initial state has {listed(raised, 30) or 'every node at 0'}{rest}."
 
 
 def end_in_words(value: Any) -> str:

@@ -128,7 +128,7 @@ class RunCounter:
             period = max(group.runner.setup.period for group in self.groups)
             raise LimitError(
                 f"{counted(self.size, 'run')}, with a period of up to {period:,}, would take about "
-                f"{duration(self.seconds / workers)}. Draw fewer, with "
+                f"{duration(self.seconds / workers)}. Draw fewer runs, with "
                 f"{hint('sample=', '--sample')}."
             )
 

@@ -19,10 +19,10 @@ def fate_names(
     """Name each fate by its active read-outs. ``tops`` has each read-out's highest level.
 
     Different fates get different names. If another fate has more active read-outs, the name says
-    "only" or "without".
+    "alone" or "without".
 
     >>> fate_names(["Death", "p53"], [(1, 0), (1, "*"), (0, 2), (0, 0)], {"Death": 1, "p53": 2})
-    ['Death only', 'Death with oscillating p53', 'p53=2 only', 'all read-outs off']
+    ['Death alone', 'Death with oscillating p53', 'p53=2 alone', 'all read-outs off']
     """
     namer = _FateNamer(readouts, fates, tops)
     short_names = {fate: namer.name(fate, _MAX_LISTED) for fate in fates}
@@ -54,7 +54,7 @@ class _FateNamer:
     def name(self, fate: FateKey, max_listed: int) -> str:
         """Return the name of a fate, with at most ``max_listed`` read-outs in each list."""
         if UNCLOSED in fate:
-            return "no cycle closed"
+            return "undecided"
         levels = dict(zip(self._readouts, fate))
         active = [node for node in self._named if levels[node]]
         if not active:
@@ -82,7 +82,7 @@ class _FateNamer:
         if not supersets:
             return ""
         if not self._omits_active:
-            return " only"
+            return " alone"
         extra = set().union(*supersets) - active
         lacking = listed((node for node in self._named if node in extra), max_listed)
         return f" without {lacking.replace(' and ', ' or ')}"
@@ -95,9 +95,3 @@ def rough_percent(share: float) -> str:
     ('72%', '1.4%', '99.6%')
     """
     return f"{share:.0%}" if 0.0995 <= share < 0.9945 else percent(share)
-
-
-def sentence(text: str) -> str:
-    """Capitalise a text, unless it starts with a node's name."""
-    ours = text.startswith(("all read-outs ", "no cycle ", "oscillating ", "fate #"))
-    return text[0].upper() + text[1:] if ours else text

@@ -39,8 +39,8 @@ def plot_traces(runs: Traces, ax: Axes | None) -> Axes:
     handles: list[Any] = []
     for i, panel in enumerate(panels):
         handles += draw.cells(panel, grids[i][:n_shown].T.tolist(), top_level)
-        handles += _mark(panel, runs.divergence, n_shown, "the runs part", draw.VERMILION, "--")
-        handles += _mark(panel, runs.commitments[i], n_shown, "committed", "black", "-")
+        handles += _mark(panel, runs.divergence, n_shown, "the runs diverge", draw.VERMILION, "--")
+        handles += _mark(panel, runs.commitments[i], n_shown, "committed to its fate", "black", "-")
         draw.label_rows(panel, nodes if panel is ax else [""] * len(nodes), "")
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
         panel.set(xlim=(-0.5, n_shown - 0.5), xlabel=f"substep{cut}")

@@ -103,15 +103,15 @@ class Traces:
         notes = []
         if self.divergence is not None:
             nodes = [node for node, first in self.differing.items() if first == self.divergence]
-            notes.append(f"The runs part at substep {self.divergence}, on {listed(nodes)}.")
-        subjects = ["The run"] if len(self.levels) == 1 else ["The first", "The second"]
+            notes.append(f"The runs diverge at substep {self.divergence}, on {listed(nodes)}.")
+        subjects = ["The run"] if len(self.levels) == 1 else ["The first run", "The second run"]
         for subject, substep in zip(subjects, self.commitments):
             if substep is None:
-                notes.append(f"{subject} is never committed to its end by percolation.")
+                notes.append(f"{subject} is never committed: percolation does not prove its fate.")
             else:
                 notes.append(
-                    f"{subject} is committed from substep {substep}: no later timing changes its "
-                    "end."
+                    f"{subject} is committed from substep {substep}: no order of later updates "
+                    "changes its fate."
                 )
         return [" ".join(notes), *self.reduced.notes]
 

@@ -151,7 +151,7 @@ def test_the_simplest_timing_under_which_calzones_cell_survives():
     witness = bpan.find_schedule(CALZONE, bpan.Fate({"Survival": 1}, RESTING))
     assert bpan.Dynamics(CALZONE, witness.schedule).trajectory(witness.start)[-1]["Survival"] == 1
     assert str(witness).startswith("With ")
-    assert "The start has FADD=1, TNF=1" in str(witness)
+    assert "The initial state has FADD=1, TNF=1" in str(witness)
     assert bpan.find_schedule(CALZONE, bpan.Fate({"Apoptosis": 1}, RESTING | {"TNF": 0})) is None
 
 

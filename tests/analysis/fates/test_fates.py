@@ -195,7 +195,7 @@ def test_the_prover_finds_what_is_too_rare_to_draw():
     frame = f.to_frame()
     assert frame[["out", "share"]].to_numpy().tolist() == [[0, 1], [1, 0]]
     assert frame["example"][1] == bpan.parse_schedule("{(_,_,guard)}")
-    assert "too rare to be drawn" in str(f).partition("\n")[0]
+    assert "a rare schedule gives another fate" in str(f).partition("\n")[0]
 
 
 def counter(bits, name="c"):
@@ -245,8 +245,10 @@ def test_calzone():
     assert [shares[0, 1, 0], shares[1, 0, 0], shares[0, 0, 1]] == pytest.approx(
         [0.72, 0.18, 0.014], abs=0.005
     )
-    assert str(f).startswith("NonACD in 72% of runs, Apoptosis in 18%, ")
-    assert str(f).partition("\n")[0].endswith("16 others by nodes that keep exact step.")
+    assert str(f).partition("\n")[0] == (
+        "The fate depends on timing. Possible fates: NonACD; Apoptosis; Survival. "
+        "Under assumed speeds that differ up to 3-fold, their shares are 72%, 18% and 1.4%."
+    )
     assert all(bpan.fates(*CALZONE, jobs=jobs).to_frame().equals(f.to_frame()) for jobs in (1, 3))
     assert not bpan.fates(*CALZONE, seed=1).to_frame().equals(f.to_frame())
 

@@ -5,7 +5,8 @@ import signal
 import threading
 
 import pytest
-from naive_fates import column
+from displays import check_display, flat, headline
+from naive_fates import column, random_question
 from processes import cluster_that_loses_a_worker
 
 import bpan_colomoto as bpan
@@ -19,10 +20,6 @@ CALZONE = (
 )
 RACE = {"on": "1", "a": "on & !b", "b": "on & !a", "out": "a & !b"}
 MODES = ["synchronous", "asynchronous", "most-permissive"]
-
-
-def headline(result):
-    return str(result).partition("\n")[0]
 
 
 def test_the_other_modes_stand_beside():
@@ -90,13 +87,67 @@ def test_a_mode_that_cannot_be_run_is_unknown():
     assert "unavailable" in str(f)
 
 
-def test_headlines():
-    relay = {"a": "u", "out": "a"}
-    assert headline(bpan.fates(relay, {"u": 1})) == (
-        "out on in all runs; always, proved for any timing."
-    )
-    assert "the start decides, and timing does not" in headline(bpan.fates(relay))
-    assert "depends on the start, and in " in headline(bpan.fates(RACE))
+ASSUMED = "Under assumed speeds that differ up to 3-fold"
+RELAY = {"a": "u", "out": "a"}
+SWAP = {"a": "b", "b": "a"}
+
+
+@pytest.mark.parametrize(
+    ("question", "expected"),
+    [
+        ((RELAY, {"u": 1}), "The fate is always the same, for any timing (proved): out on."),
+        (
+            (RELAY,),
+            f"{ASSUMED}, the fate depends only on the initial state (proved). "
+            "Found: out off; out on.",
+        ),
+        (
+            (RACE,),
+            "The fate depends on the initial state and on timing. Possible fates: out off; out on. "
+            f"{ASSUMED}, their shares are ",
+        ),
+        (
+            (SWAP, {"a": 1, "b": 0}, ["a"], "synchronous"),
+            "Under the one schedule synchronous, there are only artefacts of deterministic "
+            "updating. The most-permissive mode reaches: a ",
+        ),
+        (
+            (RACE | {"out": "a & b"}, {...: 0}),
+            "Apart from artefacts of deterministic updating, the only fate found is out off. "
+            f"{ASSUMED}, its share is ",
+        ),
+    ],
+)
+def test_each_verdict_has_its_headline(question, expected):
+    assert headline(bpan.fates(*question)).startswith(expected)
+
+
+def test_fates_with_long_names_are_given_by_their_rows():
+    out = "a_read_out_with_a_very_long_name_" * 3
+    f = bpan.fates({"on": "1", "a": "on & !b", "b": "on & !a", out: "a & !b"}, {...: 0})
+    assert "Possible fates: #0; #1." in headline(f)
+    check_display(f)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_display_fits_a_screen_and_claims_no_more_than_the_verdicts(seed):
+    model, initial, readouts, _ = random_question(seed)
+    f = bpan.fates(model.network(), initial, readouts, sample=200, timeout=[10, 0][seed % 3 == 0])
+    check_display(f)
+    verdicts = set(f.verdicts()["verdict"])
+    assert "(proved)" not in headline(f) or verdicts <= {"always", "start"}
+    assert "always" not in headline(f) or verdicts == {"always"}
+    assert ("Depends on timing:" in str(f)) == ("timing" in verdicts)
+    assert ("Open (neither proved nor refuted):" in str(f)) == ("open" in verdicts)
+    assert "Sampled: 200 runs" in str(f)
+
+
+def test_a_prediction_warns_that_its_fit_is_a_sample():
+    net, initial, readouts = CALZONE
+    fit = bpan.fit(net, [bpan.Fate({"NonACD": 1})], initial)
+    f = bpan.fates(net, initial, readouts, fit.space, sample=500, timeout=1)
+    assert "Under the fitted schedules" in headline(f)
+    assert "The fit is a sample." in flat(f)
 
 
 def test_a_readout_named_like_a_column_gets_a_suffix():

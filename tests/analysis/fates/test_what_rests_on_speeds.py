@@ -1,4 +1,4 @@
-"""What holds for any timing, what depends on the speeds, and what needs exact step."""
+"""What holds for any timing, what depends on the speeds, and which fates are artefacts."""
 
 import itertools
 import math
@@ -9,6 +9,7 @@ import naive_fates as twin
 import naive_modes
 import pandas
 import pytest
+from displays import flat
 from naive_fates import Truth, column, fate_under
 
 import bpan_colomoto as bpan
@@ -76,12 +77,12 @@ def test_calzone_is_three_fates_and_a_remainder():
     usual = set(frame.loc[~frame["lockstep"], ENDS].itertuples(index=False, name=None))
     assert usual == {tuple(attractor[node] for node in ENDS) for attractor in theirs}
     assert len(frame) == 19
-    assert "Held by nodes that keep exact step: 16 fates" in str(f)
+    assert "Artefacts of deterministic updating: 16 fates (8.6% of runs)" in flat(f)
     necrosis = f.across_speeds().iloc[0]
     assert [necrosis[k] for k in (1, 2, 3, 6, 10)] == pytest.approx(
         [1, 0.89, 0.72, 0.62, 0.55], abs=0.01
     )
-    assert str(f).count("depend on the assumed speeds") == 1
+    assert """against=["asynchronous"] adds MaBoSS's shares""" in flat(f)
     assert f.plot_across_speeds(slowest=(1, 2)).get_lines()[0].get_label() == "NonACD"
 
 
@@ -100,8 +101,9 @@ def test_without_the_asynchronous_mode_only_the_most_permissive_one_is_spoken_of
     monkeypatch.setattr(_lockstep, "by_aeon", unfinished)
     f = bpan.fates(RACE | {"out": "a & b"}, {...: 0})
     assert f.to_frame()["lockstep"].isna().tolist() == [False, True, True]
-    assert "most-permissive mode lacks" in str(f)
-    assert "exact step" not in str(f)
+    assert "most-permissive mode lacks" in flat(f)
+    assert "Possible artefacts" in str(f)
+    assert "Artefacts" not in str(f)
 
 
 def test_lockstep_is_worked_out_only_when_it_is_asked_for(monkeypatch):
@@ -170,7 +172,7 @@ def test_a_plot_of_a_witness_has_only_the_nodes_that_differ():
     witness = bpan.fates(RACE | {"k": "1"}, {"on": 1, ...: 0}).verdicts()["witness"]["out"]
     assert {tick.get_text() for tick in witness.plot().get_yticklabels()} == {"a", "b", "out"}
     assert witness.to_frame()["committed"].any()
-    assert "The runs part at" in witness._repr_html_()
+    assert "The runs diverge at" in witness._repr_html_()
     found = bpan.find_schedule(RACE, bpan.Fate({"out": 1}, {...: 0}))
     assert found.run().iloc[-1][["committed", "out"]].tolist() == [True, 1]
     assert found.plot()
@@ -188,7 +190,7 @@ def test_two_fates_never_get_the_same_name():
     fates = list(itertools.product([0, 1, "*"], repeat=5))
     names = fate_names("abcde", fates, dict.fromkeys("abcde", 1))
     assert len(set(names)) == len(fates)
-    assert names[fates.index((1, 0, 0, 0, 0))] == "a only"
+    assert names[fates.index((1, 0, 0, 0, 0))] == "a alone"
 
 
 def test_a_fixed_readout_keeps_its_level_whatever_its_rule_says():

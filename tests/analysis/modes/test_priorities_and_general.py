@@ -144,7 +144,7 @@ def test_a_search_that_cannot_finish_says_so(monkeypatch):
     net = {f"n{i}": f"!n{i}" for i in range(40)}
     mixed = "priority n0,n1/..."
     c = bpan.compare(net, mixed, ())
-    assert "Give a start" in c.status[mixed]
+    assert "Give an initial state" in c.status[mixed]
     assert not c.attractors[mixed].complete
     monkeypatch.setattr(_memory, "_free_memory", lambda: 2**26)
     c = bpan.compare(net, mixed, (), reachable_from={...: 0})
@@ -152,7 +152,7 @@ def test_a_search_that_cannot_finish_says_so(monkeypatch):
     assert not c.attractors[mixed].complete
     c = bpan.compare(net, [mixed, "general"], (), reachable_from={...: 0}, timeout=0)
     assert set(c.status.values()) == {
-        "incomplete: stopped by the timeout. Give fewer starts, or fix nodes."
+        "incomplete: stopped by the timeout. Give fewer initial states, or fix nodes."
     }
 
 
