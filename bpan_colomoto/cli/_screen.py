@@ -90,7 +90,7 @@ def _deliver(arguments: Namespace, where: dict[str, Any], result: bpan.Screen) -
 
     def show_interventions(found: pandas.DataFrame) -> None:
         plain = partial(with_plain_witnesses, found, arguments)
-        tables = {"interventions": plain, "fates": result.to_frame}
+        tables: dict[str, Any] = {"interventions": plain, "fates": result.to_frame}
         show(TextAndPlot(str(found), result.plot), arguments, facts | found.attrs, tables)
 
     if where:  # after Ctrl-C, only what needs no solver is decided

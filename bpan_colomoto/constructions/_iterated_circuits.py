@@ -23,6 +23,7 @@ class _Iteration(ClockedDraft):
     """The automata P, B, D and R. Only P has rules, and B is wide enough for ``steps`` steps."""
 
     def __init__(self, circuit: Any, x: Mapping[str, int], node: str, steps: int = 1) -> None:
+        """Check the instance of Iter-CVP, and declare the automata."""
         net = model_of(circuit)
         if not net.is_boolean:
             raise ModelError("The circuit must be Boolean, but has multi-valued nodes.")

@@ -37,20 +37,22 @@ def main():
     net = bpan.load(MAPK[0])
     (initial, readouts) = MAPK[1:]
     calls = [partial(framed, net, initial, readouts, 3, jobs=jobs) for jobs in (1, 2)]
-    one, two = map(statistics.median, zip(*([best_time(c, 1)[0] for c in calls] for _ in range(3))))
+    one_core, two_cores = map(
+        statistics.median, zip(*([best_time(c, 1)[0] for c in calls] for _ in range(3)))
+    )
     s, frame = calls[1]()
     labels = list(dict.fromkeys(frame["mutant"]))
     levels = mutants_named(net, random.Random(0).sample(labels[1:], 40)).values()
-    each = DRAWS * statistics.mean(
+    cmaboss_each = DRAWS * statistics.mean(
         cmaboss_seconds(net.fix(m), initial, readouts, DRAWS) for m in levels
     )
-    ours = one / len(labels)
+    ours = one_core / len(labels)
     print(
         f"{len(labels):,} mutants: {1e6 * ours:.0f} µs each, "
-        f"cmaboss {each:.2f} s: {each / ours:.0f}"
+        f"cmaboss {cmaboss_each:.2f} s: {cmaboss_each / ours:.0f}"
     )
     print(
-        f"One core {one:.1f} s, two {two:.1f} s: {one / two:.2f}; "
+        f"One core {one_core:.1f} s, two {two_cores:.1f} s: {one_core / two_cores:.2f}; "
         f"{in_new_process(weigh) / 2**20:.0f} MB"
     )
     for timeout in 10, 50:

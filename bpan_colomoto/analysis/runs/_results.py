@@ -83,7 +83,8 @@ def results_of(
 
     def shares(row_weights: Array) -> Array:
         totals = np.bincount(mutants, row_weights)
-        return np.bincount(fate_of_row, row_weights) / totals[mutant_of_fate]
+        fractions: Array = np.bincount(fate_of_row, row_weights) / totals[mutant_of_fate]
+        return fractions
 
     share = shares(np.where(is_synchronous, 0, weights))
     synchronous = shares(np.where(is_synchronous, weights, 0))

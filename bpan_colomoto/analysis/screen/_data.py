@@ -79,6 +79,7 @@ class ScreenData:
     def __init__(
         self, settings: ScreenSettings, mutants: Mutants, timeout: float | None, progress: bool
     ) -> None:
+        """Start with no case done."""
         self.settings = settings
         self.mutants = mutants
         self.timeout = timeout

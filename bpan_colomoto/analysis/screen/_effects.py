@@ -20,8 +20,8 @@ from ._data import Case, FateRow, ScreenData
 #: Sampled shares differ if they are more than this many standard errors apart.
 _STANDARD_ERRORS = 3
 _ROUNDING_ERROR = 1e-12
-#: The display shows every fate whose share changes by at least this much.
-LARGE_SHIFT = 0.1
+#: The display shows every fate of a mutant that has at least this share.
+COMMON_SHARE = 0.1
 #: Results are compared in chunks of about this many rows, to bound the memory.
 _ROWS_PER_CHUNK = 2**20
 
@@ -30,6 +30,7 @@ class FateShares:
     """The shares of all results of a screen, indexed by result and fate."""
 
     def __init__(self, data: ScreenData) -> None:
+        """Number the distinct fates, and sort the rows by result and fate."""
         results = data.results
         self._results = results
         self._draws = data.settings.draws
@@ -91,6 +92,7 @@ class Effects:
     """
 
     def __init__(self, data: ScreenData, shares: FateShares, condition: str) -> None:
+        """Compare every mutant that is done with its possible references."""
         self._data = data
         self.condition = condition
         results = data.result_indices[condition]
@@ -150,33 +152,23 @@ class Effects:
             seen[fate] += 1
         return sorted(keys, key=keys.__getitem__)[:most], len(mutants)
 
-    def shifts(self, mutant: int) -> list[tuple[FateRow, float]]:
+    def shown_fates(self, mutant: int) -> list[tuple[FateRow, float]]:
         """Return the fates that a mutant's rows show, each with its share in the wild type.
 
-        These are the fates whose share differs much from the wild type's or the reference's, and at
-        least the fate that gains most. Falls are left out if the rises cover nearly all runs. For
-        the wild type, and for a mutant without an effect, they are the common fates.
+        They are all its common fates, which include every large rise, and the fate that gains most
+        over the reference. If that gain is small, they include the large falls too.
         """
         rows = {row.fate: row for row in self._data.rows((self.condition, mutant))}
+        shown = {fate for fate, row in rows.items() if row.share >= COMMON_SHARE - _ROUNDING_ERROR}
+        reference = self._shares(self.reference[mutant]) if self.effect[mutant] else {}
+        for fate in reference:
+            rows.setdefault(fate, FateRow(fate, 0, 0))
+        gains = {fate: row.share - reference.get(fate, 0) for fate, row in rows.items()}
+        shown.add(max(gains, key=gains.__getitem__))
+        if max(gains.values()) < COMMON_SHARE:
+            shown.update(fate for fate, gain in gains.items() if gain <= -COMMON_SHARE)
         wild_type = self._shares(0)
-        gains = {fate: row.share for fate, row in rows.items()}
-        large = {fate for fate, row in rows.items() if row.share >= LARGE_SHIFT}
-        if self.effect[mutant]:
-            reference = self._shares(self.reference[mutant])
-            gains = {fate: row.share - reference.get(fate, 0) for fate, row in rows.items()}
-            large = set()
-            for other in wild_type, reference:
-                for fate in other:
-                    rows.setdefault(fate, FateRow(fate, 0, 0))
-                for fate, row in rows.items():
-                    if abs(row.share - other.get(fate, 0)) >= LARGE_SHIFT - _ROUNDING_ERROR:
-                        large.add(fate)
-        large.add(max(gains, key=gains.__getitem__))
-        shown = [row for fate, row in rows.items() if fate in large]
-        common = [row for row in shown if row.share >= LARGE_SHIFT]
-        if sum(row.share for row in common) > 1 - LARGE_SHIFT:
-            shown = [row for row in shown if row in common or gains.get(row.fate, 0) > 0]
-        return [(row, wild_type.get(row.fate, 0)) for row in shown]
+        return [(row, wild_type.get(fate, 0)) for fate, row in rows.items() if fate in shown]
 
     def _shares(self, mutant: int) -> dict[FateKey, float]:
         return {row.fate: row.share for row in self._data.rows((self.condition, mutant))}
@@ -186,6 +178,7 @@ class Ranking:
     """The cases of a screen in the order in which displays give them space."""
 
     def __init__(self, data: ScreenData, most: int) -> None:
+        """Rank up to ``most`` mutants of each condition."""
         shares = FateShares(data)
         self.effects = {condition: Effects(data, shares, condition) for condition in data.begun}
         #: The number of cases that deserve a row, without the wild type.
@@ -206,7 +199,9 @@ class Ranking:
 
     def cases_within(self, n_rows: int) -> int:
         """Return how many of the first cases fit in a table of so many rows, and at least 2."""
-        sizes = [len(self.effects[name].shifts(mutant)) for name, mutant in self._order[:n_rows]]
+        sizes = [
+            len(self.effects[name].shown_fates(mutant)) for name, mutant in self._order[:n_rows]
+        ]
         return max(2, int((np.cumsum(sizes) <= n_rows).sum()))
 
     def cases(self, count: int) -> list[Case]:

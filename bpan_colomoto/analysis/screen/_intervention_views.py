@@ -36,13 +36,12 @@ class _InterventionReport:
     """The wording of a table of interventions. An ``index`` is that of a row of the frame."""
 
     def __init__(self, search: InterventionSearch, rows: InterventionRows) -> None:
+        """Sort the rows into groups by verdict."""
         self._search = search
         self._rows = rows
         self._data = search.data
-        space = (
-            "the default speeds" if search.data.settings.space.assumed else "the given schedules"
-        )
-        self._scopes = {_ANY_TIMING: "for any timing", _IN_SPACE: f"for {space}"}
+        space = "default speeds" if search.data.settings.space.assumed else "given schedules"
+        self._scopes = {_ANY_TIMING: "for any timing", _IN_SPACE: f"for the {space}"}
         #: The rows that the headline names, which the table must show.
         self._named: list[int] = []
         self._groups = np.select(
@@ -74,7 +73,7 @@ class _InterventionReport:
             condition, mutant = self._case(index)
             name = in_sentence(self._data, mutant) if mutant else "the wild type"
             name += f" under {condition}" if len(self._data.settings.conditions) > 1 else ""
-            if len(", ".join([*names, name])) <= 70:
+            if len(", ".join([*names, name])) <= 60:
                 names.append(name)
                 self._named.append(index)
         if len(members) > len(names):
@@ -83,7 +82,7 @@ class _InterventionReport:
 
     def sentences(self) -> list[str]:
         """Return a sentence for each verdict."""
-        fate = shortened(where_in_words(self._search.where), 50)
+        fate = shortened(where_in_words(self._search.where), 40)
         if not len(self._groups):
             return [f"No simulated run gives {fate}, in the wild type or in any mutant."]
         sentences: list[str] = []
@@ -92,11 +91,11 @@ class _InterventionReport:
                 names = self._names(members, 1 if sentences else 3)
                 sentences.append(f"Proved to give {'it' if sentences else fate} {scope}: {names}.")
         sentences = sentences or [f"No mutant is proved to always give {fate}."]
-        if len(self._data.begun) == 1 and (self._groups[self._rows.mutants == 0] < _OPEN).any():
-            n_failing = self._data.done - int((self._groups <= _OPEN).sum())
-            sentences.append(
-                f"It can fail in {n_failing:,} of {counted(self._data.done - 1, 'mutant')}."
-            )
+        wild_type_always = (self._groups[self._rows.mutants == 0] < _OPEN).any()
+        n_failing = self._data.done - int((self._groups <= _OPEN).sum())
+        if wild_type_always and n_failing and len(self._data.begun) == 1:
+            mutants = counted(self._data.done - 1, "mutant")
+            sentences.append(f"It can fail in {n_failing:,} of {mutants}.")
         if n_open := int((self._groups == _OPEN).sum()):
             sentences.append(f"{counted(n_open, 'verdict is', 'verdicts are')} open.")
         if n_fragile := int((self._groups == _ONLY_SYNCHRONOUS).sum()):
@@ -108,8 +107,6 @@ class _InterventionReport:
         """Say how far a row is proved, why it adds nothing, or why it fails."""
         rows = self._rows
         case = self._case(index)
-        if rows.verdicts[index] == IS_ALWAYS:
-            self._search.cross_check(case)
         if rows.matched_by[index] == 0:
             return "as the wild type does"
         if rows.matched_by[index] > 0:
@@ -140,16 +137,14 @@ class _InterventionReport:
         remark_width = max(24, screen_width() - _WIDTH_OF_FIGURES - max(map(len, labels)))
         cells = []
         for index, label in zip(shown, labels):
+            if rows.verdicts[index] == IS_ALWAYS:
+                self._search.cross_check(self._case(index))
             share = ("≥" if rows.undecided[index] else "") + percent(rows.share[index])
-            synchronous = (
-                "?" if np.isnan(rows.synchronous[index]) else percent(rows.synchronous[index])
-            )
+            sync = "?" if np.isnan(rows.synchronous[index]) else percent(rows.synchronous[index])
             remark = shortened(self._remark(index), remark_width)
             verdict = VERDICTS[rows.verdicts[index]]
-            cells.append((label, Figure(share), Figure(synchronous), verdict, remark))
-        table = Table(
-            ["mutant", "share", "sync", "verdict", ""], cells, keep=max(1, len(self._named))
-        )
+            cells.append((label, Figure(share), Figure(sync), verdict, remark))
+        table = Table(["mutant", "share", "sync", "verdict", ""], cells, keep=len(self._named) or 1)
         table.ranking = [*map(shown.index, chosen)]
         return cut_short(table, len(self._groups), "leading", hint("the frame", "--format csv"))
 

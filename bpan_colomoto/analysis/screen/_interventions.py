@@ -324,7 +324,10 @@ class InterventionSearch:
         )
         is_as_robust = (rows.any_timing[mutants] != YES) | (rows.any_timing[subsets] == YES)
         matches = (always[subsets] | (is_as_frequent & ~might_be_better)) & is_as_robust
-        if always[0]:  # a mutant that weakens the wild type's guarantee is a finding of its own
-            matches &= always[mutants] & (rows.any_timing[mutants] >= rows.any_timing[0])
+        # A mutant that weakens the wild type's guarantee is a finding, so nothing matches it.
+        if always[0]:
+            matches &= always[mutants]
+        if rows.any_timing[0] == YES:
+            matches &= rows.any_timing[mutants] == YES
         # The last assignment wins, and the smallest subsets come first.
         rows.matched_by[mutants[matches][::-1]] = subsets[matches][::-1]

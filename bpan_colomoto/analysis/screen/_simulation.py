@@ -130,6 +130,7 @@ class ConditionSimulation:
         workers: int,
         monitor: Monitor,
     ) -> None:
+        """``executor`` takes the tasks if it is given, and otherwise ``workers`` cores do."""
         self._data = data
         self._settings = data.settings
         self._mutants = data.mutants

@@ -22,7 +22,7 @@ from ..modes._lockstep import OtherFates
 from ..runs._fate_names import fate_names, rough_percent
 from ..spaces._reduced_model import UNCLOSED
 from ._data import Case, FateRow, ScreenData
-from ._effects import Effects, Ranking
+from ._effects import COMMON_SHARE, Effects, Ranking
 from ._mutants import NO_CONDITION
 
 #: The remarks on a fate, and the warning that explains each of them.
@@ -60,7 +60,10 @@ def method_note(data: ScreenData) -> str:
             "Sampling can miss rare schedules."
         )
     basis = "Shares assume the default speeds:" if settings.space.assumed else "Shares are over"
-    return f"{method} {basis} {settings.space.words}."
+    note = f"{method} {basis} {settings.space.words}. {settings.space.fit_warning}"
+    if settings.space.populations:
+        note += f" See {hint('to_frame()', '--format csv')}."
+    return note.rstrip()
 
 
 def partial_prefix(data: ScreenData) -> str:
@@ -87,7 +90,7 @@ def screen_report(data: ScreenData) -> Report:
 def _table(
     data: ScreenData, ranking: Ranking, cases: list[Case], others: dict[Case, OtherFates]
 ) -> Table:
-    """Make a row for each large shift of each case."""
+    """Make a row for each main fate of each case."""
     rows = []
     levels = []
     for (condition, mutant), label in zip(cases, case_labels(data, cases)):
@@ -98,22 +101,31 @@ def _table(
         same = ""
         if effect == "0%" and effects.reference[mutant]:
             same = shortened(f"as {data.mutants.label(effects.reference[mutant])}", 20)
-        for row, wild_type_share in effects.shifts(mutant):
+        for row, wild_type_share in effects.shown_fates(mutant):
             shares = map(percent, (row.share, wild_type_share, row.synchronous))
             remark = _remark(row, others[condition, mutant]) or same
             rows.append((label, *map(Figure, (*shares, effect)), remark))
             levels.append(dict(zip(data.settings.readouts, row.fate)))
     headers = ["mutant", "share", "wild type", "sync", "effect", ""]
     table = Table(headers, rows, levels_first=True, keep=len(rows))
-    n_shown = sum(1 for _, mutant in cases if mutant)
-    n_conditions = len({condition for condition, _ in cases})
-    if n_shown < ranking.total or n_conditions < len(data.begun):
-        shown = f"{n_shown} of {counted(ranking.total, 'mutant')}"
-        shown += "" if data.mutants.named else " with an effect"
-        if len(data.begun) > 1:
-            shown += f", in {n_conditions} of {len(data.begun)} conditions"
-        table.notes.append(f"Shown: {shown}; {hint('to_frame()', '--format csv')} has all.")
+    table.notes = _omissions_note(data, ranking, cases)
     return with_levels(table, levels)
+
+
+def _omissions_note(data: ScreenData, ranking: Ranking, cases: list[Case]) -> list[str]:
+    """Say which mutants, conditions and fates the table has, unless it has them all."""
+    parts = []
+    n_mutants = sum(1 for _, mutant in cases if mutant)
+    if n_mutants < ranking.total:
+        which = "" if data.mutants.named else " with an effect"
+        parts.append(f"{n_mutants} of {counted(ranking.total, 'mutant')}{which}")
+    n_conditions = len({condition for condition, _ in cases})
+    if n_conditions < len(data.begun):
+        parts.append(f"{n_conditions} of {len(data.begun)} conditions")
+    if any(0 < row.share < COMMON_SHARE for case in cases for row in data.rows(case)):
+        parts.append(f"fates of {COMMON_SHARE:.0%} or more")
+    source = hint("to_frame()", "--format csv")
+    return [f"Shown: {'; '.join(parts)}. {source} has all."] if parts else []
 
 
 def _remark(row: FateRow, others: OtherFates) -> str:
@@ -147,7 +159,8 @@ def _headline(data: ScreenData, effects: Effects, cases: list[Case], others: Oth
         total = counted(int((effects.done & ~effects.has_subsets).sum()) - 1, "single mutant")
     count = f"{changed.sum():,} of {total} {verbs[0] if changed.sum() == 1 else verbs[1]}"
     shown = [mutant for condition, mutant in cases if condition == effects.condition]
-    leaders = [in_sentence(data, mutant) for mutant in shown if changed[mutant]][:3]
+    names = (in_sentence(data, mutant) for mutant in shown if changed[mutant])
+    leaders = [name for name in names if len(name) <= 40][:3]
     while leaders:
         link = ":" if len(leaders) == changed.sum() else ", including"
         if len(headline := f"{start} {count}{link} {listed(leaders)}.") <= MAX_HEADLINE:
@@ -160,7 +173,7 @@ def _wild_type_sentence(data: ScreenData, condition: str, others: OtherFates) ->
     rows = data.rows((condition, 0))
     fate, share, _ = rows[0]
     (name,) = fate_names(data.settings.readouts, [fate], data.settings.net.max_levels)
-    outcome = f"gives {name}" if len(name) <= 45 else "has its commonest fate"
+    outcome = f"gives {name}" if len(name) <= 45 else "reaches the fate in its first row"
     if UNCLOSED in fate:
         outcome = "closes no cycle"
     elif others.lockstep(fate):
@@ -182,6 +195,8 @@ def _notes(data: ScreenData, ranking: Ranking, table: Table) -> list[str]:
     notes += [warning for remark, warning in _WARNINGS.items() if remark in remarks]
     if any(effects.undecided.any() for effects in ranking.effects.values()):
         notes.append("Some runs closed no cycle within the limit. Their fate (?) is undecided.")
+    if data.rows((ranking.lead, 0))[0].share < COMMON_SHARE:
+        notes.append("No fate of the wild type is common. Fewer read-outs give a clearer table.")
     proof = f"Use {hint('interventions(where)', '--where')} for proofs."
     scope = scope_notes(data.settings.reduced(ranking.lead, {}))
     return [*notes, f"{method_note(data)} {proof}", *scope, *data.notes]

@@ -78,7 +78,7 @@ def test_conditions_that_are_cut_are_counted():
     conditions = {f"c{i}": {"a": i % 2} for i in range(15)}
     screen = bpan.screen(SYNERGY, conditions=conditions)
     n_shown = len({label.partition(":")[0] for label in shown_mutants(screen)})
-    assert f"in {n_shown} of 15 conditions" in flat(screen)
+    assert f"; {n_shown} of 15 conditions" in flat(screen)
 
 
 @needs_models
@@ -116,19 +116,22 @@ def test_an_effect_is_the_distance_to_the_closest_subset(seed):
 
 
 @pytest.mark.parametrize("stimulus", ["TNF", "FASL"])
-def test_every_large_shift_of_a_shown_mutant_has_a_row(stimulus):
+def test_every_common_fate_of_a_shown_mutant_has_a_row_with_its_shift(stimulus):
     screen = bpan.screen(CALZONE, REST | {stimulus: 1}, ENDS, timeout=0)
     shares = fates_by_mutant(screen, ENDS)
     wild_type = shares["wild type"]
     rows = {(row[0], tuple(row[1:4])): row[4:6] for row in cells(screen)}
     assert len(rows) > len(shown_mutants(screen)) + 1
     for mutant in shown_mutants(screen):
-        covered = sum(x for fate, x in shares[mutant].items() if (mutant, fate) in rows)
-        for fate in shares[mutant] | wild_type:
-            share = shares[mutant].get(fate, 0)
-            shift = share - wild_type.get(fate, 0)
-            if shift >= 0.1 or (shift <= -0.1 and covered <= 0.9):
+        for fate, share in shares[mutant].items():
+            if share >= 0.1:
                 assert rows[mutant, fate] == [percent(share), percent(wild_type.get(fate, 0))]
+
+
+def test_a_large_fall_is_shown_if_no_fate_gains_much():
+    rules = {"gate": "0"} | {f"out{i}": f"gate & x{i}" for i in range(4)}
+    screen = bpan.screen(rules, space="synchronous")
+    assert ["gate=1", "0", "0", "0", "0", "6.2%", "100%"] in [row[:7] for row in cells(screen)]
 
 
 def test_the_headline_names_the_speeds_and_the_strongest_mutants():
@@ -158,6 +161,14 @@ def test_a_screen_without_mutants_says_how_to_get_some():
     )
 
 
+def test_predictions_from_a_sampled_fit_carry_its_warning(monkeypatch):
+    monkeypatch.setattr(SWITCHES, "max_exact_runs", 0)
+    space = bpan.fit(RACE, [bpan.Fate({"out": 1}, {...: 0})]).space
+    screen = bpan.screen(RACE, {...: 0}, space=space, timeout=0)
+    for result in screen, screen.interventions({"out": 1}):
+        assert "The fit is a sample" in flat(result)
+
+
 def test_a_needless_pair_is_marked():
     found = bpan.screen(RACE, {...: 0}, mutants=2).interventions({"out": 1})
     assert "no better than a=1 alone" in str(found)
@@ -165,14 +176,13 @@ def test_a_needless_pair_is_marked():
 
 def test_a_mutant_gets_no_credit_for_what_the_wild_type_does():
     found = bpan.screen({"a": "1", "b": "1", "out": "a | b"}).interventions({"out": 1})
-    assert headline(found) == (
-        "Proved to give out=1 for any timing: the wild type. It can fail in 0 of 4 mutants."
-    )
+    assert headline(found) == ("Proved to give out=1 for any timing: the wild type.")
     assert {row[-1] for row in cells(found)[1:]} == {"as the wild type does"}
 
 
 def test_a_mutant_that_can_fail_is_not_said_to_do_as_the_wild_type_does():
     found = bpan.screen(CALZONE, REST, ENDS).interventions({"Apoptosis": 0})
+    assert "It can fail in 10 of 44 mutants." in headline(found)
     remarks = {row[0]: row[-1] for row in cells(found)}
     assert remarks["DISC_FAS=1"].startswith("fails with")
     assert {row[3] for row in cells(found) if row[-1] == "as the wild type does"} == {"always"}
