@@ -15,6 +15,10 @@ class Switches:
     # _support
 
     # adapters
+    #: The longest silence of a server, and the longest wait for Cell Collective to make an export.
+    download_seconds: float = 60
+    #: How long to wait before asking Cell Collective again whether its export is ready.
+    download_poll_seconds: float = 1.0
 
     # engines.exhaustive, engines.graphs and the simulator
     #: How many gates the simulator evaluates between two checks for Ctrl-C.

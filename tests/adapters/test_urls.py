@@ -8,7 +8,7 @@ import pytest
 from naive import same_dynamics
 
 import bpan_colomoto as bpan
-from bpan_colomoto.adapters.tools import _url
+from bpan_colomoto._support._switches import SWITCHES
 from bpan_colomoto.adapters.tools._imports import import_quietly
 
 SBML = Path(__file__).parents[1] / "cases" / "three-levels.sbml"
@@ -44,7 +44,7 @@ def serve(monkeypatch):
         site = import_quietly("cellcollective")
         monkeypatch.setattr(site, "BASEURL_API", root)
         assert site.connect("cellcollective://1").sbml_urls[0].startswith(root)
-        monkeypatch.setattr(_url, "_SECONDS_BETWEEN_QUESTIONS", 0.02)
+        monkeypatch.setattr(SWITCHES, "download_poll_seconds", 0.02)
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
 
         def serve(replies):
@@ -96,6 +96,6 @@ def test_a_bad_reply_of_cell_collective(serve, pages, words):
 @pytest.mark.parametrize("pages", [{EXPORT: [SILENCE]}, {EXPORT: [TICKET], STATUS: [NOT_YET]}])
 def test_no_wait_is_endless(serve, monkeypatch, pages):
     serve(pages)
-    monkeypatch.setattr(_url, "_SECONDS", 0.3)
+    monkeypatch.setattr(SWITCHES, "download_seconds", 0.3)
     with pytest.raises(bpan.ModelError, match=r"timed out|made no export in 0\.3 s"):
         bpan.load("cellcollective://2329")

@@ -16,12 +16,9 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from ..._errors import ModelError
+from ..._support._switches import SWITCHES
 from .._text import MAX_BYTES
 from ._imports import import_quietly
-
-#: The longest silence of a server, and the longest wait for Cell Collective to make an export.
-_SECONDS = 60
-_SECONDS_BETWEEN_QUESTIONS = 1.0
 
 
 def download(url: str) -> tuple[bytes, str]:
@@ -35,7 +32,7 @@ def download(url: str) -> tuple[bytes, str]:
 
 
 def _get(url: str) -> bytes:
-    with urllib.request.urlopen(url, timeout=_SECONDS) as response:
+    with urllib.request.urlopen(url, timeout=SWITCHES.download_seconds) as response:
         data: bytes = response.read(MAX_BYTES + 1)
         if len(data) <= MAX_BYTES and getattr(response, "length", None):
             raise http.client.IncompleteRead(data, response.length)
@@ -47,11 +44,13 @@ def _from_cell_collective(site: Any, url: str) -> bytes:
     data = _get(site.connect(url).sbml_urls[0])
     if (ticket := _field(data, "ping")) is not None:
         status = f"{site.BASEURL_API}/exports-status?{urllib.parse.urlencode({'ping': ticket})}"
-        deadline = time.monotonic() + _SECONDS
+        deadline = time.monotonic() + SWITCHES.download_seconds
         while not _field(_get(status), "data", "ping"):
             if time.monotonic() > deadline:
-                raise TimeoutError(f"Cell Collective made no export in {_SECONDS:g} s")
-            time.sleep(_SECONDS_BETWEEN_QUESTIONS)
+                raise TimeoutError(
+                    f"Cell Collective made no export in {SWITCHES.download_seconds:g} s"
+                )
+            time.sleep(SWITCHES.download_poll_seconds)
         data = _get(f"{status}&download=true")
     if not re.search(rb"<(\w+:)?sbml\b", data):
         start = " ".join(data[:60].decode(errors="replace").split())
