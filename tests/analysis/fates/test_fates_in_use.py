@@ -145,7 +145,8 @@ def test_a_display_fits_a_screen_and_claims_no_more_than_the_verdicts(seed):
 def test_a_prediction_warns_that_its_fit_is_a_sample():
     net, initial, readouts = CALZONE
     fit = bpan.fit(net, [bpan.Fate({"NonACD": 1})], initial)
-    f = bpan.fates(net, initial, readouts, fit.space, sample=500, timeout=1)
+    mutant = bpan.load(net).fix({"cFLIP": 0})
+    f = bpan.fates(mutant, initial, readouts, fit.space, sample=500, timeout=1)
     assert "Under the fitted schedules" in headline(f)
     assert "The fit is a sample." in flat(f)
 
