@@ -35,6 +35,7 @@ class Table:
     #: Whether the levels come right after the first column, rather than last.
     levels_first: bool = False
     #: Whether text shortens the cells of the last column to fit, rather than move it below.
+    #: A table with levels also needs ``levels_first`` for this.
     clip_last_column: bool = False
     #: Rows of totals under the table. They have no levels, and are never dropped.
     footer: Sequence[Sequence[str]] = ()

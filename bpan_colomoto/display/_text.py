@@ -12,8 +12,9 @@ from ._level_columns import narrowed
 from ._report import MAX_LINES, Figure, Report, Table
 
 _GAP = "  "
-#: The levels, or a clipped column, get this many characters however wide the other columns are.
-_MIN_WIDTH = 24
+#: The levels, and a clipped column, get this many characters however wide the others are.
+_MIN_LEVELS_WIDTH = 24
+_MIN_CLIPPED_WIDTH = 34
 
 #: The cells of one column from the header down, all of one width.
 _Column = list[str]
@@ -51,14 +52,17 @@ def _wrapped(note: str, width: int) -> str:
 def _table_text(table: Table, width: int) -> str:
     """Render a table with its title and its notes."""
     columns = [_padded(cells) for cells in zip(table.headers, *table.rows, *table.footer)]
+    others = columns
     if table.clip_last_column:
-        space = max(width - _width_of(columns[:-1]) - len(_GAP), _MIN_WIDTH)
-        columns[-1] = _padded([shortened(cell.rstrip(), space) for cell in columns[-1]])
-    levels_width = max(width - _width_of(columns) - len(_GAP), _MIN_WIDTH)
+        others = [*columns[:-1], _clipped(columns[-1], _MIN_CLIPPED_WIDTH)]
+    levels_width = max(width - _width_of(others) - len(_GAP), _MIN_LEVELS_WIDTH)
     table = narrowed(table, lambda names: len(" ".join(names)) <= levels_width)
     if table.nodes:
         position = 1 if table.levels_first else len(columns)
         columns.insert(position, _levels_column(table, levels_width))
+    if table.clip_last_column:
+        space = width - _width_of(columns[:-1]) - len(_GAP)
+        columns[-1] = _clipped(columns[-1], max(space, _MIN_CLIPPED_WIDTH))
     blocks = [_block_text(block, 1 + len(table.rows)) for block in _blocks(columns, width)]
     notes = [_wrapped(note, width) for note in [*table.omitted_rows_note(), *table.notes]]
     return "\n".join(filter(None, [table.title, "\n\n".join(blocks), *notes]))
@@ -94,6 +98,10 @@ def _block_text(block: Sequence[_Column], footer_start: int) -> str:
 
 def _width_of(columns: Sequence[_Column]) -> int:
     return len(_GAP.join(column[0] for column in columns))
+
+
+def _clipped(column: _Column, width: int) -> _Column:
+    return _padded([shortened(cell.rstrip(), width) for cell in column])
 
 
 def _padded(cells: Sequence[str]) -> _Column:

@@ -39,6 +39,13 @@ def test_the_display_of_a_screen(key):
     assert set(mutants) <= {line.split()[0] for line in table_lines(screen)}
 
 
+@needs_models
+@pytest.mark.parametrize("key", KEYS)
+def test_the_display_of_robustness(key):
+    """The timeout is short, so some of these results are partial. They keep the same rules."""
+    check_display(bpan.robustness(with_fixed_inputs(key), READOUTS[key], timeout=0.5))
+
+
 @pytest.mark.parametrize("columns", [80, 120])
 @pytest.mark.parametrize(
     ("name", "schedule"), [("grieco_mapk", "{(AKT,CREB)}"), ("calzone_cellfate", "{(CASP8,_)}")]
