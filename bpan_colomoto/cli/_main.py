@@ -35,11 +35,11 @@ from ._output import Undelivered, check_outputs, flush_or_drop, is_closed_pipe, 
 
 _COMMANDS = (
     _robustness,
+    _compare,
+    _attractors,
     _fates,
     _screen,
     _fit,
-    _attractors,
-    _compare,
     _sweep,
     _find,
     _sensitivity,
