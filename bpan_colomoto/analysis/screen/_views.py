@@ -52,7 +52,7 @@ def case_labels(data: ScreenData, cases: Sequence[Case]) -> list[str]:
 def method_note(data: ScreenData) -> str:
     """Say whether the shares are sampled, and which schedules they are over."""
     settings = data.settings
-    method = "Every run was simulated."
+    method = "Exact, with no sampling."
     if data.done_exactly < data.done:
         method = (
             f"{'Partly sampled' if data.done_exactly else 'Sampled'} "
