@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import textwrap
@@ -11,9 +10,11 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
 import pytest
 
 ROOT = Path(__file__).parents[1]
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="it uses POSIX signals or files")
 
 
 def command(code):
@@ -61,7 +62,7 @@ def cluster_that_loses_a_worker():
         def kill_a_busy_worker():
             for _ in range(3000):
                 if busy := [worker for worker, tasks in client.processing().items() if tasks]:
-                    os.kill(pids[busy[0]], signal.SIGKILL)
+                    psutil.Process(pids[busy[0]]).kill()
                     return killed.append(busy[0])
                 time.sleep(0.01)
 

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from processes import copy_of_the_source, python
+from processes import copy_of_the_source, needs_posix, python
 
 import bpan_colomoto as bpan
 
@@ -36,6 +36,7 @@ def test_other_tools_leave_the_interpreter_as_it_was():
     assert python(code) == "True True"
 
 
+@needs_posix
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_the_installed_command_runs_with_nowhere_to_write(origin):
     """Dependencies come from this environment, and the package from a folder of its own."""

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import processes
 import pytest
+from processes import needs_posix
 
 import bpan_colomoto as bpan
 from bpan_colomoto.cli import main
@@ -94,6 +95,7 @@ def test_a_tilde_is_the_home_folder(monkeypatch, tmp_path):
     assert {p.name for p in home.iterdir()} == {"a,b.bnet", "land.json", "land.svg", "work.json"}
 
 
+@needs_posix
 def test_a_long_word_gives_no_traceback(refusal, capsys):
     for command in ["attractors"], ["schedules", "count"]:
         assert "too long" in refusal(*command, LONG)

@@ -7,6 +7,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from processes import needs_posix
 
 import bpan_colomoto as bpan
 from bpan_colomoto._support import _compiling, _files, _monitor, _progress
@@ -40,6 +41,7 @@ def test_with_no_folder_it_says_what_to_set(compiling, monkeypatch):
         assert _jit.kernel(lambda x: x + 1)(1) == 2
 
 
+@needs_posix
 def test_only_a_private_folder_is_used(monkeypatch, tmp_path):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     folder = _files.private_folder("kept")

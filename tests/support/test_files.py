@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from processes import needs_posix
 
 import bpan_colomoto as bpan
 from bpan_colomoto._support._files import check_output, write_atomically
@@ -14,6 +15,7 @@ def write(path):
     write_atomically(path, "new")
 
 
+@needs_posix
 @pytest.mark.parametrize("attempt", [check_output, write])
 @pytest.mark.parametrize(
     ("path", "words"),
@@ -60,6 +62,7 @@ def test_a_check_finds_a_folder_that_takes_no_file(monkeypatch):
         check_output("a.json")
 
 
+@needs_posix
 def test_a_link_and_the_mode_of_its_file_are_kept():
     Path("file").touch(0o600)
     Path("link").symlink_to("file")

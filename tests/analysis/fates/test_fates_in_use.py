@@ -7,7 +7,7 @@ import threading
 import pytest
 from displays import check_display, flat, headline
 from naive_fates import column, random_question
-from processes import cluster_that_loses_a_worker
+from processes import cluster_that_loses_a_worker, needs_posix
 
 import bpan_colomoto as bpan
 from bpan_colomoto.adapters.tools import _maboss
@@ -181,6 +181,7 @@ def test_bad_input_is_refused_before_any_work(options, words, monkeypatch):
         bpan.fates(RACE, **options)
 
 
+@needs_posix
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_ctrl_c_keeps_the_runs_so_far(jobs, request):
     # A shell starts its background jobs with Ctrl-C ignored.

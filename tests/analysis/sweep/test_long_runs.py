@@ -10,7 +10,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from processes import command, wait_until
+from processes import command, needs_posix, wait_until
 
 import bpan_colomoto as bpan
 from bpan_colomoto.cli import main
@@ -43,7 +43,8 @@ def done_in(path):
     return json.loads(path.read_text())["done"] if path.exists() else 0
 
 
-@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+@needs_posix
+@pytest.mark.parametrize("blow", ["SIGINT", "SIGKILL"])
 def test_a_sweep_resumes_from_its_checkpoint(blow):
     path = Path("work.json")
     draws = 1_500_000
@@ -54,7 +55,7 @@ def test_a_sweep_resumes_from_its_checkpoint(blow):
     """
     with subprocess.Popen(command(code), stderr=subprocess.DEVNULL) as process:
         wait_until(lambda: done_in(path) > 0)
-        process.send_signal(blow)
+        process.send_signal(getattr(signal, blow))
     assert process.returncode != 0
     assert 0 < done_in(path) < draws
     assert bpan.sweep(FAURE, sample=draws, checkpoint=path) == bpan.sweep(FAURE, sample=draws)
@@ -75,7 +76,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_landscape():
 
             sweep = background.submit(bpan.sweep, FAURE, executor=client.get_executor())
             wait_until(at_work)
-            os.kill(pid, signal.SIGKILL)
+            psutil.Process(pid).kill()
             assert not sweep.done()
             assert sweep.result() == bpan.sweep(FAURE)
         arguments = ["sweep", FAURE, "--sample", "999", "--save", "land.json"]
@@ -92,6 +93,7 @@ def test_a_timeout_stops_the_solver_and_keeps_what_it_found(pigeons):
         pigeons.has_preimage(found[0].phenotype | {"trap": 1}, timeout=0.3)
 
 
+@needs_posix
 def test_ctrl_c_stops_the_solver_and_keeps_what_it_found(pigeons):
     for _ in range(2):  # the handler of Ctrl-C must outlive the first
         threading.Timer(1.5, os.kill, [os.getpid(), signal.SIGINT]).start()
@@ -116,6 +118,7 @@ def workers():
     return [c for c in children if c.info["ppid"] == os.getpid() and "_workers" in str(c.info)]
 
 
+@needs_posix
 def test_ctrl_c_keeps_the_comparison_so_far():
     net = bpan.load(tangle())
     threading.Timer(2, os.kill, [os.getpid(), signal.SIGINT]).start()
