@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from ...display import _drawing as draw
+from ..modes._lockstep import OtherFates
 from ..runs._fate_names import fate_names
 from ..spaces._reduced_model import FateKey
 from ._data import Case, ScreenData
@@ -32,14 +33,21 @@ def plot_screen(data: ScreenData, ax: Axes | None) -> Axes:
     else:
         cases = Ranking(data, _MOST_BARS).cases(_MOST_BARS)
     ax = draw.axes(ax, 10, max(3, 1.4 + draw.INCH * len(cases)))
+    others = data.other_fates(cases)
     left = np.zeros(len(cases))
     handles = []
-    for label, widths, style in _segments(data, cases):
+    for label, widths, style in _segments(data, cases, others):
         if max(widths, default=0) > 1e-9:
             ax.barh(range(len(cases)), widths, 0.8, left, linewidth=0, **style)
             handles.append(Patch(label=label, linewidth=0, **style))
             left += widths
-    draw.label_rows(ax, case_labels(data, cases), "mutant", 80)
+    labels = [
+        label if others[case].finished else f"{label} †"
+        for case, label in zip(cases, case_labels(data, cases))
+    ]
+    all_checked = all(others[case].finished for case in cases)
+    name = "mutant" if all_checked else "mutant (†: not checked for artefacts)"
+    draw.label_rows(ax, labels, name, 80)
     for tick, (_, mutant) in zip(ax.get_yticklabels(), cases):
         tick.set_fontweight("normal" if mutant else "bold")
     ax.set_xlim(0, 1)
@@ -55,9 +63,10 @@ def plot_screen(data: ScreenData, ax: Axes | None) -> Axes:
     return ax
 
 
-def _segments(data: ScreenData, cases: list[Case]) -> list[_Segment]:
+def _segments(
+    data: ScreenData, cases: list[Case], others: dict[Case, OtherFates]
+) -> list[_Segment]:
     """Return a segment for each main fate, one for the other fates, and one for the artefacts."""
-    others = data.other_fates(cases)
     bars = []
     weights = Counter[FateKey]()
     all_proved = True

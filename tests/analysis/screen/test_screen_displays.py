@@ -141,7 +141,7 @@ def test_the_headline_names_the_speeds_and_the_strongest_mutants():
         "41 of 44 mutants change the fates, including TNFR=0, NFkB=1 and IKK=1."
     )
     assert "Sampling can miss rare schedules" in flat(screen)
-    labels = [label.get_text() for label in screen.plot().get_yticklabels()]
+    labels = [label.get_text().removesuffix(" †") for label in screen.plot().get_yticklabels()]
     assert labels[:4] == shown_mutants(screen)[:4] == ["wild type", "TNFR=0", "NFkB=1", "IKK=1"]
 
 
