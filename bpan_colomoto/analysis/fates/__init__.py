@@ -1,1 +1,1 @@
-"""One start across a space of timings."""
+"""The fates of an initial state across a space of schedules."""

@@ -1,1 +1,1 @@
-"""One object per update mode: its attractors, and what a start reaches."""
+"""One object per update mode: its attractors, and the fates that it reaches."""

@@ -1,1 +1,1 @@
-"""What the questions about runs share: counting them, verdicts, and the simplest timing."""
+"""What the questions about runs share: counting, verdicts, proofs and witnesses."""

@@ -51,7 +51,7 @@ def check(model, given, start, wanted):
             found = sorted((tuple(a.ranges.values()), a.size) for a in route(Monitor()))
         except bpan.LimitError as error:
             assert start
-            assert "could not be told" in str(error)
+            assert "undetermined which attractors" in str(error)
         else:
             assert found == wanted
     return len(routes)
