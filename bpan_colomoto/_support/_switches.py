@@ -61,6 +61,14 @@ class Switches:
     screen_seconds_worth_processes: float = 4.0
 
     # analysis.fit
+    #: How many schedules are drawn first, and how many must fit for draws to give the share.
+    fit_draws: int = 2**16
+    common_fit_hits: float = 256
+    #: The members of each population, and their most tries to meet one observation.
+    population_size: int = 1024
+    max_population_tries: int = 96
+    #: How many schedules the search for the best partial fit evolves at a time.
+    best_fit_timings: int = 4096
     #: Up to so many runs are enumerated beside the solver, to prove that nothing fits.
     max_runs_for_a_fit_proof: int = 2**29
 

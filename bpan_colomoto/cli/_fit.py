@@ -12,12 +12,12 @@ from ._output import say, show, until_interrupted
 from ._reading import executor_in, initial_in, model_in, speeds_in
 from ._running import add_work
 
-NAME, PURPOSE = "fit", "find the timings that explain some experiments"
+NAME, PURPOSE = "fit", "find the schedules that explain some experiments"
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_model(parser)
-    columns = "a CSV file with the column end, and any of name, start, mutant and via"
+    columns = "a CSV file with the column end, and any of name, start, mutant, via and order"
     parser.add_argument("experiments", metavar="FILE", help=columns)
     add_start(parser)
     add_speeds(parser)
@@ -37,7 +37,12 @@ def run(arguments: Namespace) -> None:
 def _deliver(arguments: Namespace, result: bpan.Fit) -> None:
     names = "verdict", "exact", "complete", "share", "low", "high", "simplest", "conflict"
     facts = {name: getattr(result, name) for name in names}
+    facts |= {"unexplained": result.unexplained, "optimal": result.optimal, "best": None}
+    if best := result.best:
+        facts["best"] = {name: getattr(best, name) for name in names if name != "conflict"}
     tables = {"observations": result.to_frame, "speeds": result.speeds}
+    if best and best is not result:
+        tables["best_speeds"] = best.speeds
     show(result, arguments, facts, tables, arguments.speeds)
     if arguments.format == "csv" and result.complete:  # the table alone lacks the answer
         say(str(result).partition("\n")[0])

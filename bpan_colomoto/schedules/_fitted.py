@@ -126,7 +126,9 @@ class CheckedFit(CheckedSpace):
     def fit_warning(self) -> str:
         if self.exact:
             return ""
-        if self.populations == []:
+        if self.populations is None:
+            return "The fit weighs each schedule by how many of the unknown initial states fit."
+        if not self.populations:
             return (
                 "The fit found few independent schedules. Other schedules may fit and predict "
                 "otherwise, so each share may lie anywhere from 0 to 100%."

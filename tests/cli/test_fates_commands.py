@@ -122,9 +122,13 @@ def test_fit(run):
     assert "explain both experiments" in run(*flags, "--plot", "fit.png")
     found = json.loads(run(*flags, "--format=json"))
     assert (found["verdict"], found["exact"], found["conflict"]) == ("fits", True, [])
-    assert run(*flags, "--format=csv").startswith("observation,synchronous,share,verdict\nfed,")
+    assert run(*flags, "--format=csv").startswith(
+        "observation,synchronous,share,verdict,explained,ends\nfed,"
+    )
     assert run(*flags, "--format=csv", "--speeds").startswith("node,1,2,3\n")
-    assert 'explains "fed"' in run(*flags, "--slowness", "1", "--plot", "none.svg")
+    assert 'No schedule of the space explains "fed"' in run(
+        *flags, "--slowness", "1", "--plot", "none.svg"
+    )
 
 
 @pytest.mark.parametrize(

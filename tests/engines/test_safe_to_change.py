@@ -66,7 +66,7 @@ START = {"free": (0, 1), ...: 0}
         lambda: bpan.fates(RACE | {"out": "a & !b & free"}, START, ["out"]),
         lambda: bpan.screen(RACE, START, ["out"], {"m": {"on": 1}}).interventions({"out": 1}),
         lambda: bpan.find_schedule(RACE, bpan.Fate({"out": 0}, START)),
-        lambda: bpan.fit(RACE, [bpan.Fate({"out": 0})], START),
+        lambda: bpan.fit(RACE, [bpan.Fate({"a": 0})], START),
     ],
     ids=["always", "start", "interventions", "find_schedule", "fit"],
 )

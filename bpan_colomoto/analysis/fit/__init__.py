@@ -1,1 +1,1 @@
-"""The timings that explain experiments."""
+"""The schedules that explain experiments."""

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,151 +13,232 @@ import numpy as np
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
 from ..._support._switches import SWITCHES
-from ...engines._jit import Array
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._fitted import CheckedFit
-from ..runs._beyond import wider_spaces
+from ..modes._lockstep import seconds_to_wait
 from ..runs._cross_check import confirm_impossible
 from ..runs._verdicts import OPEN
-from ._observations import contradiction
-from ._population import POPULATIONS
-from ._problem import FitProblem, holds_under
+from ._artefacts import Artefact, artefacts_of
+from ._best import Explanation
+from ._checks import Evaluation
+from ._observations import MAX_STARTS
+from ._population import POPULATIONS, FittingSample
+from ._problem import FitProblem
 from ._search import FitSearch
 
 FITS = "fits"
 IMPOSSIBLE = "impossible"
-#: A share must move by this much, and by this many standard errors, to be spoken of.
-_LEAST_SHIFT = 0.08
-_ERRORS = 3.5
-_WIDER_DRAWS = 2**15
+#: The shares of a node's slownesses must shift by this much, and by this many standard errors, to
+#: be reported.
+_MIN_SHIFT = 0.08
+_MIN_ERRORS = 3.5
+#: An experiment that holds under more schedules than this hardly constrains the speeds.
+_CONSTRAINING_SHARE = 0.95
+#: The most experiments in which a display looks for artefacts, and the most seconds.
+_MAX_ARTEFACT_CHECKS = 20
+_ARTEFACT_SECONDS = 5
 
 
 class NodeSpeeds(NamedTuple):
-    """One node's slownesses, with their shares among the timings that fit."""
+    """One node's slownesses, with their shares among the schedules that fit."""
 
     node: str
     shares: dict[int, float]
-    #: How much of the weight has moved since before the fit, and whether that is worth saying.
+    #: How much of the weight has shifted since before the fit, and whether that is worth saying.
     shift: float
     notable: bool
 
 
+@dataclass(frozen=True)
 class FitData:
-    """A search that has stopped, for whatever reason."""
+    """The fit of some of the observations of a search that has stopped."""
 
-    def __init__(self, search: FitSearch, complete: bool, seed: int, notes: list[str]) -> None:
-        """``complete`` is false after Ctrl-C."""
-        self.search = search
-        self.problem = search.problem
-        self.complete = complete
-        self.seed = seed
-        self.notes = notes
-        self.found = search.found
-        self.verdict = FITS if search.found else IMPOSSIBLE if search.conflict else OPEN
-        self.labels = [own.label for own in search.problem.observations]
-        self.conflict = sorted(search.conflict)
-        self.exact = search.found.method == "enumeration" if search.found else False
-        if self.verdict == IMPOSSIBLE:
-            self.exact = self.problem.size(search.order) <= SWITCHES.max_exact_runs
-        self.timings = self._timings()
-        self.simplest = self.timings.baseline if search.found else None
-        observations = self.problem.observations
-        if self.simplest is not None and not all(
-            holds_under(o, self.simplest) for o in observations
-        ):
-            raise BpanError(f"Simulation does not confirm {self.simplest}. Please report this.")
-        if self.verdict == IMPOSSIBLE:
-            conflicting = [observations[i] for i in self.conflict]
-            confirm_impossible(
-                self.problem.space, [(o.reduced, o.where, False) for o in conflicting]
-            )
-        self.synchronous = [holds_under(own, BlockParallel()) for own in observations]
-        #: A timing outside the space that meets the whole conflict; None if none was found.
-        self.wider: BlockParallel | None = None
-        self.looked_wider = False
+    search: FitSearch
+    #: The numbers of the observations, in the user's order.
+    numbers: Sequence[int]
+    #: The schedules that explain them all; None if none was found.
+    explanation: Explanation | None
+    #: If none was found: the best explanation of a subset, and whether that is proved optimal.
+    partial: Explanation | None
+    optimal: bool
+    interrupted: bool
+    notes: Sequence[str]
+    progress: bool
 
-    def _timings(self) -> CheckedFit:
-        """Simplest first. In a sample, the first is shrunk from the others, and has no weight."""
-        problem = self.problem
-        found = self.found
-        columns = problem.columns(self.search.order)
-        table = problem.fastest(0)
-        weights = np.zeros(0)
-        origins = None
-        if found is not None:
-            order = problem.simplest_first(found.timings)
-            table = found.timings[order]
-            weights = found.weights[order]
-            if not self.exact:
-                table = np.vstack([problem.shrunk(self.search.order, table[0]), table])
-                weights = np.append(0, weights)
-                origins = np.append(0, found.samples[order]) * (found.method != "solver")
-        nodes = [problem.nodes[column] for column in columns]
-        return CheckedFit(problem.space, nodes, table[:, columns], weights, self.exact, origins)
+    @property
+    def problem(self) -> FitProblem:
+        return self.search.problem
+
+    def label(self, number: int) -> str:
+        return self.problem.observations[number].label
+
+    @property
+    def conflict(self) -> list[int]:
+        return [] if self.explanation else sorted(self.search.conflict)
+
+    @property
+    def verdict(self) -> str:
+        if self.explanation:
+            return FITS
+        return IMPOSSIBLE if self.conflict else OPEN
+
+    @property
+    def finished(self) -> bool:
+        """Whether the search for its verdict and its share ended."""
+        return self.explanation.finished if self.explanation else self.search.finished
+
+    @property
+    def sample(self) -> FittingSample | None:
+        return self.explanation.sample if self.explanation else None
+
+    @property
+    def exact(self) -> bool:
+        if self.problem.searching_starts(self.numbers):
+            return False
+        if self.sample:
+            return self.sample.method == "enumeration"
+        is_small = self.problem.size(self.search.order) <= SWITCHES.max_exact_runs
+        return self.verdict == IMPOSSIBLE and is_small
+
+    @cached_property
+    def partly_measured(self) -> list[int]:
+        """The observations with so many initial states that the share is only a lower bound."""
+        return [i for i in self.numbers if self.problem.observations[i].n_starts > MAX_STARTS]
 
     @property
     def bounds(self) -> tuple[float, float, float]:
         """The share, and the ends of its interval."""
-        if self.found is not None:
-            return self.found.share, self.found.low, self.found.high
-        return 0.0, 0.0, 0.0 if self.verdict == IMPOSSIBLE else self.search.high
+        if self.sample and self.partly_measured:
+            return self.sample.low, self.sample.low, 1.0
+        if self.sample:
+            return self.sample.share, self.sample.low, self.sample.high
+        if self.verdict == IMPOSSIBLE:
+            return 0.0, 0.0, 0.0
+        return 0.0, 0.0, 1.0 if self.partly_measured else self.search.high
 
-    def alone(self, i: int) -> tuple[float, str]:
-        """The share and the verdict of one observation."""
-        fits = True if self.found else self.search.fits.get(i)
-        share = self.search.shares[i]
-        return max(share, self.bounds[0]), {True: FITS, False: IMPOSSIBLE, None: OPEN}[fits]
+    @cached_property
+    def table(self) -> CheckedFit:
+        """The schedules that fit, simplest first. A sample gains a simplest, with no weight."""
+        problem = self.problem
+        columns = [c for c in problem.columns(self._tested) if c < len(problem.nodes)]
+        nodes = [problem.nodes[column] for column in columns]
+        if self.explanation is None:
+            return CheckedFit(
+                problem.space, nodes, problem.rows.fastest(0), np.zeros(0), self.exact
+            )
+        sample = self.explanation.sample
+        order = problem.rows.simplest_first(sample.timings)
+        timings = sample.timings[order]
+        weights = sample.weights[order]
+        origins = None
+        if sample.origins is not None:
+            timings = np.vstack([self.explanation.simplest_found(problem), timings])
+            weights = np.append(0, weights)
+            origins = np.append(0, sample.origins[order])
+            if sample.method == "solver":
+                origins[:] = 0
+        return CheckedFit(problem.space, nodes, timings[:, columns], weights, self.exact, origins)
+
+    @property
+    def _tested(self) -> list[int]:
+        return [i for i in self.numbers if i not in self.problem.certain]
+
+    @property
+    def simplest(self) -> BlockParallel | None:
+        return self.table.baseline if self.explanation else None
+
+    @cached_property
+    def best(self) -> FitData | None:
+        """The fit of the largest subset that one schedule was found to explain."""
+        if self.explanation:
+            return self
+        explained = sorted([*self.problem.certain, *(self.partial.subset if self.partial else ())])
+        if not explained:
+            return None
+        return replace(
+            self, numbers=explained, explanation=self.partial, partial=None, optimal=True
+        )
+
+    @cached_property
+    def unexplained(self) -> list[int]:
+        explained = set(self.best.numbers if self.best else ())
+        return [i for i in self.numbers if i not in explained]
+
+    def synchronous(self, number: int) -> bool | None:
+        """Tell whether an observation holds in the synchronous mode; None if undecided."""
+        return self.problem.evaluated(number, BlockParallel()).holds
+
+    def under_best(self, number: int) -> Evaluation:
+        """Return an observation under the simplest schedule of the best fit."""
+        if self.best is None:
+            return Evaluation(None if number in self.problem.undecided else False)
+        return self.problem.evaluated(number, self.best.table.baseline)
+
+    def alone(self, number: int) -> tuple[float, str]:
+        """Return the share and the verdict of one observation."""
+        share = self.search.shares[number]
+        if self.best and number not in self.unexplained:
+            lower_bound = self.best.bounds[0]
+            return lower_bound if math.isnan(share) else max(share, lower_bound), FITS
+        return share, {True: FITS, False: IMPOSSIBLE, None: OPEN}[self.search.fits.get(number)]
+
+    def confirm(self, monitor: Monitor) -> None:
+        """Replay the best schedule, and check a proof against drawn runs.
+
+        The runs that explain an observation are known to end, so they are replayed however long
+        that takes. The others get the time of ``monitor``.
+        """
+        problem = self.problem
+        if self.best and self.best.explanation:
+            schedule = self.best.table.baseline
+            for i in self.best.explanation.subset:
+                if not problem.evaluate(i, schedule, Monitor()).holds:
+                    raise BpanError(f"Simulation does not confirm {schedule}. Please report this.")
+            problem.evaluate_all(schedule, monitor)
+        impossible = [[i] for i, fits in self.search.fits.items() if not fits]
+        for conflict in filter(None, [self.conflict, *impossible]):
+            observations = [problem.observations[i] for i in conflict]
+            confirm_impossible(
+                problem.space, [(x.reduced, x.where, x.negated) for x in observations]
+            )
 
     @cached_property
     def speeds(self) -> list[NodeSpeeds]:
-        """The nodes that the observations constrain most come first."""
-        rows = [*map(self._speeds_of, self.problem.speeds.nodes)]
-        return sorted(rows, key=lambda own: -round(own.shift, 9)) if self.found else rows
+        """A row for each node. Those that the observations constrain most come first."""
+        rows = [self._speeds_of(node) for node in self.problem.space.speeds.nodes]
+        return sorted(rows, key=lambda row: -round(row.shift, 9))
 
     def _speeds_of(self, node: str) -> NodeSpeeds:
-        """The error of a sampled share comes from how its independent samples differ."""
-        problem = self.problem
-        found = self.found
-        choices = self.problem.speeds.slowness[node]
-        if found is None or node not in self.timings.nodes:
-            share = np.nan if found is None else 1 / len(choices)
-            return NodeSpeeds(node, dict.fromkeys(choices, share), 0, False)
-        which = np.repeat(range(len(choices)), choices)[found.timings[:, problem.nodes.index(node)]]
-        sums = np.bincount(which, found.weights, len(choices))
+        """The error of a sampled share comes from how the populations differ."""
+        sample = self.sample
+        slownesses = self.problem.space.speeds.slowness[node]
+        count = len(slownesses)
+        if sample is None or node not in self.table.nodes:
+            share = math.nan if sample is None else 1 / count
+            return NodeSpeeds(node, dict.fromkeys(slownesses, share), 0, False)
+        entries = sample.timings[:, self.problem.nodes.index(node)]
+        chosen = np.repeat(range(count), slownesses)[entries]
+        sums = np.bincount(chosen, sample.weights, count)
         shares = sums / sums.sum()
         error = 0.0
-        if not self.exact:
-            size = POPULATIONS * len(choices)
-            each: Array = np.bincount(
-                found.samples * len(choices) + which, found.weights / sums.sum(), size
-            )
-            each = each.reshape(POPULATIONS, -1)
-            residues = each - each.sum(axis=1, keepdims=True) * shares
-            error = np.sqrt((residues**2).sum(axis=0)).max() if each.any(axis=1).sum() > 3 else 1
-        shift = float(np.abs(shares - 1 / len(choices)).sum() / 2)
-        notable = shift > max(_LEAST_SHIFT, _ERRORS * error) or (self.exact and not shares.all())
-        return NodeSpeeds(node, dict(zip(choices, shares.tolist())), shift, bool(notable))
+        if sample.origins is not None:
+            cells = sample.origins * count + chosen
+            parts = np.bincount(cells, sample.weights / sums.sum(), POPULATIONS * count)
+            parts = parts.reshape(POPULATIONS, count)
+            residues = parts - parts.sum(axis=1, keepdims=True) * shares
+            has_enough = parts.any(axis=1).sum() > 3
+            error = np.sqrt((residues**2).sum(axis=0)).max() if has_enough else 1
+        shift = float(np.abs(shares - 1 / count).sum() / 2)
+        notable = shift > max(_MIN_SHIFT, _MIN_ERRORS * error) or (self.exact and not shares.all())
+        return NodeSpeeds(node, dict(zip(slownesses, shares.tolist())), shift, bool(notable))
 
-    @property
-    def barred(self) -> bool:
-        """Whether percolation shows that no timing at all meets the conflict."""
-        return any(i in self.problem.barred for i in self.conflict)
-
-    @property
-    def contradictory(self) -> bool:
-        own = [self.problem.observations[i] for i in self.conflict]
-        return bool(contradiction(own))
-
-    def look_wider(self, monitor: Monitor) -> None:
-        """Draw wider speeds, to tell whether the conflict rests on the assumed ones."""
-        observations = [self.problem.observations[i] for i in self.conflict]
-        subset = range(len(observations))
-        generator = np.random.default_rng(0)
-        for space in wider_spaces(observations[0].reduced.model):
-            wider = FitProblem(observations, space)
-            timings = wider.drawn(_WIDER_DRAWS, generator)
-            if len(hits := timings[wider.holds(subset, timings, monitor)]):
-                best = wider.shrunk(subset, hits[wider.simplest_first(hits)[0]])
-                self.wider = CheckedFit(space, wider.nodes, best[None], np.ones(1), False).baseline
-                break
-        self.looked_wider = True
+    @cached_property
+    def artefacts(self) -> dict[int, Artefact]:
+        """The role of artefacts in the experiments that constrain the speeds most."""
+        constraining = [i for i in self._tested if self.alone(i)[0] < _CONSTRAINING_SHARE]
+        constraining.sort(key=lambda i: (bool(self.synchronous(i)), self.alone(i)[0]))
+        del constraining[_MAX_ARTEFACT_CHECKS:]
+        seconds = seconds_to_wait(_ARTEFACT_SECONDS, not self.interrupted)
+        with Monitor(self.progress, seconds) as monitor:
+            monitor.stage("Looking for artefacts", len(constraining), "experiments")
+            return artefacts_of(self.problem, constraining, monitor)

@@ -1,117 +1,80 @@
-"""Whether observations hold under given timings.
+"""Some observations under a ``Speeds``, and the tests that the searches make of them.
 
-A *timing* is a row with, for each node that matters to some observation, the place of its slowness
-and phase among its options. Some observations are given by their places.
+A *timing* is a row of ``SpeedRows``, with a column for each node that matters to some observation.
+An observation with too many initial states to simulate adds a column for each unknown level. A
+*subset* is a list of numbers of observations.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing, contextmanager
-from typing import NamedTuple
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import numpy as np
 
+from ..._errors import TimeLimitError
 from ..._support._monitor import Monitor
 from ..._support._parallel import run_tasks, threads
-from ..._support._switches import SWITCHES
 from ...engines._jit import Array
 from ...engines.runs._lanes import LANES
-from ...engines.runs._properties import Ending, RunProperty
-from ...engines.runs._runner import Runner, Span
-from ...engines.runs._shrinking import faster_timings, moduli_of, shrunk_together
-from ...engines.runs._tasks import chunks
+from ...engines.runs._properties import Ending
+from ...engines.runs._shrinking import faster_timings, shrunk_together
+from ...schedules._block_parallel import BlockParallel
 from ...schedules._checked_space import CheckedSpeeds
+from ...schedules._fitted import CheckedFit
 from ...schedules._schedule import Schedule
-from ...schedules._speeds import speeds_of
 from ..runs._proofs import Claim
-from ..spaces._reduced_model import Run
-from ..spaces._speed_runs import SpeedRunSpace, chances_of
-from ._observations import Observation
+from ..spaces._speed_rows import SpeedRows
+from ..spaces._speed_runs import SpeedRunSpace
+from ._checks import Check, CheckTask, Evaluation, all_hold, evaluation
+from ._observations import MAX_STARTS, Observation
 
-_TIMINGS_IN_A_TASK = 2**15
-
-
-class Check(NamedTuple):
-    """One observation as a task takes it."""
-
-    runner: Runner
-    #: The nodes of the runner that have a choice, and their columns in a timing.
-    nodes: list[int]
-    columns: list[int]
-    #: What a run refutes by having the observation's end.
-    never: RunProperty
-
-
-def holding(
-    task: tuple[Sequence[Check], Array], monitor: Monitor | None = None
-) -> tuple[Array, bool]:
-    """Under which timings all the checks hold; and whether one failed on a run with no end."""
-    checks, timings = task
-    left = np.arange(len(timings))
-    unclosed = False
-    for runner, nodes, columns, never in checks:
-        if not len(left):
-            break
-        own = np.zeros((runner.nodes, len(left)), np.int32)
-        lanes = []
-        own[nodes] = timings[left].T[columns]
-        for span in chunks(runner, Span(0, len(left) * runner.starts, None, own.T), runner.chunk):
-            ends = runner.follow(runner.filled(span)[0], monitor or Monitor())[0]
-            both = np.stack([runner.having(ends, never.where), ends[:, -1]]).reshape(2, -1)
-            lanes.append(np.unpackbits(both.view(np.uint8), 1, span.size, "little"))
-        holds, endless = np.hstack(lanes).reshape(2, len(left), -1).max(axis=2) > 0
-        left = left[holds]
-        unclosed = unclosed or bool((endless & ~holds).any())
-    return np.bincount(left, minlength=len(timings)) > 0, unclosed
+_MAX_TIMINGS_PER_TASK = 2**15
 
 
 class FitProblem:
-    """Some observations under a ``Speeds``."""
+    """The observations of a fit, ready to be tested under any timings of its space."""
 
     def __init__(self, observations: Sequence[Observation], space: CheckedSpeeds) -> None:
         """Refuses a period that is too long, so before any work."""
         self.observations = observations
         self.space = space
-        self.speeds = speeds = space.speeds
-        self.run_spaces = [SpeedRunSpace(space, own.reduced) for own in observations]
-        #: Those that percolation proves to hold under any timing, and under none.
-        self.sure = [i for i, own in enumerate(observations) if own.reduced.forced.with_(own.where)]
-        self.barred = [
-            i for i, own in enumerate(observations) if own.reduced.forced.without(own.where)
-        ]
-        runners = [run_space.runner for run_space in self.run_spaces]
-        timed = [
-            {
-                own.reduced.nodes[i]: i
-                for i, times in enumerate(runner.setup.update_times)
-                if times[1:]
-            }
-            for own, runner in zip(observations, runners)
-        ]
-        self.nodes = [node for node in speeds.nodes if any(node in own for own in timed)]
-        self.checks = [
-            Check(
-                runner,
-                [*own.values()],
-                [*map(self.nodes.index, own)],
-                reduced.run_property(Ending.WITHOUT, where),
-            )
-            for runner, own, (_, reduced, where, _) in zip(runners, timed, observations)
-        ]
-        self.chances = [chances_of(speeds.slowness[node]) for node in self.nodes]
-        self.slownesses = moduli_of([speeds_of(speeds.slowness[node]) for node in self.nodes])
-        self._kind = np.min_scalar_type(self.slownesses.shape[1])
-        #: Whether some run closed no cycle, so that a timing may have been refused in error.
-        self.unclosed = False
+        self.baseline = space.baseline
+        #: The observations that percolation proves to hold under any timing, and under none.
+        self.certain = [i for i, observed in enumerate(observations) if observed.is_certain]
+        self.barred = [i for i, observed in enumerate(observations) if observed.is_barred]
+        #: The observations that runs with no end left undecided under some timing.
+        self.undecided: set[int] = set()
+        self.run_spaces = [SpeedRunSpace(space, observed.reduced) for observed in observations]
+        choosing = {node for run_space in self.run_spaces for node in _choosing(run_space)}
+        #: The nodes of the first columns of a timing.
+        self.nodes = [node for node in space.speeds.nodes if node in choosing]
+        columns = [space.speeds.slowness[node] for node in self.nodes]
+        self.checks = [self._check(i, columns) for i in range(len(observations))]
+        self.rows = SpeedRows(columns)
+        self._evaluations: dict[tuple[int, Schedule], Evaluation] = {}
         self._executor: Executor | None = None
         self._workers = 1
 
+    def _check(self, number: int, columns: list[tuple[int, ...]]) -> Check:
+        """Make the check of an observation, and add to ``columns`` any that it needs."""
+        _, reduced, where, negated, _ = self.observations[number]
+        runner = self.run_spaces[number].runner
+        column_of = {node: column for column, node in enumerate(self.nodes)}
+        choosing = _choosing(self.run_spaces[number])
+        given = {runner.nodes + index: column_of[node] for node, index in choosing.items()}
+        searches_start = runner.starts > MAX_STARTS
+        for index, levels in enumerate(reduced.setup.starts):
+            if searches_start and len(levels) > 1:
+                given[index] = len(columns)
+                columns.append((1,) * len(levels))  # equally likely, and none is faster
+        end = reduced.run_property(Ending.WITH, where)
+        return Check(runner, [*given], [*given.values()], end, negated, searches_start)
+
     @contextmanager
     def using(self, executor: Executor | None, workers: int) -> Generator[None]:
-        """Run the tasks of ``holds`` on an executor, or else on one pool of threads."""
+        """Run the tasks on an executor, or else on one pool of threads."""
         with ExitStack() as stack:
             if executor is None and workers > 1:
                 executor = stack.enter_context(threads(workers))
@@ -124,103 +87,110 @@ class FitProblem:
                 self._workers = 1
 
     def columns(self, subset: Iterable[int]) -> list[int]:
+        """Return the columns that matter to some observations."""
         return sorted({column for i in subset for column in self.checks[i].columns})
 
+    def searching_starts(self, subset: Iterable[int]) -> list[int]:
+        """Return the observations whose initial state is part of a timing."""
+        return [i for i in subset if self.checks[i].searches_start and i not in self.certain]
+
     def size(self, subset: Sequence[int]) -> int:
-        """How many runs cover some observations: each timing, from the most starts that one has."""
-        timings = math.prod(len(self.chances[column]) for column in self.columns(subset))
-        return timings * max((self.checks[i].runner.starts for i in subset), default=1)
-
-    def fastest(self, count: int) -> Array:
-        return np.zeros((count, len(self.nodes)), self._kind)
-
-    def drawn(self, count: int, generator: np.random.Generator) -> Array:
-        timings = self.fastest(count)
-        for column, node in zip(timings.T, self.nodes):
-            column[:] = self.drawn_for(node, count, generator)
-        return timings
-
-    def drawn_for(self, node: str, count: int, generator: np.random.Generator) -> Array:
-        choices = np.array(self.speeds.slowness[node])
-        which = generator.integers(len(choices), size=count)
-        phases = (generator.random(count) * choices[which]).astype(int)
-        drawn: Array = (choices.cumsum() - choices)[which] + phases
-        return drawn
-
-    def every(self, subset: Sequence[int]) -> Iterator[Array]:
-        """All the timings of the nodes that matter to some observations, a part at a time."""
-        columns = self.columns(subset)
-        shape = [1, *(len(self.chances[column]) for column in columns)]
-        size = math.prod(shape)
-        step = 8 * _TIMINGS_IN_A_TASK
-        for first in range(0, size, step):
-            timings = self.fastest(min(step, size - first))
-            digits = np.unravel_index(first + np.arange(len(timings)), shape)
-            for column, own in zip(columns, digits[1:]):
-                timings[:, column] = own
-            yield timings
+        """Count the runs that cover a subset: each timing, from the most initial states of one."""
+        starts = [self.checks[i].runner.starts for i in subset if not self.checks[i].searches_start]
+        return self.rows.count(self.columns(subset)) * max(starts, default=1)
 
     def weights(self, timings: Array, subset: Sequence[int]) -> Array:
-        """The chance of each timing, on the nodes that matter to some observations."""
-        weights = np.ones(len(timings))
-        for column in self.columns(subset):
-            weights *= self.chances[column][timings[:, column]]
-        return weights
+        """Return the chance of each timing, in the columns that matter to a subset."""
+        return self.rows.weights(timings, self.columns(subset))
+
+    def _run(self, tasks: Sequence[CheckTask], monitor: Monitor) -> list[Array]:
+        executor = self._executor if len(tasks) > 1 else None
+        results = run_tasks(all_hold, enumerate(tasks), executor, 4 * self._workers, monitor)
+        flags = []
+        with closing(results):
+            for _, (holds, undecided) in results:
+                flags.append(holds)
+                self.undecided.update(undecided)
+        return flags
 
     def holds(self, subset: Sequence[int], timings: Array, monitor: Monitor) -> Array:
-        """Under which timings some observations all hold. Give the rarest first."""
-        checks = [self.checks[i] for i in subset if i not in self.sure]
-        size = min(
-            _TIMINGS_IN_A_TASK, 2 * LANES * (1 + len(timings) // (2 * LANES * self._workers + 1))
-        )
-        tasks = ((None, (checks, timings[i : i + size])) for i in range(0, len(timings), size))
-        executor = self._executor if len(timings) > size else None
-        parts = [np.zeros(0, bool)]
-        with closing(run_tasks(holding, tasks, executor, 4 * self._workers, monitor)) as results:
-            for _, (flags, unclosed) in results:
-                parts.append(flags)
-                self.unclosed |= unclosed
-        return np.concatenate(parts)
+        """Tell under which timings a subset holds. It is quickest with the rarest first."""
+        checks = {i: self.checks[i] for i in subset if i not in self.certain}
+        n_blocks = 1 + len(timings) // (2 * LANES * self._workers + 1)
+        size = min(_MAX_TIMINGS_PER_TASK, 2 * LANES * n_blocks)
+        tasks = [(checks, timings[i : i + size]) for i in range(0, len(timings), size)]
+        return np.concatenate([np.zeros(0, bool), *self._run(tasks, monitor)])
 
-    def claim(self, observation: int) -> Claim:
-        """Return the claim that a schedule refutes by explaining an observation."""
-        return self.run_spaces[observation], self.checks[observation].never
+    def each_holds(self, subset: Sequence[int], timings: Array, monitor: Monitor) -> Array:
+        """Return a row for each observation of a subset, with the timings under which it holds."""
+        return np.array(self._run([({i: self.checks[i]}, timings) for i in subset], monitor))
 
-    def first_fit(
-        self, subset: Sequence[int], monitor: Monitor
-    ) -> Iterator[Array | list[int] | None]:
-        """Enumerate the timings until one fits. If none does, yield the observations."""
-        if self.size(subset) > SWITCHES.max_runs_for_a_fit_proof:
-            return
-        for timings in self.every(subset):
-            hits = timings[self.holds(subset, timings, monitor)]
-            yield hits[0] if len(hits) else None
-        if not self.unclosed:
-            yield [*subset]
+    def claims(self, number: int) -> list[Claim]:
+        """Return the claims that a schedule refutes, all of them, by explaining an observation."""
+        run_space = self.run_spaces[number]
+        check = self.checks[number]
+        if not check.negated:
+            return [(run_space, check.end._replace(kind=Ending.WITHOUT))]
+        return [(run_space.from_start(x), check.end) for x in run_space.reduced.each_start()]
 
-    def simplest_first(self, timings: Array) -> Array:
-        """The order of some timings: by how many nodes are slowed, and then by how much."""
-        slowed, total = np.zeros((2, len(timings)), np.int64)
-        for own, column in zip(self.slownesses, timings.T):
-            slowed += own[column] > own[0]
-            total += own[column]
-        return np.lexsort([total, slowed])
+    def schedule(self, timing: Array) -> BlockParallel:
+        row = timing[None, : len(self.nodes)]
+        return CheckedFit(self.space, self.nodes, row, np.ones(1), exact=False).baseline
 
-    def shrunk(self, subset: Sequence[int], timing: Array) -> Array:
-        """A timing under which some observations still hold, and no single node can be faster."""
+    def evaluate(self, number: int, schedule: Schedule, monitor: Monitor) -> Evaluation:
+        """Test an observation under one schedule, from all its initial states."""
+        if (number, schedule) not in self._evaluations:
+            evaluated = evaluation(self.observations[number], schedule, monitor)
+            self._evaluations[number, schedule] = evaluated
+            if evaluated.holds is None:
+                self.undecided.add(number)
+        return self.evaluated(number, schedule)
+
+    def evaluate_all(self, schedule: Schedule, monitor: Monitor) -> None:
+        """Test every observation under one schedule, for as long as the time lasts."""
+        with suppress(TimeLimitError):
+            for number in range(len(self.observations)):
+                self.evaluate(number, schedule, monitor)
+
+    def evaluated(self, number: int, schedule: Schedule) -> Evaluation:
+        """Return what is known of an observation under a schedule, with no further work."""
+        known = self._evaluations.get((number, schedule), Evaluation())
+        if known.holds is None and number in (*self.certain, *self.barred):
+            return known._replace(holds=number in self.certain)
+        return known
+
+    def with_starts(self, subset: Iterable[int], timing: Array, monitor: Monitor) -> Array:
+        """Return a timing with the same schedule, and with initial states that explain the most."""
+        timing = timing.copy()
+        for i in self.searching_starts(subset):
+            check = self.checks[i]
+            evaluated = self.evaluate(i, self.schedule(timing), monitor)
+            start = self.observations[i].reduced.start_choices(evaluated.start)
+            for choice, column in zip(check.choices, check.columns):
+                if evaluated.holds and choice < len(start):
+                    timing[column] = start[choice]
+        return timing
+
+    def shrunk(self, subset: Sequence[int], timing: Array, monitor: Monitor) -> Array:
+        """Speed nodes up while a subset still holds, until no single node can be faster."""
+        if not timing[: len(self.nodes)].any():
+            return timing
+        searching = self.searching_starts(subset)
+        others = [i for i in subset if i not in searching]
 
         def accepted(candidates: Mapping[int, Array]) -> dict[int, Array]:
-            return {0: self.holds(subset, candidates[0], Monitor())}
+            flags = self.holds(others, candidates[0], monitor)
+            for row in np.flatnonzero(flags) if searching else ():
+                schedule = self.schedule(candidates[0][row])
+                flags[row] = all(self.evaluate(i, schedule, monitor).holds for i in searching)
+            return {0: flags}
 
-        return shrunk_together([faster_timings(timing, self.slownesses)], accepted)[0]
+        start_columns = range(len(self.nodes), self.rows.width)
+        search = faster_timings(timing, self.rows.moduli, held=start_columns)
+        return self.with_starts(subset, shrunk_together([search], accepted)[0], monitor)
 
 
-def holds_under(observation: Observation, schedule: Schedule) -> bool:
-    """Whether some start has the observation's end. That is replayed on the whole machine."""
-    _, reduced, where, _ = observation
-    runner = reduced.under(schedule)
-    runs = np.array([runner.run_at(i, None) for i in range(runner.starts)])
-    hits = reduced.run_property(Ending.WITH, where).matches(runner.ends_of(runs, Monitor()))
-    if hits.any():
-        reduced.confirm(Run(reduced.start_of(runs[hits.argmax()]), schedule), where, Monitor())
-    return bool(hits.any())
+def _choosing(run_space: SpeedRunSpace) -> dict[str, int]:
+    """Return the index of each kept node that has a choice of update times."""
+    nodes = enumerate(run_space.reduced.nodes)
+    return {node: index for index, node in nodes if sum(run_space.slownesses[index]) > 1}
