@@ -12,7 +12,8 @@ from ._output import say, show, until_interrupted
 from ._reading import executor_in, initial_in, model_in, speeds_in
 from ._running import add_work
 
-NAME, PURPOSE = "fit", "find the schedules that explain some experiments"
+NAME = "fit"
+PURPOSE = "find the schedules that explain some experiments"
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""Fits of simulated observations: their speed, and how well they recover a hidden timing."""
+"""Fits of simulated observations, with their speed and recovery; and of a published table."""
 
 import random
 import statistics
@@ -6,11 +6,13 @@ import sys
 from functools import partial
 
 import numpy as np
-from analysis.fit.test_fit_in_use import CALZONE, REST, SEVEN
+from analysis.fit.test_fit_in_use import CALZONE, REST, SEVEN, YEAST, YEAST_TABLE
 from published_models import expected, published
 
 import bpan_colomoto as bpan
 from bpan_colomoto._support._monitor import Monitor
+from bpan_colomoto._support._parallel import cores
+from bpan_colomoto._support._switches import SWITCHES
 
 from .fates import QUESTIONS
 from .measuring import best_time, in_new_process, peak_bytes
@@ -46,8 +48,8 @@ def speed():
         seen, _ = hidden(net, *MAPK[1:], seed, count, size)
         seconds, r = best_time(partial(fit, net, seen, MAPK[1]), 1)
         search = r._data.search
-        timings = r._data.timings.table
-        drawn = partial(search.problem.drawn, 2**19, np.random.default_rng(0))
+        timings = r._data.table.table
+        drawn = partial(search.problem.rows.drawn, 2**19, np.random.default_rng(0))
         with search.problem.using(None, 2):
             drawing, _ = best_time(
                 lambda s=search, d=drawn: s.problem.holds(s.order, d(), Monitor()), 1
@@ -109,8 +111,33 @@ def scaling():
     )
 
 
+def fit_yeast(timeout):
+    """The whole call from the files, with its display."""
+    fit(CALZONE, SEVEN, REST)
+    seconds, r = best_time(partial(fit, YEAST, YEAST_TABLE, timeout=timeout), 1)
+    shown, _ = best_time(partial(str, r), 1)
+    frame = r.to_frame()
+    return (
+        f"timeout={timeout}: best {frame['explained'].sum()} of {len(frame)}, "
+        f"synchronous {frame['synchronous'].sum()}; {seconds:.1f} s, and {shown:.1f} s to display; "
+        f"{peak_bytes() / 2**20:.0f} MB; the best's share is {r.best.low:.1e} to {r.best.high:.1e}"
+    )
+
+
+def yeast():
+    for timeout in 10, 60:
+        print("Yeast,", in_new_process(fit_yeast, timeout))
+    search = fit(YEAST, YEAST_TABLE, timeout=0)._data.search
+    problem = search.problem
+    timings = problem.rows.drawn(SWITCHES.best_fit_timings, np.random.default_rng(0))
+    for workers in 1, cores():
+        with problem.using(None, workers):
+            seconds, _ = best_time(partial(problem.each_holds, search.order, timings, Monitor()), 9)
+        print(f"{workers} cores: {len(timings) / seconds:,.0f} schedules scored per second")
+
+
 if __name__ == "__main__":
     fit(CALZONE, SEVEN, REST)
-    for part in speed, recovery, scaling:
+    for part in speed, recovery, scaling, yeast:
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

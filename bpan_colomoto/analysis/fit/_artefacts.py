@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from enum import Enum, auto
@@ -12,7 +11,7 @@ from ..._support._monitor import Monitor
 from ...model._where import has
 from ..modes._lockstep import other_fates
 from ..runs._counting import RunCounter
-from ..spaces._reduced_model import UNCLOSED, FateKey
+from ..spaces._reduced_model import UNCLOSED
 from ._problem import FitProblem
 
 _DRAWS = 2048
@@ -22,7 +21,7 @@ class Artefact(Enum):
     """The role of artefacts in the runs of one experiment."""
 
     NONE = auto()
-    #: Most runs that contradict the experiment end in an artefact.
+    #: Every run that contradicts the experiment ends in an artefact.
     AVOIDED = auto()
     #: Every run that agrees with the experiment ends in an artefact.
     NEEDED = auto()
@@ -47,16 +46,17 @@ def _role(problem: FitProblem, number: int, monitor: Monitor) -> Artefact:
     if not set(where) <= set(reduced.model.nodes):  # the other modes could miss via and order
         return Artefact.UNDETERMINED
     distinct = RunCounter(problem.run_spaces[number], _DRAWS, 0).finish(monitor).distinct()
-    agreeing = Counter[FateKey]()
-    contradicting = Counter[FateKey]()
-    for ends, weight in zip(distinct.ends.tolist(), distinct.weights.tolist()):
-        fate = reduced.fate(ends)
-        if UNCLOSED not in fate:
-            agrees = has(dict(zip(reduced.readouts, fate)), where) != negated
-            (agreeing if agrees else contradicting)[fate] += weight
+    agreeing = []
+    contradicting = []
+    for fate in dict.fromkeys(map(reduced.fate, distinct.ends.tolist())):
+        if UNCLOSED in fate:
+            continue
+        if has(dict(zip(reduced.readouts, fate)), where) != negated:
+            agreeing.append(fate)
+        else:
+            contradicting.append(fate)
     others = other_fates(reduced, [*agreeing, *contradicting], monitor)
-    n_artefacts = sum(weight for fate, weight in contradicting.items() if others.lockstep(fate))
-    if 2 * n_artefacts > contradicting.total():
+    if contradicting and all(map(others.lockstep, contradicting)):
         return Artefact.AVOIDED
     if agreeing and all(map(others.lockstep, agreeing)):
         return Artefact.NEEDED

@@ -51,7 +51,7 @@ class Check(NamedTuple):
             runs = Span(0, len(timings) * runner.starts, None, choices[runner.nodes :].T)
             spans = chunks(runner, runs, runner.chunk)
             flags = np.hstack([runner.outcomes(span, self.end.where, monitor) for span in spans])
-            reached, unclosed = flags.reshape(2, len(timings), -1).any(axis=2)
+            reached, unclosed = (row.reshape(len(timings), -1).any(axis=1) for row in flags)
         holds = ~reached & ~unclosed if self.negated else reached
         return holds, bool((unclosed & ~reached).any())
 

@@ -19,7 +19,7 @@ from ._data import FITS, IMPOSSIBLE, FitData, NodeSpeeds
 
 _MARKS = {True: "yes", False: "no", None: "?"}
 _ARTEFACT_NOTES = {
-    Artefact.AVOIDED: "the fitted speeds mainly avoid an artefact of deterministic updating",
+    Artefact.AVOIDED: "the fitted speeds only avoid an artefact of deterministic updating",
     Artefact.NEEDED: "the observed fate is an artefact of deterministic updating",
 }
 

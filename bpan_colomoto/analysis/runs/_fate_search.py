@@ -49,6 +49,7 @@ def _refuting_run(run_space: RunSpace, named: NamedRunProperty, monitor: Monitor
 
 
 def _avoiding_by_enumeration(run_space: RunSpace, where: Where, monitor: Monitor) -> Run | None:
+    """Simulate every initial state under every schedule, simplest first."""
     conditions = run_space.reduced.run_property(Ending.WITH, where).where
     n_starts = run_space.reduced.start_count
     is_undecided = False
@@ -57,7 +58,7 @@ def _avoiding_by_enumeration(run_space: RunSpace, where: Where, monitor: Monitor
         for first in range(0, group.size, step):
             span = group.span(first, min(step, group.size - first))
             flags = group.runner.outcomes(span, conditions, monitor)
-            reached, unclosed = flags.reshape(2, -1, n_starts).any(axis=2)
+            reached, unclosed = (row.reshape(-1, n_starts).any(axis=1) for row in flags)
             avoided = ~reached & ~unclosed
             if avoided.any():
                 return group.run(first + n_starts * int(avoided.argmax()))

@@ -70,6 +70,7 @@ class FamilyRunSpace(RunSpace):
         return [self._group(selection) for selection in self._selections(draws, seed)]
 
     def _selections(self, draws: int | None, seed: int) -> list[ShapeSelection]:
+        """Return all the schedules of each shape, or its share of the draws."""
         family = self.space.family
         if self.selection and draws is None:
             return [self.selection]
@@ -167,6 +168,7 @@ class FamilyRunSpace(RunSpace):
         solver.require(*map(fits_in, self._layouts))
 
     def schedule_of(self, timing: Array) -> Schedule | None:
+        """Fill the first layout that has slots for the kept nodes."""
         family = self.space.family
         index = {name: i for i, name in enumerate(family.names)}
         kept = zip(self.reduced.nodes, self.update_times(timing))

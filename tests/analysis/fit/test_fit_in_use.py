@@ -3,7 +3,6 @@
 import csv
 import dataclasses
 import math
-import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -319,7 +318,7 @@ def test_speeds_that_only_avoid_an_artefact_are_said_to():
     """In step, the two nodes oscillate for ever. In any other mode, one of them wins."""
     rules = {"a": "!b", "b": "!a"}
     avoiding = bpan.fit(rules, ~bpan.Fate({"a": "*"}, name="settles"), {...: 0})
-    assert 'For "settles", the fitted speeds mainly avoid an artefact' in flat(avoiding)
+    assert 'For "settles", the fitted speeds only avoid an artefact' in flat(avoiding)
     needing = bpan.fit(rules, bpan.Fate({"a": "*"}), {...: 0})
     assert "the observed fate is an artefact" in flat(needing)
     assert "artefact" not in flat(bpan.fit(rules, bpan.Fate({"a": 1}), {...: 0}))
@@ -330,7 +329,7 @@ def test_the_egfr_mutant_of_mapk_only_avoids_an_artefact():
     mutants = "EGFR E1 p53 KO", "FGFR3 E1 p53 KO"
     observed = [bpan.Fate({"Proliferation": 1}, mutant=name, name=name) for name in mutants]
     r = bpan.fit(FOLDER / "ginsim" / "MAPK_large_19june2013.zginml", observed, {...: 0})
-    assert re.search('For [^.]*"EGFR E1 p53 KO"[^.]*avoid an artefact', flat(r))
+    assert 'For "EGFR E1 p53 KO", the fitted speeds only avoid an artefact' in flat(r)
 
 
 def test_a_stored_state_is_an_end():
