@@ -41,6 +41,12 @@ def test_the_display_of_a_screen(key):
 
 @needs_models
 @pytest.mark.parametrize("key", KEYS)
+def test_the_display_of_fates(key):
+    check_display(bpan.fates(with_fixed_inputs(key), {...: 0}, READOUTS[key], sample=300))
+
+
+@needs_models
+@pytest.mark.parametrize("key", KEYS)
 def test_the_display_of_robustness(key):
     """The timeout is short, so some of these results are partial. They keep the same rules."""
     check_display(bpan.robustness(with_fixed_inputs(key), READOUTS[key], timeout=0.5))
