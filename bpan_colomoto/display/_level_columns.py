@@ -71,7 +71,7 @@ def narrowed(table: Table, fits: Callable[[Sequence[str]], bool]) -> Table:
         return table
     columns = chosen_columns(table.levels, lambda chosen: fits([table.nodes[i] for i in chosen]))
     names = [table.nodes[column] for column in columns]
-    notes = []
+    notes: list[str] = []
     if not fits(names):
         names, notes = _short_headings(names, fits)
     if len(columns) < len(table.nodes):
