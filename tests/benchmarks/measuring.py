@@ -8,7 +8,8 @@ from multiprocessing import get_context
 import networkx
 from colomoto import minibn
 
-from bpan_colomoto.analysis.dynamics._system import system_of
+from bpan_colomoto.adapters.tools._bdd import _other_forms
+from bpan_colomoto.analysis.dynamics._system import _cached_system
 from bpan_colomoto.engines.sweep import _by_table
 
 
@@ -16,7 +17,7 @@ def best_time(function, repeats=5):
     """The best time of a call from a loaded model with nothing cached, and its result."""
     best = float("inf")
     for _ in range(repeats):
-        for cached in system_of, _by_table.flips_of, _by_table.alive_in:
+        for cached in _cached_system, _other_forms, _by_table.flips_of, _by_table.alive_in:
             cached.cache_clear()
         started = time.perf_counter()
         result = function()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from ...display import _drawing as draw
 from ._data import IMPOSSIBLE, FitData
-from ._views import one_in, ranked
+from ._views import ranked, share_alone
 
 _MIN_NODES = 6
 _MAX_NODES = 16
@@ -58,7 +58,7 @@ def experiments(data: FitData, ax: Axes | None) -> Axes:
     ax = draw.axes(ax, 11, 1.8 + draw.INCH * len(shown))
     bars = ax.barh(range(len(shown)), widths, 0.15, color=colours)
     ax.scatter(widths, range(len(shown)), color=colours, clip_on=False, zorder=3)
-    ax.bar_label(bars, [*map(one_in, shares)], padding=7, fontsize="small")
+    ax.bar_label(bars, [share_alone(data, i) for i in shown], padding=7, fontsize="small")
     draw.label_rows(ax, map(data.label, shown), "experiment", 56)
     ax.set_xlim(0, 1.15)
     draw.as_shares(ax, "share of schedules that explain it alone")

@@ -39,6 +39,12 @@ def one_in(share: float) -> str:
     return f"1 in {1 / share:.0e}".replace("e+", "e")
 
 
+def share_alone(data: FitData, i: int) -> str:
+    """Format the share of one experiment. A share of 0 needs a proof."""
+    share, verdict = data.alone(i)
+    return "none seen" if share == 0 and verdict != IMPOSSIBLE else one_in(share)
+
+
 def _space(data: FitData) -> str:
     """Describe the space, as it follows "with"."""
     slownesses, *others = set(data.problem.space.speeds.slowness.values())
@@ -150,15 +156,18 @@ def _experiments(data: FitData) -> Table:
         "experiment": labels,
         "sync": [_MARKS[data.synchronous(i)] for i in shown],
         "best": [_MARKS[data.under_best(i).holds] for i in shown],
-        "share alone": [Figure(one_in(data.alone(i)[0])) for i in shown],
+        "share alone": [Figure(share_alone(data, i)) for i in shown],
         "": [_remark(data, i) for i in shown],
     }
     if data.best is None or data.verdict == FITS:
         del columns["best"]
     table = Table.from_columns(columns)
-    explained_by = "sync, best: explained by the synchronous mode, by the best schedule"
-    legend = explained_by if "best" in columns else "sync: explained by the synchronous mode"
-    table.notes.append(f"{legend}. share alone: of the schedules.")
+    legend = "sync: whether the synchronous mode explains it. share alone: how many schedules do."
+    if "best" in columns:
+        legend = (
+            "sync, best: whether that schedule explains it. share alone: how many schedules do."
+        )
+    table.notes.append(legend)
     return cut_short(table, len(data.numbers))
 
 
