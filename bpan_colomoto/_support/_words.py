@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 #: The value of an oscillating node in a phenotype.
-MOVES = "*"
+OSCILLATES = "*"
 #: The value of an oscillating node in an array of levels.
 STAR_CODE = -1
 

@@ -29,6 +29,7 @@ class Archive:
     """A zip archive. Its paths are in lower case with forward slashes, since zip tools differ."""
 
     def __init__(self, name: str, data: bytes, encoding: str | None) -> None:
+        """Index the files of the archive by their lower-case paths."""
         self.name = name
         self._encoding = encoding
         self._remaining_bytes = MAX_BYTES

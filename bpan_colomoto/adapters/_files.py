@@ -192,6 +192,7 @@ def _has_arrows(lines: list[TextLine]) -> bool:
 
 
 def _read_xml(source: Source, suffix: str, names: str) -> Model:
+    """Read GINML, BMA or SBML, according to the root element."""
     match = _XML_ROOT.match(source.text)
     root = "" if match is None else match[1].lower()
     if root == "gxl" or (suffix in (".ginml", ".zginml") and not root):

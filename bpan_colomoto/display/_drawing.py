@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Patch
 
-from .._support._words import MOVES, percent, shortened
+from .._support._words import OSCILLATES, percent, shortened
 from ._level_columns import chosen_columns, differing_columns
 
 BLUE = "#0072B2"
@@ -82,7 +82,7 @@ def label_columns(ax: Axes, labels: Iterable[object], name: str) -> None:
 
 def level_colour(level: Any, top: int) -> tuple[float, ...]:
     """Return orange for an oscillating node, and otherwise a blue that deepens with the level."""
-    if level == MOVES:
+    if level == OSCILLATES:
         return to_rgb(ORANGE)
     if level == 0:
         return to_rgb(_LEVEL_ZERO)
@@ -92,8 +92,8 @@ def level_colour(level: Any, top: int) -> tuple[float, ...]:
 
 def cells(ax: Axes, rows: Sequence[Sequence[Any]], top: int = 1) -> list[Patch]:
     """Draw a grid of levels, and return the entries of its legend."""
-    present = sorted(set(itertools.chain(*rows)), key=lambda level: (level == MOVES, level))
-    top = max([top, *(level for level in present if level != MOVES)])
+    present = sorted(set(itertools.chain(*rows)), key=lambda level: (level == OSCILLATES, level))
+    top = max([top, *(level for level in present if level != OSCILLATES)])
     if present:
         colours = np.array([[level_colour(level, top) for level in row] for row in rows])
         x_edges = np.arange(len(rows[0]) + 1) - 0.5
@@ -103,7 +103,7 @@ def cells(ax: Axes, rows: Sequence[Sequence[Any]], top: int = 1) -> list[Patch]:
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
     return [
-        swatch(level_colour(level, top), "oscillates" if level == MOVES else f"level {level}")
+        swatch(level_colour(level, top), "oscillates" if level == OSCILLATES else f"level {level}")
         for level in present[:: 1 + len(present) // 9]
     ]
 

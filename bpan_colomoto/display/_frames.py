@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._support._hints import fix_inputs, hint
 from .._support._memory import check_memory
 from .._support._shares import interval
-from .._support._words import MOVES, STAR_CODE, counted
+from .._support._words import OSCILLATES, STAR_CODE, counted
 
 Columns = dict[str, Any]
 
@@ -46,7 +46,7 @@ def matrix_columns(nodes: Sequence[str], levels: NDArray[Any]) -> Columns:
         oscillates = column == STAR_CODE
         if oscillates.any():
             columns[node] = column.astype(object)
-            columns[node][oscillates] = MOVES
+            columns[node][oscillates] = OSCILLATES
         else:
             columns[node] = column.astype(np.int64)
     return columns
@@ -54,7 +54,7 @@ def matrix_columns(nodes: Sequence[str], levels: NDArray[Any]) -> Columns:
 
 def level_columns(nodes: Sequence[str], rows: Iterable[Iterable[Any]]) -> Columns:
     """Return a column per node, from rows of levels."""
-    levels = [[STAR_CODE if level == MOVES else level for level in row] for row in rows]
+    levels = [[STAR_CODE if level == OSCILLATES else level for level in row] for row in rows]
     return matrix_columns(nodes, np.array(levels, np.int16).reshape(-1, len(nodes)))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from .._support._words import MOVES, counted, listed, shortened
+from .._support._words import OSCILLATES, counted, listed, shortened
 from ._report import Table
 
 #: With more nodes than this, a node that has the same level in every row gets no column.
@@ -49,7 +49,7 @@ def chosen_columns(levels: LevelRows, fits: Callable[[list[int]], bool]) -> list
     first_row = levels[0]
     candidates = differing_columns(levels)
     if len(first_row) <= FEW_NODES or not candidates:
-        candidates += [index for index, level in enumerate(first_row) if level == MOVES]
+        candidates += [index for index, level in enumerate(first_row) if level == OSCILLATES]
         candidates += [index for index, level in enumerate(first_row) if level != 0]
     if len(first_row) <= FEW_NODES:
         candidates += range(len(first_row))
@@ -108,5 +108,5 @@ def _omitted_nodes_note(table: Table, shown: set[int]) -> str:
     for level, nodes in sorted(nodes_by_level.items(), key=lambda item: str(item[0])):
         names = listed(nodes, len(nodes))
         subject = names if len(names) <= 50 else counted(len(nodes), "node")
-        parts.append(f"{subject} oscillating" if level == MOVES else f"{subject} at {level}")
+        parts.append(f"{subject} oscillating" if level == OSCILLATES else f"{subject} at {level}")
     return f"Not shown: {'; '.join(parts)}."

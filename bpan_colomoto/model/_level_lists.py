@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from .._errors import ArgumentError, suggestion
-from .._support._words import MOVES, listed
+from .._support._words import OSCILLATES, listed
 from ._model import MAX_LEVEL, Model
 
 _NUMBERS = re.compile(r"\s*(\d{1,9})\s*(?::\s*(\d{1,9})\s*)?")
@@ -41,7 +41,9 @@ def numbers_in(text: str) -> range | None:
 
 def _value(text: str) -> Any:
     """Read a level, a range, a star, or the choices between slashes. None if it is invalid."""
-    parts = [[MOVES] if part.strip() == MOVES else numbers_in(part) for part in text.split("/")]
+    parts = [
+        [OSCILLATES] if part.strip() == OSCILLATES else numbers_in(part) for part in text.split("/")
+    ]
     if not all(part and len(part) <= MAX_LEVEL + 1 for part in parts):
         return None
     values = tuple(dict.fromkeys(value for part in parts for value in part or ()))

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._support._words import MOVES
+from .._support._words import OSCILLATES
 from ._circuit import FALSE, TRUE, Builder, Circuit
 from ._encodings import van_ham_circuit, without_fixed
 from ._model import Model
@@ -77,7 +77,7 @@ class Percolation:
         """The lanes in which every run is sure to end in a phenotype that matches ``where``."""
         lanes = self._lanes
         for node, wanted in where.items():
-            levels = [value for value in values_of(wanted) if value != MOVES]
+            levels = [value for value in values_of(wanted) if value != OSCILLATES]
             lanes &= _union(self.ending_at(node, level) for level in levels)
         return lanes
 
@@ -90,7 +90,7 @@ class Percolation:
 
     def _never(self, node: str, value: Any) -> int:
         """The lanes in which a node cannot end at a value, which is a level or a star."""
-        if value == MOVES:
+        if value == OSCILLATES:
             return self.settling(node)
         if node in self._fixed:
             return self._lanes & ~self.ending_at(node, value)

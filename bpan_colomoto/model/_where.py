@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from .._errors import ModelError
-from .._support._words import MOVES, listed
+from .._support._words import OSCILLATES, listed
 from ._model import Levels, Model, several
 
 Where = Mapping[str, Any]
@@ -44,10 +44,10 @@ def checked_where(net: Model, where: Any, readouts: Collection[str], what: str =
             raise ModelError(f"{what} names {node}, but the read-outs are {listed(readouts)}.")
         if not (values := several(wanted)):
             raise ModelError(f"{what} gives {node} an empty choice of values.")
-        constants = [value for value in values if not isinstance(value, str) or value != MOVES]
+        constants = [value for value in values if not isinstance(value, str) or value != OSCILLATES]
         checked[node] = sorted({net.checked({node: value}, what)[node] for value in constants})
         if len(constants) < len(values):
-            checked[node].append(MOVES)
+            checked[node].append(OSCILLATES)
     return frozen(checked, what)
 
 
@@ -59,8 +59,8 @@ def where_in_words(where: Where, moving: str = "oscillating") -> str:
     """
 
     def words(node: str, values: tuple[Any, ...]) -> str:
-        texts = (moving if value == MOVES else str(value) for value in values)
-        separator = " " if values[:1] == (MOVES,) else "="
+        texts = (moving if value == OSCILLATES else str(value) for value in values)
+        separator = " " if values[:1] == (OSCILLATES,) else "="
         return node + separator + " or ".join(texts)
 
     return listed(words(node, values_of(wanted)) for node, wanted in where.items())

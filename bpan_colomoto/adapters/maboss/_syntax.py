@@ -52,6 +52,7 @@ class TokenStream:
     """A file's tokens, read from first to last."""
 
     def __init__(self, source: Source) -> None:
+        """Split the text into tokens, each with its line."""
         self.source = source
         tokens = []
         line = 1

@@ -96,6 +96,7 @@ def read_transitions(source: Source, species_table: Source | None) -> Model:
 
 
 def _rows(source: Source) -> list[_TransitionRow]:
+    """Read the transitions of the table. A target that starts with # is a comment."""
     columns = ("target", "rule", "level")
     rows = []
     for record in records_in_text(

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ..._support._hints import fix_inputs
 from ..._support._memory import check_memory
-from ..._support._words import MOVES
+from ..._support._words import OSCILLATES
 from ...model._model import Model
 from ...model._trap_spaces import Ranges, within
 from ..dynamics._attractors import Attractor, Phenotyped
@@ -71,7 +71,7 @@ class _TrapSpaceIndex:
         #: By fixed nodes and then by their levels: each space's number, and its other bounds.
         self._groups: dict[tuple[str, ...], dict[Hashable, list[tuple[int, Ranges]]]] = {}
         for number, space in enumerate(trap_spaces, 1):
-            fixed = tuple(node for node, level in space.items() if level != MOVES)
+            fixed = tuple(node for node, level in space.items() if level != OSCILLATES)
             bounds = {
                 node: space.ranges[node]
                 for node in space.moving

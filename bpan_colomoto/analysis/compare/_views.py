@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from ..._support._hints import fix_inputs, hint
-from ..._support._words import MOVES, counted, listed, number, percent, shortened
+from ..._support._words import OSCILLATES, counted, listed, number, percent, shortened
 from ...display._report import Figure, Report, Table, cut_short, headline_of, with_levels
 from ...schedules._mode_names import MOST_PERMISSIVE
 from ..dynamics._attractors import HIDDEN, Attractors
@@ -250,7 +250,7 @@ def _legend(phenotypes: PhenotypeTable, rows: list[int]) -> str:
         entries.append("· = absent")
     if None in marks:
         entries.append("? = unknown")
-    if any(MOVES in phenotypes.phenotype(row).values() for row in rows):
+    if any(OSCILLATES in phenotypes.phenotype(row).values() for row in rows):
         entries.append("* = oscillates")
     if MOST_PERMISSIVE in phenotypes.results:
         entries.append("MP = most-permissive")

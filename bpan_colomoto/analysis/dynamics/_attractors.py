@@ -15,7 +15,7 @@ import numpy as np
 from ..._support._hints import fix_inputs
 from ..._support._memory import check_memory
 from ..._support._monitor import Monitor
-from ..._support._words import MOVES, STAR_CODE, counted
+from ..._support._words import OSCILLATES, STAR_CODE, counted
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._jit import Array
@@ -74,12 +74,12 @@ class Phenotyped(Shown, Levels):
     @property
     def moving(self) -> tuple[str, ...]:
         """The nodes that oscillate."""
-        return tuple(node for node, level in self.items() if level == MOVES)
+        return tuple(node for node, level in self.items() if level == OSCILLATES)
 
     @property
     def steady(self) -> bool:
         """Whether it is a fixed point of the rules themselves, and so of every schedule."""
-        return MOVES not in self.values()
+        return OSCILLATES not in self.values()
 
     @property
     def kind(self) -> str:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._support._words import MOVES, STAR_CODE
+from ..._support._words import OSCILLATES, STAR_CODE
 from ...display._render import Shown
 from ...display._report import Report
 from ...engines._jit import Array
@@ -35,7 +35,8 @@ def summed(groups: Array, values: Array, n_groups: int) -> Array:
 def phenotype_of(nodes: Sequence[str], levels: Array) -> dict[str, Any]:
     """Turn a row of a matrix of levels into a mapping, with "*" for an oscillating node."""
     return {
-        node: MOVES if level == STAR_CODE else level for node, level in zip(nodes, levels.tolist())
+        node: OSCILLATES if level == STAR_CODE else level
+        for node, level in zip(nodes, levels.tolist())
     }
 
 

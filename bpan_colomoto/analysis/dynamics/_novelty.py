@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from ..._errors import LimitError
 from ..._support._monitor import Monitor, pass_on_interrupt
-from ..._support._words import MOVES
+from ..._support._words import OSCILLATES
 from ...model._model import Levels, Model
 from ...model._starts import Starts, starts_of
 from ...schedules._block_parallel import BlockParallel
@@ -31,7 +31,7 @@ def are_new(attractors: Sequence[Attractor], seconds: float = _SECONDS) -> list[
     constant = {}
     for node in net.nodes:
         levels = {attractor[node] for attractor in attractors}
-        if MOVES not in levels:
+        if OSCILLATES not in levels:
             constant[node] = levels
     synchronous = synchronous_attractors(net, starts_of(net, constant), seconds)
     known = set() if synchronous is None else _oscillating_phenotypes(synchronous)

@@ -13,7 +13,7 @@ from ..._errors import ModelError
 from ..._support._hints import hint
 from ..._support._memory import check_memory
 from ..._support._monitor import Monitor
-from ..._support._words import MOVES, STAR_CODE, counted, listed
+from ..._support._words import OSCILLATES, STAR_CODE, counted, listed
 from ...adapters.tools._bdd import with_fewer_gates
 from ...engines._jit import Array
 from ...engines._simulation import Simulator
@@ -122,7 +122,7 @@ class System:
     def phenotype(self, state: int, moved: int) -> dict[str, Any]:
         """Decode a state, with "*" for each node that has a bit in ``moved``."""
         return {
-            node: MOVES if (moved >> shift) & mask else (state >> shift) & mask | fixed
+            node: OSCILLATES if (moved >> shift) & mask else (state >> shift) & mask | fixed
             for node, shift, mask, fixed in self._fields
         }
 

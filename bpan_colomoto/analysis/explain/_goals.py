@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..._errors import ArgumentError
 from ..._support._monitor import Monitor
-from ..._support._words import MOVES
+from ..._support._words import OSCILLATES
 from ...engines._goal import NEVER, NEW, Goal, Kind
 from ...model._model import Levels
 from ...model._readouts import checked_readouts
@@ -75,10 +75,14 @@ def _some_attractor(outcome: NewFixedPoint | Phenotype, kind: Kind, system: Syst
     for node, wanted in where.items():
         word = system.machine.words[system.index[node]]
         mask = system.machine.masks[system.index[node]]
-        values = [value for value in values_of(wanted) if value != MOVES or node not in net.inputs]
+        values = [
+            value for value in values_of(wanted) if value != OSCILLATES or node not in net.inputs
+        ]
         if not values or net.fixed.get(node, values[0]) not in values:
             return None
         if word:
-            keys = ((mask, 0) if value == MOVES else (0, value << word.start) for value in values)
+            keys = (
+                (mask, 0) if value == OSCILLATES else (0, value << word.start) for value in values
+            )
             tests.append((mask, tuple(keys)))
     return Goal(tuple(tests), kind)

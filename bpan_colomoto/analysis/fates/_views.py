@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..._support._hints import hint
-from ..._support._words import MOVES, counted, listed, number, percent, shortened
+from ..._support._words import OSCILLATES, counted, listed, number, percent, shortened
 from ...display._report import (
     MAX_HEADLINE,
     Figure,
@@ -175,7 +175,7 @@ def _fate_table(data: FatesData, rows: dict[int, Share]) -> Table:
     table.levels_first = True
     with_levels(table, (dict(zip(data.reduced.readouts, row.fate)) for row in rows.values()))
     legend = "A share is a fraction of runs; a run is one initial state under one schedule."
-    oscillates = any(MOVES in row.fate for row in rows.values())
+    oscillates = any(OSCILLATES in row.fate for row in rows.values())
     table.notes.append(f"{legend} *: oscillates." if oscillates else legend)
     return cut_short(table, len(data.shares), "main")
 

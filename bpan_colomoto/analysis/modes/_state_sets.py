@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._support._monitor import Stop
-from ..._support._words import MOVES, STAR_CODE, counted, number
+from ..._support._words import OSCILLATES, STAR_CODE, counted, number
 from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
 from ...engines._jit import Array
 from ...model._starts import Starts
@@ -31,7 +31,7 @@ class StateSet(Phenotyped):
 
     def __init__(self, ranges: Ranges, size: int | None, example: Ranges | None = None) -> None:
         super().__init__(
-            {node: MOVES if low < high else low for node, (low, high) in ranges.items()}
+            {node: OSCILLATES if low < high else low for node, (low, high) in ranges.items()}
         )
         self.ranges = ranges
         self.size = size
@@ -105,7 +105,7 @@ class StateSets(LazyResults[StateSet]):
         """Return the phenotypes on some nodes, as a matrix, and which attractors are steady."""
         rows = []
         for item in self:
-            rows.append([STAR_CODE if item[node] == MOVES else item[node] for node in nodes])
+            rows.append([STAR_CODE if item[node] == OSCILLATES else item[node] for node in nodes])
         steady = np.array([item.size == 1 for item in self], bool)
         return np.array(rows, np.int16).reshape(-1, len(nodes)), steady
 

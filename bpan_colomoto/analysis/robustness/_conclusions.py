@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ..._errors import BpanError
 from ..._support._monitor import Stop
-from ..._support._words import MOVES
+from ..._support._words import OSCILLATES
 from ...engines.proofs._any_order import Ends
 from ...schedules._any_space import checked_space
 from ...schedules._block_parallel import slowed_count
@@ -43,7 +43,7 @@ class PhenotypeRow:
     def order(self) -> tuple[object, ...]:
         """The key by which the rows are sorted."""
         n_slowed = math.inf if self.example is None else slowed_count(self.example)
-        levels = [math.inf if level == MOVES else level for level in self.phenotype]
+        levels = [math.inf if level == OSCILLATES else level for level in self.phenotype]
         return self.occurs != ALWAYS, not self.synchronous, not self.steady, n_slowed, levels
 
 

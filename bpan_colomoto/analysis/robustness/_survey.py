@@ -21,7 +21,7 @@ import numpy as np
 
 from ..._support._monitor import Monitor
 from ..._support._switches import SWITCHES
-from ..._support._words import MOVES
+from ..._support._words import OSCILLATES
 from ...engines._goal import Goal, PhenotypeKey
 from ...engines.proofs._any_order import AttractorRanges, Ends, pattern_of
 from ...engines.proofs._fixed_points import steady_states
@@ -207,7 +207,7 @@ class Survey:
         """Return the read-outs of a phenotype as the engines have them: 0 for a fixed node."""
         fixed = self._reduced.system.net.fixed
         levels = (0 if node in fixed else phenotype[node] for node in self._reduced.readouts)
-        return tuple(MOVED if level == MOVES else int(level) for level in levels)
+        return tuple(MOVED if level == OSCILLATES else int(level) for level in levels)
 
     def _note_synchronous(self, ends: Ends, make_run: Callable[[], Run]) -> None:
         if ends in self.findings.synchronous or len(self.findings.synchronous) > self._limit:

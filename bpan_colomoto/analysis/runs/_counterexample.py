@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
-from ..._support._words import MOVES, listed, shortened
+from ..._support._words import OSCILLATES, listed, shortened
 from ...display._render import ShownTable
 from ...display._report import Report, Table
 from ...model._model import Levels
@@ -167,7 +167,7 @@ def end_in_words(value: Any) -> str:
 
 def ending(value: Any) -> str:
     """Return the predicate of a sentence that says how a read-out ends."""
-    return "oscillates" if value == MOVES else f"ends at {end_in_words(value)}"
+    return "oscillates" if value == OSCILLATES else f"ends at {end_in_words(value)}"
 
 
 def words_of(counterexample: Counterexample) -> tuple[str, ...]:

@@ -164,7 +164,7 @@ def checked_end(net: Model, where: Any, what: str = "where") -> Levels:
 
 
 def reduced_fate(fate: Fate, net: Model, base: Mapping[Any, Any] = Levels()) -> ReducedFate:
-    """Check a fate against a model, whether or not it is negated. Its start overrides ``base``."""
+    """Check a fate against a model, negated or not. Its initial state overrides ``base``."""
     where = checked_end(net, fate.where)
     initial = {**base, **partial_state(net, fate.initial, "initial")}
     if not fate.via and not fate.order:

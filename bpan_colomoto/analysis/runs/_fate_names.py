@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from ..._support._words import MOVES, listed, percent
+from ..._support._words import OSCILLATES, listed, percent
 from ..spaces._reduced_model import UNCLOSED, FateKey
 
 #: Of more read-outs than this, only those that differ between the fates are named.
@@ -61,11 +61,11 @@ class _FateNamer:
             if len(self._named) == 1 or self._omits_active:
                 return f"{listed(self._named, max_listed)} off"
             return "all read-outs off"
-        oscillating = [node for node in active if levels[node] == MOVES]
+        oscillating = [node for node in active if levels[node] == OSCILLATES]
         constant = [
             node if self._tops[node] == 1 else f"{node}={levels[node]}"
             for node in active
-            if levels[node] != MOVES
+            if levels[node] != OSCILLATES
         ]
         if constant == self._named and len(constant) == 1:
             return f"{constant[0]} on"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..._support._hints import hint
-from ..._support._words import MOVES, counted, listed, percent, shortened
+from ..._support._words import OSCILLATES, counted, listed, percent, shortened
 from ...display._render import as_text
 from ...display._report import (
     MAX_HEADLINE,
@@ -189,7 +189,7 @@ def _notes(data: ScreenData, ranking: Ranking, table: Table) -> list[str]:
     reference = "the wild type"
     if any(effects.has_subsets.any() for effects in ranking.effects.values()):
         reference += " or closest subset"
-    star = " *: oscillates." if any(MOVES in levels for levels in table.levels) else ""
+    star = " *: oscillates." if any(OSCILLATES in levels for levels in table.levels) else ""
     notes = [f"Effect: change from {reference}. Sync: synchronous mode.{star}"]
     remarks = {row[-1] for row in table.rows}
     notes += [warning for remark, warning in _WARNINGS.items() if remark in remarks]

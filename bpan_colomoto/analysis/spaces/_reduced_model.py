@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
-from ..._support._words import MOVES
+from ..._support._words import OSCILLATES
 from ...engines._jit import Array
 from ...engines._simulation import Simulator
 from ...engines.runs._properties import Ending, RunProperty
@@ -38,7 +38,7 @@ _NO_LEVEL = MAX_LEVEL + 1
 #: Stands for the level of every read-out in a run that closed no cycle.
 UNCLOSED = "?"
 #: What users read for the engine's codes.
-MARKS = {MOVED: MOVES, UNKNOWN: UNCLOSED}
+MARKS = {MOVED: OSCILLATES, UNKNOWN: UNCLOSED}
 
 #: The end of each read-out: a level, "*" or "?".
 FateKey = tuple[int | str, ...]
@@ -173,7 +173,7 @@ class ReducedModel:
         """Return a property of the runs in the engine's terms."""
 
         def code(index: int, level: Any) -> int:
-            if level == MOVES:
+            if level == OSCILLATES:
                 return MOVED
             return level - self._offsets[index] if level >= self._offsets[index] else _NO_LEVEL
 

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ..._support._words import MOVES
+from ..._support._words import OSCILLATES
 from ...schedules._notation import parse_schedule
 from ...schedules._schedule import Schedule
 from ...schedules._space import ScheduleSpace, family_of
@@ -192,7 +192,7 @@ class LandscapeData:
         def pattern(levels: Any) -> Pattern:
             if len(levels) != len(nodes if readouts is None else readouts):
                 raise ValueError("a phenotype does not have one level for each node")
-            return tuple(level if level == MOVES else checked(level, int) for level in levels)
+            return tuple(level if level == OSCILLATES else checked(level, int) for level in levels)
 
         def optional_count(key: str) -> int | None:
             return None if body[key] is None else checked(body[key], int)
@@ -244,7 +244,7 @@ def _from_version_1(body: dict[str, Any]) -> dict[str, Any]:
     spectra = [{**entry, "weight": entry["schedules"]} for entry in body["spectra"]]
     phenotypes = [{**entry, "weight": entry["schedules"]} for entry in body["phenotypes"]]
     for entry in phenotypes:
-        entry["steady"] = MOVES not in entry["levels"]
+        entry["steady"] = OSCILLATES not in entry["levels"]
     return body | {
         "readouts": None,
         "steady_states": sum(entry["steady"] for entry in phenotypes),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..._support._hints import hint
 from ..._support._shares import interval
-from ..._support._words import MOVES, counted, listed, number, percent, shortened
+from ..._support._words import OSCILLATES, counted, listed, number, percent, shortened
 from ...display._level_columns import FEW_NODES
 from ...display._report import Figure, Report, Table, cut_short, headline_of, with_levels
 from ...schedules._any_space import checked_space
@@ -84,7 +84,7 @@ def _phenotype_table(result: LandscapeData, rows: list[PhenotypeRow]) -> Table:
         columns["95% interval"] = ["certain" if row.certain else text for row, text in intervals]
     table = with_levels(Table.from_columns(columns), (_levels(result, row) for row in rows))
     table.levels_first = True
-    legend = [STAR] if any(MOVES in row.pattern for row in rows) else []
+    legend = [STAR] if any(OSCILLATES in row.pattern for row in rows) else []
     if result.synchronous is not None:
         legend.append("A new phenotype is one that no synchronous attractor has.")
     table.notes = [" ".join(legend)] if legend else []
