@@ -11,6 +11,7 @@ time with the search for a complete fit.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ from ..._support._monitor import Monitor
 from ..._support._switches import SWITCHES
 from ...engines._jit import Array
 from ...engines.sat._solver import Solver
+from ..runs._turns import Method, in_turns
 from ..spaces._shape_selection import stream_key
 from ._local_search import local_search
 from ._population import FittingSample, sample_of_one
@@ -27,7 +29,9 @@ from ._problem import FitProblem
 from ._search import FitSearch
 
 #: After so many rounds of the local search with no gain, the share of the best is estimated.
-_PATIENCE = 20
+_PATIENCE = 80
+#: From then on, it has so many rounds for each turn of the proofs.
+_ROUNDS_PER_TURN = 4
 
 
 @dataclass
@@ -69,7 +73,7 @@ class BestSearch:
         self._monitor = monitor
         (timing,) = problem.rows.fastest(1)
         self.best = Explanation([], sample_of_one(problem, timing, []), False)
-        self._conflicts = [[i] for i in problem.barred]
+        self._conflicts = [*search.plain_conflicts]
 
     def _offer(self, timing: Array, subset: Sequence[int]) -> bool:
         """Take a timing that explains a subset, and tell whether it is the best so far."""
@@ -129,26 +133,31 @@ class BestSearch:
     def _steps(self) -> Generator[None]:
         """Climb, estimate the share of the best, and then climb and prove by turns."""
         climbing = self._climbing()
-        proving = self._proving()
+        pairs = [pair for pair in self._search.suspects if sorted(pair) not in self._conflicts]
+        methods = [self._proving(), *map(self._proving_pair, pairs)]
+        proving = in_turns([Method(steps) for steps in methods])
         while True:
             rounds_in_vain = 0
-            while rounds_in_vain < _PATIENCE and not self.is_optimal:
-                rounds_in_vain = 0 if next(climbing) else rounds_in_vain + 1
+            for gained in climbing:
+                rounds_in_vain = 0 if gained else rounds_in_vain + 1
+                if rounds_in_vain > _PATIENCE or self.is_optimal:
+                    break
                 yield
             yield from self._estimating()
             estimated = self.best
             while self.best is estimated:
                 if self.is_optimal or next(proving, "ended"):
                     return
-                next(climbing)
                 yield
+                for _ in itertools.islice(climbing, _ROUNDS_PER_TURN):
+                    yield
 
     def _climbing(self) -> Iterator[bool]:
         """Tell after each round of the local search whether it gained. Few timings need none."""
         search = self._search
         subset = [i for i in search.order if i not in self._problem.barred]
-        while self._problem.size(subset) <= min(SWITCHES.max_exact_runs, SWITCHES.fit_draws):
-            yield False
+        if self._problem.size(subset) <= min(SWITCHES.max_exact_runs, SWITCHES.fit_draws):
+            return
         generator = np.random.default_rng(stream_key(search.seed, "best"))
         size = SWITCHES.best_fit_timings
         for timing, failed in local_search(self._problem, subset, size, generator, self._monitor):
@@ -177,6 +186,12 @@ class BestSearch:
             else:
                 self._offer(answer, subset)
             yield
+
+    def _proving_pair(self, pair: list[int]) -> Generator[None]:
+        """Try a pair that no draw explains, since a conflict is easier to prove of a few."""
+        answer = yield from self._search.decide(pair)
+        if isinstance(answer, list):
+            self._conflicts.append(answer)
 
     def _minimal(self, conflict: list[int]) -> Generator[None, None, list[int]]:
         """Leave out of a conflict every observation that it is proved not to need."""

@@ -219,19 +219,19 @@ def _value(net: Model, column: str, cell: Any) -> Any:
     return cell if isinstance(cell, str) else levels
 
 
-def contradiction(observations: Sequence[Observation]) -> list[int]:
-    """Return two observations that exclude each other under any timing, or an empty list.
+def contradictions(observations: Sequence[Observation]) -> Iterator[list[int]]:
+    """Yield the pairs of observations that plainly exclude each other, under any timing.
 
     Either one is the negation of the other, or they give different ends to a node that has one and
     the same run in both.
     """
-    signs: dict[Hashable, int] = {}
+    signs: dict[Hashable, list[int]] = {}
     ends: dict[RunSetup, list[tuple[int, set[Any]]]] = {}
     for i, (_, reduced, where, negated, (mutant, _)) in enumerate(observations):
         fate = (reduced.setup, reduced.run_property(Ending.WITH, where))
-        if (fate, not negated) in signs:
-            return [signs[fate, not negated], i]
-        signs.setdefault((fate, negated), i)
+        for j in signs.get((fate, not negated), ()):
+            yield [j, i]
+        signs.setdefault((fate, negated), []).append(i)
         for node in where:
             if negated or node not in mutant.max_levels or node in mutant.fixed:
                 continue
@@ -240,6 +240,5 @@ def contradiction(observations: Sequence[Observation]) -> list[int]:
             earlier = ends.setdefault(alone.setup, []) if alone.start_count == 1 else []
             for j, other_values in earlier:
                 if values.isdisjoint(other_values):
-                    return [j, i]
+                    yield [j, i]
             earlier.append((i, values))
-    return []

@@ -20,7 +20,7 @@ from ...schedules._block_parallel import BlockParallel
 from ..runs._beyond import wider_spaces
 from ..spaces._shape_selection import stream_key
 from ._deciding import Answer, Deciding, deciding
-from ._observations import contradiction
+from ._observations import contradictions
 from ._population import FittingSample, Populations, sample_of_draws, sample_of_one
 from ._problem import FitProblem
 
@@ -51,7 +51,10 @@ class FitSearch:
         #: The observations that need a test. After the first draws, the rarest come first.
         self.order = [i for i in range(n_observations) if i not in problem.certain]
         self.found: FittingSample | None = None
-        self.conflict = problem.barred[:1] or contradiction(problem.observations)
+        #: The conflicts that need no search, and the one that is reported.
+        self.plain_conflicts = [[i] for i in problem.barred]
+        self.plain_conflicts += contradictions(problem.observations)
+        self.conflict: list[int] = next(iter(self.plain_conflicts), [])
         #: Whether the search ended, and with it the shrinking of a conflict.
         self.finished = False
         #: For each observation alone: whether it is known to fit or not to, and its share so far.
@@ -130,7 +133,7 @@ class FitSearch:
 
     @property
     def is_contradictory(self) -> bool:
-        return bool(contradiction([self.problem.observations[i] for i in self.conflict]))
+        return any(contradictions([self.problem.observations[i] for i in self.conflict]))
 
     def _settle(self, conflict: list[int]) -> None:
         """Take a conflict from which nothing can be left out."""

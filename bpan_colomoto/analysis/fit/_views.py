@@ -143,7 +143,11 @@ def _remark(data: FitData, i: int) -> str:
     if data.best and data.best.artefacts.get(i) in _ARTEFACT_NOTES:
         return "artefact"
     ends = data.under_best(i).ends
-    return shortened(f"ends {end_in_words(ends)}", 36) if ends and i in data.unexplained else ""
+    if not ends or i not in data.unexplained:
+        return ""
+    where = data.problem.observations[i].where
+    unexpected = {node: end for node, end in ends.items() if end not in values_of(where[node])}
+    return shortened(f"ends {end_in_words(unexpected or ends)}", 36)
 
 
 def _experiments(data: FitData) -> Table:

@@ -223,7 +223,7 @@ def force(monkeypatch):
         if method == "solver":
             monkeypatch.setattr(SWITCHES, "fit_draws", 1)
             monkeypatch.setattr(SWITCHES, "max_population_tries", 4)
-            monkeypatch.setattr(_search, "contradiction", lambda observations: [])
+            monkeypatch.setattr(_search, "contradictions", lambda observations: [])
             never = lambda self, i: self._tries.append(((), ()))  # noqa: E731
             monkeypatch.setattr(_population.Populations, "attempt", never)
 

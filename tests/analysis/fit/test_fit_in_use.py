@@ -114,6 +114,13 @@ def test_an_eighth_makes_it_impossible(eighth, conflict, words):
         bpan.fates(CALZONE, space=r.space)
 
 
+def test_disjoint_conflicts_prove_the_best_optimal():
+    more = [seen("TNF", "", "NonACD", "8"), seen("TNF", "CASP3", "Apoptosis", "9")]
+    r = bpan.fit(CALZONE, [*SEVEN, *more], REST)
+    assert (r.unexplained, r.optimal) == (("TNF", "9"), True)
+    assert "ends NonACD=1, Survival=0" in flat(r)
+
+
 def test_the_solver_finds_a_timing_that_no_draw_would():
     """Each of 24 nodes must come on at the first substep, and all else does."""
     nodes = [f"x{i}" for i in range(24)]
