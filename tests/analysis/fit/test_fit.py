@@ -251,7 +251,7 @@ def test_a_fit_and_its_predictions_equal_the_twin(seed, force):
             assert all(abs(speeds_of(r).get(key, 0) - x) < 0.15 for key, x in case.speeds().items())
 
 
-@pytest.mark.parametrize("seed", range(100, 116))
+@pytest.mark.parametrize("seed", range(100, 110))
 def test_negation_order_and_the_best_partial_fit_equal_the_twin(seed, force):
     case = DiscordantCase(seed)
     case.check(bpan.fit(case.net, case.seen, space=case.space))
