@@ -200,7 +200,7 @@ class Persistence:
             while True:
                 simulate = partial(self._ends_in_group, group)
                 suspects = suspects[~self._reached(simulate, timings[suspects])]
-                yield seconds_to_simulate(group.runner, 3 * len(timings))
+                yield seconds_to_simulate(group.runner, len(timings))
                 if not len(suspects):
                     break
                 schedule = group.part.schedule_at(

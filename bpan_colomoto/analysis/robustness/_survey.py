@@ -46,6 +46,8 @@ from ._turns import Share, Steps, Turns
 
 #: A further part is opened once each unfinished part has had this many seconds, times their number.
 _SECONDS_BEFORE_NEXT_PART = 0.03
+#: The sweep engine gets most of the time if it can analyse the whole space within this time.
+_SECONDS_FOR_WHOLE_SWEEP = 10
 #: Each example is simplified with so many random states at first, and then with more.
 _STATES_FOR_SIMPLIFYING = (24, 500)
 
@@ -96,12 +98,12 @@ class Survey:
         with self._turns as turns, Solver(self._monitor, repeatable=True) as solver:
             turns.add(self._search_synchronous(), Share(weight=4), self._needs_synchronous)
             turns.add(self._open_parts(), self._part_share, self._needs_next_part)
-            turns.add(self._simplify(), Share(spent=0.03), lambda: bool(self._to_simplify()))
+            turns.add(self._simplify(), Share(0.5, 0.03), lambda: bool(self._to_simplify()))
             if self._whole is not None:
-                turns.add(self._search_whole(self._whole), Share(3, 0.01), self._needs_whole)
+                turns.add(self._search_whole(self._whole), Share(8, 0.01), self._needs_whole)
             if make_sweeper is not None:
-                share = Share(weight=3, spent=SWITCHES.seconds_before_sweeping)
-                turns.add(self._sweep(make_sweeper), share, self._needs_sweep)
+                share = Share(weight=0.5, spent=SWITCHES.seconds_before_sweeping)
+                turns.add(self._sweep(make_sweeper, share), share, self._needs_sweep)
             bound = AttractorRanges(solver, self._reduced.setup)
             outside_bound: set[Ends] = set()
             while True:
@@ -332,9 +334,12 @@ class Survey:
                 search.restrict_to([*found, *self._whole.sighted])
         self._next_part = next(self._later_parts, None)
         self._parts.append(search)
-        self._turns.add(search.steps(), self._part_share, partial(self._needs_part, part, search))
-        unfinished = sum(not search.finished for search in self._parts)
-        delay = _SECONDS_BEFORE_NEXT_PART * unfinished
+        # A proof for few slowed nodes is the cheapest, and serves the most phenotypes.
+        weight = 1 / (1 + part.n_slowed - self._parts[0].part.n_slowed) ** 2
+        is_needed = partial(self._needs_part, part, search)
+        self._turns.add(search.steps(), self._part_share, is_needed, weight=weight)
+        unfinished = sum(1 for search in self._parts if not search.finished)
+        delay = _SECONDS_BEFORE_NEXT_PART * unfinished / weight
         self._turns.add(self._open_parts(), self._part_share, self._needs_next_part, delay)
         yield 1e-3
 
@@ -381,7 +386,7 @@ class Survey:
             hits = (self._reduced.ends(runs_from, self._monitor) == ends).all(axis=1)
             run = runs_from[int(hits.argmax())]
             self._add_example(ends, checked_example(self._reduced, run, ends, self._monitor))
-        return 5e-3 + 2e-6 * runs
+        return 2e-3 + 2e-8 * runs * len(self._reduced.nodes)
 
     def _needs_sweep(self) -> bool:
         if self._swept_up_to + 1 < self.findings.cutoff and not self.complete:
@@ -390,9 +395,12 @@ class Survey:
         is_open = (self.persistence[ends].is_open for ends in rows if ends in self.persistence)
         return any(is_open) or not all(map(self.is_simplest, rows))
 
-    def _sweep(self, make_sweeper: Callable[[], Sweeper]) -> Steps:
+    def _sweep(self, make_sweeper: Callable[[], Sweeper], share: Share) -> Steps:
         """Analyse every schedule of the reduced model with the sweep engine, simplest first."""
         sweeper = make_sweeper()
+        extent = sweeper.attractor_space.extent()
+        if extent.analyses < _SECONDS_FOR_WHOLE_SWEEP / sweeper.seconds_per_schedule(extent.period):
+            share.weight = 8
         system = sweeper.system
         goal = Goal(watched=bits_of_nodes(self._reduced.readouts, system))
         everywhere: dict[PhenotypeKey, Ends] | None = None

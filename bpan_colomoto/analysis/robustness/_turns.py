@@ -35,6 +35,7 @@ class _Search:
     share: Share
     is_needed: Callable[[], bool]
     spent: float
+    weight: float
 
 
 class Turns:
@@ -49,9 +50,10 @@ class Turns:
         share: Share,
         is_needed: Callable[[], bool] = lambda: True,
         delay: float = 0,
+        weight: float = 1,
     ) -> None:
         """Add a search. It waits while it is not needed, and starts after those of less delay."""
-        self._searches.append(_Search(steps, share, is_needed, delay))
+        self._searches.append(_Search(steps, share, is_needed, delay, weight))
 
     def take_turn(self) -> float | None:
         """Run one turn, and return its estimated seconds; None if no search is needed.
@@ -70,7 +72,7 @@ class Turns:
             raise
         except (StopIteration, LimitError):
             self._searches.remove(search)
-        search.spent += seconds
+        search.spent += seconds / search.weight
         search.share.spent += seconds / search.share.weight
         return seconds
 

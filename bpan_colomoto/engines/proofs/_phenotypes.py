@@ -31,16 +31,18 @@ from .._states import Subcube
 from .._timing import feedback_core
 from ..runs._runner import MOVED, UNKNOWN, Runner
 from ..runs._setup import RunSetup
-from ..sat._solver import Solver
+from ..sat._solver import MultiplexingSolver, Solver
 from ._any_order import AttractorRanges, Ends, Pattern, pattern_of
 from ._paths import Unrolled
 
 #: Rules out the combinations of the nodes' choices, given as literals, that are not in the set.
 Constraint = Callable[[Solver, list[list[int]]], None]
 
-_FIRST_DEPTH = 8
+_FIRST_DEPTH = 12
+#: Showing that no cycle is left is costly, and an exclusion implies it. So it gets fewer slices.
+_SLICES_PER_FIND_SLICE = 8
 #: A pass ends once so many candidates, times the number of the pass, were not excluded.
-_CANDIDATES_PER_PASS = 24
+_CANDIDATES_PER_PASS = 6
 
 
 class Sighting(NamedTuple):
@@ -116,13 +118,13 @@ class PhenotypeSearch:
         for number in itertools.count(1):
             yield from path.lengthen(depth)
             slices = 2 ** (number - 1)
-            decided = yield from self._find(path, slices)
+            decided = yield from self._find(path, max(1, slices // _SLICES_PER_FIND_SLICE))
             decided &= yield from self._exclude(path, slices, number * _CANDIDATES_PER_PASS)
             if not self.has_candidates():
                 return True
             if decided and depth == max_depth:
                 return False
-            depth = min(depth * 3 // 2, max_depth)
+            depth = min(2 * depth, max_depth)
         raise AssertionError
 
     def _find(self, path: _AttractorPath, slices: int) -> Generator[Sighting | None, None, bool]:
@@ -190,7 +192,7 @@ class PhenotypeSearch:
         return Runner(self._setup)
 
     def _new_solver(self) -> Solver:
-        return self._solvers.enter_context(Solver(self._monitor, repeatable=True))
+        return self._solvers.enter_context(MultiplexingSolver(self._monitor, repeatable=True))
 
     def __enter__(self) -> Self:
         return self

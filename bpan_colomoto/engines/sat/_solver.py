@@ -198,3 +198,20 @@ class Solver(Builder):
     def __exit__(self, *error: object) -> None:
         self._thread.shutdown()
         self._cadical.delete()
+
+
+class MultiplexingSolver(Solver):
+    """A solver for long paths, in which "if, then, else" is one variable and not three gates.
+
+    Its clauses are added at once, so it suits a path of which every bit is read.
+    """
+
+    def choose(self, condition: int, then: int, otherwise: int) -> int:
+        wires = {FALSE, condition >> 1, then >> 1, otherwise >> 1}
+        if len(wires) < 4:  # an operand is constant or repeated, so the gates simplify
+            return super().choose(condition, then, otherwise)
+        (result,) = self.variables(1)
+        c, a, b, r = self._encode((condition, then, otherwise, result))
+        for clause in (-c, -a, r), (-c, a, -r), (c, -b, r), (c, b, -r), (-a, -b, r), (a, b, -r):
+            self._cadical.add_clause(clause)
+        return result
