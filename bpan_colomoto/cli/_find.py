@@ -21,7 +21,7 @@ NAME, PURPOSE = "find", "find the simplest schedule with an outcome"
 def add_arguments(parser: ArgumentParser) -> None:
     add_scan(parser, sampled=False)
     add_outcome(parser)
-    parser.add_argument("--timeout", type=float, help="the most seconds")
+    parser.add_argument("--timeout", type=float, help="the time limit in seconds")
 
 
 def run(arguments: Namespace) -> None:

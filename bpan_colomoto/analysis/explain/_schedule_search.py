@@ -7,7 +7,7 @@ is fastest on a small model. The solver takes a whole part of the space at a tim
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Iterable
 from contextlib import closing
 from functools import cached_property
 
@@ -19,11 +19,9 @@ from ..._support._switches import SWITCHES
 from ..._support._words import counted
 from ...engines._timing import feedback_core
 from ...engines.proofs._any_order import (
-    Ends,
     Pattern,
     all_but,
     excluded_in_any_order,
-    matches,
     pattern_of,
 )
 from ...engines.runs._properties import Ending
@@ -36,10 +34,10 @@ from ..dynamics._searches import Search
 from ..robustness._enumeration import stretches
 from ..robustness._fixed_point_search import FixedPointSearch
 from ..robustness._outcomes import Negation, NewFixedPoint, NewPhenotype, Phenotype
-from ..robustness._part_search import PartSearch
+from ..robustness._part_search import PartSearch, first_example
 from ..robustness._persistence import Persistence
-from ..robustness._simulations import Target, checked_example
-from ..robustness._turns import Share, Steps, Turns
+from ..robustness._simulations import Target
+from ..robustness._turns import Steps, TimeShare, Turns
 from ..robustness._witness import Witness, as_member, attractor_of
 from ..runs._fate import Outcome
 from ..spaces._binding import run_space_of
@@ -84,7 +82,7 @@ class ScheduleSearch:
             has_solver = sweeper.engine != "exhaustive" and self._add_solver()
             waits = has_solver and not sweeper.exhaustive
             turns.add(
-                self._enumerate(), Share(spent=_SECONDS_BEFORE_ENUMERATING if waits else 0.05)
+                self._enumerate(), TimeShare(spent=_SECONDS_BEFORE_ENUMERATING if waits else 0.05)
             )
             patience = SWITCHES.seconds_before_refusing if has_solver else 3
             while not self._answers:
@@ -167,7 +165,7 @@ class ScheduleSearch:
         outcome = self._outcome
         sweeper = self._sweeper
         is_small = sweeper.exhaustive and sweeper.machine.bits <= _SMALL_BITS
-        share = Share(weight=2, spent=1 if is_small else 0)
+        share = TimeShare(weight=2, spent=1 if is_small else 0)
         if isinstance(outcome, NewFixedPoint):
             share.spent /= 4
             self._turns.add(self._new_fixed_point(outcome), share)
@@ -245,47 +243,28 @@ class ScheduleSearch:
             self._answers.append(None)
             return
         if space.fits_one_solver:
-            self._turns.add(self._excluding_all(space, unwanted), Share(spent=0.1))
+            self._turns.add(self._excluding_all(space, unwanted), TimeShare(spent=0.1))
         for part in space.simplest_first():
             self._enter(part)
-            found = yield from self._first_of(part, unwanted, simulates=True)
-            if isinstance(found, Run):
-                self._answer_with(space.reduced, found)
+            found = yield from first_example(part, unwanted, self._generator, self._monitor)
+            if found:
+                self._answer_with(space.reduced, found.run)
             if found is not False:
                 return
         self._answers.append(None)
 
     def _excluding_all(self, space: RunSpace, unwanted: list[Pattern]) -> Steps:
-        if (yield from self._first_of(space, unwanted, simulates=space.in_kernel)) is False:
+        generator = self._generator if space.in_kernel else None
+        if (yield from first_example(space, unwanted, generator, self._monitor)) is False:
             self._answers.append(None)
-
-    def _first_of(
-        self, part: RunSpace, unwanted: list[Pattern], simulates: bool
-    ) -> Generator[float, None, Run | bool | None]:
-        """Return a run with a wanted phenotype; False if there is none; None if undecided."""
-        runs: list[Run] = []
-
-        def note(ends: Ends, make_run: Callable[[], Run]) -> None:
-            if not runs and not any(matches(ends, pattern) for pattern in unwanted):
-                runs.append(checked_example(part.reduced, make_run(), ends, self._monitor).run)
-
-        search = PartSearch(part, note, self._generator, self._monitor, simulates=simulates)
-        search.rule_out(unwanted)
-        with closing(search.steps()) as steps:
-            for seconds in steps:
-                if runs:
-                    return runs[0]
-                yield seconds
-        is_wanted = (not any(matches(e, pattern) for pattern in unwanted) for e in search.sighted)
-        return False if search.finished and not any(is_wanted) else None
 
     def _loss(self, outcome: Phenotype) -> Steps:
         """Find the first schedule that lacks a phenotype, unless it is proved that none does."""
         space, target = self._space_and_target(outcome)
-        persistence = Persistence(space, target, lambda *_: None, self._generator, self._monitor)
+        persistence = Persistence(space, target, self._generator, self._monitor)
         with Turns() as turns:
-            turns.add(persistence.losing_in_order(self._enter), Share(weight=2))
-            turns.add(persistence.proving(), Share(spent=0.01))
+            turns.add(persistence.losing_in_order(self._enter), TimeShare(weight=2))
+            turns.add(persistence.proving(), TimeShare(spent=0.01))
             while persistence.is_open and (seconds := turns.take_turn()) is not None:
                 yield seconds
         if persistence.counterexample is not None:

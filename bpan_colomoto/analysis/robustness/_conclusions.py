@@ -1,9 +1,10 @@
-"""What a survey has proved, as the rows and the claims of a result."""
+"""What the searches have proved, as the rows and the claims of a result."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from enum import Enum
 
 from ..._errors import BpanError
 from ..._support._monitor import Stop
@@ -15,7 +16,7 @@ from ...schedules._checked_space import CheckedSpace
 from ...schedules._schedule import Schedule
 from ..runs._cross_check import CrossCheck
 from ..spaces._reduced_model import FateKey, ReducedModel, Run
-from ._survey import Survey
+from ._evidence import Evidence
 from ._witness import as_member
 
 ALWAYS = "always"
@@ -24,8 +25,17 @@ NEVER = "never"
 OPEN = "open"
 
 
+class Group(Enum):
+    """How the displays group the phenotypes."""
+
+    ALWAYS = "always occurs"
+    LOST = "synchronous, but can be lost"
+    UNDECIDED = "undecided"
+    NEW = "only under some other schedules"
+
+
 @dataclass(frozen=True)
-class PhenotypeRow:
+class RobustnessRow:
     """One row of the table. :meth:`Robustness.to_frame` describes the fields."""
 
     phenotype: FateKey
@@ -38,6 +48,14 @@ class PhenotypeRow:
     counterexample: Schedule | None
     #: A run that ends with the phenotype, under a rotation of the example.
     run: Run | None
+
+    @property
+    def group(self) -> Group:
+        if self.occurs == ALWAYS:
+            return Group.ALWAYS
+        if self.counterexample is None or self.synchronous is None:
+            return Group.NEW if self.synchronous is False else Group.UNDECIDED
+        return Group.LOST if self.synchronous else Group.NEW
 
     @property
     def order(self) -> tuple[object, ...]:
@@ -55,7 +73,7 @@ class Conclusions:
     space: CheckedSpace
     #: The equivalence by which the user's space groups its schedules, if any.
     up_to: str | None
-    rows: list[PhenotypeRow]
+    rows: list[RobustnessRow]
     complete: bool
     any_timing: bool
     complete_up_to: int | None
@@ -64,44 +82,43 @@ class Conclusions:
     stopped: Stop | None
 
 
-def conclusions_of(survey: Survey, up_to: str | None, stopped: Stop | None) -> Conclusions:
-    """Collect the results of a survey, whether or not it finished."""
-    reduced = survey.space.reduced
-    space = survey.space.space
-    survey.draw_conclusions()
-    rows = [_row(survey, ends, up_to) for ends in survey.findings.listed]
+def conclusions_of(evidence: Evidence, up_to: str | None, stopped: Stop | None) -> Conclusions:
+    """Collect the evidence, whether or not the searches finished."""
+    reduced = evidence.space.reduced
+    space = evidence.space.space
+    rows = [_row(evidence, ends, up_to) for ends in evidence.findings.listed]
     rows.sort(key=lambda row: row.order)
-    complete_up_to = survey.complete_up_to if space.is_block_parallel else None
-    if survey.complete:
+    complete_up_to = evidence.complete_up_to if space.is_block_parallel else None
+    if evidence.complete:
         complete_up_to = len(reduced.model.nodes)
         # The default space is covered by a proof for any timing, and is quick to draw from.
-        covered = checked_space(None, reduced.model.nodes) if survey.any_timing else space
+        covered = checked_space(None, reduced.model.nodes) if evidence.any_timing else space
         _cross_check(reduced, covered, rows)
     return Conclusions(
         reduced=reduced,
         space=space,
         up_to=up_to,
         rows=rows,
-        complete=survey.complete,
-        any_timing=survey.any_timing,
+        complete=evidence.complete,
+        any_timing=evidence.any_timing,
         complete_up_to=complete_up_to,
-        over_limit=survey.findings.over_limit,
+        over_limit=evidence.findings.over_limit,
         stopped=stopped,
     )
 
 
-def _row(survey: Survey, ends: Ends, up_to: str | None) -> PhenotypeRow:
+def _row(evidence: Evidence, ends: Ends, up_to: str | None) -> RobustnessRow:
     """Turn what is known of one phenotype into its row."""
-    findings = survey.findings
+    findings = evidence.findings
     steady = ends in findings.steady
-    persistence = survey.persistence.get(ends)
-    counterexample = persistence.counterexample if persistence else None
+    persistence = evidence.persistence.get(ends)
+    counterexample = evidence.counterexample(ends)
     run = findings.examples[ends].run if ends in findings.examples else None
-    synchronous = survey.is_synchronous(ends)
-    is_simplest = survey.is_simplest(ends)
+    synchronous = evidence.is_synchronous(ends)
+    is_simplest = evidence.is_simplest(ends)
     if run is None:
         occurs = NEVER if is_simplest else OPEN
-    elif persistence is None or persistence.always:
+    elif evidence.is_always(ends):
         occurs = ALWAYS
     else:
         occurs = OPEN if counterexample is None else SOMETIMES
@@ -111,10 +128,10 @@ def _row(survey: Survey, ends: Ends, up_to: str | None) -> PhenotypeRow:
     elif counterexample is not None or synchronous is False:
         any_timing = False
     slowed = None
-    if run is not None and is_simplest and survey.space.space.is_block_parallel:
+    if run is not None and is_simplest and evidence.space.space.is_block_parallel:
         slowed = slowed_count(run.schedule)
-    return PhenotypeRow(
-        phenotype=survey.space.reduced.fate(ends),
+    return RobustnessRow(
+        phenotype=evidence.space.reduced.fate(ends),
         occurs=occurs,
         any_timing=any_timing,
         synchronous=synchronous,
@@ -126,7 +143,7 @@ def _row(survey: Survey, ends: Ends, up_to: str | None) -> PhenotypeRow:
     )
 
 
-def _cross_check(reduced: ReducedModel, space: CheckedSpace, rows: list[PhenotypeRow]) -> None:
+def _cross_check(reduced: ReducedModel, space: CheckedSpace, rows: list[RobustnessRow]) -> None:
     """Raise an error if a drawn run of the whole model ends outside a list proved complete."""
     listed = {row.phenotype for row in rows}
     for end in CrossCheck(space, reduced).ends():

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from ..._support._monitor import Monitor
-from ...engines._goal import Goal
+from ...engines._goal import Goal, PhenotypeKey
+from ...engines.proofs._any_order import Ends
 from ...engines.sweep._tasks import TaskKind
 from ...schedules._schedule import Schedule
+from ..dynamics._searches import Search
 from ..spaces._attractor_space import ScheduleGroup
+from ..spaces._reduced_model import ReducedModel, Run
+from ..sweep._new_phenotypes import bits_of_nodes
 from ..sweep._sweeper import Sweeper, TaskResult
+from ._evidence import Evidence
+from ._part_search import OnSighting
+from ._simulations import ends_of
+from ._turns import Steps
 
 _SHORTEST_STRETCH = 0.1
 
@@ -27,10 +37,23 @@ class Stretch(NamedTuple):
 
     def results(
         self, sweeper: Sweeper, kind: TaskKind, goal: Goal, monitor: Monitor
-    ) -> closing[Iterator[TaskResult]]:
+    ) -> closing[Generator[TaskResult]]:
         """Return the results of its tasks, in order, as a context."""
         group = replace(self.group, size=self.stop)
         return closing(sweeper.results([group], kind, goal, monitor.silent(), self.start))
+
+    def phenotypes(
+        self, sweeper: Sweeper, goal: Goal, monitor: Monitor
+    ) -> tuple[Counter[PhenotypeKey], dict[PhenotypeKey, int]]:
+        """Return how many of its schedules have each phenotype, and the index of the first."""
+        counts = Counter[PhenotypeKey]()
+        first_indices: dict[PhenotypeKey, int] = {}
+        with self.results(sweeper, TaskKind.LANDSCAPE, goal, monitor) as results:
+            for result in results:
+                for key, (count, first) in result.counts.phenotypes.items():
+                    counts[key] += count
+                    first_indices.setdefault(key, result.start + first)
+        return counts, first_indices
 
     def first_hit(self, sweeper: Sweeper, goal: Goal, monitor: Monitor) -> Schedule | None:
         """Return its first schedule that meets a goal."""
@@ -54,3 +77,44 @@ def stretches(sweeper: Sweeper) -> Iterator[Stretch]:
             yield Stretch(group, start, stop, seconds)
             spent += seconds
             start = stop
+
+
+def sweeping(
+    sweeper: Sweeper, evidence: Evidence, on_sighting: OnSighting, monitor: Monitor
+) -> Steps:
+    """Analyse every schedule of a reduced model. Report the phenotypes, and their losses."""
+    reduced = evidence.space.reduced
+    goal = Goal(watched=bits_of_nodes(reduced.readouts, sweeper.system))
+
+    def ends_of_key(key: PhenotypeKey) -> Ends:
+        oscillating, levels = key
+        return ends_of(reduced, sweeper.system.phenotype(levels, oscillating))
+
+    in_every_schedule: list[PhenotypeKey] | None = None
+    for stretch in stretches(sweeper):
+        if sweeper.attractor_space.parallel:
+            evidence.swept_up_to = stretch.group.slowed - 1
+        counts, first_indices = stretch.phenotypes(sweeper, goal, monitor)
+        for key in sorted(counts, key=lambda key: (first_indices[key], key)):
+            ends = ends_of_key(key)
+            on_sighting(ends, partial(_run_with, reduced, ends, stretch.group, first_indices[key]))
+        if in_every_schedule is None:
+            in_every_schedule = sorted(counts)
+        for key in [k for k in in_every_schedule if counts[k] < stretch.stop - stretch.start]:
+            in_every_schedule.remove(key)
+            persistence = evidence.persistence.get(ends_of_key(key))
+            if persistence is not None and evidence.is_open(ends_of_key(key)):
+                lacking = Goal(((goal.watched, (key,)),), negated=True)
+                persistence.counterexample = stretch.first_hit(sweeper, lacking, monitor)
+        yield stretch.seconds
+    for ends in evidence.persistence.keys() & map(ends_of_key, in_every_schedule or ()):
+        evidence.persistence[ends].always = True
+
+
+def _run_with(reduced: ReducedModel, ends: Ends, group: ScheduleGroup, index: int) -> Run:
+    """Return a run that ends with a phenotype, under a schedule that is known to have it."""
+    schedule = group.schedule(index)
+    attractors = Search(reduced.net, schedule).attractors(None, None, Monitor())
+    attractor = next(found for found in attractors if ends_of(reduced, found) == ends)
+    state = attractor.scheduled.system.decode(attractor.first)
+    return Run({node: state[node] for node in reduced.nodes}, schedule)

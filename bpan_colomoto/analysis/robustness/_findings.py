@@ -39,7 +39,8 @@ class Findings:
         self.synchronous.add(ends)
         self._add(ends)
 
-    def add_example(self, ends: Ends, example: Example) -> None:
+    def add_example(self, example: Example) -> None:
+        ends = example.ends
         self.examples[ends] = example
         self._slowed[ends] = slowed_count(example.run.schedule)
         self._add(ends)
@@ -69,8 +70,3 @@ class Findings:
             return math.inf
         first_unlisted = self._ranked[self._limit]
         return 0 if first_unlisted in self.synchronous else self.slowed(first_unlisted)
-
-    @property
-    def fewest_slowed_unlisted(self) -> float:
-        """The fewest slowed nodes in an example of a phenotype that is beyond the limit."""
-        return min(map(self.slowed, self._ranked[self._limit :]), default=math.inf)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable
+import math
+from collections.abc import Callable, Collection, Generator, Iterable
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -16,16 +19,19 @@ from ...engines.proofs._phenotypes import PhenotypeSearch
 from ...engines.runs._runner import UNKNOWN
 from ..spaces._reduced_model import Run
 from ..spaces._run_space import RunGroup, RunSpace
-from ._simulations import random_states, seconds_to_simulate
+from ._simulations import Example, checked_example, random_states, seconds_to_simulate
 from ._turns import Steps
 
 #: Takes a phenotype, and a function that makes a run which ends with it.
 OnSighting = Callable[[Ends, Callable[[], Run]], None]
+#: The levels that each node has in a trap space.
+Trap = tuple[tuple[int, ...], ...]
 
 #: More runs are drawn each time that the solver's effort has grown by this factor.
 _EFFORT_BETWEEN_DRAWS = 3
 _FIRST_EFFORT = 0.05
-_MAX_DRAWS = 2**16
+#: The most runs in one draw, times the number of nodes.
+_MAX_CELLS = 2**21
 
 
 class PartSearch:
@@ -35,18 +41,15 @@ class PartSearch:
         self,
         part: RunSpace,
         on_sighting: OnSighting,
-        generator: np.random.Generator,
+        generator: np.random.Generator | None,
         monitor: Monitor,
-        *,
-        simulates: bool = True,
-        trap: tuple[tuple[int, ...], ...] | None = None,
+        trap: Trap | None = None,
     ) -> None:
-        """``trap`` confines the solver to the attractors in which each node has given levels."""
+        """With no ``generator``, no runs are drawn. ``trap`` confines the solver to a subspace."""
         self.part = part
         self._on_sighting = on_sighting
         self._generator = generator
         self._monitor = monitor
-        self._simulates = simulates
         self._trap = trap
         self._ruled_out: dict[Pattern, None] = {}
         self._only: Collection[Ends] | None = None
@@ -81,11 +84,6 @@ class PartSearch:
             return True
         return any(matches(ends, pattern) for pattern in self.excluded)
 
-    def finish(self) -> None:
-        """Record that every phenotype of the part is known."""
-        self.finished = True
-        self.undecided = ()
-
     def steps(self) -> Steps:
         """Search until every phenotype is found or excluded, or the solver can go no further."""
         part = self.part
@@ -104,19 +102,24 @@ class PartSearch:
         if self._only is not None:
             solver.restrict_to(self._only)
         sightings = solver.sightings()
-        draws = SWITCHES.first_phenotype_draws if self._simulates else 0
+        draws = SWITCHES.first_phenotype_draws
+        max_draws = 1 + _MAX_CELLS // (32 + len(self.part.reduced.nodes))
         effort = 0.0
         next_draw = 0.0
         while True:
-            if draws and effort >= next_draw and solver.has_candidates():
-                yield self._simulate(draws)
-                draws = min(draws * _EFFORT_BETWEEN_DRAWS, _MAX_DRAWS)
+            if self._generator and draws and effort >= next_draw and solver.has_candidates():
+                yield self._simulate(draws, self._generator)
+                draws = min(
+                    draws * _EFFORT_BETWEEN_DRAWS,
+                    1 + _MAX_CELLS // (32 + len(self.part.reduced.nodes)),
+                )
                 next_draw = max(_FIRST_EFFORT, effort * _EFFORT_BETWEEN_DRAWS)
             try:
                 sighting = next(sightings)
             except StopIteration as stop:
                 if stop.value:
-                    self.finish()
+                    self.finished = True
+                    self.undecided = ()
                 break
             finally:
                 if not self.finished:
@@ -134,18 +137,18 @@ class PartSearch:
         if (run := self.part.run_of(row)) is not None:
             self._on_sighting(ends, lambda: run)
 
-    def _simulate(self, count: int) -> float:
+    def _simulate(self, count: int, generator: np.random.Generator) -> float:
         """Simulate random states under drawn members, and return the estimated seconds."""
         part = self.part
         if part.in_kernel:
             radices = part.setup.radices[len(part.reduced.nodes) :]
-            timings = self._generator.integers(radices, size=(count, len(radices)), dtype=np.int32)
+            timings = generator.integers(radices, size=(count, len(radices)), dtype=np.int32)
             group = None
         else:
-            (group,) = part.groups(count, int(self._generator.integers(2**32)))
+            (group,) = part.groups(count, int(generator.integers(2**32)))
             timings = group.part.timings(0, count, group.seed)
         runner = part.runner if group is None else group.runner
-        rows = np.hstack([random_states(part.reduced, count, self._generator), timings])
+        rows = np.hstack([random_states(part.reduced, count, generator), timings])
         distinct, indices = np.unique(
             runner.ends_of(rows, self._monitor), axis=0, return_index=True
         )
@@ -162,3 +165,38 @@ class PartSearch:
         run = self.part.run_of(row)
         assert run is not None
         return run
+
+
+def first_example(
+    part: RunSpace,
+    unwanted: Collection[Pattern],
+    generator: np.random.Generator | None,
+    monitor: Monitor,
+    *,
+    trap: Trap | None = None,
+    patience: float = math.inf,
+) -> Generator[float, None, Example | Literal[False] | None]:
+    """Search a part for a phenotype that matches no unwanted pattern, for ``patience`` seconds.
+
+    Return its example; False if it is proved that there is none; and None if that is undecided.
+    """
+    examples: list[Example] = []
+
+    def is_wanted(ends: Ends) -> bool:
+        return not any(matches(ends, pattern) for pattern in unwanted)
+
+    def note(ends: Ends, make_run: Callable[[], Run]) -> None:
+        if not examples and is_wanted(ends):
+            examples.append(checked_example(part.reduced, make_run(), ends, monitor))
+
+    search = PartSearch(part, note, generator, monitor, trap)
+    search.rule_out(unwanted)
+    with closing(search.steps()) as steps:
+        for seconds in steps:
+            yield seconds
+            patience -= seconds
+            if examples:
+                return examples[0]
+            if patience < 0:
+                break
+    return False if search.finished and not any(map(is_wanted, search.sighted)) else None

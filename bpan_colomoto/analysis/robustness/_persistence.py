@@ -10,8 +10,8 @@ member under which no run reaches them is a suspect, and the solver decides it.
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
@@ -21,22 +21,19 @@ from ..._errors import LimitError
 from ..._support._monitor import Monitor
 from ..._support._switches import SWITCHES
 from ...engines._jit import Array
-from ...engines.proofs._any_order import Ends, Pattern, all_but, excluded_in_any_order
+from ...engines.proofs._any_order import Pattern, all_but, excluded_in_any_order
 from ...engines.runs._runner import Runner
 from ...engines.runs._setup import ALWAYS_DUE, known_bits
+from ...engines.runs._shrinking import shrunk_together
 from ...model._trap_spaces import sustained
 from ...schedules._checked_space import CheckedList
 from ...schedules._schedule import Schedule
 from ..spaces._binding import run_space_of
-from ..spaces._reduced_model import Run
 from ..spaces._run_space import RunGroup, RunSpace
 from ..spaces._speed_runs import speed_choices
-from ._part_search import OnSighting, PartSearch
-from ._simulations import Target, checked_example, random_states, seconds_to_simulate
-from ._turns import Share, Steps, Turns
-
-#: The levels that each node has in a trap space.
-_Trap = tuple[tuple[int, ...], ...]
+from ._part_search import Trap, first_example
+from ._simulations import Example, Target, random_states, seconds_to_simulate
+from ._turns import Steps, TimeShare, Turns
 
 #: Each member is simulated from ever more seeds, until one of them reaches the phenotypes.
 _SEED_COUNTS = (0, 1, 4, 16, 64)
@@ -55,15 +52,15 @@ class Persistence:
         self,
         space: RunSpace,
         target: Target,
-        on_sighting: OnSighting,
         generator: np.random.Generator,
         monitor: Monitor,
+        on_example: Callable[[Example], None] = lambda _: None,
     ) -> None:
-        """``on_sighting`` is told of each phenotype that the searches meet on their way."""
+        """``on_example`` is told of the examples of the target that the searches meet."""
         self._space = space
         self._reduced = space.reduced
         self._target = target
-        self._on_sighting = on_sighting
+        self._on_example = on_example
         self._generator = generator
         self._monitor = monitor
         #: Rows of initial choices, the most promising first.
@@ -71,6 +68,7 @@ class Persistence:
         #: Whether it is proved to occur under every schedule of the space, and of any order.
         self.always = False
         self.any_timing = False
+        self.tried_any_timing = False
         #: A member under which it is proved to be absent.
         self.counterexample: Schedule | None = None
 
@@ -86,6 +84,7 @@ class Persistence:
 
     def proving(self) -> Steps:
         """Look for a trap space in which every attractor is in the target."""
+        self.tried_any_timing = True
         traps = self._traps()
         setup = self._reduced.setup
         for trap in traps:
@@ -97,7 +96,7 @@ class Persistence:
             return
         with Turns() as turns:
             for trap in traps[:_TRAPS_FOR_THE_SPACE]:
-                turns.add(self._proving_within(trap), Share())
+                turns.add(self._proving_within(trap), TimeShare())
             while (turn := turns.take_turn()) is not None:
                 yield turn
 
@@ -107,7 +106,7 @@ class Persistence:
         for ends in itertools.product(*(allowed for _, allowed in self._target.allowed)):
             yield tuple(zip(indices, ends))
 
-    def _traps(self) -> list[_Trap]:
+    def _traps(self) -> list[Trap]:
         """Return trap spaces around attractors of the target, smallest first.
 
         Any schedule serves to reach those attractors, whether or not it is in the space.
@@ -135,30 +134,19 @@ class Persistence:
             traps[trap] = len(held)
         return sorted(traps, key=lambda trap: -traps[trap])
 
-    def _proving_within(self, trap: _Trap) -> Steps:
+    def _proving_within(self, trap: Trap) -> Steps:
         """Exclude every other phenotype inside a trap space, unless one occurs there."""
-        search = PartSearch(
-            self._space,
-            self._on_sighting,
-            self._generator,
-            self._monitor,
-            simulates=False,
-            trap=trap,
-        )
-        search.rule_out(self._patterns())
-        with closing(search.steps()) as steps:
-            for seconds in steps:
-                if search.sighted:
-                    return
-                yield seconds
-        self.always |= search.finished
+        target = list(self._patterns())
+        other = yield from first_example(self._space, target, None, self._monitor, trap=trap)
+        if other is False:
+            self.always = True
 
     def losing_in_order(self, on_part: Callable[[RunSpace], None]) -> Steps:
         """Decide every member, simplest first. A LimitError says that one cannot be decided."""
         for part in self._space.simplest_first():
             on_part(part)
             (group,) = part.groups(None, 0)
-            if not (yield from self._examine(group, part.count, None)):
+            if not (yield from self._examine(group, part.count, math.inf)):
                 raise LimitError("The solver cannot decide a schedule.")
             if self.counterexample is not None:
                 return
@@ -180,7 +168,8 @@ class Persistence:
                 decided = yield from self._examine(group, draws or part.count, patience)
                 if self.counterexample is not None:
                     if len(cleared) < index:
-                        yield from self._simplify(self.counterexample, patience)
+                        # The row counts as decided now, so the rest must fit in this turn.
+                        yield sum(self._simplify(self.counterexample, patience))
                     return
                 if decided and draws is None:
                     cleared.add(index)
@@ -189,16 +178,17 @@ class Persistence:
                 return
 
     def _examine(
-        self, group: RunGroup, count: int, patience: float | None
+        self, group: RunGroup, count: int, patience: float
     ) -> Generator[float, None, bool]:
         """Look for a counterexample among a group's members. Return False at an undecided one."""
         first = 0
         size = _FIRST_BATCH
+        simulate = partial(self._ends_in_group, group)
         while first < count:
             timings = group.part.timings(first, min(size, count - first), group.seed)
             suspects = np.arange(len(timings))
+            had_suspects = False
             while True:
-                simulate = partial(self._ends_in_group, group)
                 suspects = suspects[~self._reached(simulate, timings[suspects])]
                 yield seconds_to_simulate(group.runner, len(timings))
                 if not len(suspects):
@@ -212,8 +202,10 @@ class Persistence:
                 if not occurs:
                     return occurs is False
                 suspects = suspects[1:]
+                had_suspects = True
             first += len(timings)
-            size = min(4 * size, _LAST_BATCH)
+            if not had_suspects:
+                size = min(4 * size, _LAST_BATCH)
         return True
 
     def _ends_in_group(self, group: RunGroup, states: Array, timings: Array) -> Array:
@@ -225,53 +217,40 @@ class Persistence:
 
     def _reached(self, simulate: Callable[[Array, Array], Array], candidates: Array) -> Array:
         """Tell under which candidate schedules a run from some seed ends in the target."""
-        seeds = self._all_seeds()
         reached = np.zeros(len(candidates), bool)
-        for first, last in itertools.pairwise(
-            _SEED_COUNTS if SWITCHES.first_phenotype_draws else ()
-        ):
+        if not SWITCHES.first_phenotype_draws:
+            return reached
+        seeds = self._all_seeds()
+        for first, last in itertools.pairwise(_SEED_COUNTS):
             left = np.flatnonzero(~reached)
-            if len(left):
-                states = np.tile(seeds[first:last], (len(left), 1))
-                ends = simulate(states, candidates[left].repeat(last - first, axis=0))
-                reached[left] = self._target.holds(ends).reshape(len(left), -1).any(axis=1)
+            size = _LAST_BATCH // (last - first)
+            for batch in (left[start : start + size] for start in range(0, len(left), size)):
+                states = np.tile(seeds[first:last], (len(batch), 1))
+                ends = simulate(states, candidates[batch].repeat(last - first, axis=0))
+                reached[batch] = self._target.holds(ends).reshape(len(batch), -1).any(axis=1)
         return reached
 
     def _occurs_under(
-        self, schedule: Schedule, patience: float | None
+        self, schedule: Schedule, patience: float
     ) -> Generator[float, None, bool | None]:
         """Decide whether one schedule has the target. Return None if that takes too long."""
-        found = []
-
-        def note(ends: Ends, make_run: Callable[[], Run]) -> None:
-            self._on_sighting(ends, make_run)
-            if self._target.holds(np.array([ends]))[0]:
-                found.append(checked_example(self._reduced, make_run(), ends, self._monitor))
-
         alone = run_space_of(CheckedList([schedule]), self._reduced)
-        search = PartSearch(alone, note, self._generator, self._monitor)
-        search.rule_out(all_but(self._reduced.setup, self._target.allowed))
-        spent = 0.0
-        with closing(search.steps()) as steps:
-            for seconds in steps:
-                yield seconds
-                spent += seconds
-                if found:
-                    self.add_seeds(found[0].orbit)
-                    return True
-                if patience is not None and spent > patience and not search.finished:
-                    return None
-        return False if search.finished else None
+        others = all_but(self._reduced.setup, self._target.allowed)
+        found = yield from first_example(
+            alone, others, self._generator, self._monitor, patience=patience
+        )
+        if not found:
+            return found
+        self.add_seeds(found.orbit)
+        self._on_example(found)
+        return True
 
     def _simplify(self, schedule: Schedule, patience: float) -> Steps:
         """Make nodes of the counterexample faster, and keep the result if it is proved too."""
         simulate = partial(self._space.candidate_ends, monitor=self._monitor)
-        shrinking = self._space.simpler(schedule)
-        try:
-            candidates = next(shrinking)
-            while True:
-                candidates = shrinking.send(~self._reached(simulate, candidates))
-        except StopIteration as stop:
-            simpler: Schedule = stop.value
+        (simpler,) = shrunk_together(
+            [self._space.simpler(schedule)],
+            lambda offered: {0: ~self._reached(simulate, offered[0])},
+        )
         if simpler != schedule and (yield from self._occurs_under(simpler, patience)) is False:
             self.counterexample = simpler

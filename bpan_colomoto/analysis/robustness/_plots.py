@@ -23,16 +23,17 @@ from ...display._drawing import (
 )
 from ...schedules._block_parallel import slowed_count
 from ..modes._lockstep import OtherFates
-from ._conclusions import ALWAYS, NEVER, OPEN, Conclusions, PhenotypeRow
+from ._conclusions import NEVER, Conclusions, Group
 from ._views import is_counted_only
 
 _ROWS_SHOWN = 30
+_SUSPECT = "only under some other schedules,\nand not most-permissive"
 _COLOURS = {
-    "always occurs": GREEN,
-    "synchronous, but can be lost": VERMILION,
-    "undecided": "black",
-    "only under other schedules": PALETTE[3],
-    "only under other schedules,\nand not most-permissive": GREY,
+    Group.ALWAYS.value: GREEN,
+    Group.LOST.value: VERMILION,
+    Group.UNDECIDED.value: "black",
+    Group.NEW.value: PALETTE[3],
+    _SUSPECT: GREY,
 }
 
 
@@ -49,7 +50,7 @@ def plot_robustness(conclusions: Conclusions, other_modes: OtherFates, ax: Axes 
     label_rows(grid, (f"#{number}" for number in range(len(rows))), "phenotype")
     claim = "" if conclusions.complete else " (there may be others)"
     title(grid, f"Phenotypes{claim}", len(rows), len(conclusions.rows))
-    labels = [_label(row, other_modes) for row in rows]
+    labels = [_SUSPECT if is_counted_only(row, other_modes) else row.group.value for row in rows]
     counts = [0 if row.example is None else slowed_count(row.example) for row in rows]
     for number, (row, label, count) in enumerate(zip(rows, labels, counts)):
         dots.axhline(number, color=PALE, linewidth=0.8, zorder=0)
@@ -69,17 +70,8 @@ def plot_robustness(conclusions: Conclusions, other_modes: OtherFates, ax: Axes 
     return grid
 
 
-def _label(row: PhenotypeRow, other_modes: OtherFates) -> str:
-    always, lost, undecided, new, artefact = _COLOURS
-    if row.occurs == ALWAYS:
-        return always
-    if row.occurs == OPEN and row.counterexample is None:
-        return undecided
-    if row.synchronous:
-        return lost
-    return artefact if is_counted_only(row, other_modes) else new
-
-
 def _key(label: str, colour: str, marker: str = "o", fill: str | None = None) -> Line2D:
-    style = {"marker": marker, "color": colour, "markerfacecolor": fill or colour}
-    return Line2D([], [], linestyle="", label=label, **style)  # type: ignore[arg-type]
+    face = fill or colour
+    return Line2D(
+        [], [], linestyle="", label=label, marker=marker, color=colour, markerfacecolor=face
+    )

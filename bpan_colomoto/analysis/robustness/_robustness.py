@@ -287,6 +287,6 @@ def robustness(
             survey.run(make_sweeper)
             stopped = None
     except KeyboardInterrupt:
-        conclusions = conclusions_of(survey, up_to, Stop.INTERRUPT)
+        conclusions = conclusions_of(survey.evidence, up_to, Stop.INTERRUPT)
         raise Interrupted(Robustness(conclusions, timeout, progress)) from None
-    return Robustness(conclusions_of(survey, up_to, stopped), timeout, progress)
+    return Robustness(conclusions_of(survey.evidence, up_to, stopped), timeout, progress)

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
+from ..._support._words import MOVES
 from ...engines._jit import Array
 from ...engines.proofs._any_order import Ends
-from ...engines.runs._runner import Runner
+from ...engines.runs._runner import MOVED, Runner
 from ..spaces._reduced_model import ReducedModel, Run
 
 _ORBIT_STATES = 8
@@ -34,6 +36,13 @@ class Target(NamedTuple):
         return holds
 
 
+def ends_of(reduced: ReducedModel, phenotype: Mapping[str, Any]) -> Ends:
+    """Return the read-outs of a phenotype as the engines have them, with 0 for a fixed node."""
+    fixed = reduced.system.net.fixed
+    levels = (0 if node in fixed else phenotype[node] for node in reduced.readouts)
+    return tuple(MOVED if level == MOVES else level for level in levels)
+
+
 def random_states(reduced: ReducedModel, count: int, generator: np.random.Generator) -> Array:
     """Draw states of a reduced model, as rows of initial choices."""
     radices = [len(levels) for levels in reduced.setup.starts]
@@ -46,8 +55,9 @@ def seconds_to_simulate(runner: Runner, runs: int) -> float:
 
 
 class Example(NamedTuple):
-    """A run whose initial state lies on an attractor, and some states of that attractor."""
+    """A phenotype, a run that starts on an attractor with it, and some states of that attractor."""
 
+    ends: Ends
     run: Run
     #: Rows of initial choices. Runs from them often reach the same phenotype under other schedules.
     orbit: Array
@@ -59,9 +69,9 @@ def checked_example(reduced: ReducedModel, run: Run, ends: Ends, monitor: Monito
     period = reduced.period_of(run.schedule)
     state, moved = simulator.end_of_part(start, reduced.kept_bits, period, monitor)
     phenotype = reduced.system.phenotype(state, moved)
-    if tuple(phenotype[node] for node in reduced.readouts) != reduced.fate(ends):
+    if ends_of(reduced, phenotype) != ends:
         raise BpanError(f"Simulation does not confirm {run}. Please report this.")
     later = simulator.trace(state, 1, _ORBIT_STATES - 1, monitor) if moved else ()
     states = [reduced.system.decode(state) for state in dict.fromkeys([state, *later])]
     orbit = np.array([reduced.start_choices(levels) for levels in states], np.int32)
-    return Example(Run(states[0], run.schedule), orbit)
+    return Example(ends, Run(states[0], run.schedule), orbit)

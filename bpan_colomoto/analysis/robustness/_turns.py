@@ -19,7 +19,7 @@ _SECONDS_PER_TURN = 0.02
 
 
 @dataclass
-class Share:
+class TimeShare:
     """The part of the time that some searches have together, in proportion to its weight."""
 
     weight: float = 1
@@ -32,7 +32,7 @@ class _Search:
     """A search, with what decides its turns."""
 
     steps: Steps
-    share: Share
+    share: TimeShare
     is_needed: Callable[[], bool]
     spent: float
     weight: float
@@ -47,7 +47,7 @@ class Turns:
     def add(
         self,
         steps: Steps,
-        share: Share,
+        share: TimeShare,
         is_needed: Callable[[], bool] = lambda: True,
         delay: float = 0,
         weight: float = 1,

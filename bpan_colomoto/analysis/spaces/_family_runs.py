@@ -187,7 +187,7 @@ class FamilyRunSpace(RunSpace):
 
     def simpler(self, schedule: Schedule) -> Shrinking[Schedule]:
         """The candidates are schedules, since a timing does not say who shares an o-block."""
-        while faster := [*self._faster(schedule)]:
+        while faster := [*self.faster(schedule)]:
             accepted = yield np.fromiter(faster, object)
             if not accepted.any():
                 break
@@ -205,7 +205,7 @@ class FamilyRunSpace(RunSpace):
             ends[rows] = self.reduced.runner(choices).ends_of(runs, monitor)
         return ends
 
-    def _faster(self, schedule: Schedule) -> Iterator[Schedule]:
+    def faster(self, schedule: Schedule) -> Iterator[Schedule]:
         """Yield the members in which one o-block, or one node of it, has become fast."""
         if not isinstance(schedule, BlockParallel):
             return

@@ -188,6 +188,10 @@ class RunSpace(ABC):
     def simpler(self, schedule: Schedule) -> Shrinking[Schedule]:
         """Offer ever simpler candidates, and return the simplest that was accepted."""
 
+    def faster(self, schedule: Schedule) -> Iterator[Schedule]:
+        """Yield the members in which one node of a member is faster. A table offers none."""
+        return iter(())
+
     def candidate_ends(self, starts: Array, candidates: Array, monitor: Monitor) -> Array:
         """Simulate some candidates of ``simpler``, each from its row of initial choices."""
         return self.runner.ends_of(np.hstack([starts, candidates]), monitor)

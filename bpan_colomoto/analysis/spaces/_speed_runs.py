@@ -94,6 +94,14 @@ class SpeedRunSpace(RunSpace):
         timing = yield from faster_timings(self.timing_of(schedule), self.moduli)
         return self.schedule_of(timing)
 
+    def faster(self, schedule: Schedule) -> Iterator[Schedule]:
+        timing = self.timing_of(schedule)
+        current = self.moduli[np.arange(len(timing)), timing]
+        for node, choice in np.argwhere((self.moduli > 0) & (self.moduli < current[:, None])):
+            changed = timing.copy()
+            changed[node] = choice
+            yield self.schedule_of(changed)
+
     def simplest_first(self) -> Iterator[RunSpace]:
         """The order is by how many nodes are slowed that need not be, and then by the period."""
         slowness = self.space.speeds.slowness

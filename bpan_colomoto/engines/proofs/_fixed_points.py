@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ..sat._solver import Solver
 from ._paths import Unrolled
 
 
-def steady_states(machine: Machine, nodes: Iterable[int], monitor: Monitor) -> Iterator[int]:
+def steady_states(machine: Machine, nodes: Iterable[int], monitor: Monitor) -> Generator[int]:
     """Yield one steady state for each combination of levels that some nodes have in one."""
     bits = [bit for node in nodes for bit in machine.words[node]]
     with Solver(monitor, repeatable=True) as solver:
