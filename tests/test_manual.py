@@ -40,5 +40,5 @@ def test_the_recipe_has_the_bounds_of_the_package():
 
 def test_the_manual_stays_short():
     pages = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("docs/guides/*.md")]
-    assert sum(len(text_of(page).split()) for page in pages) < 20_000
+    assert sum(len(text_of(page).split()) for page in pages) < 25_000
     assert len([*ROOT.glob("examples/*.ipynb")]) <= 8

@@ -109,10 +109,7 @@ class PartSearch:
         while True:
             if self._generator and draws and effort >= next_draw and solver.has_candidates():
                 yield self._simulate(draws, self._generator)
-                draws = min(
-                    draws * _EFFORT_BETWEEN_DRAWS,
-                    1 + _MAX_CELLS // (32 + len(self.part.reduced.nodes)),
-                )
+                draws = min(draws * _EFFORT_BETWEEN_DRAWS, max_draws)
                 next_draw = max(_FIRST_EFFORT, effort * _EFFORT_BETWEEN_DRAWS)
             try:
                 sighting = next(sightings)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
-from ..._support._words import MOVES
+from ..._support._words import OSCILLATES
 from ...engines._jit import Array
 from ...engines.proofs._any_order import Ends
 from ...engines.runs._runner import MOVED, Runner
@@ -40,7 +40,7 @@ def ends_of(reduced: ReducedModel, phenotype: Mapping[str, Any]) -> Ends:
     """Return the read-outs of a phenotype as the engines have them, with 0 for a fixed node."""
     fixed = reduced.system.net.fixed
     levels = (0 if node in fixed else phenotype[node] for node in reduced.readouts)
-    return tuple(MOVED if level == MOVES else level for level in levels)
+    return tuple(MOVED if level == OSCILLATES else level for level in levels)
 
 
 def random_states(reduced: ReducedModel, count: int, generator: np.random.Generator) -> Array:

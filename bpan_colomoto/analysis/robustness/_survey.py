@@ -23,6 +23,7 @@ from ..._support._monitor import Monitor
 from ..._support._switches import SWITCHES
 from ...engines.proofs._any_order import AttractorRanges, Ends, pattern_of
 from ...engines.proofs._fixed_points import steady_states
+from ...engines.runs._runner import check_run_period
 from ...engines.sat._solver import Solver
 from ...schedules._block_parallel import BlockParallel, slowed_count
 from ...schedules._checked_space import SYNCHRONOUS_SPACE
@@ -69,6 +70,7 @@ class Survey:
             whole = PartSearch(space, self._note_example, draws_from, monitor)
         self.evidence = Evidence(space, limit, synchronous, whole)
         self._findings = self.evidence.findings
+        check_run_period(self._reduced.period_of(self.evidence.simplest))
 
     def run(self, make_sweeper: Callable[[], Sweeper] | None) -> None:
         """Search until all is decided. ``make_sweeper`` is given if the sweep engine can help."""

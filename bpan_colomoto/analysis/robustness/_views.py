@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ..._support._hints import hint
-from ..._support._words import MOVES, counted, listed, shortened
+from ..._support._words import OSCILLATES, counted, listed, shortened
 from ...display._report import MAX_HEADLINE, MAX_ROWS, Figure, Report, Table, cut_short, with_levels
 from ...model._readouts import sinks
 from ...schedules._block_parallel import BlockParallel
@@ -116,7 +116,7 @@ def _schedule(row: RobustnessRow) -> str:
 
 def _legend(rows: Sequence[RobustnessRow], other_modes: OtherFates) -> list[str]:
     parts = []
-    if any(MOVES in row.phenotype for row in rows):
+    if any(OSCILLATES in row.phenotype for row in rows):
         parts.append("* = oscillates")
     schedules = [mu for mu in map(_shown_schedule, rows) if isinstance(mu, BlockParallel)]
     if any(None in oblock for schedule in schedules for oblock in schedule.oblocks):
