@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from .._errors import ArgumentError
 from .._support._words import listed
 from ..model._level_lists import items_in, levels_in, numbers_in
-from ..model._model import Model, several
+from ..model._model import Model, as_list
 from ..schedules._speeds import MAX_SLOWNESS
 
 
@@ -32,7 +32,7 @@ def candidates_in(texts: Iterable[str] | None, net: Model) -> dict[str, list[int
             net.check_node(item, "--candidates")
             item = f"{item}=0/{net.max_levels[item]}"
         for node, given in levels_in([item], net, "--candidates").items():
-            levels.setdefault(node, []).extend(several(given))
+            levels.setdefault(node, []).extend(as_list(given))
     return levels
 
 

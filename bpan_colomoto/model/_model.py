@@ -37,7 +37,7 @@ class Levels(dict[str, Any]):
         return _rebuilt, (type(self), dict(self)), self.__dict__
 
 
-def several(given: Any) -> list[Any]:
+def as_list(given: Any) -> list[Any]:
     """List one value or several. A range or an iterator is cut off far past any level."""
     if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
         return [given]
@@ -170,7 +170,7 @@ class Model:
             )
         for node, given in levels.items():
             self.check_node(node, "fix")
-            values = several(given) if isinstance(given, tuple | list | range) else [given]
+            values = as_list(given) if isinstance(given, tuple | list | range) else [given]
             ends = [self.checked({node: level}, "fix")[node] for level in values]
             consecutive = bool(ends) and ends == list(range(ends[0], ends[-1] + 1))
             if not consecutive and not (len(ends) == 2 and ends[0] <= ends[1]):

@@ -73,7 +73,7 @@ class Percolation:
             for bit in self._spans.get(node, ())
         )
 
-    def with_(self, where: Where) -> int:
+    def always_matching(self, where: Where) -> int:
         """The lanes in which every run is sure to end in a phenotype that matches ``where``."""
         lanes = self._lanes
         for node, wanted in where.items():
@@ -81,7 +81,7 @@ class Percolation:
             lanes &= _union(self.ending_at(node, level) for level in levels)
         return lanes
 
-    def without(self, where: Where) -> int:
+    def never_matching(self, where: Where) -> int:
         """The lanes in which no run can end in a phenotype that matches ``where``."""
         lanes = 0
         for node, wanted in where.items():

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._errors import ModelError, suggestion
 from .._support._words import listed
-from ._model import Model, several
+from ._model import Model, as_list
 
 #: The levels at which each node may start, ascending. Every combination is one initial state.
 Starts = dict[str, tuple[int, ...]]
@@ -73,6 +73,6 @@ def partial_state(net: Model, initial: Any, what: str) -> dict[Any, Any]:
 def _levels(net: Model, node: str, given: Any, what: str) -> tuple[int, ...]:
     """Check one level or several of a node, and sort them."""
     net.check_node(node, what)
-    if not (levels := several(given)):
+    if not (levels := as_list(given)):
         raise ModelError(f"{what} gives {node} an empty choice of levels.")
     return tuple(sorted({net.checked({node: level}, what)[node] for level in levels}))

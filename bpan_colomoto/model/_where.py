@@ -7,7 +7,7 @@ from typing import Any
 
 from .._errors import ModelError
 from .._support._words import OSCILLATES, listed
-from ._model import Levels, Model, several
+from ._model import Levels, Model, as_list
 
 Where = Mapping[str, Any]
 
@@ -17,18 +17,18 @@ def values_of(wanted: Any) -> tuple[Any, ...]:
     return wanted if isinstance(wanted, tuple) else (wanted,)
 
 
-def has(phenotype: Mapping[str, Any], where: Where) -> bool:
+def matches_where(phenotype: Mapping[str, Any], where: Where) -> bool:
     """Whether a phenotype matches a ``where``."""
     return all(phenotype[node] in values_of(wanted) for node, wanted in where.items())
 
 
-def frozen(given: Any, what: str) -> Levels:
+def frozen_where(given: Any, what: str) -> Levels:
     """A user's mapping from nodes to values, with a tuple for several, so that it can be hashed."""
     if not isinstance(given, Mapping):
         raise ModelError(f'{what} must map nodes to a level or "*", not be {given!r}.')
     choices = {}
     for node, wanted in given.items():
-        values = several(wanted)
+        values = as_list(wanted)
         choices[node] = values[0] if len(values) == 1 else tuple(values)
     return Levels(choices)
 
@@ -42,13 +42,13 @@ def checked_where(net: Model, where: Any, readouts: Collection[str], what: str =
         net.check_node(node, what)
         if node not in readouts:
             raise ModelError(f"{what} names {node}, but the read-outs are {listed(readouts)}.")
-        if not (values := several(wanted)):
+        if not (values := as_list(wanted)):
             raise ModelError(f"{what} gives {node} an empty choice of values.")
         constants = [value for value in values if not isinstance(value, str) or value != OSCILLATES]
         checked[node] = sorted({net.checked({node: value}, what)[node] for value in constants})
         if len(constants) < len(values):
             checked[node].append(OSCILLATES)
-    return frozen(checked, what)
+    return frozen_where(checked, what)
 
 
 def where_in_words(where: Where, moving: str = "oscillating") -> str:

@@ -20,7 +20,7 @@ from ...engines.runs._lanes import LANES
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
 from ...engines.runs._tasks import chunks
-from ...model._model import several
+from ...model._model import as_list
 from ...schedules._checked_space import CheckedSpeeds
 from ...schedules._schedule import Schedule
 from ...schedules._speeds import Speeds
@@ -182,7 +182,7 @@ class FatesData:
 
     def across_speeds(self, slowest: Any) -> SharesAcrossSpeeds:
         """Simulate the same initial states under each bound on the slowness in ``slowest``."""
-        bounds = [whole_number("slowest", bound, 1) for bound in several(slowest)]
+        bounds = [whole_number("slowest", bound, 1) for bound in as_list(slowest)]
         if not bounds:
             raise ArgumentError("slowest is empty. Give some slownesses, such as (1, 2, 3, 6).")
         counters = {}

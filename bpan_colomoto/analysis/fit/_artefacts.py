@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 from ..._errors import TimeLimitError
 from ..._support._monitor import Monitor
-from ...model._where import has
+from ...model._where import matches_where
 from ..modes._lockstep import other_fates
 from ..runs._counting import RunCounter
 from ..spaces._reduced_model import UNCLOSED
@@ -51,7 +51,7 @@ def _role(problem: FitProblem, number: int, monitor: Monitor) -> Artefact:
     for fate in dict.fromkeys(map(reduced.fate, distinct.ends.tolist())):
         if UNCLOSED in fate:
             continue
-        if has(dict(zip(reduced.readouts, fate)), where) != negated:
+        if matches_where(dict(zip(reduced.readouts, fate)), where) != negated:
             agreeing.append(fate)
         else:
             contradicting.append(fate)

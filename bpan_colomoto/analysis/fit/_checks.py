@@ -14,7 +14,7 @@ from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import UNKNOWN, Runner, Span
 from ...engines.runs._tasks import chunks
 from ...model._model import Levels
-from ...model._where import has
+from ...model._where import matches_where
 from ...schedules._checked_space import CheckedList
 from ...schedules._schedule import Schedule
 from ..runs._fate_search import reaching_run
@@ -95,7 +95,7 @@ def evaluation(observation: Observation, schedule: Schedule, monitor: Monitor) -
     except LimitError:
         return Evaluation()
     ends = dict(zip(reduced.readouts, reduced.replayed(Run(start or {}, schedule), monitor)))
-    if has(ends, where) != (start is not None):
+    if matches_where(ends, where) != (start is not None):
         raise BpanError(f"Simulation does not confirm {schedule}. Please report this.")
     visible = Levels({node: end for node, end in ends.items() if node in reduced.model.max_levels})
     return Evaluation((start is not None) != negated, start or {}, visible)

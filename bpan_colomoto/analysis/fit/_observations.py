@@ -56,7 +56,11 @@ class Observation(NamedTuple):
     def is_certain(self) -> bool:
         """Whether percolation proves that it holds under any timing."""
         forced = self.reduced.forced
-        return bool(forced.without(self.where) if self.negated else forced.with_(self.where))
+        return bool(
+            forced.never_matching(self.where)
+            if self.negated
+            else forced.always_matching(self.where)
+        )
 
     @property
     def is_barred(self) -> bool:

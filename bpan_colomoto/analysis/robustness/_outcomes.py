@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from ..._errors import ArgumentError, ModelError, is_iterable
 from ..._support._words import listed
-from ...model._where import frozen, has, where_in_words
+from ...model._where import frozen_where, matches_where, where_in_words
 from ..dynamics._attractors import HIDDEN, Phenotyped
 from ..runs._fate import Outcome
 
@@ -82,7 +82,7 @@ class _SomeAttractor(_AttractorOutcome):
 
     def __post_init__(self) -> None:
         if self.where is not None:
-            object.__setattr__(self, "where", frozen(self.where, "where"))
+            object.__setattr__(self, "where", frozen_where(self.where, "where"))
 
     def matches(self, attractor: Phenotyped) -> bool:
         """Whether an attractor shows this outcome.
@@ -101,7 +101,9 @@ class _SomeAttractor(_AttractorOutcome):
             raise ArgumentError(f"matches takes an attractor, not {attractor!r}.")
         if unknown := [node for node in self.where or () if node not in attractor]:
             raise ModelError(f'where names "{unknown[0]}", which is not a node.')
-        return has(attractor, self.where or {}) and (not self.by_length or attractor.kind == HIDDEN)
+        return matches_where(attractor, self.where or {}) and (
+            not self.by_length or attractor.kind == HIDDEN
+        )
 
     def __str__(self) -> str:
         if not self.where:

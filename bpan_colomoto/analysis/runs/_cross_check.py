@@ -15,7 +15,7 @@ from typing import Any
 from ..._errors import BpanError
 from ..._support._monitor import Monitor
 from ...engines.runs._properties import Ending
-from ...model._where import Where, has
+from ...model._where import Where, matches_where
 from ...schedules._checked_space import CheckedSpace
 from ...schedules._schedule import update_times_of
 from ..spaces._reduced_model import ReducedModel, Run
@@ -102,7 +102,7 @@ class CrossCheck:
         if end is None:
             return False
         if named.kind is not Ending.AS_BASELINE:
-            return has(end, named.where) != (named.kind is Ending.WITH)
+            return matches_where(end, named.where) != (named.kind is Ending.WITH)
         usual = self._end(number, of_baseline=True)
         return usual is not None and any(end[node] != usual[node] for node in named.where)
 

@@ -9,9 +9,9 @@ from typing import Any, ClassVar, NamedTuple
 from ..._errors import ModelError, suggestion, truth_of
 from ..._support._words import listed
 from ...model._latches import with_latches
-from ...model._model import Levels, Model, several
+from ...model._model import Levels, Model, as_list
 from ...model._starts import partial_state, starts_of
-from ...model._where import Where, checked_where, frozen, where_in_words
+from ...model._where import Where, checked_where, frozen_where, where_in_words
 from ..dynamics._system import system_of
 from ..spaces._reduced_model import ReducedModel, reduced_mutant
 
@@ -117,7 +117,7 @@ class Fate(Outcome):
 
 
 def _frozen_states(given: Any, what: str) -> tuple[_State, ...]:
-    states = [] if given is None else several(given)
+    states = [] if given is None else as_list(given)
     if not all(isinstance(state, str | Mapping) and state for state in states):
         raise ModelError(f"{what} must list partial states, none empty, not be {given!r}.")
     return tuple(_frozen_state(state, what) for state in states)
@@ -126,7 +126,7 @@ def _frozen_states(given: Any, what: str) -> tuple[_State, ...]:
 def _frozen_state(state: Any, what: str) -> _State:
     if not isinstance(state, str) and not hasattr(state, "items"):
         raise ModelError(f"{what} must map nodes to levels, or be a stored name, not {state!r}.")
-    return state if isinstance(state, str) else frozen(dict(state.items()), what)
+    return state if isinstance(state, str) else frozen_where(dict(state.items()), what)
 
 
 def state_as_text(state: _State) -> str:
@@ -138,7 +138,7 @@ def state_as_text(state: _State) -> str:
     if isinstance(state, str):
         return state
     names: Iterable[str] = ("..." if node is ... else node for node in state)
-    return ", ".join(f"{n}={'/'.join(map(str, several(v)))}" for n, v in zip(names, state.values()))
+    return ", ".join(f"{n}={'/'.join(map(str, as_list(v)))}" for n, v in zip(names, state.values()))
 
 
 class ReducedFate(NamedTuple):

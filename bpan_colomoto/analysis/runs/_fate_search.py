@@ -34,7 +34,7 @@ def reaching_run(run_space: RunSpace, where: Where, monitor: Monitor) -> Run | N
 def avoiding_run(run_space: RunSpace, where: Where, monitor: Monitor) -> Run | None:
     """Return a run under whose schedule no initial state ends with ``where``."""
     reduced = run_space.reduced
-    if reduced.start_count == 1 or reduced.forced.with_(where):
+    if reduced.start_count == 1 or reduced.forced.always_matching(where):
         return _refuting_run(run_space, NamedRunProperty(Ending.WITH, where), monitor)
     if run_space.run_count <= SWITCHES.max_exact_runs:
         return _avoiding_by_enumeration(run_space, where, monitor)

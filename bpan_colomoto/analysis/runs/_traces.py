@@ -74,7 +74,7 @@ class Traces:
             states = {}
             for node, column in zip(net.nodes, levels.T):
                 states[node] = [lanes_of(column == k) for k in range(net.max_levels[node] + 1)]
-            lanes = Percolation(net, states, (1 << len(levels)) - 1, {}).with_(end)
+            lanes = Percolation(net, states, (1 << len(levels)) - 1, {}).always_matching(end)
             commitments.append(int(flags_of(lanes, len(levels)).argmax()) if lanes else None)
         return commitments
 

@@ -18,7 +18,7 @@ from ...engines._jit import Array
 from ...engines.runs._properties import Ending
 from ...engines.runs._runner import UNKNOWN
 from ...model._percolation import flags_of
-from ...model._where import Where, has, values_of
+from ...model._where import Where, matches_where, values_of
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._wording import slowed_in_words
 from ..runs._beyond import breaking_runs
@@ -132,7 +132,7 @@ class InterventionSearch:
             mutants = mutants[is_candidate[results[mutants]]]
             only_pin = data.mutants.only_pin[mutants]
             for batch, forced in data.percolations(condition, mutants[only_pin]):
-                proved[results[batch]] = flags_of(forced.with_(self.where), len(batch))
+                proved[results[batch]] = flags_of(forced.always_matching(self.where), len(batch))
             for mutant in mutants[~only_pin].tolist():
                 reduced = self._reduced((condition, mutant))
                 proved[results[mutant]] = for_any_timing(reduced, self._property)
@@ -261,11 +261,11 @@ class InterventionSearch:
 
     def _fails(self, fate: FateKey) -> bool:
         ends = dict(zip(self.data.settings.readouts, fate))
-        return UNCLOSED not in fate and not has(ends, self.where)
+        return UNCLOSED not in fate and not matches_where(ends, self.where)
 
     def _replayed(self, case: Case, run: Run, words: str) -> Counterexample:
         def refutes(fates: list[FateKey]) -> bool:
-            return not has(dict(zip(self.where, fates[0])), self.where)
+            return not matches_where(dict(zip(self.where, fates[0])), self.where)
 
         schedules = [(run.schedule, words)]
         return replayed(self._reduced(case), run.start, schedules, refutes, Monitor(), by_node=True)

@@ -15,7 +15,7 @@ from ..._errors import ArgumentError, is_iterable, suggestion, whole_number
 from ..._support._hints import hint
 from ...engines._jit import Array
 from ...model._changes import Change, Clamp
-from ...model._model import Model, several
+from ...model._model import Model, as_list
 from ...model._starts import partial_state, starts_of
 from ..runs._fate import state_as_text
 
@@ -185,9 +185,9 @@ def candidates_of(
         spared = {*net.inputs, *readouts, *net.fixed}
         return {node: [0, net.max_levels[node]] for node in net.nodes if node not in spared}
     candidates = {}
-    for node in given if isinstance(given, Mapping) else several(given):
+    for node in given if isinstance(given, Mapping) else as_list(given):
         net.check_node(node, what)
-        levels = several(given[node]) if isinstance(given, Mapping) else [0, net.max_levels[node]]
+        levels = as_list(given[node]) if isinstance(given, Mapping) else [0, net.max_levels[node]]
         if not levels:
             raise ArgumentError(f"{what} gives {node} an empty choice of levels.")
         candidates[node] = sorted({net.checked({node: level}, what)[node] for level in levels})

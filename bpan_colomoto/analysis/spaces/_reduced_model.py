@@ -28,7 +28,7 @@ from ...engines.runs._setup import (
 from ...model._model import MAX_LEVEL, Levels, Model
 from ...model._percolation import Percolation, percolation_from
 from ...model._starts import Starts, overruled_note, starts_of
-from ...model._where import Where, has, values_of
+from ...model._where import Where, matches_where, values_of
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule, UpdateTimes, update_times_of
 from ..dynamics._system import System, system_of
@@ -205,7 +205,7 @@ class ReducedModel:
 
     def confirm(self, run: Run, where: Where, monitor: Monitor, negated: bool = False) -> None:
         """Replay a run that the engines say ends with ``where``, or if ``negated`` without it."""
-        if has(dict(zip(self.readouts, self.replayed(run, monitor))), where) == negated:
+        if matches_where(dict(zip(self.readouts, self.replayed(run, monitor))), where) == negated:
             raise BpanError(f"Simulation does not confirm {run}. Please report this.")
 
     @cached_property
