@@ -139,7 +139,11 @@ def for_any_timing(reduced: ReducedModel, named: NamedRunProperty) -> bool:
     """Return whether percolation proves a property, and so for every order of updates."""
     if named.kind is Ending.AS_BASELINE:
         return all(map(reduced.forced.settling, named.where))
-    proves = reduced.forced.with_ if named.kind is Ending.WITH else reduced.forced.without
+    proves = (
+        reduced.forced.always_matching
+        if named.kind is Ending.WITH
+        else reduced.forced.never_matching
+    )
     return bool(proves(named.where))
 
 
