@@ -17,7 +17,7 @@ from ...model._model import Model
 from .._formula_sizes import writable
 from .._names import unused
 from .._signs import regulations
-from ._annotation_writer import AnnotationWriter, add_layout, set_name
+from ._annotation_writer import AnnotationWriter, set_name, with_layout
 from ._stored import stored_text, unplaced_text
 
 _SIGNS = {
@@ -53,7 +53,6 @@ def write_sbml(net: Model, ids: Mapping[str, str]) -> str:
         species_options = _species_options(net, node, read_as)
         annotations.annotate(species, annotations.take("node", node), species_options)
     _add_transitions(qual, net, ids, inputs, annotations)
-    add_layout(document, net.annotations, ids)
 
     model_annotation = annotations.take("model")
     options = {"names": "id" if has_long_names else "name", "stepwise": str(net.stepwise).lower()}
@@ -62,7 +61,7 @@ def write_sbml(net: Model, ids: Mapping[str, str]) -> str:
     if annotations.unwritten:
         options["unplaced"] = unplaced_text(annotations.unwritten)
     annotations.annotate(model, model_annotation, options)
-    return annotations.text_of(document)
+    return with_layout(annotations.text_of(document), net.annotations, ids)
 
 
 def _species_options(net: Model, node: str, read_as: str) -> dict[str, object]:
