@@ -11,6 +11,7 @@ from typing import cast
 
 import numpy as np
 
+from ..._errors import LimitError
 from ..._support._monitor import Monitor
 from ...engines._jit import Array
 from ...engines.runs._properties import Ending
@@ -52,10 +53,16 @@ def fate_contrasts(
     with Monitor(progress) as monitor:
         monitor.stage("Simulating", counter.size, "runs")
         with closing(counter.results(count_hits, (), monitor, executor, workers)) as results:
-            if isinstance(space, Speeds):
-                overall, by_size = _by_slowness(counter, space, results)
-            else:
-                overall, by_size = _by_oblock(counter, space, results)
+            try:
+                if isinstance(space, Speeds):
+                    overall, by_size = _by_slowness(counter, space, results)
+                else:
+                    overall, by_size = _by_oblock(counter, space, results)
+            except LimitError as error:
+                raise LimitError(
+                    f"The sensitivity is undecided. {error} fates() gives the share of runs "
+                    "that close no cycle."
+                ) from None
     timed = {reduced.nodes[i] for i in reduced.setup.timed}
     return Contrasts(
         outcome=outcome,

@@ -194,6 +194,7 @@ def sensitivity(
     ------
     LimitError
         If the work would not finish. The message gives its size, and what to try instead.
+        Also if some runs of a ``Fate`` close no cycle within the limit, and so are undecided.
     ScheduleError
         If the space is not block-parallel.
 

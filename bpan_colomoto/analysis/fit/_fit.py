@@ -42,6 +42,8 @@ _BEST_PACE = 3
 _DEFAULT_TIMEOUT = 60
 #: Simplifying and replaying the result may outlast the timeout by this part of it, or a second.
 _GRACE = 0.1
+#: However short the timeout is, percolation and the synchronous runs each get so many seconds.
+_MIN_SECONDS = 0.5
 
 
 class Fit(ShownTable):
@@ -251,12 +253,16 @@ def fit(
     """
     model = model_of(net)
     monitor = Monitor(progress, timeout)
-    deadline = clock() + (math.inf if timeout is None else timeout)
+    started = clock()
+    deadline = started + (math.inf if timeout is None else timeout)
     if not isinstance(space, Speeds | None):
         raise ScheduleError(f"space must be Speeds, not {shortened(repr(space))}.")
     checked = cast(CheckedSpeeds, checked_space(space, model.nodes))
     executor, workers = executor_and_workers(executor, jobs)
-    problem = FitProblem(observations_of(model, observations, initial), checked)
+    percolation_deadline = max(deadline, started + _MIN_SECONDS)
+    problem = FitProblem(
+        observations_of(model, observations, initial), checked, percolation_deadline
+    )
     search = FitSearch(problem, whole_number("seed", seed), monitor)
     best_search = BestSearch(search, monitor)
     overridden = [note for observed in problem.observations for note in observed.reduced.notes]
@@ -280,7 +286,7 @@ def fit(
 def _search(search: FitSearch, best_search: BestSearch, seconds: float, monitor: Monitor) -> None:
     """Search for a complete fit and, once that looks unlikely, for the best partial one too."""
     monitor.stage("Simulating the synchronous mode")
-    first_look = Monitor(timeout=max(0.5, seconds / 2))
+    first_look = Monitor(timeout=max(_MIN_SECONDS, seconds / 2))
     search.problem.evaluate_all(BlockParallel(), first_look)
     with suppress(TimeLimitError):
         best_search.simplify(first_look)

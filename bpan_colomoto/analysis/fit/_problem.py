@@ -7,6 +7,7 @@ An observation with too many initial states to simulate adds a column for each u
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -14,6 +15,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 import numpy as np
 
 from ..._errors import TimeLimitError
+from ..._support._compiling import clock
 from ..._support._monitor import Monitor
 from ..._support._parallel import run_tasks, threads
 from ...engines._jit import Array
@@ -36,14 +38,23 @@ _MAX_TIMINGS_PER_TASK = 2**15
 class FitProblem:
     """The observations of a fit, ready to be tested under any timings of its space."""
 
-    def __init__(self, observations: Sequence[Observation], space: CheckedSpeeds) -> None:
-        """Refuses a period that is too long, so before any work."""
+    def __init__(
+        self, observations: Sequence[Observation], space: CheckedSpeeds, deadline: float = math.inf
+    ) -> None:
+        """Refuse a period that is too long, and percolate the observations until the deadline."""
         self.observations = observations
         self.space = space
         self.baseline = space.baseline
         #: The observations that percolation proves to hold under any timing, and under none.
-        self.certain = [i for i, observed in enumerate(observations) if observed.is_certain]
-        self.barred = [i for i, observed in enumerate(observations) if observed.is_barred]
+        self.certain: list[int] = []
+        self.barred: list[int] = []
+        for number, observed in enumerate(observations):
+            if clock() > deadline:
+                break
+            if observed.is_certain:
+                self.certain.append(number)
+            elif observed.is_barred:
+                self.barred.append(number)
         #: The observations that runs with no end left undecided under some timing.
         self.undecided: set[int] = set()
         self.run_spaces = [SpeedRunSpace(space, observed.reduced) for observed in observations]

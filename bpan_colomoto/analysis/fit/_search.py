@@ -78,7 +78,7 @@ class FitSearch:
         problem = self.problem
         self._monitor.stage("Drawing schedules", len(self.order), "observations")
         count = min(SWITCHES.fit_draws, 4 * problem.size(self.order))
-        drawn = problem.rows.drawn(count, self._generator)
+        drawn = problem.rows.drawn(count, self._generator, self._monitor)
         holds = np.ones((len(self.shares), count), bool)
         for i in self.order:
             holds[i] = i not in problem.barred and problem.holds([i], drawn, self._monitor)
@@ -229,7 +229,7 @@ class FitSearch:
             return None
         rounds = min(_MAX_DRAWS // SWITCHES.fit_draws, math.ceil(_ENOUGH_HITS / len(hits[0])))
         for _ in range(rounds - 1):
-            timings = self.problem.rows.drawn(len(self.drawn), self._generator)
+            timings = self.problem.rows.drawn(len(self.drawn), self._generator, self._monitor)
             hits.append(timings[self.problem.holds(subset, timings, self._monitor)])
         return sample_of_draws(np.concatenate(hits), rounds * len(self.drawn))
 
@@ -294,7 +294,7 @@ class FitSearch:
         generator = np.random.default_rng(0)
         for space in wider_spaces(observations[0].reduced.model):
             wider = FitProblem(observations, space)
-            timings = wider.rows.drawn(_WIDER_DRAWS, generator)
+            timings = wider.rows.drawn(_WIDER_DRAWS, generator, self._monitor)
             if len(hits := timings[wider.holds(subset, timings, self._monitor)]):
                 simplest = hits[wider.rows.simplest_first(hits)[0]]
                 self.wider = wider.schedule(wider.shrunk(subset, simplest, self._monitor))

@@ -23,7 +23,7 @@ from ._turns import completed
 
 
 def _undecided() -> LimitError:
-    return LimitError("Some runs close no cycle, so their fate cannot be told.")
+    return LimitError("Some runs close no cycle, so their fate is undecided.")
 
 
 def reaching_run(run_space: RunSpace, where: Where, monitor: Monitor) -> Run | None:

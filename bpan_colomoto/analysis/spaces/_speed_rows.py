@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..._support._monitor import Monitor
 from ...engines._jit import Array
 from ...engines.runs._shrinking import moduli_of
 from ...schedules._speeds import speeds_of
@@ -30,9 +31,13 @@ class SpeedRows:
         """Return copies of the row in which every node has its least slowness."""
         return np.zeros((count, self.width), self._dtype)
 
-    def drawn(self, count: int, generator: np.random.Generator) -> Array:
+    def drawn(
+        self, count: int, generator: np.random.Generator, monitor: Monitor | None = None
+    ) -> Array:
         rows = self.fastest(count)
         for column in range(self.width):
+            if monitor is not None:
+                monitor.tick()
             rows[:, column] = self.drawn_column(column, count, generator)
         return rows
 

@@ -314,6 +314,21 @@ def test_a_run_that_closes_no_cycle_is_undecided(fate, monkeypatch):
     assert "Undecided" in flat(r)
 
 
+@pytest.mark.parametrize("fate", [bpan.Fate({"x19": "*"}), ~bpan.Fate({"x19": "*"})])
+def test_sensitivity_says_that_runs_with_no_cycle_are_undecided(fate, monkeypatch):
+    monkeypatch.setattr(_runner, "MOST_RUN_SUBSTEPS", 200)
+    rules = counter(20)
+    with pytest.raises(bpan.LimitError, match=r"undecided.*close no cycle"):
+        bpan.sensitivity(rules, fate, bpan.Speeds([*rules], default=1), sample=10)
+
+
+def test_percolation_keeps_to_the_timeout(monkeypatch):
+    """On a large model it takes a while for each mutant. Without it, nothing is claimed."""
+    monkeypatch.setattr("bpan_colomoto.analysis.fit._fit._MIN_SECONDS", 0)
+    r = bpan.fit({"a": "0"}, bpan.Fate({"a": 1}), {...: 0}, timeout=0)
+    assert (r.verdict, r.complete, r.optimal) == ("open", False, False)
+
+
 def test_the_synchronous_column_keeps_to_the_timeout(monkeypatch):
     """With no limit on its substeps, this run would take years."""
     monkeypatch.setattr(_runner, "MOST_RUN_SUBSTEPS", 2**62)
