@@ -122,9 +122,9 @@ def test_fit(run):
     assert "explain both experiments" in run(*flags, "--plot", "fit.png")
     found = json.loads(run(*flags, "--format=json"))
     assert (found["verdict"], found["exact"], found["conflict"]) == ("fits", True, [])
-    assert run(*flags, "--format=csv").startswith(
-        "observation,synchronous,share,verdict,explained,ends\nfed,"
-    )
+    table = run(*flags, "--format=csv")
+    assert table.startswith("observation,synchronous,share,verdict,explained,ends\nfed,")
+    assert list(pandas.read_csv(io.StringIO(table))["ends"]) == ["out=1, b=0", "out=0"]
     assert run(*flags, "--format=csv", "--speeds").startswith("node,1,2,3\n")
     assert 'No schedule of the space explains "fed"' in run(
         *flags, "--slowness", "1", "--plot", "none.svg"

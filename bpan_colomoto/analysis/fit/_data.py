@@ -171,7 +171,8 @@ class FitData:
     def under_best(self, number: int) -> Evaluation:
         """Return an observation under the simplest schedule of the best fit."""
         if self.best is None:
-            return Evaluation(None if number in self.problem.undecided else False)
+            is_untested = self.synchronous(number) is None and number not in self.search.fits
+            return Evaluation(None if is_untested or number in self.problem.undecided else False)
         return self.problem.evaluated(number, self.best.table.baseline)
 
     def alone(self, number: int) -> tuple[float, str]:

@@ -20,6 +20,9 @@ _KINDS = {
     (False, False): (draw.VERMILION, "neither explains it"),
     (True, True): (draw.BLUE, "both explain it"),
 }
+#: Where there is no best schedule to compare with, and where either schedule is undecided.
+_UNEXPLAINED = draw.VERMILION, "not explained"
+_UNDECIDED = draw.GREY, "undecided"
 
 
 def speeds(data: FitData, ax: Axes | None) -> Axes:
@@ -52,7 +55,7 @@ def experiments(data: FitData, ax: Axes | None) -> Axes:
     """Draw the share of each experiment alone, with the differences and the unexplained first."""
     shown = ranked(data)[:_MAX_EXPERIMENTS]
     shares = np.array([data.alone(i)[0] for i in shown])
-    kinds = [_KINDS[i not in data.unexplained, bool(data.synchronous(i))] for i in shown]
+    kinds = [_kind(data, i) for i in shown]
     colours = [colour for colour, _ in kinds]
     widths = np.nan_to_num(shares)
     ax = draw.axes(ax, 11, 1.8 + draw.INCH * len(shown))
@@ -68,8 +71,20 @@ def experiments(data: FitData, ax: Axes | None) -> Axes:
     else:
         heading = "No schedule of the space fits" if data.verdict == IMPOSSIBLE else "No fit found"
     draw.title(ax, _partial(data) + heading, len(shown), len(data.numbers))
-    draw.legend(ax, [draw.swatch(*kind) for kind in _KINDS.values() if kind in kinds])
+    legend = [*_KINDS.values(), _UNEXPLAINED, _UNDECIDED]
+    draw.legend(ax, [draw.swatch(*kind) for kind in legend if kind in kinds])
     return ax
+
+
+def _kind(data: FitData, number: int) -> tuple[str, str]:
+    """Return the colour and the legend of an experiment."""
+    under_best = data.under_best(number).holds
+    synchronous = data.synchronous(number)
+    if under_best is None or synchronous is None:
+        return _UNDECIDED
+    if data.best is None and not synchronous:
+        return _UNEXPLAINED
+    return _KINDS[under_best, synchronous]
 
 
 def _partial(data: FitData) -> str:

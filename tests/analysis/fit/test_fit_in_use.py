@@ -312,6 +312,16 @@ def test_a_run_that_closes_no_cycle_is_undecided(fate, monkeypatch):
     assert (r.verdict, r.best, r.optimal) == ("open", None, False)
     assert r.to_frame()[["synchronous", "explained"]].isna().all(axis=None)
     assert "Undecided" in flat(r)
+    assert legend_of(r) == ["undecided"]
+
+
+def legend_of(result):
+    return [text.get_text() for text in result.plot().get_legend().get_texts()]
+
+
+def test_the_plot_names_no_best_schedule_if_nothing_is_explained():
+    r = bpan.fit({"a": "0"}, bpan.Fate({"a": 1}), {...: 0})
+    assert legend_of(r) == ["not explained"]
 
 
 @pytest.mark.parametrize("fate", [bpan.Fate({"x19": "*"}), ~bpan.Fate({"x19": "*"})])
@@ -333,7 +343,7 @@ def test_the_synchronous_column_keeps_to_the_timeout(monkeypatch):
     """With no limit on its substeps, this run would take years."""
     monkeypatch.setattr(_runner, "MOST_RUN_SUBSTEPS", 2**62)
     r = bpan.fit(counter(60), bpan.Fate({"x59": "*"}), {...: 0}, timeout=0)
-    assert r.to_frame()["synchronous"].isna().all()
+    assert r.to_frame()[["synchronous", "explained"]].isna().all(axis=None)
 
 
 def test_speeds_that_only_avoid_an_artefact_are_said_to():
