@@ -135,6 +135,13 @@ def test_the_interface_of_a_release_is_kept(path):
     assert [name for name in added if now[name]["required"] and name.split()[2] in commands] == []
 
 
+def test_tab_completion_offers_no_internal_attribute_of_attractors():
+    attractors = bpan.Dynamics({"a": "!a"}).attractors()
+    offered = [name for name in dir(attractors) if name[0] != "_"]
+    assert offered == ["complete", "count", "index", "nodes", "plot", "schedule", "to_frame"]
+    assert {"scheduled", "first"}.isdisjoint(dir(attractors[0]))
+
+
 @pytest.mark.parametrize(
     ("new", "kept"),
     [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 from ._html import as_html as as_html
 from ._machine_text import records
@@ -15,6 +15,11 @@ class Shown:
     """A result whose text and HTML are made from its report."""
 
     __slots__ = ()
+    #: Attributes that only the package's own modules use. Tab completion leaves them out.
+    _INTERNAL: ClassVar[tuple[str, ...]] = ()
+
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name not in self._INTERNAL]
 
     def _report(self) -> Report:
         raise NotImplementedError

@@ -102,6 +102,7 @@ class Attractor(Phenotyped):
     [0, 1]
     """
 
+    _INTERNAL = ("first", "scheduled")
     length: int
 
     def __init__(
@@ -202,6 +203,17 @@ class Attractors(LazyResults[Attractor]):
     ``pandas.DataFrame(result)`` has the phenotype of each attractor.
     :meth:`to_frame` adds its kind, length and basin.
     """
+
+    _INTERNAL = (
+        "counts",
+        "found",
+        "levels",
+        "scheduled",
+        "scope",
+        "start_count",
+        "starts",
+        "stopped",
+    )
 
     def __init__(
         self,

@@ -55,6 +55,8 @@ def example_of(attractor: StateSet) -> Starts:
 class StateSets(LazyResults[StateSet]):
     """The attractors of a mode that has no steps; none, for a mode that could not be computed."""
 
+    _INTERNAL = ("counts", "levels", "scope", "stopped")
+
     def __init__(
         self, nodes: Sequence[str], items: Iterable[StateSet], stopped: Stop | None, scope: str = ""
     ) -> None:
@@ -62,13 +64,13 @@ class StateSets(LazyResults[StateSet]):
         self.stopped = stopped
         #: What the search was confined to, in words.
         self.scope = scope
-        self.items = sorted(items, key=lambda item: list(item.ranges.values()))
+        self._items = sorted(items, key=lambda item: list(item.ranges.values()))
 
     def __len__(self) -> int:
-        return len(self.items)
+        return len(self._items)
 
     def _item(self, index: int) -> StateSet:
-        return self.items[index]
+        return self._items[index]
 
     def to_frame(self) -> pandas.DataFrame:
         """A row per attractor.
@@ -90,7 +92,7 @@ class StateSets(LazyResults[StateSet]):
         return joined(description, level_columns, yielding=[1], complete=self.complete)
 
     def _report(self) -> Report:
-        shown = self.items[:MAX_ROWS]
+        shown = self._items[:MAX_ROWS]
         subject = f"{how_many(len(self), 'attractor', self.stopped)} {self.scope}".rstrip()
         if not shown:
             return Report(subject + ".")

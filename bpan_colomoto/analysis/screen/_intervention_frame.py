@@ -27,41 +27,41 @@ class Interventions(pandas.DataFrame):  # type: ignore[misc]
     _metadata: ClassVar[list[str]] = ["_display"]
     _display = _FrameDisplay()
 
-    @classmethod
-    def from_search(cls, search: InterventionSearch, complete: bool) -> Interventions:
-        """Tabulate the verdicts so far. ``complete`` is False if Ctrl-C stopped the proofs."""
-        rows = search.rows()
-        data = search.data
-        witnesses = []
-        beyond = []
-        columns = rows.conditions, rows.mutants, rows.verdicts, rows.any_timing
-        for condition, mutant, verdict, any_timing in zip(*(column.tolist() for column in columns)):
-            case = data.begun[condition], mutant
-            witnesses.append(search.witness(case) if verdict == IS_SOMETIMES else None)
-            beyond.append(search.beyond(case) if any_timing == NO else None)
-        frame = cls(
-            {
-                "condition": repeated_texts(data.begun, rows.conditions),
-                "mutant": data.mutants.labels(rows.mutants),
-                "share": rows.share.astype(float),
-                "synchronous": rows.synchronous.astype(float),
-                "verdict": repeated_texts(VERDICTS, rows.verdicts),
-                "witness": objects(witnesses),
-                "any_timing": _booleans(rows.any_timing),
-                "beyond": objects(beyond),
-                "minimal": _booleans(rows.minimal),
-            }
-        )
-        frame.attrs["complete"] = complete and data.complete
-        report = interventions_report(search, rows, complete)
-        frame._display = _FrameDisplay(frame.shape, as_text(report), as_html(report))
-        return frame
-
     def _repr_html_(self) -> Any:
         return self._display.html if self.shape == self._display.shape else super()._repr_html_()
 
     def __repr__(self) -> str:
         return self._display.text if self.shape == self._display.shape else str(super().__repr__())
+
+
+def interventions_frame(search: InterventionSearch, complete: bool) -> Interventions:
+    """Tabulate the verdicts so far. ``complete`` is False if Ctrl-C stopped the proofs."""
+    rows = search.rows()
+    data = search.data
+    witnesses = []
+    beyond = []
+    columns = rows.conditions, rows.mutants, rows.verdicts, rows.any_timing
+    for condition, mutant, verdict, any_timing in zip(*(column.tolist() for column in columns)):
+        case = data.begun[condition], mutant
+        witnesses.append(search.witness(case) if verdict == IS_SOMETIMES else None)
+        beyond.append(search.beyond(case) if any_timing == NO else None)
+    frame = Interventions(
+        {
+            "condition": repeated_texts(data.begun, rows.conditions),
+            "mutant": data.mutants.labels(rows.mutants),
+            "share": rows.share.astype(float),
+            "synchronous": rows.synchronous.astype(float),
+            "verdict": repeated_texts(VERDICTS, rows.verdicts),
+            "witness": objects(witnesses),
+            "any_timing": _booleans(rows.any_timing),
+            "beyond": objects(beyond),
+            "minimal": _booleans(rows.minimal),
+        }
+    )
+    frame.attrs["complete"] = complete and data.complete
+    report = interventions_report(search, rows, complete)
+    frame._display = _FrameDisplay(frame.shape, as_text(report), as_html(report))  # noqa: SLF001
+    return frame
 
 
 def _booleans(codes: Array) -> Any:

@@ -169,7 +169,7 @@ class Screen(ShownTable):
         Interrupted
             On Ctrl-C, with the verdicts so far as its ``partial``.
         """
-        from ._intervention_frame import Interventions
+        from ._intervention_frame import interventions_frame
 
         settings = self._data.settings
         where = checked_where(settings.net, where, settings.readouts)
@@ -180,8 +180,8 @@ class Screen(ShownTable):
         try:
             search.decide(self._data.timeout if timeout is None else timeout, self._data.progress)
         except KeyboardInterrupt:
-            raise Interrupted(Interventions.from_search(search, complete=False)) from None
-        return Interventions.from_search(search, complete=True)
+            raise Interrupted(interventions_frame(search, complete=False)) from None
+        return interventions_frame(search, complete=True)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the fates of the wild type, and of the mutants with the largest effects.
