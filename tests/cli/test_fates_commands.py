@@ -81,7 +81,7 @@ def test_the_fixed_level_is_said_to_win(run, capsys, command):
     assert "The fixed level overrides" in run(*words)
     assert "wins" not in run(command, "race.bnet", "--from", "...=1", "--fix", "a=0")
     assert main([*words, "--format=csv"]) == 0
-    assert "a=0 from the start" in capsys.readouterr().err
+    assert "a=0 throughout each run" in capsys.readouterr().err
 
 
 def test_what_a_file_stores_is_named_and_can_be_taken(run):

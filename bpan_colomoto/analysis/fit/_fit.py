@@ -222,7 +222,8 @@ def fit(
         One seed gives one result, whatever ``jobs`` and ``executor`` are, unless time runs out.
     timeout : float or None
         The most seconds for the search. If not all the observations fit, the search for the best
-        partial fit goes on until that is proved optimal, or the time is up.
+        partial fit goes on until that is proved optimal, or the time is up. Every observation is
+        checked first, however long that takes.
     jobs : int, optional
         How many cores to use; by default all.
     executor : concurrent.futures.Executor or distributed.Client, optional
