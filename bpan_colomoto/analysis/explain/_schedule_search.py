@@ -7,8 +7,8 @@ is fastest on a small model. The solver takes a whole part of the space at a tim
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from contextlib import closing
+from collections.abc import Generator, Iterable
+from contextlib import closing, suppress
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ from ..._support._switches import SWITCHES
 from ..._support._words import counted
 from ...engines._timing import feedback_core
 from ...engines.proofs._any_order import (
+    Ends,
     Pattern,
     all_but,
     excluded_in_any_order,
@@ -29,14 +30,14 @@ from ...model._readouts import checked_readouts
 from ...model._starts import starts_of
 from ...model._where import checked_where
 from ...schedules._any_space import checked_space
+from ...schedules._block_parallel import BlockParallel
 from ...schedules._checked_space import SYNCHRONOUS_SPACE
-from ..dynamics._searches import Search
-from ..robustness._enumeration import stretches
+from ..robustness._enumeration import attractors_under, stretches
 from ..robustness._fixed_point_search import FixedPointSearch
 from ..robustness._outcomes import Negation, NewFixedPoint, NewPhenotype, Phenotype
 from ..robustness._part_search import PartSearch, first_example
 from ..robustness._persistence import Persistence
-from ..robustness._simulations import Target
+from ..robustness._simulations import Target, ends_of
 from ..robustness._turns import Steps, TimeShare, Turns
 from ..robustness._witness import Witness, as_member, attractor_of
 from ..runs._fate import Outcome
@@ -51,6 +52,10 @@ from ._goals import checked_outcome
 _SMALL_BITS = 14
 #: On a model that is too large for its kernel, the sweep engine waits so long.
 _SECONDS_BEFORE_ENUMERATING = 5
+#: With more read-outs, the synchronous attractors are listed, if they are few and found in time.
+_FEW_READOUTS = 12
+_FEW_ATTRACTORS = 256
+_SECONDS_TO_LIST_ATTRACTORS = 2
 
 
 class ScheduleSearch:
@@ -139,7 +144,7 @@ class ScheduleSearch:
             self._answers.append(None)
             return
         # The simulator shares no code with the kernel or the solver.
-        attractors = Search(sweeper.net, schedule).attractors(None, None, Monitor())
+        attractors = attractors_under(sweeper.net, schedule, Monitor())
         fitting = next((a for a in attractors if self._checked.fits(a, goal)), None)
         self._confirm((fitting is None) == goal.negated)
         if fitting is not None:
@@ -230,12 +235,30 @@ class ScheduleSearch:
         net = self._sweeper.net
         names = net.nodes if outcome.readouts is None else outcome.readouts
         space = self._space_on(checked_readouts(net, names))
-        alone = run_space_of(SYNCHRONOUS_SPACE, space.reduced)
-        synchronous = PartSearch(alone, lambda *_: None, self._generator, self._monitor)
         self._monitor.stage("Finding the synchronous phenotypes")
-        yield from synchronous.steps()
-        if synchronous.finished:
-            yield from self._any_but(space, [*map(pattern_of, sorted(synchronous.sighted))])
+        known = yield from self._synchronous_phenotypes(space.reduced)
+        if known is not None:
+            yield from self._any_but(space, [*map(pattern_of, sorted(known))])
+
+    def _synchronous_phenotypes(
+        self, reduced: ReducedModel
+    ) -> Generator[float, None, set[Ends] | None]:
+        """Return the synchronous phenotypes, or None if the solver cannot list them.
+
+        With many read-outs it is quicker to list the attractors, unless they are many too.
+        """
+        if len(reduced.readouts) > _FEW_READOUTS:
+            monitor = self._monitor.within(_SECONDS_TO_LIST_ATTRACTORS)
+            with suppress(LimitError):
+                attractors = attractors_under(
+                    reduced.net, BlockParallel(), monitor, _FEW_ATTRACTORS
+                )
+                if attractors.complete:
+                    return {ends_of(reduced, attractor) for attractor in attractors}
+        alone = run_space_of(SYNCHRONOUS_SPACE, reduced)
+        search = PartSearch(alone, lambda *_: None, np.random.default_rng(0), self._monitor)
+        yield from search.steps()
+        return search.sighted if search.finished else None
 
     def _any_but(self, space: RunSpace, unwanted: list[Pattern]) -> Steps:
         """Find the first part of a space with a phenotype that matches none of some patterns."""
@@ -245,6 +268,9 @@ class ScheduleSearch:
         if space.fits_one_solver:
             self._turns.add(self._excluding_all(space, unwanted), TimeShare(spent=0.1))
         for part in space.simplest_first():
+            is_cleared = part.period == 1 and isinstance(self._outcome, NewPhenotype)
+            if is_cleared or not part.adds_schedules:
+                continue
             self._enter(part)
             found = yield from first_example(part, unwanted, self._generator, self._monitor)
             if found:

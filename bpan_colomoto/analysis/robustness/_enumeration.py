@@ -9,11 +9,13 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from ..._support._monitor import Monitor
+from ..._support._monitor import Monitor, pass_on_interrupt
 from ...engines._goal import Goal, PhenotypeKey
 from ...engines.proofs._any_order import Ends
 from ...engines.sweep._tasks import TaskKind
+from ...model._model import Model
 from ...schedules._schedule import Schedule
+from ..dynamics._attractors import Attractors
 from ..dynamics._searches import Search
 from ..spaces._attractor_space import ScheduleGroup
 from ..spaces._reduced_model import ReducedModel, Run
@@ -97,7 +99,8 @@ def sweeping(
         counts, first_indices = stretch.phenotypes(sweeper, goal, monitor)
         for key in sorted(counts, key=lambda key: (first_indices[key], key)):
             ends = ends_of_key(key)
-            on_sighting(ends, partial(_run_with, reduced, ends, stretch.group, first_indices[key]))
+            index = first_indices[key]
+            on_sighting(ends, partial(_run_with, reduced, ends, stretch.group, index, monitor))
         if in_every_schedule is None:
             in_every_schedule = sorted(counts)
         for key in [k for k in in_every_schedule if counts[k] < stretch.stop - stretch.start]:
@@ -111,10 +114,22 @@ def sweeping(
         evidence.persistence[ends].always = True
 
 
-def _run_with(reduced: ReducedModel, ends: Ends, group: ScheduleGroup, index: int) -> Run:
+def attractors_under(
+    net: Model, schedule: Schedule, monitor: Monitor, limit: int | None = None
+) -> Attractors:
+    """List the attractors of one schedule. Only ``limit`` cuts the list without an error."""
+    attractors = Search(net, schedule).attractors(None, limit, monitor.silent())
+    pass_on_interrupt(attractors.stopped)
+    monitor.tick()
+    return attractors
+
+
+def _run_with(
+    reduced: ReducedModel, ends: Ends, group: ScheduleGroup, index: int, monitor: Monitor
+) -> Run:
     """Return a run that ends with a phenotype, under a schedule that is known to have it."""
     schedule = group.schedule(index)
-    attractors = Search(reduced.net, schedule).attractors(None, None, Monitor())
+    attractors = attractors_under(reduced.net, schedule, monitor)
     attractor = next(found for found in attractors if ends_of(reduced, found) == ends)
     state = attractor.scheduled.system.decode(attractor.first)
     return Run({node: state[node] for node in reduced.nodes}, schedule)

@@ -63,8 +63,10 @@ class Evidence:
     @property
     def _fewest_slowed_missing(self) -> float:
         """A phenotype that is not listed needs at least so many slowed nodes."""
-        if self.bound_reached or (self.whole is not None and self.is_listed(self.whole)):
-            return self.findings.cutoff
+        all_found = self.bound_reached or (self.whole is not None and self.is_listed(self.whole))
+        # Past the limit, only the parts can tell how few slowed nodes an unlisted phenotype needs.
+        if all_found and not self.findings.over_limit:
+            return math.inf
         unsure = [search.part for search in self.parts if not self.is_listed(search)]
         if self.next_part is not None:
             unsure.append(self.next_part)

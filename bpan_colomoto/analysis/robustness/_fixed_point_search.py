@@ -80,7 +80,7 @@ class FixedPointSearch:
                     if not self._can_oscillate():
                         return
                     checked_any_order = True
-                if part.period > 1:
+                if part.period > 1 and part.adds_schedules:
                     on_part(part)
                     yield from self._runs_of(part, stack)
 

@@ -81,7 +81,8 @@ class FixedPoints(LazyResults[FixedPoint]):
         counts = f"{counted(n_steady, 'steady state')} and {counted(n_new, 'new fixed point')}"
         claim = "There is no other (proved)."
         if self.stopped is not None:
-            claim = f"There may be more: {self.stopped} stopped the search."
+            cause = "a size limit" if self.stopped is Stop.FAILURE else self.stopped
+            claim = f"There may be more: {cause} stopped the search."
         headline = f"{counts} under {shortened(self._space.schedule_words, 90)}. {claim}"
         if not self._points:
             return Report(headline)

@@ -144,6 +144,8 @@ class Persistence:
     def losing_in_order(self, on_part: Callable[[RunSpace], None]) -> Steps:
         """Decide every member, simplest first. A LimitError says that one cannot be decided."""
         for part in self._space.simplest_first():
+            if not part.adds_schedules:
+                continue
             on_part(part)
             (group,) = part.groups(None, 0)
             if not (yield from self._examine(group, part.count, math.inf)):

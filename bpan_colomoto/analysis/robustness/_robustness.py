@@ -279,6 +279,8 @@ def robustness(
     swept = Speeds(model.nodes) if space is None else space
     make_sweeper = None
     if isinstance(swept, Speeds | ScheduleSpace) and reduced.setup.machine.bits <= MAX_SWEEP_BITS:
+        if isinstance(swept, Speeds):
+            swept = _without_dropped_nodes(swept, reduced)
         make_sweeper = partial(Sweeper, reduced.net, swept, "exhaustive", jobs, None)
     up_to = getattr(space, "up_to", None)
     stopped: Stop | None = Stop.TIMEOUT
@@ -286,7 +288,15 @@ def robustness(
         with monitor, suppress(TimeLimitError):
             survey.run(make_sweeper)
             stopped = None
+        conclusions = conclusions_of(survey.evidence, up_to, stopped)
     except KeyboardInterrupt:
         conclusions = conclusions_of(survey.evidence, up_to, Stop.INTERRUPT)
         raise Interrupted(Robustness(conclusions, timeout, progress)) from None
-    return Robustness(conclusions_of(survey.evidence, up_to, stopped), timeout, progress)
+    return Robustness(conclusions, timeout, progress)
+
+
+def _without_dropped_nodes(speeds: Speeds, reduced: ReducedModel) -> Speeds:
+    """Leave a dropped node fast where it may be, since its speed changes no phenotype."""
+    kept = set(reduced.nodes)
+    needed = {node: ks for node, ks in speeds.slowness.items() if node in kept or ks[0] > 1}
+    return Speeds([*needed], needed) if needed else Speeds(speeds.nodes[:1], default=1)

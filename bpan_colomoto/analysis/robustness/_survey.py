@@ -45,6 +45,8 @@ _SECONDS_BEFORE_NEXT_PART = 0.03
 _SECONDS_FOR_WHOLE_SWEEP = 10
 #: The weight of the searches that decide whether the list is complete.
 _MAIN_WEIGHT = 8
+#: An example with the fewest slowed nodes is kept as it is, if none is slower than this.
+_PLAIN_SLOWNESS = 3
 
 
 class Survey:
@@ -259,7 +261,14 @@ class Survey:
     def _needs_simplifying(self, example: Example) -> bool:
         is_current = self._findings.examples[example.ends] is example
         is_listed = example.ends in self._findings.listed
-        return is_current and is_listed and not self.evidence.is_simplest(example.ends)
+        if not (is_current and is_listed):
+            return False
+        # The fewest slowed nodes may still be far slower than they need to be.
+        update_times = self._reduced.update_times(example.run.schedule)
+        is_very_slow = any(slowness > _PLAIN_SLOWNESS for slowness, _ in update_times)
+        if is_very_slow and self._space.space.is_speeds:
+            return True
+        return not self.evidence.is_simplest(example.ends)
 
     def _simplify(self, example: Example) -> Steps:
         simpler = yield from simpler_example(self._space, example, self._generator, self._monitor)

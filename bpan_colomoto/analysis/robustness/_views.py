@@ -10,7 +10,7 @@ from ..._support._hints import hint
 from ..._support._words import OSCILLATES, counted, listed, shortened
 from ...display._report import MAX_HEADLINE, MAX_ROWS, Figure, Report, Table, cut_short, with_levels
 from ...model._readouts import sinks
-from ...schedules._block_parallel import BlockParallel
+from ...schedules._block_parallel import BlockParallel, slowed_count
 from ...schedules._schedule import Schedule
 from ..modes._lockstep import OtherFates
 from ._conclusions import ALWAYS, NEVER, OPEN, Conclusions, Group, RobustnessRow
@@ -82,7 +82,7 @@ def _headline(conclusions: Conclusions) -> str:
         subject = "phenotype is" if len(rows) == 1 else f"{len(rows):,} phenotypes are"
         return f"The {subject} the same under {shortened(space, 130)} (proved)."
     counts = [counted(sizes[group], *nouns) for group, nouns in _COUNTS.items() if sizes[group]]
-    if not sizes[Group.ALWAYS] and not sizes[Group.UNDECIDED] and conclusions.complete:
+    if conclusions.complete and not any(row.occurs in (ALWAYS, OPEN) for row in rows):
         counts.insert(0, "no phenotype always occurs")
     claim = "The list may be incomplete."
     if conclusions.complete:
@@ -139,7 +139,11 @@ def _artefacts_note(
         verdict = f"not most-permissive, and may be {verdict}"
     levels = zip(conclusions.reduced.readouts, rows[0].phenotype)
     phenotype = shortened(", ".join(f"{node}={level}" for node, level in levels), 70)
-    simplest = "It" if len(rows) == 1 else "The simplest"
+    simplest = "The simplest"
+    if len(rows) == 1:
+        simplest = "It"
+    elif any(row.slowed is None for row in rows):
+        simplest = "One of them"
     return [f"{subject} {verdict}. {simplest} is {phenotype}, under {shortened(rows[0].example)}."]
 
 
@@ -179,6 +183,8 @@ def _warnings(conclusions: Conclusions, other_modes: OtherFates) -> list[str]:
         unproved.append("that the list is complete")
     if any(row.occurs == OPEN for row in rows):
         unproved.append("whether the open phenotypes always occur")
+    if any(row.synchronous is None for row in rows):
+        unproved.append("whether the undetermined phenotypes are synchronous")
     if conclusions.space.is_block_parallel and any(r.example and r.slowed is None for r in rows):
         unproved.append("that every example is the simplest")
     warnings = []
@@ -187,9 +193,9 @@ def _warnings(conclusions: Conclusions, other_modes: OtherFates) -> list[str]:
         warnings.append(f"Not proved before {cause}: {listed(unproved)}.")
     if conclusions.over_limit:
         warnings.append(f"There are more phenotypes than {hint('limit=', '--limit ')}{len(rows)}.")
-    if not conclusions.complete and conclusions.complete_up_to:
-        slowed = counted(conclusions.complete_up_to, "slowed node")
-        warnings.append(f"The list is complete up to {slowed}.")
+    up_to = conclusions.complete_up_to
+    if not conclusions.complete and up_to and up_to >= slowed_count(conclusions.space.baseline):
+        warnings.append(f"The list is complete up to {counted(up_to, 'slowed node')}.")
     if not other_modes.finished and not all(row.steady for row in rows):
         warnings.append("The check for artefacts did not finish, so they are not marked.")
     if conclusions.space.assumed and not all(row.any_timing for row in rows):

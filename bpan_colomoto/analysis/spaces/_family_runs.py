@@ -19,7 +19,7 @@ from ...engines.runs._runner import check_run_period
 from ...engines.runs._setup import ALWAYS_DUE, EVERY_SUBSTEP, UpdateChoices
 from ...engines.runs._shrinking import Shrinking
 from ...engines.sat._solver import Solver
-from ...model._circuit import FALSE
+from ...model._circuit import TRUE
 from ...schedules._block_parallel import BlockParallel
 from ...schedules._checked_space import CheckedFamily
 from ...schedules._schedule import Schedule, UpdateTimes
@@ -153,19 +153,12 @@ class FamilyRunSpace(RunSpace):
             if node in self.space.family.names:
                 for times, literal in zip(offered, chosen):
                     takers.setdefault(times, []).append(literal)
-        counters = {
-            times: [*solver.count_at_least(chosen, len(chosen)), FALSE]
+        capacities = [_capacity(layout) for layout in self._layouts]
+        fits = [
+            _at_most(solver, chosen, [capacity[times] for capacity in capacities])
             for times, chosen in takers.items()
-        }
-
-        def fits_in(layout: ShapeLayout) -> int:
-            capacity = _capacity(layout)
-            return solver.all_of(
-                at_least[min(capacity[times] + 1, len(at_least) - 1)] ^ 1
-                for times, at_least in counters.items()
-            )
-
-        solver.require(*map(fits_in, self._layouts))
+        ]
+        solver.require(*(solver.all_of(fit[i] for fit in fits) for i in range(len(capacities))))
 
     def schedule_of(self, timing: Array) -> Schedule | None:
         """Fill the first layout that has slots for the kept nodes."""
@@ -214,6 +207,23 @@ class FamilyRunSpace(RunSpace):
             oblocks = [oblock for oblock in rest if len(oblock) > 1]
             if self.space.family.allows(tuple(sorted(map(len, oblocks)))):
                 yield BlockParallel(oblocks).canonical("step")
+
+
+def _at_most(solver: Solver, literals: list[int], bounds: list[int]) -> list[int]:
+    """Return, for each bound, the literal that says that at most so many literals hold.
+
+    A counter's size is its bound times the literals. So the literals that fail are counted if
+    that bound is lower, as it is for the fast nodes of a large model.
+    """
+    size = len(literals)
+    binding = [bound for bound in bounds if bound < size]
+    if not binding:
+        return [TRUE] * len(bounds)
+    if max(binding) < size - min(binding):
+        holding = solver.count_at_least(literals, max(binding) + 1)
+        return [holding[bound + 1] ^ 1 if bound < size else TRUE for bound in bounds]
+    failing = solver.count_at_least((literal ^ 1 for literal in literals), size - min(binding))
+    return [failing[max(0, size - bound)] for bound in bounds]
 
 
 def _columns(layout: ShapeLayout) -> list[tuple[UpdateTimes, int]]:

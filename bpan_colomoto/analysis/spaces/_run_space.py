@@ -180,6 +180,11 @@ class RunSpace(ABC):
         return self.baseline.period
 
     @property
+    def adds_schedules(self) -> bool:
+        """For a part of ``simplest_first``, False if earlier parts have all of its schedules."""
+        return True
+
+    @property
     def fits_one_solver(self) -> bool:
         """Whether a search for attractors may take the whole space at once."""
         return self.has_rotations

@@ -155,6 +155,15 @@ class FewSlowed(SpeedRunSpace):
     def period(self) -> int:
         return self.common_period
 
+    @property
+    def adds_schedules(self) -> bool:
+        """Whether the slownesses of so few nodes can make up the period."""
+        slownesses = set().union(*self.space.speeds.slowness.values())
+        periods = {1}
+        for _ in range(min(self.n_slowed, len(slownesses))):
+            periods |= {math.lcm(period, k) for period in periods for k in slownesses}
+        return self.period in periods
+
     @cached_property
     def _slow_choices(self) -> Array:
         """A row with the node and the choice, for each slow choice of a node that may be fast."""

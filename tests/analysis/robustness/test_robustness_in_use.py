@@ -1,7 +1,9 @@
 """robustness on published models, with bad input, when it is stopped, and as it is shown."""
 
+import itertools
 import json
 import pickle
+from dataclasses import replace
 
 import pandas
 import pytest
@@ -10,10 +12,18 @@ from published_models import expected, needs_models, published
 
 import bpan_colomoto as bpan
 from bpan_colomoto import NewPhenotype, Phenotype, ScheduleSpace, Speeds
-from bpan_colomoto._support._monitor import Monitor
+from bpan_colomoto._support._monitor import Monitor, Stop
 from bpan_colomoto._support._switches import SWITCHES
+from bpan_colomoto.analysis.dynamics._searches import Search
+from bpan_colomoto.analysis.dynamics._system import system_of
 from bpan_colomoto.analysis.robustness import _survey
+from bpan_colomoto.analysis.spaces._binding import run_space_of
+from bpan_colomoto.analysis.spaces._reduced_model import ReducedModel
 from bpan_colomoto.cli import main
+from bpan_colomoto.engines.sat._solver import Solver
+from bpan_colomoto.model._starts import starts_of
+from bpan_colomoto.network._network import model_of
+from bpan_colomoto.schedules._any_space import checked_space
 
 FAURE = "pyboolnet:faure_cellcycle"
 SWITCH = {"a": "b", "b": "a"}
@@ -143,6 +153,7 @@ def test_find_schedule_answers_on_a_large_model():
     witness = bpan.find_schedule(net, NewPhenotype(MAPK_READOUTS))
     assert len(witness.schedule.slowed) == 2
     assert tuple(witness.attractor[node] for node in MAPK_READOUTS) != (1, 1, 0)
+    assert len(bpan.find_schedule(net, NewPhenotype()).schedule.slowed) == 2
     assert bpan.find_schedule(net, ~Phenotype({"Apoptosis": 1})) is None
     assert bpan.find_schedule(mapk("TGFBR_stimulus"), Phenotype({"Proliferation": 1})) is None
 
@@ -195,6 +206,72 @@ def test_a_stopped_search_claims_only_what_is_true(ticks, error, monkeypatch):
         assert {text for text in whole if whole[text].slowed <= result.complete_up_to} <= set(rows)
     check_display(result)
     assert result.complete or "(proved)" not in headline(result)
+
+
+def test_a_phenotype_past_the_limit_may_have_a_simpler_example(monkeypatch):
+    """All 27 phenotypes are found early. The unlisted one needs 4 slowed nodes, and has more."""
+    claims = []
+
+    def take_turn(turns, take_turn=_survey.Turns.take_turn):
+        seconds = take_turn(turns)
+        claims.append(survey.evidence.complete_up_to or 0)
+        return None if survey.evidence.bound_reached else seconds
+
+    def run(self, make_sweeper, run=_survey.Survey.run):
+        nonlocal survey
+        survey = self
+        run(self, make_sweeper)
+
+    survey = None
+    monkeypatch.setattr(_survey.Survey, "run", run)
+    monkeypatch.setattr(_survey.Turns, "take_turn", take_turn)
+    net = bpan.load("pyboolnet:calzone_cellfate").fix({"TNF": 1, "FASL": 0, "FADD": 1})
+    bpan.robustness(net, ["Apoptosis", "NonACD", "Survival"], limit=26, timeout=None, seed=1)
+    assert survey.evidence.bound_reached
+    assert max(claims) <= 3
+
+
+def test_an_open_phenotype_may_always_occur():
+    result = bpan.robustness({"a": "!a", "b": "a"}, space=["{(b,_)}"])
+    undecided = {"occurs": "open", "any_timing": False}
+    rows = [
+        replace(r, **undecided) if r.occurs == "always" else r for r in result._conclusions.rows
+    ]
+    result._conclusions = replace(result._conclusions, rows=rows)
+    assert "no phenotype always occurs" not in headline(result)
+
+
+def test_ctrl_c_in_the_listing_of_attractors_is_not_lost(monkeypatch):
+    def interrupted(*arguments, attractors=Search.attractors):
+        found = attractors(*arguments)
+        found.stopped = Stop.INTERRUPT
+        return found
+
+    monkeypatch.setattr(Search, "attractors", interrupted)
+    monkeypatch.setattr(SWITCHES, "seconds_before_sweeping", -1e9)
+    with pytest.raises(bpan.Interrupted):
+        bpan.robustness(SWITCH)
+    with pytest.raises(KeyboardInterrupt):
+        bpan.find_schedule(SWITCH, Phenotype({"a": "*"}))
+
+
+def test_a_wide_range_of_slownesses():
+    """Most of the 96 periods need several slowed nodes, and are not tried before that."""
+    space = Speeds(["a", "b"], default=range(1, 13))
+    result = bpan.robustness({"a": "!a", "b": "a"}, space=space, timeout=10)
+    assert [row.example.period for row in by_phenotype(result).values()] == [1, 2, 2]
+    assert [point.example.period for point in result.fixedpoints(limit=3)] == [2, 2, 2]
+
+
+def test_the_slots_of_a_large_family_take_few_gates():
+    ring = {f"x{i}": f"!x{(i + 1) % 201}" for i in range(201)}
+    system = system_of(model_of(ring))
+    reduced = ReducedModel(system, starts_of(system.net, None), ["x0"], {})
+    space = run_space_of(checked_space(ScheduleSpace(list(ring)), system.net.nodes), reduced)
+    _, part = itertools.islice(space.simplest_first(), 2)
+    with Solver(Monitor()) as solver:
+        part.constrain(solver, [solver.one_of(len(times)) for times in part.setup.update_times])
+        assert len(solver.wires) < 30 * len(ring)
 
 
 def test_stopped_fixed_points_are_not_complete(monkeypatch):
