@@ -27,6 +27,7 @@ GOOD = {
     **dict.fromkeys(["k", "t", "n", "i", "samples", "shift"], 2),
     "nodes": ["a", "b"],
     "node": "a",
+    "row": 0,
     "where": {"out": 1},
     "levels": {"a": 1},
     "outcome": bpan.Fate({"out": 1}, START),

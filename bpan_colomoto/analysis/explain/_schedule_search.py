@@ -14,6 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from ..._errors import BpanError, LimitError, TimeLimitError
+from ..._support._compiling import clock
 from ..._support._monitor import MAX_HOURS, Monitor
 from ..._support._switches import SWITCHES
 from ..._support._words import counted
@@ -52,6 +53,10 @@ from ._goals import checked_outcome
 _SMALL_BITS = 14
 #: On a model that is too large for its kernel, the sweep engine waits so long.
 _SECONDS_BEFORE_ENUMERATING = 5
+#: An outcome that the solver cannot take is searched so long before it may be refused.
+_SECONDS_WITHOUT_SOLVER = 3
+#: The solver lists at most so many synchronous phenotypes.
+_MAX_SYNCHRONOUS = 5_000
 #: With more read-outs, the synchronous attractors are listed, if they are few and found in time.
 _FEW_READOUTS = 12
 _FEW_ATTRACTORS = 256
@@ -89,23 +94,23 @@ class ScheduleSearch:
             turns.add(
                 self._enumerate(), TimeShare(spent=_SECONDS_BEFORE_ENUMERATING if waits else 0.05)
             )
-            patience = SWITCHES.seconds_before_refusing if has_solver else 3
+            trial = SWITCHES.seconds_before_refusing if has_solver else _SECONDS_WITHOUT_SOLVER
+            trial_end = clock() + trial
+            may_refuse &= not sweeper.exhaustive
             while not self._answers:
-                seconds = self._take_turn()
-                patience -= seconds
-                if may_refuse and patience < 0 and not sweeper.exhaustive and not self._answers:
+                self._take_turn()
+                if may_refuse and clock() > trial_end and not self._answers:
                     sweeper.groups(None, 0, MAX_HOURS)
                     may_refuse = False
         return self._answers[0]
 
-    def _take_turn(self) -> float:
+    def _take_turn(self) -> None:
         try:
             seconds = self._turns.take_turn()
         except TimeLimitError as error:
             raise TimeLimitError(f"{error} {self._progress}".strip()) from None
         if seconds is None:
             raise self._refusal
-        return seconds
 
     def _is_ruled_out(self) -> bool:
         """Tell whether the fixed nodes, or the kind of model or space, leave no witness."""
@@ -232,6 +237,7 @@ class ScheduleSearch:
         yield from self._any_but(space, all_but(space.reduced.setup, target.allowed))
 
     def _new_phenotype(self, outcome: NewPhenotype) -> Steps:
+        """List the synchronous phenotypes, unless they are too many, and look for another."""
         net = self._sweeper.net
         names = net.nodes if outcome.readouts is None else outcome.readouts
         space = self._space_on(checked_readouts(net, names))
@@ -257,7 +263,11 @@ class ScheduleSearch:
                     return {ends_of(reduced, attractor) for attractor in attractors}
         alone = run_space_of(SYNCHRONOUS_SPACE, reduced)
         search = PartSearch(alone, lambda *_: None, np.random.default_rng(0), self._monitor)
-        yield from search.steps()
+        with closing(search.steps()) as steps:
+            for seconds in steps:
+                if len(search.sighted) > _MAX_SYNCHRONOUS:
+                    return None
+                yield seconds
         return search.sighted if search.finished else None
 
     def _any_but(self, space: RunSpace, unwanted: list[Pattern]) -> Steps:

@@ -76,7 +76,7 @@ def _hits(
         batches, weights = task.runner.filled(span)
         ends = task.runner.follow(batches, monitor or Monitor())[0]
         if np.unpackbits(ends[:, -1].view(np.uint8), bitorder="little")[: span.size].any():
-            raise LimitError("Some runs close no cycle, so their fate cannot be told.")
+            raise LimitError("Some runs close no cycle, so their fate is undecided.")
         lanes = task.runner.having(ends, run_property.where)
         yield span, batches, weights, lanes if run_property.kind is Ending.WITH else ~lanes
 
