@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Self
 
@@ -13,6 +12,7 @@ from ..._support._monitor import Monitor
 from ...model._circuit import FALSE, TRUE, Builder
 from ...model._encodings import Machine
 from .._states import Subcube
+from ._solver_thread import SolverThread
 
 _SLICE_SECONDS = 0.25
 _WIDEST_CLAUSE = 24
@@ -34,7 +34,7 @@ class Solver(Builder):
         super().__init__()
         self._monitor = monitor
         self._cadical = Cadical195()
-        self._thread = ThreadPoolExecutor(1)
+        self._thread = SolverThread()
         self._repeatable = repeatable
         self._budget = 2_000 if repeatable else 300
         self._variables_solved = 0
@@ -126,7 +126,7 @@ class Solver(Builder):
         started = time.perf_counter()
         self._variables_solved += len(self._numbers) // 2
         self._cadical.conf_budget(self._budget)
-        answer = self._thread.submit(self._cadical.solve_limited, numbers).result()
+        answer = self._thread.call(self._cadical.solve_limited, numbers)
         if answer is None:
             speed = 1 if self._repeatable else _SLICE_SECONDS / (time.perf_counter() - started)
             self._budget = max(100, int(self._budget * min(speed, 4)))
@@ -196,8 +196,9 @@ class Solver(Builder):
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._thread.shutdown()
-        self._cadical.delete()
+        # Ctrl-C within python-sat's delete() would make it free the solver twice, and crash
+        # Python. Only the main thread receives Ctrl-C.
+        self._thread.end_with(self._cadical.delete)
 
 
 class MultiplexingSolver(Solver):

@@ -1,14 +1,17 @@
 """robustness on published models, with bad input, when it is stopped, and as it is shown."""
 
+import gc
 import itertools
 import json
 import pickle
+import threading
 from dataclasses import replace
 
 import pandas
 import pytest
 from displays import check_display, flat, headline, table_lines
 from published_models import expected, needs_models, published
+from pysat.solvers import Cadical195
 
 import bpan_colomoto as bpan
 from bpan_colomoto import NewPhenotype, Phenotype, ScheduleSpace, Speeds
@@ -21,6 +24,7 @@ from bpan_colomoto.analysis.spaces._binding import run_space_of
 from bpan_colomoto.analysis.spaces._reduced_model import ReducedModel
 from bpan_colomoto.cli import main
 from bpan_colomoto.engines.sat._solver import Solver
+from bpan_colomoto.engines.sat._solver_thread import SolverThread
 from bpan_colomoto.model._starts import starts_of
 from bpan_colomoto.network._network import model_of
 from bpan_colomoto.schedules._any_space import checked_space
@@ -253,6 +257,35 @@ def test_ctrl_c_in_the_listing_of_attractors_is_not_lost(monkeypatch):
         bpan.robustness(SWITCH)
     with pytest.raises(KeyboardInterrupt):
         bpan.find_schedule(SWITCH, Phenotype({"a": "*"}))
+
+
+def test_solvers_are_freed_where_ctrl_c_cannot_reach(monkeypatch):
+    """An interrupted delete() of python-sat frees the solver again later, which is a crash."""
+    threads = set()
+
+    def delete(solver, delete=Cadical195.delete):
+        if solver.cadical:
+            threads.add(threading.current_thread())
+        delete(solver)
+
+    gc.collect()  # of the solvers that other tests left open
+    monkeypatch.setattr(Cadical195, "delete", delete)
+    bpan.robustness(SWITCH)
+    assert threads
+    assert threading.main_thread() not in threads
+
+
+def test_the_thread_of_a_solver_passes_errors_on_and_ends_with_its_owner():
+    before = set(threading.enumerate())
+    owner = SolverThread()
+    (thread,) = set(threading.enumerate()) - before
+    assert owner.call(int, "3") == 3
+    with pytest.raises(ValueError, match="invalid literal"):
+        owner.call(int, "three")
+    del owner
+    gc.collect()
+    thread.join(5)
+    assert not thread.is_alive()
 
 
 def test_a_wide_range_of_slownesses():
