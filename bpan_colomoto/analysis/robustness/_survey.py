@@ -147,7 +147,7 @@ class Survey:
         for search in filter(None, [self.evidence.whole, *searches]):
             search.rule_out([pattern_of(example.ends)])
         if slowed:
-            is_needed = partial(self._needs_simplifying, example)
+            is_needed = partial(self._needs_simplifying, example, self._is_very_slow(example))
             self._turns.add(self._simplify(example), self._simplifying_share, is_needed)
 
     def _prepare_row(self, example: Example) -> None:
@@ -258,17 +258,19 @@ class Survey:
         self._turns.add(self._open_part(), self._part_share, self._needs_next_part, delay)
         yield 1e-3
 
-    def _needs_simplifying(self, example: Example) -> bool:
+    def _needs_simplifying(self, example: Example, is_very_slow: bool) -> bool:
         is_current = self._findings.examples[example.ends] is example
         is_listed = example.ends in self._findings.listed
         if not (is_current and is_listed):
             return False
-        # The fewest slowed nodes may still be far slower than they need to be.
+        return is_very_slow or not self.evidence.is_simplest(example.ends)
+
+    def _is_very_slow(self, example: Example) -> bool:
+        """Tell whether a node may be far slower than it needs to be, however few are slowed."""
+        if not self._space.space.is_speeds:
+            return False
         update_times = self._reduced.update_times(example.run.schedule)
-        is_very_slow = any(slowness > _PLAIN_SLOWNESS for slowness, _ in update_times)
-        if is_very_slow and self._space.space.is_speeds:
-            return True
-        return not self.evidence.is_simplest(example.ends)
+        return any(slowness > _PLAIN_SLOWNESS for slowness, _ in update_times)
 
     def _simplify(self, example: Example) -> Steps:
         simpler = yield from simpler_example(self._space, example, self._generator, self._monitor)
