@@ -142,7 +142,7 @@ def _artefacts_note(
     simplest = "The simplest"
     if len(rows) == 1:
         simplest = "It"
-    elif any(row.slowed is None for row in rows):
+    elif rows[0].slowed != 1 and any(row.slowed is None for row in rows):
         simplest = "One of them"
     return [f"{subject} {verdict}. {simplest} is {phenotype}, under {shortened(rows[0].example)}."]
 

@@ -245,6 +245,14 @@ def test_an_open_phenotype_may_always_occur():
     assert "no phenotype always occurs" not in headline(result)
 
 
+def test_an_artefact_is_called_the_simplest_only_if_that_is_proved():
+    result = bpan.robustness({"a": "!a", "b": "a"})
+    assert "The simplest is b=0" in flat(result)
+    rows = [replace(row, slowed=None) for row in result._conclusions.rows]
+    result._conclusions = replace(result._conclusions, rows=rows)
+    assert "One of them is b=0" in flat(result)
+
+
 def test_ctrl_c_in_the_listing_of_attractors_is_not_lost(monkeypatch):
     def interrupted(*arguments, attractors=Search.attractors):
         found = attractors(*arguments)
