@@ -1,7 +1,7 @@
 """Every phenotype that some schedule of a set gives to some attractor, with a proof.
 
 A solver holds a path of ``depth`` substeps on an attractor, with the schedule as variables, and the
-ranges of that attractor. Each pass does two things, and then the depth grows.
+ranges of that attractor. Each pass does two things, and then the depth or the time grows.
 
 Find: ask for a path that comes back to its first state, with a phenotype that is not ruled out.
 
@@ -45,6 +45,12 @@ _SLICES_PER_FIND_SLICE = 8
 _CANDIDATES_PER_PASS = 6
 
 
+def _length_bounds(depth: int) -> list[int]:
+    """Return the bounds 0, 3, 6, 12, 24 and so on, up to a depth."""
+    doubling = itertools.takewhile(lambda bound: bound < depth, (3 << i for i in itertools.count()))
+    return [0, *doubling, depth]
+
+
 class Sighting(NamedTuple):
     """A phenotype, and a run that ends with it."""
 
@@ -68,6 +74,8 @@ class PhenotypeSearch:
         self._path: _AttractorPath | None = None
         self._ruled_out: dict[Pattern, None] = {}
         self._only: Collection[Ends] | None = None
+        #: The upper bounds of the ranges of lengths in which no wanted cycle is left.
+        self._lengths_done: set[int] = set()
         #: The patterns that are proved to match no attractor.
         self.excluded: list[Pattern] = []
         #: The only phenotypes that are left, where a pass has listed them.
@@ -118,46 +126,56 @@ class PhenotypeSearch:
         for number in itertools.count(1):
             yield from path.lengthen(depth)
             slices = 2 ** (number - 1)
-            decided = yield from self._find(path, max(1, slices // _SLICES_PER_FIND_SLICE))
-            decided &= yield from self._exclude(path, slices, number * _CANDIDATES_PER_PASS)
+            all_found = yield from self._find(path, max(1, slices // _SLICES_PER_FIND_SLICE))
+            answers = yield from self._exclude(path, slices, number * _CANDIDATES_PER_PASS)
             if not self.has_candidates():
                 return True
-            if decided and depth == max_depth:
+            if all_found and None not in answers and depth == max_depth:
                 return False
-            depth = min(2 * depth, max_depth)
+            # If the solver only lacked time, a longer path would make its work harder.
+            if True in answers:
+                depth = min(2 * depth, max_depth)
         raise AssertionError
 
     def _find(self, path: _AttractorPath, slices: int) -> Generator[Sighting | None, None, bool]:
-        """Yield the phenotypes of the cycles that fit in the path. Return whether that is all."""
-        assumptions = [path.is_wanted, path.is_cycle]
-        while answer := (yield from path.solver.solve_in_slices(assumptions, slices)):
-            ends = path.ranges.phenotype()
-            self.rule_out(pattern_of(ends))
-            yield Sighting(ends, path.run())
-        return answer is not None
+        """Yield the phenotypes of the cycles in the path, shortest first. Return False if undecided."""
+        decided = True
+        for shortest, longest in itertools.pairwise(_length_bounds(path.depth)):
+            if longest in self._lengths_done:
+                continue
+            assumptions = [path.is_wanted, path.is_cycle(shortest, longest)]
+            while answer := (yield from path.solver.solve_in_slices(assumptions, slices)):
+                ends = path.ranges.phenotype()
+                self.rule_out(pattern_of(ends))
+                yield Sighting(ends, path.run())
+                if not self.has_candidates():
+                    return True
+            if answer is None:
+                decided = False
+            else:
+                self._lengths_done.add(longest)
+        return decided
 
     def _exclude(
         self, path: _AttractorPath, slices: int, patience: int
-    ) -> Generator[Sighting | None, None, bool]:
-        """Try to exclude each candidate. Return whether the solver answered every question."""
-        if (
-            yield from path.solver.solve_in_slices([path.is_wanted, path.no_lasso], slices)
-        ) is False:
-            self.rule_out(())
+    ) -> Generator[Sighting | None, None, set[bool | None]]:
+        """Try to exclude each candidate. Return the answers of :meth:`_test` for those left."""
+        if self.undecided is None and self.has_candidates():  # they may be too many to list
+            assumptions = [path.is_wanted, path.no_lasso]
+            if (yield from path.solver.solve_in_slices(assumptions, slices)) is False:
+                self.rule_out(())
         (this_pass,) = self._candidates.solver.variables(1)
-        postponed: list[Ends] = []
-        decided = True
+        postponed: dict[Ends, bool | None] = {}
         while self._candidates.solver.solve(this_pass):
             if len(postponed) == patience:
-                return False
+                return {None, *postponed.values()}
             candidate = self._candidates.phenotype()
             answer = yield from self._test(path, candidate, slices)
-            decided &= answer is not None
             if answer is not False and pattern_of(candidate) not in self._ruled_out:
-                postponed.append(candidate)
+                postponed[candidate] = answer
                 self._candidates.rule_out(pattern_of(candidate), this_pass)
-        self.undecided = postponed
-        return decided
+        self.undecided = list(postponed)
+        return set(postponed.values())
 
     def _test(
         self, path: _AttractorPath, candidate: Ends, slices: int
@@ -214,13 +232,11 @@ class _AttractorPath:
         self.ranges.require_within(start)
         self._states = Unrolled(solver, setup, start, self.choices, monitor)
         self._core = feedback_core(setup.machine)
-        self._depth = 0
+        self.depth = 0
         #: Whether each watched node has changed so far.
         self._changed = [FALSE] * len(setup.watched)
         #: By its length, a literal that makes the start of the path a cycle with the phenotype.
         self._cycles: dict[int, int] = {}
-        #: A literal that says that one of those holds.
-        self.is_cycle = FALSE
         #: A literal that says that the path is such a cycle if its last state occurs earlier.
         self.no_lasso = TRUE
         #: A literal that forbids the phenotypes that are ruled out. An exclusion does not use it.
@@ -229,12 +245,11 @@ class _AttractorPath:
     def lengthen(self, depth: int) -> Generator[None]:
         """Unroll up to a depth, and yield after each substep."""
         solver = self.solver
-        if depth == self._depth:
+        if depth == self.depth:
             return
-        while self._depth < depth:
+        while self.depth < depth:
             self._add_substep()
             yield
-        self.is_cycle = solver.any_of(self._cycles.values())
         (self.no_lasso,) = solver.variables(1)
         for length, cycle in self._cycles.items():
             differences = solver.variables(len(self._core))
@@ -247,6 +262,11 @@ class _AttractorPath:
             solver.require(self.no_lasso ^ 1, repeats ^ 1, cycle, *differences)
             yield
 
+    def is_cycle(self, shortest: int, longest: int) -> int:
+        """Return a literal that starts the path with a cycle of over ``shortest`` substeps."""
+        cycles = self._cycles.items()
+        return self.solver.any_of(cycle for length, cycle in cycles if shortest < length <= longest)
+
     def rises_at_end(self, index: int, window: int) -> int:
         """Return the literal that says that a watched node rises in the last substeps."""
         node = self._setup.watched[index]
@@ -254,7 +274,7 @@ class _AttractorPath:
         top = self._setup.machine.tops[node]
         levels = [
             thresholds_of_word(self.solver, self._states[t][word.start : word.stop], top)
-            for t in range(self._depth - window, self._depth + 1)
+            for t in range(self.depth - window, self.depth + 1)
         ]
         return self.solver.any_of(
             self.solver.both(was_reached ^ 1, is_reached)
@@ -275,20 +295,20 @@ class _AttractorPath:
     def _add_substep(self) -> None:
         """Add one substep, and the literal that closes a cycle after it."""
         solver = self.solver
-        self._depth += 1
+        self.depth += 1
         start = self._states[0]
-        state = self._states[self._depth]
+        state = self._states[self.depth]
         self.ranges.require_within(state)
         for index, node in enumerate(self._setup.watched):
             differences = (
                 solver.differ(start[b], state[b]) for b in self._setup.machine.words[node]
             )
             self._changed[index] = solver.any_of([self._changed[index], *differences])
-        repeats = self._states.repeats_after(self._depth)
+        repeats = self._states.repeats_after(self.depth)
         if repeats == FALSE:
             return
         (cycle,) = solver.variables(1)
-        self._cycles[self._depth] = cycle
+        self._cycles[self.depth] = cycle
         solver.require(cycle ^ 1, repeats)
         for first, last in zip(start, state):
             solver.require(cycle ^ 1, first ^ 1, last)
