@@ -79,6 +79,10 @@ class CheckedSpace(ABC):
         """For a sampled fit, what every display of its predictions must say."""
         return ""
 
+    def representative(self, schedule: Schedule) -> Schedule:
+        """Return the rotation of a member that is shown where any rotation would do."""
+        return schedule
+
     def in_words(self, schedule: Schedule) -> str:
         """Describe a member by the nodes that it slows."""
         return slowed_in_words(schedule, {})
@@ -128,6 +132,12 @@ class CheckedSpeeds(CheckedSpace):
     def named_slowness(self) -> Mapping[str, tuple[int, ...]]:
         return given_by_name(self.speeds)
 
+    def representative(self, schedule: Schedule) -> Schedule:
+        """The first slowed node has the phase 0."""
+        if not (oblocks := brief(schedule).oblocks):
+            return schedule
+        return schedule.shift(-next(phase for phase, node in enumerate(oblocks[0]) if node))
+
     def in_words(self, schedule: Schedule) -> str:
         return slowed_in_words(schedule, self.least_slowness)
 
@@ -162,6 +172,10 @@ class CheckedFamily(CheckedSpace):
     def member(self, layout: ShapeLayout, filling: Iterable[int]) -> Schedule:
         """Return the member that fills the slots of a layout with some nodes."""
         return brief(self.family.maker(layout)(tuple(filling)).canonical("step"))
+
+    def representative(self, schedule: Schedule) -> Schedule:
+        """A space of limit classes holds only one rotation."""
+        return brief(schedule.canonical("limit")) if self._space.up_to == "limit" else schedule
 
     def sample(self, count: int) -> Sequence[Schedule]:
         return self._space.sample(count)

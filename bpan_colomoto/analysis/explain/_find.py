@@ -97,5 +97,6 @@ def _find_fate(net: Model, outcome: Fate, space: Any, monitor: Monitor) -> Witne
     traces = Traces(reduced, start, [run.schedule], [slowed_in_words(run.schedule, {})], [end])
     attractor = None
     if not outcome.negated:
-        attractor = attractor_of(system_of(net.fix(outcome.mutant or {})), run.schedule, start)
+        system = system_of(net.fix(outcome.mutant or {}))
+        attractor = attractor_of(system, run.schedule, start, run.schedule)
     return Witness(outcome, run.schedule, attractor, start, _traces=traces)

@@ -40,7 +40,7 @@ from ..robustness._part_search import PartSearch, first_example
 from ..robustness._persistence import Persistence
 from ..robustness._simulations import Target, ends_of
 from ..robustness._turns import Steps, TimeShare, Turns
-from ..robustness._witness import Witness, as_member, attractor_of
+from ..robustness._witness import Witness, attractor_of
 from ..runs._fate import Outcome
 from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import ReducedModel, Run
@@ -72,7 +72,6 @@ class ScheduleSearch:
         self._checked = checked_outcome(outcome, sweeper)
         self._monitor = monitor
         self._generator = np.random.default_rng(0)
-        self._up_to: str | None = getattr(sweeper.space, "up_to", None)
         self._turns = Turns()
         #: Holds the answer, once there is one.
         self._answers: list[Witness | None] = []
@@ -86,7 +85,7 @@ class ScheduleSearch:
             sweeper.check_engine()
             if not sweeper.space and self._checked.hidden:
                 return None
-            checked_space(sweeper.space, sweeper.net.nodes)
+            self._space = checked_space(sweeper.space, sweeper.net.nodes)
             if self._is_ruled_out():
                 return None
             has_solver = sweeper.engine != "exhaustive" and self._add_solver()
@@ -197,7 +196,7 @@ class ScheduleSearch:
 
     def _space_on(self, readouts: Iterable[str]) -> RunSpace:
         reduced = ReducedModel(self._sweeper.system, self._starts, list(readouts), {})
-        return run_space_of(checked_space(self._sweeper.space, self._sweeper.net.nodes), reduced)
+        return run_space_of(self._space, reduced)
 
     def _space_and_target(self, outcome: Phenotype) -> tuple[RunSpace, Target]:
         net = self._sweeper.net
@@ -207,12 +206,11 @@ class ScheduleSearch:
 
     def _answer_with(self, reduced: ReducedModel, run: Run) -> None:
         start = reduced.whole_start(run.start)
-        attractor = attractor_of(reduced.system, run.schedule, start, self._up_to)
+        schedule = self._space.representative(run.schedule)
+        attractor = attractor_of(reduced.system, run.schedule, start, schedule)
         if attractor is not None and isinstance(self._outcome, Phenotype | NewFixedPoint):
             self._confirm(self._outcome.matches(attractor))
-        self._answers.append(
-            Witness(self._outcome, as_member(run.schedule, self._up_to), attractor)
-        )
+        self._answers.append(Witness(self._outcome, schedule, attractor))
 
     def _new_fixed_point(self, outcome: NewFixedPoint) -> Steps:
         """Ask the solver for a fixed point of the feedback loops that is not steady."""
@@ -222,8 +220,7 @@ class ScheduleSearch:
         core = set(feedback_core(machine))
         looped = [node for node, word in zip(net.nodes, machine.words) if core.intersection(word)]
         nodes = list(dict.fromkeys([*where, *looped]))
-        space = checked_space(self._sweeper.space, net.nodes)
-        search = FixedPointSearch(self._sweeper.system, space, nodes, where, self._monitor)
+        search = FixedPointSearch(self._sweeper.system, self._space, nodes, where, self._monitor)
         with closing(search.runs(self._enter)) as runs:
             for run in runs:
                 if isinstance(run, Run):
@@ -304,7 +301,7 @@ class ScheduleSearch:
             while persistence.is_open and (seconds := turns.take_turn()) is not None:
                 yield seconds
         if persistence.counterexample is not None:
-            schedule = as_member(persistence.counterexample, self._up_to)
+            schedule = self._space.representative(persistence.counterexample)
             self._answers.append(Witness(self._outcome, schedule, None))
         elif persistence.always:
             self._answers.append(None)

@@ -17,7 +17,6 @@ from ...schedules._schedule import Schedule
 from ..runs._cross_check import CrossCheck
 from ..spaces._reduced_model import FateKey, ReducedModel, Run
 from ._evidence import Evidence
-from ._witness import as_member
 
 ALWAYS = "always"
 SOMETIMES = "sometimes"
@@ -71,8 +70,6 @@ class Conclusions:
 
     reduced: ReducedModel
     space: CheckedSpace
-    #: The equivalence by which the user's space groups its schedules, if any.
-    up_to: str | None
     rows: list[RobustnessRow]
     complete: bool
     any_timing: bool
@@ -82,11 +79,11 @@ class Conclusions:
     stopped: Stop | None
 
 
-def conclusions_of(evidence: Evidence, up_to: str | None, stopped: Stop | None) -> Conclusions:
+def conclusions_of(evidence: Evidence, stopped: Stop | None) -> Conclusions:
     """Collect the evidence, whether or not the searches finished."""
     reduced = evidence.space.reduced
     space = evidence.space.space
-    rows = [_row(evidence, ends, up_to) for ends in evidence.findings.listed]
+    rows = [_row(evidence, ends) for ends in evidence.findings.listed]
     rows.sort(key=lambda row: row.order)
     complete_up_to = evidence.complete_up_to if space.is_block_parallel else None
     if evidence.complete:
@@ -97,7 +94,6 @@ def conclusions_of(evidence: Evidence, up_to: str | None, stopped: Stop | None) 
     return Conclusions(
         reduced=reduced,
         space=space,
-        up_to=up_to,
         rows=rows,
         complete=evidence.complete,
         any_timing=evidence.any_timing,
@@ -107,9 +103,10 @@ def conclusions_of(evidence: Evidence, up_to: str | None, stopped: Stop | None) 
     )
 
 
-def _row(evidence: Evidence, ends: Ends, up_to: str | None) -> RobustnessRow:
+def _row(evidence: Evidence, ends: Ends) -> RobustnessRow:
     """Turn what is known of one phenotype into its row."""
     findings = evidence.findings
+    space = evidence.space.space
     steady = ends in findings.steady
     persistence = evidence.persistence.get(ends)
     counterexample = evidence.counterexample(ends)
@@ -128,7 +125,7 @@ def _row(evidence: Evidence, ends: Ends, up_to: str | None) -> RobustnessRow:
     elif counterexample is not None or synchronous is False:
         any_timing = False
     slowed = None
-    if run is not None and is_simplest and evidence.space.space.is_block_parallel:
+    if run is not None and is_simplest and space.is_block_parallel:
         slowed = slowed_count(run.schedule)
     return RobustnessRow(
         phenotype=evidence.space.reduced.fate(ends),
@@ -137,8 +134,8 @@ def _row(evidence: Evidence, ends: Ends, up_to: str | None) -> RobustnessRow:
         synchronous=synchronous,
         steady=steady,
         slowed=slowed,
-        example=None if run is None else as_member(run.schedule, up_to),
-        counterexample=None if counterexample is None else as_member(counterexample, up_to),
+        example=None if run is None else space.representative(run.schedule),
+        counterexample=None if counterexample is None else space.representative(counterexample),
         run=run,
     )
 

@@ -30,7 +30,7 @@ from ._conclusions import Conclusions, conclusions_of
 from ._fixed_points import FixedPoints, fixed_points
 from ._outcomes import Phenotype
 from ._survey import Survey
-from ._witness import Witness, as_member, attractor_of
+from ._witness import Witness, attractor_of
 
 if TYPE_CHECKING:
     import pandas
@@ -151,14 +151,13 @@ class Robustness(ShownTable):
         if not -count <= whole_number("row", row, least=None) < count:
             raise ArgumentError(f"There is no row {row}: the {count} rows are numbered from 0.")
         chosen = conclusions.rows[row]
-        if chosen.run is None:
+        if chosen.run is None or chosen.example is None:
             return None
         start = conclusions.reduced.whole_start(chosen.run.start)
         system = conclusions.reduced.system
-        attractor = attractor_of(system, chosen.run.schedule, start, conclusions.up_to)
+        attractor = attractor_of(system, chosen.run.schedule, start, chosen.example)
         outcome = Phenotype(dict(zip(self.readouts, chosen.phenotype)))
-        schedule = as_member(chosen.run.schedule, conclusions.up_to)
-        return Witness(outcome, schedule, attractor, _is_simplest=False)
+        return Witness(outcome, chosen.example, attractor, _is_simplest=False)
 
     def fixedpoints(self, limit: int | None = 200) -> FixedPoints:
         """List the states that are fixed points of the step under some schedule of the space.
@@ -282,15 +281,14 @@ def robustness(
         if isinstance(swept, Speeds):
             swept = _without_dropped_nodes(swept, reduced)
         make_sweeper = partial(Sweeper, reduced.net, swept, "exhaustive", jobs, None)
-    up_to = getattr(space, "up_to", None)
     stopped: Stop | None = Stop.TIMEOUT
     try:
         with monitor, suppress(TimeLimitError):
             survey.run(make_sweeper)
             stopped = None
-        conclusions = conclusions_of(survey.evidence, up_to, stopped)
+        conclusions = conclusions_of(survey.evidence, stopped)
     except KeyboardInterrupt:
-        conclusions = conclusions_of(survey.evidence, up_to, Stop.INTERRUPT)
+        conclusions = conclusions_of(survey.evidence, Stop.INTERRUPT)
         raise Interrupted(Robustness(conclusions, timeout, progress)) from None
     return Robustness(conclusions, timeout, progress)
 

@@ -13,7 +13,7 @@ from ..._support._words import counted, shortened
 from ...display._render import ShownTable
 from ...display._report import Report, Table, headline_of, with_levels
 from ...engines._states import Found
-from ...schedules._block_parallel import BlockParallel, brief
+from ...schedules._block_parallel import BlockParallel
 from ...schedules._schedule import Schedule
 from ...schedules._wording import slowed_in_words
 from ..dynamics._attractors import HIDDEN, Attractor, Attractors, Move
@@ -152,28 +152,22 @@ class Witness(ShownTable):
         return Report(headline, [with_levels(table, [readouts])], notes, lambda: [changes])
 
 
-def as_member(schedule: Schedule, up_to: str | None) -> Schedule:
-    """Return the rotation of a schedule that stands for it in a space of limit classes."""
-    return brief(schedule.canonical(up_to)) if up_to == "limit" else schedule
-
-
 def attractor_of(
-    system: System, schedule: Schedule, start: Mapping[str, int], up_to: str | None = None
+    system: System, schedule: Schedule, start: Mapping[str, int], rotated: Schedule
 ) -> Attractor | None:
-    """Return the attractor that a run reaches, under :func:`as_member` of its schedule.
+    """Return the attractor that a run reaches, under a rotation of its schedule.
 
     The result is None if the run closes no cycle within ten seconds.
     """
-    member = as_member(schedule, up_to)
     state = system.encode(start)
     monitor = Monitor(timeout=PATIENCE_SECONDS)
     try:
-        if member != schedule:
+        if rotated != schedule:
             shifts = range(schedule.period)
-            shift = next(i for i in shifts if schedule.shift(-i).equivalent(member, "step"))
+            shift = next(i for i in shifts if schedule.shift(-i).equivalent(rotated, "step"))
             simulator = ScheduledSystem(system, schedule).simulator
             *_, state = state, *simulator.trace(state, 1, shift, monitor)
-        scheduled = ScheduledSystem(system, member)
+        scheduled = ScheduledSystem(system, rotated)
         first, length = scheduled.simulator.cycle(state, monitor)
     except LimitError:
         return None

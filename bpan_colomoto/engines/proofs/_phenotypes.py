@@ -138,7 +138,7 @@ class PhenotypeSearch:
         raise AssertionError
 
     def _find(self, path: _AttractorPath, slices: int) -> Generator[Sighting | None, None, bool]:
-        """Yield the phenotypes of the cycles in the path, shortest first. Return False if undecided."""
+        """Yield the phenotypes of cycles, shortest first. Return False if some are undecided."""
         decided = True
         for shortest, longest in itertools.pairwise(_length_bounds(path.depth)):
             if longest in self._lengths_done:
