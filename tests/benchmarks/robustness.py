@@ -1,7 +1,7 @@
 """robustness on the published models, beside a sampled sweep and an exact sweep.
 
 With --free, the inputs are free and the read-outs are the default ones. Numbers of models may
-follow. The whole run takes about half an hour, most of it for the sweeps.
+follow. The whole run takes about a quarter of an hour.
 """
 
 import statistics
