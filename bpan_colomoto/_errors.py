@@ -66,6 +66,11 @@ class Interrupted(KeyboardInterrupt):
         self.partial = partial
 
 
+def unconfirmed(claim: object) -> BpanError:
+    """Return the error for a result that the separate simulator contradicts."""
+    return BpanError(f"Simulation does not confirm {claim}. Please report this.")
+
+
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside this package."""
     package = str(Path(__file__).parent)

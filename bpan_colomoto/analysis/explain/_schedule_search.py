@@ -9,11 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable
 from contextlib import closing, suppress
-from functools import cached_property
 
 import numpy as np
 
-from ..._errors import BpanError, LimitError, TimeLimitError
+from ..._errors import LimitError, TimeLimitError, unconfirmed
 from ..._support._compiling import clock
 from ..._support._monitor import MAX_HOURS, Monitor
 from ..._support._switches import SWITCHES
@@ -26,7 +25,7 @@ from ...engines.proofs._any_order import (
     excluded_in_any_order,
     pattern_of,
 )
-from ...engines.runs._properties import Ending
+from ...engines.runs._properties import Ending, RunProperty
 from ...model._readouts import checked_readouts
 from ...model._starts import starts_of
 from ...model._where import checked_where
@@ -38,7 +37,7 @@ from ..robustness._fixed_point_search import FixedPointSearch
 from ..robustness._outcomes import Negation, NewFixedPoint, NewPhenotype, Phenotype
 from ..robustness._part_search import PartSearch, first_example
 from ..robustness._persistence import Persistence
-from ..robustness._simulations import Target, ends_of
+from ..robustness._simulations import ends_of
 from ..robustness._turns import Steps, TimeShare, Turns
 from ..robustness._witness import Witness, attractor_of
 from ..runs._fate import Outcome
@@ -114,7 +113,7 @@ class ScheduleSearch:
     def _is_ruled_out(self) -> bool:
         """Tell whether the fixed nodes, or the kind of model or space, leave no witness."""
         sweeper = self._sweeper
-        if self._checked.hidden and (sweeper.is_acyclic or not sweeper.attractor_space.parallel):
+        if self._checked.hidden and (sweeper.is_acyclic or self._space.updates_each_node_once):
             return True  # with each node updated once a step, a node that changes cannot come back
         if isinstance(self._outcome, NewPhenotype):
             return sweeper.is_acyclic
@@ -167,7 +166,7 @@ class ScheduleSearch:
 
     def _confirm(self, is_confirmed: bool) -> None:
         if not is_confirmed:
-            raise BpanError(f"Simulation does not confirm {self._outcome}. Please report this.")
+            raise unconfirmed(self._outcome)
 
     def _add_solver(self) -> bool:
         """Add the solver's searches, and return whether the outcome has any."""
@@ -190,19 +189,16 @@ class ScheduleSearch:
             return False
         return True
 
-    @cached_property
-    def _starts(self) -> dict[str, tuple[int, ...]]:
-        return starts_of(self._sweeper.system.net, None)
-
     def _space_on(self, readouts: Iterable[str]) -> RunSpace:
-        reduced = ReducedModel(self._sweeper.system, self._starts, list(readouts), {})
+        system = self._sweeper.system
+        reduced = ReducedModel(system, starts_of(system.net, None), list(readouts), {})
         return run_space_of(self._space, reduced)
 
-    def _space_and_target(self, outcome: Phenotype) -> tuple[RunSpace, Target]:
+    def _space_and_target(self, outcome: Phenotype) -> tuple[RunSpace, RunProperty]:
         net = self._sweeper.net
         where = checked_where(net, outcome.where, net.nodes)
         space = self._space_on(where)
-        return space, Target(space.reduced.run_property(Ending.WITH, where).where)
+        return space, space.reduced.run_property(Ending.WITH, where)
 
     def _answer_with(self, reduced: ReducedModel, run: Run) -> None:
         start = reduced.whole_start(run.start)
@@ -231,7 +227,7 @@ class ScheduleSearch:
 
     def _phenotype(self, outcome: Phenotype) -> Steps:
         space, target = self._space_and_target(outcome)
-        yield from self._any_but(space, all_but(space.reduced.setup, target.allowed))
+        yield from self._any_but(space, all_but(space.reduced.setup, target.where))
 
     def _new_phenotype(self, outcome: NewPhenotype) -> Steps:
         """List the synchronous phenotypes, unless they are too many, and look for another."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import BpanError, LimitError, TimeLimitError
+from ..._errors import LimitError, TimeLimitError, unconfirmed
 from ..._support._monitor import Monitor
 from ...engines._jit import Array
 from ...engines.runs._properties import Ending, RunProperty
@@ -96,7 +96,7 @@ def evaluation(observation: Observation, schedule: Schedule, monitor: Monitor) -
         return Evaluation()
     ends = dict(zip(reduced.readouts, reduced.replayed(Run(start or {}, schedule), monitor)))
     if matches_where(ends, where) != (start is not None):
-        raise BpanError(f"Simulation does not confirm {schedule}. Please report this.")
+        raise unconfirmed(schedule)
     visible = Levels({node: end for node, end in ends.items() if node in reduced.model.max_levels})
     return Evaluation((start is not None) != negated, start or {}, visible)
 

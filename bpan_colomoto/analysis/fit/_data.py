@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._errors import BpanError
+from ..._errors import unconfirmed
 from ..._support._monitor import Monitor
 from ..._support._switches import SWITCHES
 from ...schedules._block_parallel import BlockParallel
@@ -194,7 +194,7 @@ class FitData:
             schedule = self.best.table.baseline
             for i in self.best.explanation.subset:
                 if not problem.evaluate(i, schedule, Monitor()).holds:
-                    raise BpanError(f"Simulation does not confirm {schedule}. Please report this.")
+                    raise unconfirmed(schedule)
             problem.evaluate_all(schedule, monitor)
         impossible = [[i] for i, fits in self.search.fits.items() if not fits]
         for conflict in filter(None, [self.conflict, *impossible]):

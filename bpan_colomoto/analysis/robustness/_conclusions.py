@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
-from ..._errors import BpanError
+from ..._errors import unconfirmed
 from ..._support._monitor import Stop
 from ..._support._words import OSCILLATES
 from ...engines.proofs._any_order import Ends
@@ -145,4 +145,4 @@ def _cross_check(reduced: ReducedModel, space: CheckedSpace, rows: list[Robustne
     listed = {row.phenotype for row in rows}
     for end in CrossCheck(space, reduced).ends():
         if tuple(end[node] for node in reduced.readouts) not in listed:
-            raise BpanError("Simulation does not confirm a complete list. Please report this.")
+            raise unconfirmed("a complete list")

@@ -7,7 +7,7 @@ from collections.abc import Generator
 from contextlib import closing
 from typing import TYPE_CHECKING
 
-from ..._errors import BpanError, Interrupted, LimitError, TimeLimitError
+from ..._errors import Interrupted, LimitError, TimeLimitError, unconfirmed
 from ..._support._monitor import Monitor, Stop, collected
 from ..._support._words import counted, shortened
 from ...display._report import MAX_ROWS, Figure, Report, Table, cut_short, with_levels
@@ -148,5 +148,5 @@ def _points(system: System, space: CheckedSpace, monitor: Monitor) -> Generator[
                 state = system.encode(run.start)
                 simulator = ScheduledSystem(system, run.schedule).simulator
                 if next(simulator.trace(state, simulator.period, 1, monitor)) != state:
-                    raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+                    raise unconfirmed(run)
                 yield point_of(system.decode(state), run.schedule, False)

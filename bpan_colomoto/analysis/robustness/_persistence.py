@@ -22,9 +22,9 @@ from ..._support._monitor import Monitor
 from ..._support._switches import SWITCHES
 from ...engines._jit import Array
 from ...engines.proofs._any_order import Pattern, all_but, excluded_in_any_order
+from ...engines.runs._properties import RunProperty
 from ...engines.runs._runner import Runner
 from ...engines.runs._setup import ALWAYS_DUE, known_bits
-from ...engines.runs._shrinking import shrunk_together
 from ...model._trap_spaces import sustained
 from ...schedules._checked_space import CheckedList
 from ...schedules._schedule import Schedule
@@ -32,7 +32,7 @@ from ..spaces._binding import run_space_of
 from ..spaces._run_space import RunGroup, RunSpace
 from ..spaces._speed_runs import speed_choices
 from ._part_search import Trap, first_example
-from ._simulations import Example, Target, random_states, seconds_to_simulate
+from ._simulations import Example, random_states, reached_from, seconds_to_simulate, simplified
 from ._turns import Steps, TimeShare, Turns
 
 #: Each member is simulated from ever more seeds, until one of them reaches the phenotypes.
@@ -51,7 +51,7 @@ class Persistence:
     def __init__(
         self,
         space: RunSpace,
-        target: Target,
+        target: RunProperty,
         generator: np.random.Generator,
         monitor: Monitor,
         on_example: Callable[[Example], None] = lambda _: None,
@@ -102,8 +102,8 @@ class Persistence:
 
     def _patterns(self) -> Iterator[Pattern]:
         """Yield patterns that together match the target."""
-        indices = [index for index, _ in self._target.allowed]
-        for ends in itertools.product(*(allowed for _, allowed in self._target.allowed)):
+        indices = [index for index, _ in self._target.where]
+        for ends in itertools.product(*(allowed for _, allowed in self._target.where)):
             yield tuple(zip(indices, ends))
 
     def _traps(self) -> list[Trap]:
@@ -120,7 +120,7 @@ class Persistence:
         rows[::2, :n_nodes] = np.resize(self._all_seeds(), (_RUNS_FOR_TRAPS // 2, n_nodes))
         rows[: _SEED_COUNTS[-1], n_nodes:] = 0  # these are synchronous
         ends = np.unique(Runner(watching_all).ends_of(rows, self._monitor), axis=0)
-        ends = ends[self._target.holds(ends[:, setup.watched])]
+        ends = ends[self._target.matches(ends[:, setup.watched])]
         most_constant_first = np.argsort((ends < 0).sum(axis=1), kind="stable")
         traps = {}
         for row in ends[most_constant_first[:_TRAPS_FOR_ANY_ORDER]].tolist():
@@ -227,9 +227,8 @@ class Persistence:
             left = np.flatnonzero(~reached)
             size = _LAST_BATCH // (last - first)
             for batch in (left[start : start + size] for start in range(0, len(left), size)):
-                states = np.tile(seeds[first:last], (len(batch), 1))
-                ends = simulate(states, candidates[batch].repeat(last - first, axis=0))
-                reached[batch] = self._target.holds(ends).reshape(len(batch), -1).any(axis=1)
+                states = seeds[first:last]
+                reached[batch] = reached_from(states, candidates[batch], simulate, self._target)
         return reached
 
     def _occurs_under(
@@ -237,7 +236,7 @@ class Persistence:
     ) -> Generator[float, None, bool | None]:
         """Decide whether one schedule has the target. Return None if that takes too long."""
         alone = run_space_of(CheckedList([schedule]), self._reduced)
-        others = all_but(self._reduced.setup, self._target.allowed)
+        others = all_but(self._reduced.setup, self._target.where)
         found = yield from first_example(
             alone, others, self._generator, self._monitor, patience=patience
         )
@@ -250,9 +249,6 @@ class Persistence:
     def _simplify(self, schedule: Schedule, patience: float) -> Steps:
         """Make nodes of the counterexample faster, and keep the result if it is proved too."""
         simulate = partial(self._space.candidate_ends, monitor=self._monitor)
-        (simpler,) = shrunk_together(
-            [self._space.simpler(schedule)],
-            lambda offered: {0: ~self._reached(simulate, offered[0])},
-        )
+        simpler = simplified(self._space, schedule, lambda rows: ~self._reached(simulate, rows))
         if simpler != schedule and (yield from self._occurs_under(simpler, patience)) is False:
             self.counterexample = simpler

@@ -22,7 +22,7 @@ from ...schedules._space import ScheduleSpace
 from ...schedules._speeds import Speeds
 from ..dynamics._searches import checked_limit
 from ..dynamics._system import system_of
-from ..modes._lockstep import OtherFates, other_fates
+from ..modes._lockstep import OtherFates, other_fates, seconds_to_wait
 from ..spaces._binding import run_space_of
 from ..spaces._reduced_model import ReducedModel
 from ..sweep._sweeper import Sweeper
@@ -36,9 +36,8 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-#: The most seconds for the asynchronous and most-permissive modes; and after Ctrl-C.
+#: The most seconds for the asynchronous and most-permissive modes.
 _SECONDS_FOR_OTHER_MODES = 10
-_SECONDS_AFTER_INTERRUPT = 1
 
 
 class Robustness(ShownTable):
@@ -79,11 +78,11 @@ class Robustness(ShownTable):
         steady = [row.phenotype for row in rows if row.steady]
         if len(steady) == len(rows):
             return OtherFates(steady)
-        seconds = _SECONDS_FOR_OTHER_MODES
-        if self._conclusions.stopped is Stop.INTERRUPT:
-            seconds = _SECONDS_AFTER_INTERRUPT
-        timeout = self._timeout if self._timeout is None else min(self._timeout, seconds)
-        with Monitor(self._progress, seconds if timeout is None else timeout) as monitor:
+        seconds: float = _SECONDS_FOR_OTHER_MODES
+        if self._timeout is not None:
+            seconds = min(self._timeout, seconds)
+        was_interrupted = self._conclusions.stopped is Stop.INTERRUPT
+        with Monitor(self._progress, seconds_to_wait(seconds, not was_interrupted)) as monitor:
             monitor.stage("Asking the asynchronous and most-permissive modes")
             asked = [row.phenotype for row in rows if not row.steady]
             found = other_fates(self._conclusions.reduced, asked, monitor)

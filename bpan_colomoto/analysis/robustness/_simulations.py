@@ -2,38 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import BpanError
+from ..._errors import unconfirmed
 from ..._support._monitor import Monitor
 from ..._support._words import OSCILLATES
 from ...engines._jit import Array
 from ...engines.proofs._any_order import Ends
+from ...engines.runs._properties import Ending, RunProperty
 from ...engines.runs._runner import MOVED, Runner
+from ...engines.runs._shrinking import shrunk_together
+from ...schedules._schedule import Schedule
 from ..spaces._reduced_model import ReducedModel, Run
+from ..spaces._run_space import RunSpace
 
 _ORBIT_STATES = 8
 
 
-class Target(NamedTuple):
-    """The phenotypes in which some read-outs, given by their indices, each have an allowed end."""
+def exact_target(ends: Ends) -> RunProperty:
+    """Return the property of ending with one phenotype."""
+    return RunProperty(Ending.WITH, tuple((index, (end,)) for index, end in enumerate(ends)))
 
-    allowed: tuple[tuple[int, tuple[int, ...]], ...]
 
-    @classmethod
-    def exactly(cls, ends: Ends) -> Target:
-        """Return the target of one phenotype."""
-        return cls(tuple((index, (end,)) for index, end in enumerate(ends)))
+def reached_from(
+    states: Array, candidates: Array, simulate: Callable[[Array, Array], Array], target: RunProperty
+) -> Array:
+    """Tell under which candidate schedules the run from one of some states ends in a target."""
+    starts = np.tile(states, (len(candidates), 1))
+    ends = simulate(starts, candidates.repeat(len(states), axis=0))
+    return np.asarray(target.matches(ends).reshape(len(candidates), -1).any(axis=1))
 
-    def holds(self, ends: Array) -> Array:
-        """Tell which rows of a matrix of ends are in the target."""
-        holds = np.ones(len(ends), bool)
-        for index, allowed in self.allowed:
-            holds &= (ends[:, index, None] == allowed).any(axis=1)
-        return holds
+
+def simplified(space: RunSpace, schedule: Schedule, accepts: Callable[[Array], Array]) -> Schedule:
+    """Make nodes of a member faster, for as long as some candidate is accepted."""
+    (simpler,) = shrunk_together([space.simpler(schedule)], lambda rows: {0: accepts(rows[0])})
+    return simpler
 
 
 def ends_of(reduced: ReducedModel, phenotype: Mapping[str, Any]) -> Ends:
@@ -65,12 +71,10 @@ class Example(NamedTuple):
 
 def checked_example(reduced: ReducedModel, run: Run, ends: Ends, monitor: Monitor) -> Example:
     """Replay a run with the separate simulator, which must confirm its phenotype."""
-    simulator, start = reduced.whole_run(run)
-    period = reduced.period_of(run.schedule)
-    state, moved = simulator.end_of_part(start, reduced.kept_bits, period, monitor)
+    simulator, state, moved = reduced.end_of(run, monitor)
     phenotype = reduced.system.phenotype(state, moved)
     if ends_of(reduced, phenotype) != ends:
-        raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+        raise unconfirmed(run)
     later = simulator.trace(state, 1, _ORBIT_STATES - 1, monitor) if moved else ()
     states = [reduced.system.decode(state) for state in dict.fromkeys([state, *later])]
     orbit = np.array([reduced.start_choices(levels) for levels in states], np.int32)

@@ -36,7 +36,7 @@ from ._evidence import Evidence
 from ._part_search import PartSearch
 from ._persistence import Persistence
 from ._simplifying import simpler_example
-from ._simulations import Example, Target, checked_example, ends_of
+from ._simulations import Example, checked_example, ends_of, exact_target
 from ._turns import Steps, TimeShare, Turns
 
 #: A further part is opened once each unfinished part has had this many seconds, times their number.
@@ -158,7 +158,7 @@ class Survey:
         if ends in self._findings.steady:
             return
         if ends not in self.evidence.persistence:
-            target = Target.exactly(ends)
+            target = exact_target(ends)
             search = Persistence(self._space, target, self._generator, self._monitor, self._note)
             self.evidence.persistence[ends] = search
             is_needed = partial(self._needs_persistence, ends)

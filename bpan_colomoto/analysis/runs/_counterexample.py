@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
-from ..._errors import BpanError
+from ..._errors import BpanError, unconfirmed
 from ..._support._monitor import Monitor
 from ..._support._words import OSCILLATES, listed, shortened
 from ...display._render import ShownTable
@@ -140,9 +140,7 @@ def replayed(
     schedules, words = zip(*timings)
     fates = [reduced.replayed(Run(start, schedule), monitor) for schedule in schedules]
     if not refutes(fates):
-        raise BpanError(
-            f"Simulation does not confirm {Run(start, schedules[-1])}. Please report this."
-        )
+        raise unconfirmed(Run(start, schedules[-1]))
     subject = "the run" if by_node else reduced.readouts[0]
     whole_start = Levels(reduced.whole_start(start))
     ends = [dict(zip(reduced.readouts, fate)) for fate in fates]

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
-from ..._errors import BpanError
+from ..._errors import unconfirmed
 from ..._support._monitor import Monitor
 from ...engines.runs._properties import Ending
 from ...model._where import Where, matches_where
@@ -131,4 +131,4 @@ def _confirm_jointly(claims: Sequence[tuple[CrossCheck, NamedRunProperty]]) -> N
     """Raise an error if one schedule refutes all of some claims, though a proof ruled that out."""
     for number, run in enumerate(claims[0][0].runs):
         if all(check.refutes(named, number) for check, named in claims):
-            raise BpanError(f"Simulation does not confirm a proof, with {run}. Please report this.")
+            raise unconfirmed(f"a proof, with {run}")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import BpanError
+from ..._errors import unconfirmed
 from ..._support._monitor import Monitor
 from ..._support._words import OSCILLATES
 from ...engines._jit import Array
@@ -192,21 +192,27 @@ class ReducedModel:
         assert start is not None
         return Simulator(system.machine, timing.without(held)), start.value
 
-    def replayed(self, run: Run, monitor: Monitor) -> FateKey:
+    def end_of(self, run: Run, monitor: Monitor) -> tuple[Simulator, int, int]:
         """Simulate the whole machine, so that a fault in the reduction does not confirm itself.
 
         The simulator shares no code with the runs engine or the prover. The dropped nodes may
-        close no cycle soon, so it goes on until the kept ones do.
+        close no cycle soon, so it goes on until the kept ones do. Return the simulator, a state
+        on that cycle, and the bits that change on it.
         """
         simulator, start = self.whole_run(run)
         end = simulator.end_of_part(start, self.kept_bits, self.period_of(run.schedule), monitor)
-        phenotype = self.system.phenotype(*end)
+        return simulator, *end
+
+    def replayed(self, run: Run, monitor: Monitor) -> FateKey:
+        """Return the fate that :meth:`end_of` finds."""
+        _, state, moved = self.end_of(run, monitor)
+        phenotype = self.system.phenotype(state, moved)
         return tuple(phenotype[node] for node in self.readouts)
 
     def confirm(self, run: Run, where: Where, monitor: Monitor, negated: bool = False) -> None:
         """Replay a run that the engines say ends with ``where``, or if ``negated`` without it."""
         if matches_where(dict(zip(self.readouts, self.replayed(run, monitor))), where) == negated:
-            raise BpanError(f"Simulation does not confirm {run}. Please report this.")
+            raise unconfirmed(run)
 
     @cached_property
     def kept_bits(self) -> int:
